@@ -1,0 +1,1 @@
+//! Linear programs, and their fast re-solution. Knows nothing of water.

@@ -1,0 +1,219 @@
+//! A water portfolio, as the solver sees it.
+//!
+//! Years are counted from 0, and an unlimited `max` or `capacity` is infinity. Allocations,
+//! sources, banks and limits are sorted by name, so that the order of a file changes no result.
+
+mod names;
+mod quantity;
+mod scenario;
+mod series;
+mod terms;
+pub mod validate;
+
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use serde::{Deserialize, Serialize};
+
+pub use names::{Flow, Rule};
+pub use quantity::{Distribution, Quantity, Record, Shape, Variation};
+pub use scenario::{Dryness, Futures, Scenario, State};
+pub use series::Series;
+pub use terms::{Amount, LinearRule, Price, Slice, Term, Terms};
+
+/// The longest name, in bytes.
+pub const MAX_NAME: usize = 100;
+/// The most price tiers on one flow.
+pub const MAX_TIERS: usize = 16;
+
+pub type Name = heapless::String<MAX_NAME>;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Model {
+    pub name: String,
+    /// The calendar year of year 0.
+    pub start: i32,
+    pub years: usize,
+    pub discount_rate: f64,
+    pub volume_unit: String,
+    pub currency: String,
+    pub demand: Demand,
+    pub allocations: Vec<Allocation>,
+    pub sources: Vec<Source>,
+    pub banks: Vec<Bank>,
+    pub limits: Vec<Limit>,
+    /// Stages of planned cuts, in order.
+    pub shortages: Vec<Shortage>,
+    pub dry_years: DryYears,
+    /// What plugins set once, for every future.
+    pub terms: Terms,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Demand {
+    /// Before `scale` and `dry_factor`, as are the demands of traces and futures files.
+    pub volume: Quantity,
+    pub dry_factor: Series,
+    /// `--demand-scale`.
+    pub scale: f64,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Allocation {
+    pub name: Name,
+    pub volume: Quantity,
+    pub cost: Series,
+    pub must_take: bool,
+    pub carryover: Option<Carryover>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Carryover {
+    pub initial: f64,
+    pub capacity: Series,
+    pub holding_cost: Series,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Source {
+    pub name: Name,
+    pub min: Series,
+    pub max: Series,
+    /// Unused when there are tiers.
+    pub cost: Series,
+    /// Empty, or ending in a tier whose `up_to` is infinite.
+    pub tiers: heapless::Vec<Tier, MAX_TIERS>,
+    pub total_max: f64,
+    pub dry: DryOverrides,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Tier {
+    pub up_to: Series,
+    pub cost: Series,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct DryOverrides {
+    pub min: Option<Series>,
+    pub max: Option<Series>,
+    pub cost: Option<Series>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Bank {
+    pub name: Name,
+    pub initial: f64,
+    pub capacity: Series,
+    pub floor: Series,
+    pub holding_cost: Series,
+    pub loss: Series,
+    pub end_value: f64,
+    pub deposit: Option<Deposit>,
+    pub withdraw: Withdraw,
+    pub empty_by: Option<usize>,
+    /// Sorted.
+    pub full_by: Vec<usize>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Deposit {
+    /// Allocations and sources, sorted.
+    pub from: Vec<Flow>,
+    pub max: Series,
+    pub cost: Series,
+    pub loss: Series,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Withdraw {
+    pub max: Series,
+    pub cost: Series,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Limit {
+    pub name: Name,
+    /// Sorted.
+    pub flows: Vec<Flow>,
+    pub max: Series,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Shortage {
+    pub name: Name,
+    /// The cumulative share of the year's demand.
+    pub up_to: Series,
+    pub cost: Series,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum DryYears {
+    /// Sorted; empty when the model has no dry years.
+    Listed(Vec<usize>),
+    /// A year is dry when this allocation's volume is strictly below the threshold.
+    When { allocation: usize, below: Series },
+}
+
+impl Model {
+    /// How many quantities there are: demand (number 0), then each allocation.
+    pub fn quantity_count(&self) -> usize {
+        1 + self.allocations.len()
+    }
+
+    pub fn quantity(&self, index: usize) -> &Quantity {
+        match index {
+            0 => &self.demand.volume,
+            _ => &self.allocations[index - 1].volume,
+        }
+    }
+
+    pub fn quantity_name(&self, index: usize) -> &str {
+        match index {
+            0 => "demand",
+            _ => &self.allocations[index - 1].name,
+        }
+    }
+
+    /// The quantities that come from a distribution or a record.
+    pub fn uncertain_quantities(&self) -> Vec<usize> {
+        (0..self.quantity_count())
+            .filter(|&index| self.quantity(index).is_uncertain())
+            .collect()
+    }
+
+    /// The future that `plan` takes by default, a quantity after a quantity.
+    pub fn average_future(&self) -> Vec<f64> {
+        (0..self.quantity_count())
+            .flat_map(|index| (0..self.years).map(move |year| self.quantity(index).average(year)))
+            .collect()
+    }
+
+    pub fn calendar_year(&self, year: usize) -> i32 {
+        self.start + year as i32
+    }
+
+    /// What a cost paid `years_ahead` from now is worth now.
+    pub fn discount(&self, years_ahead: usize) -> f64 {
+        libm::pow(1.0 + self.discount_rate, -(years_ahead as f64))
+    }
+}
+
+impl Source {
+    /// The year's `min` and `max`. A year that may be either takes the tighter of each.
+    pub fn limits(&self, year: usize, dryness: Dryness) -> (f64, f64) {
+        let normal = (self.min.at(year), self.max.at(year));
+        let dry = (
+            self.dry.min.as_ref().map_or(normal.0, |min| min.at(year)),
+            self.dry.max.as_ref().map_or(normal.1, |max| max.at(year)),
+        );
+        match dryness {
+            Dryness::Normal => normal,
+            Dryness::Dry => dry,
+            Dryness::Either => {
+                let max = normal.1.min(dry.1);
+                (normal.0.max(dry.0).min(max), max)
+            }
+        }
+    }
+}

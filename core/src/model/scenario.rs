@@ -1,0 +1,125 @@
+//! What a plan is made for: the volumes of the years ahead, and the state that it starts from.
+
+use alloc::vec;
+use alloc::vec::Vec;
+
+use serde::{Deserialize, Serialize};
+
+use super::{DryYears, Model};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Dryness {
+    Normal,
+    Dry,
+    /// Not known yet: the year takes the higher demand and price, and the tighter limits.
+    Either,
+}
+
+/// The numbers that the LP counts on, for every year of the model (past ones too).
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Scenario {
+    /// A quantity after a quantity: `volumes[quantity * years + year]`. Demand is before its scale
+    /// and dry factor. This layout is called a *future* throughout.
+    pub volumes: Vec<f64>,
+    pub dryness: Vec<Dryness>,
+}
+
+impl Scenario {
+    /// A future whose dry years follow from its own volumes.
+    pub fn of_future(model: &Model, volumes: Vec<f64>) -> Self {
+        let dryness = (0..model.years)
+            .map(|year| model.dryness(year, |quantity| volumes[quantity * model.years + year]))
+            .collect();
+        Self { volumes, dryness }
+    }
+
+    #[inline]
+    pub fn volume(&self, quantity: usize, year: usize) -> f64 {
+        self.volumes[quantity * self.dryness.len() + year]
+    }
+
+    /// The demand to be met, scaled and with its dry factor.
+    pub fn demand(&self, model: &Model, year: usize) -> f64 {
+        self.volume(0, year) * model.demand_factor(year, self.dryness[year])
+    }
+}
+
+impl Model {
+    /// Whether a year is dry, given its volume of each quantity.
+    #[inline]
+    pub fn dryness(&self, year: usize, volume: impl FnOnce(usize) -> f64) -> Dryness {
+        let dry = match &self.dry_years {
+            DryYears::Listed(years) => years.contains(&year),
+            DryYears::When { allocation, below } => volume(1 + allocation) < below.at(year),
+        };
+        if dry { Dryness::Dry } else { Dryness::Normal }
+    }
+
+    /// What a year's demand volume is multiplied by.
+    #[inline]
+    pub fn demand_factor(&self, year: usize, dryness: Dryness) -> f64 {
+        self.demand.scale
+            * match dryness {
+                Dryness::Normal => 1.0,
+                Dryness::Dry => self.demand.dry_factor.at(year),
+                Dryness::Either => self.demand.dry_factor.at(year).max(1.0),
+            }
+    }
+}
+
+/// A batch of futures, in columns. Quantities that are not listed keep their averages.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Futures {
+    /// Sorted.
+    pub quantities: Vec<usize>,
+    pub count: usize,
+    /// `values[(place in quantities * years + year) * count + member]`.
+    pub values: Vec<f64>,
+}
+
+impl Futures {
+    /// One member, as a whole future.
+    pub fn member(&self, model: &Model, member: usize) -> Vec<f64> {
+        let mut future = model.average_future();
+        for (place, quantity) in self.quantities.iter().enumerate() {
+            for year in 0..model.years {
+                future[quantity * model.years + year] =
+                    self.values[(place * model.years + year) * self.count + member];
+            }
+        }
+        future
+    }
+}
+
+/// Where the agency stands at the opening of a year.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct State {
+    pub year: usize,
+    /// By bank.
+    pub storage: Vec<f64>,
+    /// By allocation: the water carried into this year.
+    pub carryover: Vec<f64>,
+    /// By source: the volume already counted against `total_max`.
+    pub used: Vec<f64>,
+}
+
+impl State {
+    pub fn initial(model: &Model) -> Self {
+        let carryovers = model
+            .allocations
+            .iter()
+            .map(|allocation| &allocation.carryover);
+        Self {
+            year: 0,
+            storage: model.banks.iter().map(|bank| bank.initial).collect(),
+            carryover: carryovers
+                .map(|carryover| {
+                    carryover
+                        .as_ref()
+                        .map_or(0.0, |carryover| carryover.initial)
+                })
+                .collect(),
+            used: vec![0.0; model.sources.len()],
+        }
+    }
+}

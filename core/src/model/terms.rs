@@ -1,0 +1,100 @@
+//! Prices and rules that plugins lay over a model.
+
+use alloc::string::String;
+use alloc::vec;
+use alloc::vec::Vec;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Flow, Model};
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Terms {
+    /// Each replaces the price of a flow in a year. Of two for the same, the later stands.
+    pub prices: Vec<Price>,
+    pub rules: Vec<LinearRule>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Price {
+    pub flow: Flow,
+    pub year: usize,
+    /// At least one. `up_to` rises and ends at infinity; `cost` does not fall.
+    pub slices: Vec<Slice>,
+    /// The slices of a dry year, where they differ.
+    pub dry_slices: Option<Vec<Slice>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Slice {
+    pub up_to: f64,
+    pub cost: f64,
+}
+
+/// `min <= sum of terms <= max`; either end may be infinite.
+///
+/// It outranks demand, as a `[[limit]]` does. Where no plan can keep it, it is missed by as
+/// little as can be, and the future fails on an obligation.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct LinearRule {
+    pub name: String,
+    /// The year that it is kept in. No term lies later.
+    pub year: usize,
+    pub terms: Vec<Term>,
+    pub min: f64,
+    pub max: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Term {
+    pub amount: Amount,
+    pub year: usize,
+    pub coefficient: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Amount {
+    Flow(Flow),
+    /// A bank's closing storage.
+    Storage(usize),
+}
+
+impl Model {
+    /// The model file's own price of a flow in a year, before any plugin.
+    pub fn listed_price(&self, flow: Flow, year: usize) -> Price {
+        let flat = |cost| {
+            vec![Slice {
+                up_to: f64::INFINITY,
+                cost,
+            }]
+        };
+        let mut dry_slices = None;
+        let slices = match flow {
+            Flow::Allocation(index) => flat(self.allocations[index].cost.at(year)),
+            Flow::Withdraw(bank) => flat(self.banks[bank].withdraw.cost.at(year)),
+            Flow::Deposit(bank) => {
+                let deposit = self.banks[bank].deposit.as_ref();
+                flat(deposit.map_or(0.0, |deposit| deposit.cost.at(year)))
+            }
+            Flow::Source(index) if self.sources[index].tiers.is_empty() => {
+                let source = &self.sources[index];
+                dry_slices = source.dry.cost.as_ref().map(|cost| flat(cost.at(year)));
+                flat(source.cost.at(year))
+            }
+            Flow::Source(index) => self.sources[index]
+                .tiers
+                .iter()
+                .map(|tier| Slice {
+                    up_to: tier.up_to.at(year),
+                    cost: tier.cost.at(year),
+                })
+                .collect(),
+        };
+        Price {
+            flow,
+            year,
+            slices,
+            dry_slices,
+        }
+    }
+}

@@ -1,0 +1,1 @@
+//! Carrying out a year's actions that were decided elsewhere, checked against the model's rules.

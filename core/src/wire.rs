@@ -1,0 +1,122 @@
+//! The messages between the host and the solver: a version byte, then postcard.
+
+use alloc::boxed::Box;
+use alloc::string::String;
+use alloc::vec::Vec;
+use alloc::{format, vec};
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use crate::chance::{Counted, Method, Reliability};
+use crate::error::Error;
+use crate::model::{Futures, Model, Scenario, State, Terms};
+use crate::operate::{Detail, Operate, Outcomes, Solver};
+use crate::plan::{Analysis, Plan};
+
+/// Postcard cannot evolve a schema, so any change to a message takes a new version.
+pub const VERSION: u8 = 1;
+
+/// Wherever a request carries `terms`, they lie over the model's own.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Request {
+    /// Sets the model for the requests that follow. Answers `Done`.
+    Load(Box<Model>),
+    /// Looks for rules that conflict in every future, and for endless profit. Answers `Done`.
+    Check,
+    /// Answers `Plan`.
+    Plan { case: Case, analysis: Analysis },
+    /// Answers `Mps`.
+    Export(Case),
+    /// Answers `Counted`.
+    CountOn {
+        reliability: Reliability,
+        terms: Terms,
+    },
+    /// Answers `Level`.
+    BestReliability { method: Method, terms: Terms },
+    /// What re-planning sees in `year` of a future, whose later years it ignores. Answers
+    /// `Scenarios`, with one.
+    Forecast {
+        reliability: Option<Reliability>,
+        year: usize,
+        future: Vec<f64>,
+    },
+    /// Answers `Futures`.
+    Draw(Draw),
+    /// Sets how the requests below operate. Answers `Done`.
+    ///
+    /// `quantities` are those that the futures will give. `samples` is the size of the whole run,
+    /// which sets how much is learned ahead. After it, a future's outcome depends on that future
+    /// alone, to the last bit: not on its batch, nor on what ran before.
+    Prepare {
+        operate: Operate,
+        quantities: Vec<usize>,
+        samples: u64,
+    },
+    /// The scenarios that will be planned on, for plugins to set terms for: one a future under
+    /// foresight, one a year of each future under re-planning, and one in all under a fixed plan.
+    /// Answers `Scenarios`.
+    Views(Batch),
+    /// `terms` is empty, or has an entry for each of the batch's views. Answers `Outcomes`.
+    Run {
+        batch: Batch,
+        terms: Vec<Terms>,
+        detail: Detail,
+        solver: Solver,
+    },
+    /// What is done, year by year, in one future; `terms` as for `Run`. Answers `Plan`.
+    Walk { future: Vec<f64>, terms: Vec<Terms> },
+}
+
+/// One LP to solve.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Case {
+    pub state: State,
+    pub scenario: Scenario,
+    pub terms: Terms,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Draw {
+    pub seed: u64,
+    pub first: u64,
+    pub count: usize,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Batch {
+    Drawn(Draw),
+    Given(Futures),
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Response {
+    Done,
+    Plan(Plan),
+    Mps(String),
+    Counted(Counted),
+    Level(Option<f64>),
+    Scenarios(Vec<Scenario>),
+    Futures(Futures),
+    Outcomes(Outcomes),
+}
+
+/// What comes back for a [`Request`].
+pub type Reply = Result<Response, Error>;
+
+pub fn encode(message: &impl Serialize) -> Vec<u8> {
+    // Only a sequence of unknown length can fail, and no message holds one. The reader would
+    // refuse the empty message that it left.
+    postcard::to_extend(message, vec![VERSION]).unwrap_or_default()
+}
+
+pub fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, Error> {
+    match bytes.split_first() {
+        Some((&VERSION, body)) => postcard::from_bytes(body)
+            .map_err(|cause| Error::Request(format!("a damaged message: {cause}"))),
+        _ => Err(Error::Request(format!(
+            "not a message of version {VERSION}"
+        ))),
+    }
+}

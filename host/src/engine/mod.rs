@@ -1,0 +1,1 @@
+//! The line to the solver, in the component or native, on one thread or many.

@@ -1,0 +1,14 @@
+//! The `acrefoot` command line, as a library. Its interface is its flags, its files and its JSON.
+
+mod analysis;
+mod cli;
+mod commands;
+mod engine;
+mod error;
+mod files;
+mod plugin;
+mod report;
+mod sandbox;
+mod study;
+
+pub use cli::run;

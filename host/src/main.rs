@@ -1,0 +1,5 @@
+//! The `acrefoot` binary.
+
+fn main() -> std::process::ExitCode {
+    acrefoot::run()
+}

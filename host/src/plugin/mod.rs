@@ -1,0 +1,1 @@
+//! Users' cost and policy plugins: attaching them, and turning their answers into terms.

@@ -1,0 +1,1 @@
+//! Text, JSON, tables and pages. Formats, and never computes.

@@ -1,0 +1,1 @@
+//! Runs WebAssembly: the solver component and plugins. The only code that imports wasmtime.

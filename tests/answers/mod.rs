@@ -1,0 +1,1 @@
+//! Results against the paper, independent solvers and the rules of the model.

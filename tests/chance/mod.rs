@@ -1,0 +1,1 @@
+//! Sampling, quantiles and the promises of the three methods.

@@ -1,0 +1,1 @@
+//! The commands: their flags, output and exit codes.

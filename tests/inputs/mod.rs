@@ -1,0 +1,1 @@
+//! Model files, records and futures files, good and bad.

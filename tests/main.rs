@@ -1,0 +1,11 @@
+//! The integration tests, as one binary.
+
+mod answers;
+mod board;
+mod chance;
+mod commands;
+mod edge;
+mod inputs;
+mod plugins;
+mod solver;
+mod support;

@@ -1,0 +1,1 @@
+//! The re-solver on its own.
