@@ -1,0 +1,224 @@
+#!/usr/bin/env python3
+"""Checks an acrefoot binary against HiGHS, future by future.
+
+    pip install -r tests/highs/requirements.txt
+    python tests/highs/run.py target/release/acrefoot [--soak]
+
+The models of failed checks are kept, in a folder that is printed.
+"""
+
+from __future__ import annotations
+
+import argparse
+import csv
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import partial
+from math import inf
+from pathlib import Path
+
+import highspy
+import oracle
+from generate import STYLES, write_portfolio
+from portfolio import Future, Portfolio, at
+from program import quiet_highs
+
+ROOT = Path(__file__).resolve().parents[2]
+MODELS = ROOT / "fixtures/models"
+RELATIVE = 1e-6
+# The share of demand below which a volume is rounding.
+ROUNDING = 1e-9
+
+Member = dict[str, str]
+
+
+class Disagreement(Exception):
+    pass
+
+
+def expect(what: str, actual: float, low: float, high: float, slack: float) -> None:
+    if not low - slack <= actual <= high + slack:
+        expected = low if low == high else f"{low} to {high}"
+        raise Disagreement(f"{what} is {actual}, and should be {expected}")
+
+
+@dataclass
+class Checker:
+    binary: Path
+    scratch: Path
+    seen: Counter[str] = field(default_factory=Counter)
+
+    def acrefoot(self, command: str, portfolio: Portfolio, *flags: str) -> str:
+        scale = ["--demand-scale", str(portfolio.demand_scale)]
+        line = [str(self.binary), command, str(portfolio.path), *scale, *flags]
+        run = subprocess.run(line, capture_output=True, text=True, timeout=600, check=False)
+        if run.returncode != 0:
+            raise Disagreement(f"`{' '.join(line[1:])}` exits {run.returncode}: {run.stderr}")
+        return run.stdout
+
+    def members(self, portfolio: Portfolio, samples: int, *flags: str) -> list[Member]:
+        volumes = [table["volume"] for table in portfolio.quantities().values()]
+        tables = [volume for volume in volumes if isinstance(volume, dict)]
+        sampled = any("distribution" in table or "sampling" in table for table in tables)
+        path = self.scratch / "members.csv"
+        path.unlink(missing_ok=True)
+        count = ["--samples", str(samples)] if sampled else []
+        flags = (*flags, *count, "--threads", "1", "--format", "json", "--members", str(path))
+        summary = json.loads(self.acrefoot("risk", portfolio, *flags))
+        with path.open(encoding="utf-8-sig") as file:
+            members = list(csv.DictReader(file))
+        failed = sum(member["failed"] == "1" for member in members)
+        expect("samples", summary["samples"], len(members), len(members), 0)
+        expect("failure.count", summary["failure"]["count"], failed, failed, 0)
+        if sampled:
+            expect("the number of members", len(members), samples, samples, 0)
+        return members
+
+    def compare(self, label: str, actual: dict, best: oracle.Outcome, unit: float) -> None:
+        unserved, money = sum(best.unserved), RELATIVE * best.turnover
+        volume = RELATIVE * unserved + ROUNDING * unit
+        expect(f"{label}: unserved", float(actual["unserved"]), unserved, unserved, volume)
+        shortfall = unserved + best.missed
+        # Between these, a shortfall may fairly be called either real or rounding.
+        must, may = shortfall > 100 * ROUNDING * unit, shortfall > ROUNDING * unit / 100
+        expect(f"{label}: failed", int(actual["failed"]), int(must), int(may), 0)
+        cost = best.total_cost
+        expect(f"{label}: total_cost", float(actual["total_cost"]), cost, cost, money)
+        first = float(actual["first_year_cost"])
+        expect(f"{label}: first_year_cost", first, *best.first_year_cost, money)
+
+    def foresight(self, portfolio: Portfolio, samples: int, *flags: str) -> None:
+        examples: dict[str, tuple[Future, oracle.Outcome]] = {}
+        for member in self.members(portfolio, samples, *flags):
+            future = portfolio.future(member)
+            check_draws(portfolio, future, int(member["member"]))
+            best, unit = oracle.foresight(portfolio, future), oracle.volume_unit(portfolio, future)
+            self.compare(f"member {member['member']}", member, best, unit)
+            kind = "short" if float(member["unserved"]) > 0 else "missing an obligation"
+            kind = kind if member["failed"] == "1" else "met"
+            self.seen[f"futures {kind}"] += 1
+            examples.setdefault(kind, (future, best))
+        for future, best in examples.values():
+            self.plan_and_export(portfolio, future, best, *flags)
+
+    def plan_and_export(
+        self, portfolio: Portfolio, future: Future, best: oracle.Outcome, *flags: str
+    ) -> None:
+        for name, table in portfolio.quantities().items():
+            if isinstance(table["volume"], dict):
+                flags += ("--trace", f"{name}={','.join(map(repr, future[name]))}")
+        label, unit = " ".join(flags), oracle.volume_unit(portfolio, future)
+        plan = json.loads(self.acrefoot("plan", portfolio, "--format", "json", *flags))
+        self.compare(f"plan {label}", plan | {"failed": plan["status"] == "failed"}, best, unit)
+        slack = RELATIVE * sum(best.unserved) + ROUNDING * unit
+        for year, volume in zip(plan["years"], best.unserved, strict=True):
+            expect(f"plan {label}: unserved in {year['year']}", year["unserved"], volume, volume, slack)
+
+        path = self.scratch / "plan.mps"
+        path.unlink(missing_ok=True)
+        self.acrefoot("export", portfolio, "--mps", str(path), *flags)
+        # At its default settings, as a user would run it.
+        highs = quiet_highs()
+        if highs.readModel(str(path)) == highspy.HighsStatus.kError:
+            raise Disagreement(f"export {label}: HiGHS cannot read it")
+        highs.run()
+        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            raise Disagreement(f"export {label}: HiGHS ends with {highs.getModelStatus().name}")
+        cost, slack = best.total_cost, RELATIVE * best.turnover
+        expect(f"export {label}: the optimum", highs.getObjectiveValue(), cost, cost, slack)
+        self.seen["plans and exports"] += 1
+
+    def replan(self, portfolio: Portfolio, samples: int, *flags: str) -> None:
+        forecast = portfolio.forecast()
+        for member in self.members(portfolio, samples, "--operate", "replan", *flags):
+            future = portfolio.future(member)
+            best = oracle.replan(portfolio, future, forecast)
+            self.seen["futures re-planned" if best else "re-plans left out for a tie"] += 1
+            if best:
+                unit = oracle.volume_unit(portfolio, future)
+                self.compare(f"member {member['member']}", member, best, unit)
+
+
+def check_draws(portfolio: Portfolio, future: Future, member: int) -> None:
+    """Known years stand, draws keep to their clips, and a record's futures are its runs."""
+    for name, table in portfolio.quantities().items():
+        volume = table["volume"]
+        if not isinstance(volume, dict):
+            continue
+        known = volume.get("known", [])
+        record = portfolio.record(volume) if volume.get("record", "").endswith(".csv") else []
+        for year, drawn in enumerate(future[name]):
+            low, high = at(volume, "min", year), at(volume, "max", year, inf)
+            if year < len(known):
+                low = high = known[year]
+            elif record and "sampling" in volume:
+                low = high = min(record, key=lambda value: abs(value - drawn))
+            elif record:
+                low = high = record[(member + year) % len(record)]
+            expect(f"member {member}: {name} in year {year}", drawn, low, high, 1e-12 * drawn)
+
+
+def checks(checker: Checker, size: int, first_seed: int) -> Iterator[tuple[str, Callable[[], None]]]:
+    def case(name: str, path: Path, samples: int, scale: float = 1.0) -> tuple[str, Callable]:
+        return name, partial(checker.foresight, Portfolio.read(path, scale), samples * size)
+
+    castaic = MODELS / "castaic-2009.toml"
+    for scale in (1.0, 1.05, 1.1):
+        yield case(f"castaic-{scale}", castaic, 300, scale)
+    yield case("regional", MODELS / "regional-30y.toml", 40)
+    yield case("regional-1.15", MODELS / "regional-30y.toml", 10, 1.15)
+    data = Path(os.environ.get("ACREFOOT_DATA", ROOT.parent / "shared/data"))
+    if (valley := data / "../cases/valley-record.toml").exists():
+        yield case("valley", valley, 30)
+    else:
+        print(f"skipped: no {valley}")
+    yield "replan-castaic", partial(checker.replan, Portfolio.read(castaic, 1.05), 30 * size)
+
+    for seed in range(first_seed, first_seed + 40 * size):
+        engine = ("--engine", "native" if seed % 2 else "wasm")
+        for style in STYLES:
+            path = write_portfolio(checker.scratch / f"{style}-{seed}", seed, style)
+            portfolio = Portfolio.read(path, 1.1 if seed % 5 == 0 else 1.0)
+            yield path.parent.name, partial(checker.foresight, portfolio, 20, *engine)
+        path = write_portfolio(checker.scratch / f"replan-{seed}", seed, "plain", True)
+        yield path.parent.name, partial(checker.replan, Portfolio.read(path), 8, *engine)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("binary", type=Path)
+    parser.add_argument("--soak", type=int, nargs="?", const=20, default=1, metavar="TIMES",
+                        help="check this many times as much (20 if no number is given)")
+    parser.add_argument("--first-seed", type=int, default=0)
+    parser.add_argument("--only", default="", metavar="PREFIX", help="checks whose names start so")
+    options = parser.parse_args()
+
+    checker = Checker(options.binary.resolve(), Path(tempfile.mkdtemp(prefix="acrefoot-highs-")))
+    passed = failed = 0
+    for name, check in checks(checker, options.soak, options.first_seed):
+        try:
+            if name.startswith(options.only):
+                check()
+                passed += 1
+            shutil.rmtree(checker.scratch / name, ignore_errors=True)
+        except (Disagreement, ArithmeticError, subprocess.TimeoutExpired) as error:
+            print(f"FAILED {name}: {error}", flush=True)
+            failed += 1
+    print("compared:", ", ".join(f"{n:,} {what}" for what, n in sorted(checker.seen.items())))
+    if failed:
+        print(f"models kept in {checker.scratch}")
+    else:
+        shutil.rmtree(checker.scratch)
+    print(f"{passed} passed, {failed} failed")
+    return int(failed > 0 or passed == 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
