@@ -6,9 +6,11 @@ mod commands;
 mod engine;
 mod error;
 mod files;
+mod flags;
 mod plugin;
 mod report;
 mod sandbox;
+mod session;
 mod study;
 
 pub use cli::run;

@@ -1,1 +1,3 @@
 //! Text, JSON, tables and pages. Formats, and never computes.
+
+pub mod format;
