@@ -1,1 +1,25 @@
-//! Runs WebAssembly: the solver component and plugins. The only code that imports wasmtime.
+//! Running WebAssembly: the solver component and the plugins. The only code that imports wasmtime.
+
+mod cache;
+mod solver;
+mod wasi;
+
+pub use solver::{SOLVER_WASM, SolverComponent, SolverInstance};
+
+use sha2::{Digest, Sha256};
+
+/// Lower-case hexadecimal.
+pub fn sha256(bytes: &[u8]) -> String {
+    let digest = Sha256::digest(bytes);
+    digest.iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+/// Whether `ulimit -v` is in force, under which address space is as dear as memory.
+fn address_space_is_limited() -> bool {
+    std::fs::read_to_string("/proc/self/limits").is_ok_and(|limits| {
+        let limit = limits
+            .lines()
+            .find_map(|line| line.strip_prefix("Max address space"));
+        limit.is_some_and(|limit| !limit.trim_start().starts_with("unlimited"))
+    })
+}
