@@ -1,0 +1,98 @@
+//! Counter-based random numbers: any draw can be made without the ones before it.
+
+use alloc::boxed::Box;
+
+use libm::{exp, log, sqrt};
+
+const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
+
+/// The output function of SplitMix64.
+#[inline]
+fn mix(mut bits: u64) -> u64 {
+    bits = (bits ^ (bits >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    bits = (bits ^ (bits >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    bits ^ (bits >> 31)
+}
+
+/// The draws of one quantity in one year, a draw a future.
+#[derive(Clone, Copy)]
+pub struct Stream(u64);
+
+impl Stream {
+    /// Keyed by name, so that a quantity sees the same draws in any portfolio.
+    pub fn new(seed: u64, name: &str, year: usize) -> Self {
+        let absorb = |key: u64, word: u64| mix(key.wrapping_add(GOLDEN) ^ word);
+        let named = name.bytes().map(u64::from).fold(absorb(0, seed), absorb);
+        Self(absorb(mix(named), year as u64))
+    }
+
+    #[inline]
+    pub fn bits(self, future: u64) -> u64 {
+        mix(self.0.wrapping_add(future.wrapping_mul(GOLDEN)))
+    }
+
+    /// One of `0..count`.
+    #[inline]
+    pub fn pick(self, future: u64, count: usize) -> usize {
+        (((self.bits(future) >> 32) * count as u64) >> 32) as usize
+    }
+}
+
+const LAYERS: usize = 256;
+/// Where the tail begins, and the area of a layer (Marsaglia and Tsang, 2000).
+const TAIL: f64 = 3.654_152_885_361_009;
+const AREA: f64 = 0.004_928_673_233_99;
+
+/// Turns random bits into normal scores, exactly and mostly with one multiplication.
+pub struct Ziggurat {
+    widths: Box<[f64; LAYERS + 1]>,
+}
+
+fn height(score: f64) -> f64 {
+    exp(-0.5 * score * score)
+}
+
+impl Ziggurat {
+    pub fn new() -> Self {
+        let mut widths = Box::new([0.0; LAYERS + 1]);
+        widths[0] = AREA / height(TAIL);
+        widths[1] = TAIL;
+        for layer in 2..LAYERS {
+            let under = widths[layer - 1];
+            widths[layer] = sqrt(-2.0 * log(AREA / under + height(under)));
+        }
+        Self { widths }
+    }
+
+    #[inline]
+    pub fn score(&self, bits: u64) -> f64 {
+        let layer = bits as usize % LAYERS;
+        let score = (bits as i64 >> 11) as f64 * f64::EPSILON * self.widths[layer];
+        if score.abs() < self.widths[layer + 1] {
+            score
+        } else {
+            self.at_edge(bits, layer, score)
+        }
+    }
+
+    #[cold]
+    fn at_edge(&self, mut bits: u64, layer: usize, score: f64) -> f64 {
+        let mut uniform = || {
+            bits = mix(bits.wrapping_add(GOLDEN));
+            ((bits >> 12) as f64 + 0.5) * f64::EPSILON
+        };
+        if layer == 0 {
+            loop {
+                let beyond = -log(uniform()) / TAIL;
+                if -2.0 * log(uniform()) > beyond * beyond {
+                    return (TAIL + beyond).copysign(score);
+                }
+            }
+        }
+        let width = self.widths[layer];
+        if height(width) + uniform() * AREA / width < height(score) {
+            return score;
+        }
+        self.score(mix(bits.wrapping_add(GOLDEN)))
+    }
+}
