@@ -1,0 +1,266 @@
+#!/usr/bin/env python3
+"""Times whole acrefoot processes against their targets, and prints a Markdown table.
+
+    pip install -r tests/highs/requirements.txt
+    python bench/run.py [ROW ...]
+
+Each time is the median of five runs with the compiled component cached; a run of over ten
+seconds is not repeated. The things that a row compares take turns. Exits 1 if a target is missed.
+"""
+
+from __future__ import annotations
+
+import argparse
+import csv
+import os
+import platform
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from peer import Peer, quiet_highs
+
+ROOT = Path(__file__).resolve().parents[1]
+CASTAIC = ROOT / "fixtures/models/castaic-2009.toml"
+REGIONAL = ROOT / "fixtures/models/regional-30y.toml"
+
+# A child's peak starts at its parent's size, so the parent must be smaller than this program.
+PEAK_MEMORY = """import resource, subprocess, sys
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"""
+
+Timer = Callable[[], float]
+
+
+@dataclass
+class Line:
+    what: str
+    detail: str
+    value: float
+    unit: str
+    at_least: float | None = None
+    at_most: float | None = None
+
+    @property
+    def missed(self) -> bool:
+        return not (self.at_least or 0) <= self.value <= (self.at_most or self.value)
+
+    def markdown(self, row: str) -> str:
+        target = verdict = ""
+        if bound := self.at_least or self.at_most:
+            target = f"{'≥' if self.at_least else '≤'} {bound:,g}{self.unit}"
+            verdict = "**no**" if self.missed else "yes"
+        cells = (row, self.what, self.detail, figure(self.value) + self.unit, target, verdict)
+        return "| " + " | ".join(cells) + " |"
+
+
+@dataclass
+class Load:
+    name: str
+    model: Path
+    demand_scale: float
+    futures: int
+
+    def __str__(self) -> str:
+        return f"{self.name}, {self.futures:,} futures"
+
+    def risk(self, *flags: object, threads: int = 1, futures: int | None = None) -> list[object]:
+        size = ["--demand-scale", self.demand_scale, "--samples", futures or self.futures]
+        return ["risk", self.model, *size, "--threads", threads, *flags]
+
+
+def figure(value: float) -> str:
+    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+
+
+def duration(seconds: float) -> str:
+    per_second, unit = (1, "s") if seconds >= 1 else (1e3, "ms") if seconds >= 1e-3 else (1e6, "µs")
+    return f"{figure(seconds * per_second)} {unit}"
+
+
+class Bench:
+    def __init__(self, binary: Path, scratch: Path, quick: bool) -> None:
+        self.binary, self.scratch, self.quick = binary, scratch, quick
+        self.shrink = 100 if quick else 1
+        self.castaic = Load("Castaic ×1.05", CASTAIC, 1.05, 1_000_000 // self.shrink)
+        self.stressed = Load("Castaic ×1.1", CASTAIC, 1.1, 1_000_000 // self.shrink)
+        self.regional = Load("regional-30y", REGIONAL, 1.0, 2_000 // self.shrink)
+
+    def process(self, arguments: list[object]) -> Timer:
+        def seconds() -> float:
+            start = time.perf_counter()
+            subprocess.run([self.binary, *map(str, arguments)], stdout=subprocess.DEVNULL, check=True)
+            return time.perf_counter() - start
+
+        return seconds
+
+    def medians(self, *timers: Timer) -> list[float]:
+        rounds = [[timer() for timer in timers]]
+        while len(rounds) < 5 and max(rounds[0]) < 10 and not self.quick:
+            rounds.append([timer() for timer in timers])
+        return [statistics.median(times) for times in zip(*rounds)]
+
+    def timed(self, what: str, arguments: list[object], at_most: float) -> Line:
+        (seconds,) = self.medians(self.process(arguments))
+        return Line(what, "", seconds, " s", at_most=at_most)
+
+    def ratio(self, what: str, first: list[object], second: list[object], **target: float) -> Line:
+        one, other = self.medians(self.process(first), self.process(second))
+        return Line(what, f"{duration(one)} against {duration(other)}", one / other, "×", **target)
+
+    def plan(self) -> Iterator[Line]:
+        yield self.timed("`plan`, Castaic", ["plan", CASTAIC], 0.1)
+        yield self.timed("`risk`, Castaic, 1,000 futures", self.castaic.risk(futures=1000), 1)
+
+    def against_highs(self, load: Load, at_least: float) -> Line:
+        path, count = self.scratch / "members.csv", min(load.futures, 20_000 // self.shrink)
+        self.process(load.risk("--members", path, futures=count))()
+        with path.open(encoding="utf-8-sig") as file:
+            peer = Peer(load.model, load.demand_scale, list(csv.DictReader(file)))
+        whole, theirs = self.medians(self.process(load.risk()), peer.seconds_a_future)
+        ours = whole / load.futures
+        detail = f"{duration(whole)}; {duration(ours)} a future against {duration(theirs)}"
+        return Line(f"Speed over HiGHS: {load}", detail, theirs / ours, "×", at_least=at_least)
+
+    def highs_castaic(self) -> Iterator[Line]:
+        yield self.against_highs(self.castaic, 100)
+        yield self.against_highs(self.stressed, 100)
+
+    def highs_regional(self) -> Iterator[Line]:
+        yield self.against_highs(self.regional, 3)
+
+    def native(self) -> Iterator[Line]:
+        for load in (self.castaic, self.regional):
+            yield self.ratio(f"wasm over native: {load}", load.risk(), load.risk("--engine", "native"))
+
+    def microlp(self) -> Iterator[Line]:
+        for load, count in ((self.castaic, 5_000), (self.regional, 100)):
+            count = max(count // self.shrink, 5)
+            runs = (load.risk("--verify", count, futures=count), load.risk(futures=count), load.risk())
+            verified, unverified, whole = self.medians(*map(self.process, runs))
+            ours, theirs = whole / load.futures, (verified - unverified) / count
+            detail = f"{duration(ours)} a future against {duration(theirs)}"
+            yield Line(f"Speed over plain microlp, from cold: {load}", detail, theirs / ours, "×")
+
+    def threads(self) -> Iterator[Line]:
+        for load in (self.castaic, self.stressed, self.regional):
+            what = f"One thread over two: {load}"
+            yield self.ratio(what, load.risk(), load.risk(threads=2), at_least=1.7)
+
+    def memory(self) -> Iterator[Line]:
+        for threads in (1, 2):
+            arguments = map(str, self.stressed.risk(threads=threads))
+            peak = subprocess.check_output([sys.executable, "-S", "-c", PEAK_MEMORY, self.binary, *arguments])
+            megabytes = int(peak) * (1 if sys.platform == "darwin" else 1024) / 1e6
+            yield Line(f"Peak memory: {self.stressed}", f"`--threads {threads}`", megabytes, " MB", at_most=200)
+
+    def scaling(self) -> Iterator[Line]:
+        load = self.stressed
+        tenfold = load.risk(futures=10 * load.futures)
+        yield self.ratio(f"Ten times the futures: {load}", tenfold, load.risk(), at_most=10)
+
+    def replan(self) -> Iterator[Line]:
+        load, pooled = self.castaic, ["--reliability", 0.95, "--method", "pooled"]
+        for name, flags in (("the mean", []), ("pooled 0.95", pooled)):
+            what = f"Re-planning on {name} over foresight: {load}"
+            yield self.ratio(what, load.risk("--operate", "replan", *flags), load.risk(), at_most=10)
+
+    def advice(self, load: Load, max_risk: float, at_most: float) -> Iterator[Line]:
+        flags = [load.model, "--demand-scale", load.demand_scale]
+        flags += ["--samples", max(load.futures // 100, 10)] if self.quick else []
+        yield self.timed(f"`compare`, {load.name}, all cores", ["compare", *flags], at_most)
+        what = f"`advise --max-risk {max_risk}`, {load.name}, all cores"
+        yield self.timed(what, ["advise", *flags, "--max-risk", max_risk], at_most)
+
+    def advice_castaic(self) -> Iterator[Line]:
+        return self.advice(self.castaic, 0.05, 5)
+
+    def advice_regional(self) -> Iterator[Line]:
+        return self.advice(self.regional, 0.1, 600)
+
+    def plugin(self, name: str) -> Path:
+        """An example plugin, built and in the cache of compiled code."""
+        built = self.scratch / "plugins"
+        cargo = ["cargo", "build", "--quiet", "--release", "--target", "wasm32-wasip2"]
+        subprocess.run([*cargo, "--target-dir", built, "-p", name], cwd=ROOT / "plugins", check=True)
+        path = built / f"wasm32-wasip2/release/{name.replace('-', '_')}.wasm"
+        self.process(["plan", CASTAIC, "--plugin", path])()
+        return path
+
+    def plugins(self) -> Iterator[Line]:
+        load = self.castaic
+        fixed = load.risk("--plugin", self.plugin("energy-surcharge"))
+        yield self.ratio(f"Fixed prices from a plugin over none: {load}", fixed, load.risk(), at_most=1.1)
+        futures = load.futures // 10
+        yearly = load.risk("--plugin", self.plugin("spot-price"), futures=futures)
+        (seconds,) = self.medians(self.process(yearly))
+        what = f"A plugin called every year: {load.name}, {futures:,} futures"
+        yield Line(what, duration(seconds), futures / seconds, " futures/s", at_least=20_000)
+
+    def report(self) -> Iterator[Line]:
+        arguments = ["report", CASTAIC, "-o", self.scratch / "report.html"]
+        yield self.timed("`report`, Castaic, all cores", arguments, 10)
+
+
+ROWS: dict[str, Callable[[Bench], Iterator[Line]]] = {
+    "plan": Bench.plan,
+    "castaic": Bench.highs_castaic,
+    "regional": Bench.highs_regional,
+    "native": Bench.native,
+    "microlp": Bench.microlp,
+    "threads": Bench.threads,
+    "memory": Bench.memory,
+    "scaling": Bench.scaling,
+    "replan": Bench.replan,
+    "advice": Bench.advice_castaic,
+    "plugins": Bench.plugins,
+    "report": Bench.report,
+    "advice-regional": Bench.advice_regional,
+}
+
+
+def processor() -> str:
+    listing = Path("/proc/cpuinfo")
+    lines = listing.read_text().splitlines() if listing.exists() else []
+    names = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
+    return names[0] if names else platform.machine()
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("rows", nargs="*", metavar="ROW", help="of: " + " ".join(ROWS))
+    parser.add_argument("--binary", type=Path, help="default: built by `cargo build --release`")
+    parser.add_argument("--quick", action="store_true", help="tiny runs, only to try the benchmark")
+    options = parser.parse_args()
+    if unknown := set(options.rows) - set(ROWS):
+        parser.error(f"no such row: {' '.join(sorted(unknown))}")
+    if not options.binary:
+        subprocess.run(["cargo", "build", "--release", "--locked"], cwd=ROOT, check=True)
+    binary = (options.binary or ROOT / "target/release/acrefoot").resolve()
+
+    print(f"{processor()}, {os.cpu_count()} cores; HiGHS {quiet_highs().version()}.")
+    print("The wasm engine on one thread, unless a row says otherwise.\n")
+    print("| Row | What | Measured | Result | Target | Met |\n|---|---|---|--:|--:|---|")
+    missed = broken = False
+    with tempfile.TemporaryDirectory() as scratch:
+        os.environ["ACREFOOT_CACHE"] = str(Path(scratch) / "cache")
+        bench = Bench(binary, Path(scratch), options.quick)
+        bench.process(["plan", CASTAIC])()
+        for row in options.rows or ROWS:
+            try:
+                for line in ROWS[row](bench):
+                    print(line.markdown(row), flush=True)
+                    missed |= line.missed
+            except subprocess.CalledProcessError as error:
+                print(f"| {row} | A command exited {error.returncode} | | | | **no** |", flush=True)
+                broken = True
+    return int(broken or (missed and not options.quick))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
