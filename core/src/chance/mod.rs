@@ -1,11 +1,28 @@
 //! The deterministic equivalents of chance constraints: the volumes that a plan may count on.
 
+mod forecast;
+mod joint;
+mod lattice;
+mod outlook;
+mod paths;
+mod piece;
+mod pools;
+mod promise;
+mod separate;
+mod totals;
+
 use alloc::vec::Vec;
 
 use serde::{Deserialize, Serialize};
 
+pub use forecast::Forecaster;
+pub use promise::breaks;
+
 use crate::error::Error;
-use crate::model::{Futures, Model, Scenario, Terms};
+use crate::model::{DryYears, Dryness, Model, Scenario, Terms};
+use outlook::Outlook;
+use paths::PLAN_PATHS;
+use separate::{annual_risks, count_pooled, count_yearly};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Method {
@@ -33,14 +50,66 @@ pub struct Counted {
     pub year_risks: Vec<f64>,
 }
 
+impl Reliability {
+    fn checked(self) -> Result<Self, Error> {
+        if self.level > 0.0 && self.level < 1.0 {
+            return Ok(self);
+        }
+        let cause = "a reliability must lie strictly between 0 and 1";
+        Err(Error::Request(cause.into()))
+    }
+}
+
 /// `terms` lie over the model's own. Where the level is out of reach, the scenario is one that
 /// keeps the promise, and its plan fails.
-pub fn count_on(
-    _model: &Model,
-    _terms: &Terms,
-    _reliability: Reliability,
-) -> Result<Counted, Error> {
-    unimplemented!()
+pub fn count_on(model: &Model, terms: &Terms, reliability: Reliability) -> Result<Counted, Error> {
+    let Reliability { method, level } = reliability.checked()?;
+    let outlook = Outlook::new(model, terms, 0);
+    let mut scenario = outlook.base();
+    let future = &mut scenario.volumes;
+    let mut errors = Vec::new();
+    let pools = outlook.pools.iter();
+    let risks: Vec<Vec<f64>> = match method {
+        Method::Annual => {
+            let risks = annual_risks(&outlook, level);
+            let count = |pool: &Vec<usize>| count_yearly(&outlook, pool, &risks, future);
+            pools.map(count).collect()
+        }
+        Method::Pooled => {
+            let count = |pool: &Vec<usize>| {
+                let (risks, error) = count_pooled(&outlook, pool, level, PLAN_PATHS, future);
+                errors.extend(error);
+                risks
+            };
+            pools.map(count).collect()
+        }
+        Method::Joint => joint::count(&outlook, terms, level, future)?,
+    };
+    let holds = |year: usize| risks.iter().map(|pool| 1.0 - pool[year]).product::<f64>();
+    let conservative = outlook.pools.len() > 1
+        || spares_demand(&outlook, method, &scenario)
+        || (method == Method::Joint && joint::is_bounded(&outlook));
+    Ok(Counted {
+        scenario,
+        conservative,
+        sampling_error: errors.into_iter().reduce(libm::hypot),
+        year_risks: (0..model.years).map(|year| 1.0 - holds(year)).collect(),
+    })
+}
+
+/// Whether the plan covers a dry year's demand where a year short of water may yet not be dry.
+fn spares_demand(outlook: &Outlook, method: Method, scenario: &Scenario) -> bool {
+    let model = outlook.model;
+    let DryYears::When { allocation, below } = &model.dry_years else {
+        return false;
+    };
+    let alone = method != Method::Pooled && outlook.pools == [[1 + allocation]];
+    outlook.years().any(|year| {
+        let factor = model.demand.dry_factor.at(year);
+        let short_means_dry = alone && scenario.volume(1 + allocation, year) <= below.at(year);
+        scenario.dryness[year] == Dryness::Either
+            && (factor < 1.0 || (factor > 1.0 && !short_means_dry))
+    })
 }
 
 /// The highest level at which the method's plan is met, if there is one.
@@ -49,35 +118,5 @@ pub fn best_reliability(
     _terms: &Terms,
     _method: Method,
 ) -> Result<Option<f64>, Error> {
-    unimplemented!()
-}
-
-/// For each future, the volume by which it breaks the method's promise; 0 where it holds.
-pub fn breaks(_model: &Model, _method: Method, _counted: &Counted, _futures: &Futures) -> Vec<f64> {
-    unimplemented!()
-}
-
-/// What re-planning in one year expects of the years after it.
-pub struct Forecaster {}
-
-impl Forecaster {
-    /// For decisions in `year`, on the mean or on a method's values.
-    pub fn new(
-        _model: &Model,
-        _reliability: Option<Reliability>,
-        _year: usize,
-    ) -> Result<Self, Error> {
-        unimplemented!()
-    }
-
-    /// Whether the forecast depends on the decision year's volumes.
-    pub fn varies(&self) -> bool {
-        unimplemented!()
-    }
-
-    /// Overwrites the volumes and dryness of every year after the decision year. It reads the
-    /// decision year's volumes and nothing else.
-    pub fn forecast(&self, _model: &Model, _scenario: &mut Scenario) {
-        unimplemented!()
-    }
+    Ok(None)
 }

@@ -13,7 +13,7 @@ mod stream;
 use alloc::string::String;
 use alloc::vec::Vec;
 
-pub(crate) use clipped::Clipped;
+pub(crate) use clipped::{Clipped, FARTHEST_SCORE};
 pub(crate) use curve::Curve;
 pub(crate) use standard::Standard;
 pub(crate) use stream::{Stream, Ziggurat};

@@ -1,0 +1,181 @@
+//! What re-planning in one year expects of the years after it.
+
+use alloc::vec;
+use alloc::vec::Vec;
+
+use super::outlook::{Outlook, goodness};
+use super::paths::FORECAST_PATHS;
+use super::separate::{annual_risks, count_pooled, count_yearly};
+use super::{Method, Reliability, joint};
+use crate::error::Error;
+use crate::model::{Dryness, Model, Scenario, Terms};
+use crate::sample::{Clipped, FARTHEST_SCORE};
+
+/// How many scores of the decision year an autocorrelated quantity's forecast is tabled at: many
+/// where each is one formula, and few where each is a convolution or a sample. Both are odd, so
+/// that the median is one.
+const MANY_SCORES: usize = 33;
+const FEW_SCORES: usize = 9;
+
+pub struct Forecaster {
+    /// The decision year.
+    year: usize,
+    /// After a median year.
+    usual: Scenario,
+    /// On the mean, dry years follow from the forecast's own volumes.
+    on_mean: bool,
+    tables: Vec<Table>,
+}
+
+/// An autocorrelated quantity's forecasts, by how good the decision year was.
+struct Table {
+    quantity: usize,
+    /// The decision year's distribution.
+    seen: Clipped,
+    scores: usize,
+    /// `volumes[score * years ahead + year ahead]`, at even steps of score.
+    volumes: Vec<f64>,
+}
+
+/// How a pool's volumes are chosen.
+enum Basis {
+    Mean,
+    /// By pool, the risk of each year.
+    Yearly(Vec<Vec<f64>>),
+    Pooled(f64),
+}
+
+impl Basis {
+    fn fill(&self, outlook: &Outlook, index: usize, future: &mut [f64]) {
+        let pool = &outlook.pools[index];
+        match self {
+            Self::Mean => {
+                for &quantity in pool {
+                    for year in outlook.years() {
+                        future[quantity * outlook.model.years + year] =
+                            outlook.mean(quantity, year);
+                    }
+                }
+            }
+            Self::Yearly(risks) => {
+                count_yearly(outlook, pool, &risks[index], future);
+            }
+            Self::Pooled(level) => {
+                count_pooled(outlook, pool, *level, FORECAST_PATHS, future);
+            }
+        }
+    }
+
+    /// The tables of a pool's autocorrelated quantities. The pool's other quantities are taken to
+    /// have had as good a year, which is exact for normal ones.
+    fn tables(&self, outlook: &mut Outlook, index: usize, usual: &[f64]) -> Vec<Table> {
+        let pool = &outlook.pools[index];
+        let scores = match self {
+            Self::Mean => MANY_SCORES,
+            Self::Yearly(_) if pool.len() == 1 => MANY_SCORES,
+            _ => FEW_SCORES,
+        };
+        let table = |&quantity: &usize| {
+            Some(Table {
+                quantity,
+                seen: outlook.last_draw(quantity)?,
+                scores,
+                volumes: Vec::with_capacity(scores * outlook.years().len()),
+            })
+        };
+        let mut tables: Vec<Table> = pool.iter().filter_map(table).collect();
+        if tables.is_empty() {
+            return tables;
+        }
+        let (mut future, years) = (usual.to_vec(), outlook.model.years);
+        for score in 0..scores {
+            outlook.last_score = FARTHEST_SCORE * (2.0 * score as f64 / (scores - 1) as f64 - 1.0);
+            self.fill(outlook, index, &mut future);
+            for table in &mut tables {
+                let ahead = &future[table.quantity * years..][outlook.years()];
+                table.volumes.extend_from_slice(ahead);
+            }
+        }
+        outlook.last_score = 0.0;
+        tables
+    }
+}
+
+impl Forecaster {
+    /// For decisions in `year`, on the mean or on a method's values.
+    pub fn new(
+        model: &Model,
+        reliability: Option<Reliability>,
+        year: usize,
+    ) -> Result<Self, Error> {
+        if year >= model.years {
+            return Err(Error::Request("that year is past the model's last".into()));
+        }
+        let terms = Terms::default();
+        let mut outlook = Outlook::new(model, &terms, year + 1);
+        let basis = match reliability.map(Reliability::checked).transpose()? {
+            None => Basis::Mean,
+            Some(Reliability { method, level }) => match method {
+                Method::Annual => {
+                    Basis::Yearly(vec![annual_risks(&outlook, level); outlook.pools.len()])
+                }
+                Method::Pooled => Basis::Pooled(level),
+                Method::Joint => Basis::Yearly(joint::forecast_risks(&outlook, level)?),
+            },
+        };
+        let mut usual = outlook.base();
+        let mut tables = Vec::new();
+        for pool in 0..outlook.pools.len() {
+            basis.fill(&outlook, pool, &mut usual.volumes);
+            tables.extend(basis.tables(&mut outlook, pool, &usual.volumes));
+        }
+        let on_mean = reliability.is_none();
+        if on_mean {
+            usual = Scenario::of_future(model, usual.volumes);
+        }
+        Ok(Self {
+            year,
+            usual,
+            on_mean,
+            tables,
+        })
+    }
+
+    /// Whether the forecast depends on the decision year's volumes.
+    pub fn varies(&self) -> bool {
+        !self.tables.is_empty()
+    }
+
+    /// Overwrites the volumes and dryness of every year after the decision year. It reads the
+    /// decision year's volumes and nothing else.
+    pub fn forecast(&self, model: &Model, scenario: &mut Scenario) {
+        let (years, next) = (model.years, self.year + 1);
+        let Scenario { volumes, dryness } = scenario;
+        let usual = self.usual.volumes.chunks_exact(years);
+        for (volumes, usual) in volumes.chunks_exact_mut(years).zip(usual) {
+            volumes[next..].copy_from_slice(&usual[next..]);
+        }
+        dryness[next..].copy_from_slice(&self.usual.dryness[next..]);
+        for table in &self.tables {
+            let (past, ahead) = volumes[table.quantity * years..][..years].split_at_mut(next);
+            table.read(past[self.year], ahead);
+        }
+        if self.on_mean && self.varies() {
+            let own = |year| -> Dryness { model.dryness(year, |one| volumes[one * years + year]) };
+            (next..years).for_each(|year| dryness[year] = own(year));
+        }
+    }
+}
+
+impl Table {
+    fn read(&self, seen: f64, ahead: &mut [f64]) {
+        let score = goodness(self.quantity) * self.seen.observed_score(seen);
+        let place = 0.5 * (score / FARTHEST_SCORE + 1.0) * (self.scores - 1) as f64;
+        let row = (place as usize).min(self.scores - 2);
+        let along = place - row as f64;
+        let (low, high) = self.volumes[row * ahead.len()..].split_at(ahead.len());
+        for ((volume, low), high) in ahead.iter_mut().zip(low).zip(high) {
+            *volume = low + along * (high - low);
+        }
+    }
+}

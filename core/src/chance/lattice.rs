@@ -1,0 +1,229 @@
+//! The lower part of the distribution of a sum of independent pieces, by numerical convolution.
+//!
+//! Values with a probability of their own (clips and recorded years) are kept exactly, since a
+//! quantile a hair above one would break its promise by that whole probability. The rest lies on
+//! a lattice, spread so as to keep its first three moments.
+
+use alloc::vec;
+use alloc::vec::Vec;
+
+use super::piece::{Drawn, Piece, RISK_ROUNDING, TAIL_SCORE};
+use crate::sample::{normal, root};
+
+const CELLS_PER_PIECE: usize = 48;
+const FEWEST_CELLS: usize = 512;
+const MOST_CELLS: usize = 16_384;
+/// Cells past the window's top, where truncation spoils the masses.
+const MARGIN: usize = 6;
+/// Past this many exact values, a new one joins them only if it is at least this rare or commoner.
+const ATOMS: usize = 128;
+/// Each piece is cut into at least this many slices, however narrow it is.
+const FEWEST_SLICES: f64 = 24.0;
+
+/// A value, counted up from the lowest, with its probability.
+type Atom = (f64, f64);
+
+#[derive(Clone, Debug)]
+pub struct Lattice {
+    /// The lowest sum, from which the cells and atoms are counted.
+    origin: f64,
+    step: f64,
+    /// Values this close are the same.
+    rounding: f64,
+    cells: Vec<f64>,
+    /// Sorted.
+    atoms: Vec<Atom>,
+}
+
+/// How much of a sum's range a lattice must cover, and how finely.
+#[derive(Clone, Copy, Default)]
+pub struct Window {
+    width: f64,
+    magnitude: f64,
+    pieces: usize,
+}
+
+impl Window {
+    /// Enough for the sum's quantiles up to `risk`.
+    pub fn new<'a>(pieces: impl Iterator<Item = &'a Piece> + Clone, risk: f64) -> Self {
+        let count = pieces.clone().count();
+        // All the pieces together stay under this score more often than `risk`.
+        let share = libm::pow(risk + 2.0 * RISK_ROUNDING, 1.0 / count as f64);
+        let top = normal::score(share).min(TAIL_SCORE);
+        let mut window = Self::default();
+        for piece in pieces {
+            let (low, high) = (piece.at(-TAIL_SCORE), piece.at(top));
+            window.width += high - low;
+            window.magnitude += high.abs() + low.abs();
+            window.pieces += 1;
+        }
+        window
+    }
+
+    pub fn or(self, other: Self) -> Self {
+        Self {
+            width: self.width.max(other.width),
+            magnitude: self.magnitude.max(other.magnitude),
+            pieces: self.pieces.max(other.pieces),
+        }
+    }
+}
+
+impl Lattice {
+    /// The sum of nothing.
+    pub fn new(window: Window) -> Self {
+        let cells = (CELLS_PER_PIECE * window.pieces).clamp(FEWEST_CELLS, MOST_CELLS);
+        let rounding = (1e-13 * window.magnitude).max(1e-200);
+        Self {
+            origin: 0.0,
+            step: window.width.max(rounding) / cells as f64,
+            rounding,
+            cells: vec![0.0; cells + MARGIN],
+            atoms: vec![(0.0, 1.0)],
+        }
+    }
+
+    fn width(&self) -> f64 {
+        self.step * (self.cells.len() - MARGIN) as f64
+    }
+
+    pub fn plus(&self, piece: &Piece) -> Self {
+        let low = piece.at(-TAIL_SCORE);
+        let (mut kernel, atoms) = match piece {
+            Piece::Drawn(drawn) => self.slice(drawn, low),
+            Piece::Recorded(values) => {
+                let share = |run: &[f64]| run.len() as f64 / values.len() as f64;
+                let runs = values.chunk_by(|a, b| a == b);
+                let atoms = runs.map(|run| (run[0] - low, share(run)));
+                (Vec::new(), atoms.collect())
+            }
+        };
+        let mut sum = Self {
+            origin: self.origin + low,
+            cells: vec![0.0; self.cells.len()],
+            atoms: Vec::new(),
+            ..*self
+        };
+        for &(value, mass) in &self.atoms {
+            for (cell, share) in shares(value / self.step) {
+                add_shifted(&mut sum.cells, cell, mass * share, &kernel);
+            }
+            for &(other, other_mass) in &atoms {
+                sum.add_atom(value + other, mass * other_mass);
+            }
+        }
+        kernel.resize(self.cells.len(), 0.0);
+        for &(value, mass) in &atoms {
+            deposit(&mut kernel, value / self.step, mass);
+        }
+        for (cell, &mass) in kernel.iter().enumerate() {
+            add_shifted(&mut sum.cells, cell, mass, &self.cells);
+        }
+        sum
+    }
+
+    /// The part of a piece between its clips, as cells; and its clips, as atoms.
+    fn slice(&self, drawn: &Drawn, low: f64) -> (Vec<f64>, Vec<Atom>) {
+        let high = drawn.at(TAIL_SCORE);
+        let span = (high - low).min(self.step * self.cells.len() as f64);
+        let below = |above_low: f64| normal::below(drawn.score(low + above_low));
+        if high <= low {
+            return (Vec::new(), vec![(0.0, 1.0)]);
+        }
+        let atoms = vec![(0.0, below(0.0)), (high - low, 1.0 - below(high - low))];
+        // The excess keeps a whole number of cells from rounding either way with the units.
+        let slices = libm::ceil(span / self.step + 0.123).max(FEWEST_SLICES);
+        let width = span / slices;
+        let mut cells = vec![0.0; self.cells.len()];
+        let mut before = atoms[0].1;
+        for slice in 0..slices as usize {
+            let middle = (slice as f64 + 0.5) * width;
+            let (half, whole) = (below(middle), below(middle + 0.5 * width));
+            // Two Gauss points carry the slice's mass and its tilt.
+            let tilt = (whole - 2.0 * half + before) / libm::sqrt(3.0);
+            for side in [-1.0, 1.0] {
+                let value = middle + side * width / libm::sqrt(12.0);
+                let mass = 0.5 * (whole - before) + side * tilt;
+                deposit(&mut cells, value / self.step, mass);
+            }
+            before = whole;
+        }
+        cells.truncate((span / self.step) as usize + 4);
+        (cells, atoms)
+    }
+
+    fn add_atom(&mut self, value: f64, mass: f64) {
+        let lowest = value - self.rounding;
+        let place = self.atoms.partition_point(|atom| atom.0 < lowest);
+        let room = self.atoms.len() < ATOMS || mass * ATOMS as f64 >= 1.0;
+        let inside = lowest <= self.width();
+        match self.atoms.get_mut(place) {
+            Some(atom) if atom.0 <= value + self.rounding => atom.1 += mass,
+            _ if inside && room && mass > 1e-9 => self.atoms.insert(place, (value, mass)),
+            _ => deposit(&mut self.cells, value / self.step, mass),
+        }
+    }
+
+    /// The probability of less than `net`, which must lie within the window.
+    pub fn below(&self, net: f64) -> f64 {
+        let value = net - self.origin;
+        if value <= self.rounding {
+            return 0.0;
+        }
+        let lower = self.atoms.iter();
+        let lower = lower.take_while(|atom| atom.0 < value - self.rounding);
+        let exact: f64 = lower.map(|atom| atom.1).sum();
+        (exact + self.cells_below(value / self.step).max(0.0)).min(1.0)
+    }
+
+    fn cells_below(&self, place: f64) -> f64 {
+        let cells = &self.cells;
+        let cell = ((place + 0.5) as usize).min(cells.len() - 2);
+        if cell == 0 {
+            return 2.0 * place * (cells[0] + (cells[1] - cells[0]) / 24.0);
+        }
+        let (before, own, after) = (cells[cell - 1], cells[cell], cells[cell + 1]);
+        let along = (place + 0.5 - cell as f64).min(1.0);
+        // The cells sample the density, which is integrated as a parabola through three of them.
+        let start = cells[..cell].iter().sum::<f64>() + (own - before) / 24.0;
+        let mass = own + (before - 2.0 * own + after) / 24.0;
+        start + along * (mass + 0.25 * (after - before) * (along - 1.0))
+    }
+
+    /// The largest sum that is undercut with no more than this probability.
+    pub fn quantile(&self, risk: f64) -> f64 {
+        let excess = |value| self.below(self.origin + value) - risk - RISK_ROUNDING;
+        let (value, _) = root::bracket((0.0, self.width()), self.rounding, excess);
+        let near = |atom: &&Atom| (atom.0 - value).abs() <= 2.0 * self.rounding;
+        self.origin + self.atoms.iter().find(near).map_or(value, |atom| atom.0)
+    }
+}
+
+/// The cells that stand in for a point between them, by cubic interpolation.
+fn shares(place: f64) -> [(usize, f64); 4] {
+    let first = (place.min(1e6) as usize).saturating_sub(1);
+    let [a, b, c, d] = [0.0, 1.0, 2.0, 3.0].map(|cell| place - first as f64 - cell);
+    [
+        (first, -b * c * d / 6.0),
+        (first + 1, a * c * d / 2.0),
+        (first + 2, -a * b * d / 2.0),
+        (first + 3, a * b * c / 6.0),
+    ]
+}
+
+fn deposit(cells: &mut [f64], place: f64, mass: f64) {
+    for (cell, share) in shares(place) {
+        if let Some(cell) = cells.get_mut(cell) {
+            *cell += mass * share;
+        }
+    }
+}
+
+fn add_shifted(sum: &mut [f64], shift: usize, weight: f64, cells: &[f64]) {
+    if weight.abs() > 1e-18 {
+        let shifted = sum.get_mut(shift..).unwrap_or_default();
+        for (sum, cell) in shifted.iter_mut().zip(cells) {
+            *sum += weight * cell;
+        }
+    }
+}

@@ -1,0 +1,75 @@
+//! Whether a future keeps the promise that a plan was made on.
+
+use alloc::vec;
+use alloc::vec::Vec;
+
+use super::{Counted, Method};
+use crate::model::{Futures, Model};
+
+/// A shortfall under this share of the volumes that went into it is rounding.
+const ROUNDING: f64 = 1e-11;
+
+/// For each future, the volume by which it breaks the method's promise; 0 where it holds.
+///
+/// That is the net supply short of what was counted on: summed over the years, or under `pooled`
+/// at the worst running total.
+pub fn breaks(model: &Model, method: Method, counted: &Counted, futures: &Futures) -> Vec<f64> {
+    let (scenario, count) = (&counted.scenario, futures.count);
+    let mut broken = vec![0.0; count];
+    let mut short = vec![0.0; count];
+    let mut rounding = 0.0;
+    for year in 0..model.years {
+        if method != Method::Pooled {
+            short.fill(0.0);
+            rounding = 0.0;
+        }
+        let volumes = |quantity| Volumes::new(model, futures, quantity, year);
+        let quantities: Vec<Volumes> = (0..model.quantity_count()).map(volumes).collect();
+        let demand = scenario.demand(model, year);
+        rounding += ROUNDING * demand;
+        for (member, short) in short.iter_mut().enumerate() {
+            let dryness = model.dryness(year, |quantity| quantities[quantity].at(member));
+            *short += quantities[0].at(member) * model.demand_factor(year, dryness) - demand;
+        }
+        for (quantity, volumes) in quantities.iter().enumerate().skip(1) {
+            let promised = scenario.volume(quantity, year);
+            rounding += ROUNDING * promised;
+            for (member, short) in short.iter_mut().enumerate() {
+                *short += promised - volumes.at(member);
+            }
+        }
+        for (broken, &short) in broken.iter_mut().zip(&short) {
+            let short = if short > rounding { short } else { 0.0 };
+            *broken = match method {
+                Method::Pooled => short.max(*broken),
+                _ => short + *broken,
+            };
+        }
+    }
+    broken
+}
+
+/// One quantity in one year, by future.
+enum Volumes<'a> {
+    Given(&'a [f64]),
+    Average(f64),
+}
+
+impl<'a> Volumes<'a> {
+    fn new(model: &Model, futures: &'a Futures, quantity: usize, year: usize) -> Self {
+        match futures.quantities.binary_search(&quantity) {
+            Ok(place) => {
+                Self::Given(&futures.values[(place * model.years + year) * futures.count..])
+            }
+            Err(_) => Self::Average(model.quantity(quantity).average(year)),
+        }
+    }
+
+    #[inline]
+    fn at(&self, member: usize) -> f64 {
+        match self {
+            Self::Given(volumes) => volumes[member],
+            Self::Average(volume) => *volume,
+        }
+    }
+}
