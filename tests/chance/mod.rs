@@ -1,1 +1,7 @@
-//! Sampling, quantiles and the promises of the three methods.
+//! Sampling, the deterministic equivalents of chance constraints, and their promises.
+
+mod draws;
+mod forecasts;
+mod models;
+mod promises;
+mod quantiles;

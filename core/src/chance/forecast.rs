@@ -15,7 +15,7 @@ use crate::sample::{Clipped, FARTHEST_SCORE};
 /// where each is one formula, and few where each is a convolution or a sample. Both are odd, so
 /// that the median is one.
 const MANY_SCORES: usize = 33;
-const FEW_SCORES: usize = 9;
+const FEW_SCORES: usize = 17;
 
 pub struct Forecaster {
     /// The decision year.
@@ -46,19 +46,19 @@ enum Basis {
 }
 
 impl Basis {
-    fn fill(&self, outlook: &Outlook, index: usize, future: &mut [f64]) {
-        let pool = &outlook.pools[index];
+    /// Sets a pool's volumes in at least the first `ahead` years of the outlook.
+    fn fill(&self, outlook: &Outlook, index: usize, ahead: usize, future: &mut [f64]) {
+        let (pool, years) = (&outlook.pools[index], outlook.model.years);
         match self {
             Self::Mean => {
                 for &quantity in pool {
-                    for year in outlook.years() {
-                        future[quantity * outlook.model.years + year] =
-                            outlook.mean(quantity, year);
+                    for year in outlook.years().take(ahead) {
+                        future[quantity * years + year] = outlook.mean(quantity, year);
                     }
                 }
             }
             Self::Yearly(risks) => {
-                count_yearly(outlook, pool, &risks[index], future);
+                count_yearly(outlook, pool, &risks[index][..ahead], future);
             }
             Self::Pooled(level) => {
                 count_pooled(outlook, pool, *level, FORECAST_PATHS, future);
@@ -88,9 +88,11 @@ impl Basis {
             return tables;
         }
         let (mut future, years) = (usual.to_vec(), outlook.model.years);
+        let remembered = |&year: &usize| outlook.remembers(pool, year);
+        let ahead = outlook.years().take_while(remembered).count();
         for score in 0..scores {
             outlook.last_score = FARTHEST_SCORE * (2.0 * score as f64 / (scores - 1) as f64 - 1.0);
-            self.fill(outlook, index, &mut future);
+            self.fill(outlook, index, ahead, &mut future);
             for table in &mut tables {
                 let ahead = &future[table.quantity * years..][outlook.years()];
                 table.volumes.extend_from_slice(ahead);
@@ -126,7 +128,7 @@ impl Forecaster {
         let mut usual = outlook.base();
         let mut tables = Vec::new();
         for pool in 0..outlook.pools.len() {
-            basis.fill(&outlook, pool, &mut usual.volumes);
+            basis.fill(&outlook, pool, outlook.years().len(), &mut usual.volumes);
             tables.extend(basis.tables(&mut outlook, pool, &usual.volumes));
         }
         let on_mean = reliability.is_none();

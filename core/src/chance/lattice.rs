@@ -15,10 +15,13 @@ const FEWEST_CELLS: usize = 512;
 const MOST_CELLS: usize = 16_384;
 /// Cells past the window's top, where truncation spoils the masses.
 const MARGIN: usize = 6;
-/// Past this many exact values, a new one joins them only if it is at least this rare or commoner.
+/// Past this many exact values, a new one joins them only if its probability is one in as many.
 const ATOMS: usize = 128;
 /// Each piece is cut into at least this many slices, however narrow it is.
 const FEWEST_SLICES: f64 = 24.0;
+
+/// How often a slice of very uneven density is halved.
+const HALVINGS: u32 = 8;
 
 /// A value, counted up from the lowest, with its probability.
 type Atom = (f64, f64);
@@ -133,20 +136,14 @@ impl Lattice {
         let atoms = vec![(0.0, below(0.0)), (high - low, 1.0 - below(high - low))];
         // The excess keeps a whole number of cells from rounding either way with the units.
         let slices = libm::ceil(span / self.step + 0.123).max(FEWEST_SLICES);
-        let width = span / slices;
         let mut cells = vec![0.0; self.cells.len()];
-        let mut before = atoms[0].1;
-        for slice in 0..slices as usize {
-            let middle = (slice as f64 + 0.5) * width;
-            let (half, whole) = (below(middle), below(middle + 0.5 * width));
-            // Two Gauss points carry the slice's mass and its tilt.
-            let tilt = (whole - 2.0 * half + before) / libm::sqrt(3.0);
-            for side in [-1.0, 1.0] {
-                let value = middle + side * width / libm::sqrt(12.0);
-                let mass = 0.5 * (whole - before) + side * tilt;
-                deposit(&mut cells, value / self.step, mass);
-            }
-            before = whole;
+        let below = |place: f64| below(place * self.step);
+        let mut from = (0.0, atoms[0].1);
+        for slice in 1..=slices as usize {
+            let place = span / self.step * slice as f64 / slices;
+            let to = (place, below(place));
+            deposit_slice(&mut cells, &below, from, to, HALVINGS);
+            from = to;
         }
         cells.truncate((span / self.step) as usize + 4);
         (cells, atoms)
@@ -216,6 +213,29 @@ fn deposit(cells: &mut [f64], place: f64, mass: f64) {
         if let Some(cell) = cells.get_mut(cell) {
             *cell += mass * share;
         }
+    }
+}
+
+/// Deposits what lies between two places, each given with the probability `below` it.
+fn deposit_slice(
+    cells: &mut [f64],
+    below: &impl Fn(f64) -> f64,
+    from: (f64, f64),
+    to: (f64, f64),
+    halvings: u32,
+) {
+    let place = 0.5 * (from.0 + to.0);
+    let middle = (place, below(place));
+    let (mass, tilt) = (to.1 - from.1, to.1 - 2.0 * middle.1 + from.1);
+    // A gamma's or a beta's density can be infinite at its end.
+    if halvings > 0 && tilt.abs() > 0.05 * mass + 1e-6 {
+        deposit_slice(cells, below, from, middle, halvings - 1);
+        return deposit_slice(cells, below, middle, to, halvings - 1);
+    }
+    // Two Gauss points carry the slice's mass and its tilt.
+    for side in [-1.0, 1.0].map(|side| side / libm::sqrt(3.0)) {
+        let point = place + 0.5 * side * (to.0 - from.0);
+        deposit(cells, point, 0.5 * mass + side * tilt);
     }
 }
 

@@ -108,6 +108,17 @@ impl<'a> Outlook<'a> {
             .then(|| self.clipped(quantity, self.first - 1))?
     }
 
+    /// Whether the year before the first still bears on a pool in `year`.
+    pub fn remembers(&self, pool: &[usize], year: usize) -> bool {
+        let kept = |quantity| {
+            libm::pow(
+                self.autocorrelation(quantity),
+                (year + 1 - self.first) as f64,
+            )
+        };
+        pool.iter().any(|&quantity| kept(quantity).abs() > 1e-4)
+    }
+
     /// The mean and standard deviation of the year's normal score, given what has been seen.
     pub fn score_moments(&self, quantity: usize, year: usize) -> (f64, f64) {
         let carried = self.autocorrelation(quantity);

@@ -1,0 +1,140 @@
+//! What re-planning expects of the years ahead.
+
+use acrefoot_core::chance::{Forecaster, Method, Reliability};
+use acrefoot_core::model::{DryYears, Dryness, Model, Scenario, Shape};
+
+use super::draws::distributions;
+use super::models::*;
+use super::promises::random_model;
+use super::quantiles::Z95;
+use crate::support::assert_near;
+
+/// The forecast in `year`, when the first allocation has just come in at `seen`.
+fn forecast(model: &Model, method: Option<Method>, year: usize, seen: f64) -> Scenario {
+    let reliability = method.map(|method| Reliability {
+        method,
+        level: 0.95,
+    });
+    let mut scenario = Scenario::of_future(model, model.average_future());
+    scenario.volumes[model.years + year] = seen;
+    let forecaster = Forecaster::new(model, reliability, year).unwrap();
+    forecaster.forecast(model, &mut scenario);
+    scenario
+}
+
+#[test]
+fn the_mean_is_of_the_clipped_values() {
+    let mean = |quantity| forecast(&supplied(2, vec![quantity]), None, 0, 0.0).volume(1, 1);
+    // 100 (Phi(1) + phi(1)), and for an exponential cut at its mean, 100 (1 - 1/e).
+    assert_near(mean(normal(100.0, 100.0)), 108.331_547, 1e-5);
+    assert_near(
+        mean(moments("gamma", 100.0, 100.0, 0.0, 100.0)),
+        63.212_056,
+        1e-3,
+    );
+    assert_near(mean(record(&[1.0, 2.0, 6.0], None)), 3.0, 1e-12);
+    let clipped = moments("lognormal", 100.0, 80.0, 60.0, 150.0);
+    let drawn = draw(&supplied(1, vec![clipped.clone()]), 1, 0, 200_000).values;
+    assert_near(mean(clipped), drawn.iter().sum::<f64>() / 2e5, 0.35);
+    for (quantity, _) in distributions() {
+        assert_near(mean(quantity.clone()), quantity.average(1), 1e-6);
+    }
+}
+
+#[test]
+fn pooled_totals_start_afresh_from_next_year() {
+    let model = supplied(5, vec![normal(1000.0, 100.0)]);
+    let scenario = forecast(&model, Some(Method::Pooled), 2, 300.0);
+    assert_near(scenario.volume(1, 3), 1000.0 - Z95 * 100.0, 1e-6);
+    assert_near(
+        scenario.volume(1, 4),
+        1000.0 - Z95 * 100.0 * (2f64.sqrt() - 1.0),
+        1e-6,
+    );
+}
+
+#[test]
+fn an_autocorrelated_forecast_follows_this_years_volume() {
+    let model = supplied(4, vec![correlated(normal(2000.0, 100.0), 0.6)]);
+    let ahead = |method, year| forecast(&model, method, 1, 1863.0).volume(1, year);
+    let (next, after) = (2000.0 - 0.6 * 137.0, 2000.0 - 0.36 * 137.0);
+    assert_near(ahead(None, 2), next, 1e-6);
+    assert_near(ahead(None, 3), after, 1e-6);
+    assert_near(ahead(Some(Method::Annual), 2), next - Z95 * 80.0, 1e-6);
+    let total = ahead(Some(Method::Pooled), 2) + ahead(Some(Method::Pooled), 3);
+    assert_near(total, next + after - Z95 * 80.0 * 3.56f64.sqrt(), 1e-6);
+}
+
+#[test]
+fn a_forecast_describes_the_futures_that_follow_the_same_year() {
+    let count = 50_000;
+    let shapes = [
+        moments("gamma", 100.0, 60.0, 0.0, 220.0),
+        triangular(0.0, 30.0, 200.0),
+        normal(100.0, 90.0),
+    ];
+    for quantity in shapes {
+        let open = supplied(4, vec![correlated(quantity, 0.7)]);
+        let mut announced = open.clone();
+        announced.allocations[0].volume.known = vec![55.0];
+        let futures = draw(&announced, 2, 0, count);
+        let last = column(&announced, &futures, 1, 3);
+        let mean = last.iter().sum::<f64>() / count as f64;
+        assert_near(forecast(&open, None, 0, 55.0).volume(1, 3), mean, 1.2);
+        let pooled = forecast(&open, Some(Method::Pooled), 0, 55.0);
+        let total = |future: &[f64]| future[5..].iter().sum::<f64>();
+        let short = |member| total(&futures.member(&announced, member)) < total(&pooled.volumes);
+        assert!(share(0..count, short) < 0.065);
+        assert!(
+            share(0..count, |member| total(
+                &futures.member(&announced, member)
+            ) <= total(&pooled.volumes))
+                > 0.035
+        );
+    }
+}
+
+#[test]
+fn the_mean_takes_dryness_from_its_own_volumes() {
+    let mut model = supplied(2, vec![correlated(drawn(Shape::Uniform, 0.0, 100.0), 0.8)]);
+    model.dry_years = DryYears::When {
+        allocation: 0,
+        below: constant(40.0),
+    };
+    assert_eq!(forecast(&model, None, 0, 10.0).dryness[1], Dryness::Dry);
+    assert_eq!(forecast(&model, None, 0, 60.0).dryness[1], Dryness::Normal);
+    assert_eq!(
+        forecast(&model, Some(Method::Annual), 0, 60.0).dryness[1],
+        Dryness::Either
+    );
+}
+
+#[test]
+fn a_forecast_sees_no_later_year_and_changes_no_earlier_one() {
+    for seed in 0..24 {
+        let (model, level) = random_model(seed);
+        let futures = draw(&model, seed, 0, 2);
+        let reliabilities = METHODS.map(|method| Some(Reliability { method, level }));
+        for reliability in reliabilities.into_iter().chain([None]) {
+            let year = seed as usize % model.years;
+            let past = |place: usize| place % model.years <= year;
+            let (one, mut other) = (futures.member(&model, 0), futures.member(&model, 1));
+            for place in (0..one.len()).filter(|&place| past(place)) {
+                other[place] = one[place];
+            }
+            let forecaster = Forecaster::new(&model, reliability, year).unwrap();
+            let [seen, seen_too] = [one.clone(), other].map(|future| {
+                let mut scenario = Scenario::of_future(&model, future);
+                forecaster.forecast(&model, &mut scenario);
+                scenario
+            });
+            assert_eq!(seen, seen_too, "seed {seed}, {reliability:?}");
+            assert!((0..one.len()).all(|place| !past(place) || seen.volumes[place] == one[place]));
+            assert!(
+                seen.volumes
+                    .iter()
+                    .all(|&volume| volume >= 0.0 && volume.is_finite())
+            );
+        }
+    }
+}
