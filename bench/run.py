@@ -94,7 +94,9 @@ class Bench:
     def process(self, arguments: list[object]) -> Timer:
         def seconds() -> float:
             start = time.perf_counter()
-            subprocess.run([self.binary, *map(str, arguments)], stdout=subprocess.DEVNULL, check=True)
+            subprocess.run(
+                [self.binary, *map(str, arguments)], stdout=subprocess.DEVNULL, check=True
+            )
             return time.perf_counter() - start
 
         return seconds
@@ -136,12 +138,18 @@ class Bench:
 
     def native(self) -> Iterator[Line]:
         for load in (self.castaic, self.regional):
-            yield self.ratio(f"wasm over native: {load}", load.risk(), load.risk("--engine", "native"))
+            yield self.ratio(
+                f"wasm over native: {load}", load.risk(), load.risk("--engine", "native")
+            )
 
     def microlp(self) -> Iterator[Line]:
         for load, count in ((self.castaic, 5_000), (self.regional, 100)):
             count = max(count // self.shrink, 5)
-            runs = (load.risk("--verify", count, futures=count), load.risk(futures=count), load.risk())
+            runs = (
+                load.risk("--verify", count, futures=count),
+                load.risk(futures=count),
+                load.risk(),
+            )
             verified, unverified, whole = self.medians(*map(self.process, runs))
             ours, theirs = whole / load.futures, (verified - unverified) / count
             detail = f"{duration(ours)} a future against {duration(theirs)}"
@@ -155,9 +163,17 @@ class Bench:
     def memory(self) -> Iterator[Line]:
         for threads in (1, 2):
             arguments = map(str, self.stressed.risk(threads=threads))
-            peak = subprocess.check_output([sys.executable, "-S", "-c", PEAK_MEMORY, self.binary, *arguments])
+            peak = subprocess.check_output(
+                [sys.executable, "-S", "-c", PEAK_MEMORY, self.binary, *arguments]
+            )
             megabytes = int(peak) * (1 if sys.platform == "darwin" else 1024) / 1e6
-            yield Line(f"Peak memory: {self.stressed}", f"`--threads {threads}`", megabytes, " MB", at_most=200)
+            yield Line(
+                f"Peak memory: {self.stressed}",
+                f"`--threads {threads}`",
+                megabytes,
+                " MB",
+                at_most=200,
+            )
 
     def scaling(self) -> Iterator[Line]:
         load = self.stressed
@@ -168,7 +184,9 @@ class Bench:
         load, pooled = self.castaic, ["--reliability", 0.95, "--method", "pooled"]
         for name, flags in (("the mean", []), ("pooled 0.95", pooled)):
             what = f"Re-planning on {name} over foresight: {load}"
-            yield self.ratio(what, load.risk("--operate", "replan", *flags), load.risk(), at_most=10)
+            yield self.ratio(
+                what, load.risk("--operate", "replan", *flags), load.risk(), at_most=10
+            )
 
     def advice(self, load: Load, max_risk: float, at_most: float) -> Iterator[Line]:
         flags = [load.model, "--demand-scale", load.demand_scale]
@@ -187,7 +205,9 @@ class Bench:
         """An example plugin, built and in the cache of compiled code."""
         built = self.scratch / "plugins"
         cargo = ["cargo", "build", "--quiet", "--release", "--target", "wasm32-wasip2"]
-        subprocess.run([*cargo, "--target-dir", built, "-p", name], cwd=ROOT / "plugins", check=True)
+        subprocess.run(
+            [*cargo, "--target-dir", built, "-p", name], cwd=ROOT / "plugins", check=True
+        )
         path = built / f"wasm32-wasip2/release/{name.replace('-', '_')}.wasm"
         self.process(["plan", CASTAIC, "--plugin", path])()
         return path
@@ -195,7 +215,9 @@ class Bench:
     def plugins(self) -> Iterator[Line]:
         load = self.castaic
         fixed = load.risk("--plugin", self.plugin("energy-surcharge"))
-        yield self.ratio(f"Fixed prices from a plugin over none: {load}", fixed, load.risk(), at_most=1.1)
+        yield self.ratio(
+            f"Fixed prices from a plugin over none: {load}", fixed, load.risk(), at_most=1.1
+        )
         futures = load.futures // 10
         yearly = load.risk("--plugin", self.plugin("spot-price"), futures=futures)
         (seconds,) = self.medians(self.process(yearly))
@@ -232,7 +254,9 @@ def processor() -> str:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
     parser.add_argument("rows", nargs="*", metavar="ROW", help="of: " + " ".join(ROWS))
     parser.add_argument("--binary", type=Path, help="default: built by `cargo build --release`")
     parser.add_argument("--quick", action="store_true", help="tiny runs, only to try the benchmark")

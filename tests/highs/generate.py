@@ -112,7 +112,10 @@ class Generator:
             if kind == "triangular":
                 volume["mode"] = middle
             elif kind != "uniform":
-                volume |= {"mean": middle, "sd": self.series(0.2 * spread * mean, 0.7 * spread * mean)}
+                volume |= {
+                    "mean": middle,
+                    "sd": self.series(0.2 * spread * mean, 0.7 * spread * mean),
+                }
             if not self.independent_years:
                 volume |= self.some(0.3, autocorrelation=self.between(-0.4, 0.8))
         if self.chance(0.25):
@@ -212,11 +215,15 @@ class Generator:
     def model(self) -> Table:
         count = self.random.randint
         model: Table = {"format": 1, "name": "Random", "start": START, "years": self.years}
-        model |= self.some(0.3 if self.style == "tied" else 0.9, discount_rate=self.between(0, 0.08))
+        model |= self.some(
+            0.3 if self.style == "tied" else 0.9, discount_rate=self.between(0, 0.08)
+        )
         model |= self.some(0.2, volume_unit="ML", currency="EUR")
         model["demand"] = {"volume": self.quantity("demand", 100 * self.unit, 0.2)[0]}
         allocations, sources = self.random.choice([0, 1, 1, 1, 2, 2, 3]), count(1, 4)
-        model["allocation"] = [self.allocation(f"a{i}", 50 / allocations) for i in range(allocations)]
+        model["allocation"] = [
+            self.allocation(f"a{i}", 50 / allocations) for i in range(allocations)
+        ]
         dry = None
         if self.chance(0.6):
             model["dry_years"], dry = self.dry_years(model["allocation"])

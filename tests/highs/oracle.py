@@ -16,7 +16,10 @@ State = dict[str, float]
 
 def opening_state(portfolio: Portfolio) -> State:
     return (
-        {a["name"]: a.get("carryover", {}).get("initial", 0) for a in portfolio.tables("allocation")}
+        {
+            a["name"]: a.get("carryover", {}).get("initial", 0)
+            for a in portfolio.tables("allocation")
+        }
         | {source["name"]: 0 for source in portfolio.tables("source")}
         | {bank["name"]: bank.get("initial", 0) for bank in portfolio.tables("bank")}
     )

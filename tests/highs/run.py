@@ -119,7 +119,9 @@ class Checker:
         self.compare(f"plan {label}", plan | {"failed": plan["status"] == "failed"}, best, unit)
         slack = RELATIVE * sum(best.unserved) + ROUNDING * unit
         for year, volume in zip(plan["years"], best.unserved, strict=True):
-            expect(f"plan {label}: unserved in {year['year']}", year["unserved"], volume, volume, slack)
+            expect(
+                f"plan {label}: unserved in {year['year']}", year["unserved"], volume, volume, slack
+            )
 
         path = self.scratch / "plan.mps"
         path.unlink(missing_ok=True)
@@ -165,7 +167,9 @@ def check_draws(portfolio: Portfolio, future: Future, member: int) -> None:
             expect(f"member {member}: {name} in year {year}", drawn, low, high, 1e-12 * drawn)
 
 
-def checks(checker: Checker, size: int, first_seed: int) -> Iterator[tuple[str, Callable[[], None]]]:
+def checks(
+    checker: Checker, size: int, first_seed: int
+) -> Iterator[tuple[str, Callable[[], None]]]:
     def case(name: str, path: Path, samples: int, scale: float = 1.0) -> tuple[str, Callable]:
         return name, partial(checker.foresight, Portfolio.read(path, scale), samples * size)
 
@@ -192,10 +196,19 @@ def checks(checker: Checker, size: int, first_seed: int) -> Iterator[tuple[str, 
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
     parser.add_argument("binary", type=Path)
-    parser.add_argument("--soak", type=int, nargs="?", const=20, default=1, metavar="TIMES",
-                        help="check this many times as much (20 if no number is given)")
+    parser.add_argument(
+        "--soak",
+        type=int,
+        nargs="?",
+        const=20,
+        default=1,
+        metavar="TIMES",
+        help="check this many times as much (20 if no number is given)",
+    )
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--only", default="", metavar="PREFIX", help="checks whose names start so")
     options = parser.parse_args()
