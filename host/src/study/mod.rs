@@ -1,10 +1,33 @@
 //! From a model file and its records to a validated model.
 
-use std::path::{Path, PathBuf};
+mod change;
+mod conflict;
+mod document;
+mod doubts;
+mod futures;
+pub mod keys;
+mod plugins;
+mod portfolio;
+mod quantity;
+pub mod record;
+mod shape;
+pub mod table;
+mod words;
 
-use acrefoot_core::model::{Futures, Model};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use acrefoot_core::model::Model;
+use acrefoot_core::model::validate::{validate, validate_horizon};
 
 use crate::error::{Error, Result};
+use document::{Document, Node};
+use portfolio::{Builder, place_fault};
+use quantity::Quantities;
+
+pub use quantity::Recorded;
+
+const MAX_MODEL_BYTES: u64 = 16 << 20;
 
 /// A validated model, and where it came from.
 #[derive(Clone)]
@@ -15,8 +38,11 @@ pub struct Study {
     pub inputs: Vec<InputFile>,
     /// The `[[plugin]]` tables, in order.
     pub plugins: Vec<PluginTable>,
+    /// The quantities that are on records.
+    pub records: Vec<Recorded>,
     /// For stderr.
     pub warnings: Vec<String>,
+    document: Arc<Document>,
 }
 
 #[derive(Clone)]
@@ -45,17 +71,102 @@ pub enum Parameter {
 
 impl Study {
     /// Reads a model file, with each `PATH=VALUE` of `--set` applied.
-    pub fn load(_path: &Path, _changes: &[String]) -> Result<Self> {
-        unimplemented!()
+    pub fn load(path: &Path, changes: &[String]) -> Result<Self> {
+        let bytes = table::read_whole(path, MAX_MODEL_BYTES)?;
+        if table::is_workbook(&bytes) {
+            let remedy = "give a model file (`acrefoot init` writes one), and name the workbook in it as a `record`";
+            return Err(Error::input(
+                table::shown(path),
+                "this is a workbook, not a model",
+                remedy,
+            ));
+        }
+        let mut document = Document::parse(path, &table::decode(&bytes))?;
+        for change in changes {
+            change::apply(&mut document, change)?;
+        }
+        Self::build(document, InputFile::of(path, &bytes), &[])
     }
 
-    /// Reads and checks a whole `--futures` file.
-    pub fn read_futures(&self, _path: &Path) -> Result<Futures> {
-        unimplemented!()
+    /// The study with one more `PATH=VALUE`. It keeps its demand scale, and reads no file again.
+    pub fn with_change(&self, change: &str) -> Result<Self> {
+        let mut document = Document::clone(&self.document);
+        change::apply(&mut document, change)?;
+        let mut study = Self::build(document, self.inputs[0].clone(), &self.records)?;
+        study.model.demand.scale = self.model.demand.scale;
+        Ok(study)
     }
 
-    /// The core's refusal, placed in the model file where the file is its cause.
-    pub fn explain(&self, error: acrefoot_core::error::Error) -> Error {
-        Error::Internal(error.to_string())
+    /// Each `PATH=VALUE` that was applied, in order.
+    pub fn changes(&self) -> &[String] {
+        &self.document.changes
+    }
+
+    fn build(document: Document, file: InputFile, earlier: &[Recorded]) -> Result<Self> {
+        let root = &document.root;
+        let placed = |mistake| document.error(mistake);
+        let faulty = |fault| placed(place_fault(root, &fault));
+
+        shape::check(root).map_err(placed)?;
+        let [start, years] = ["start", "years"].map(|key| root.number(key).unwrap_or(0.0) as i64);
+        validate_horizon(start, years).map_err(faulty)?;
+
+        let mut quantities = Quantities::new(&document, earlier);
+        let mut volumes = quantities.read(&quantity_tables(root))?;
+        let Quantities {
+            records, warnings, ..
+        } = quantities;
+        let title = document
+            .path
+            .file_stem()
+            .unwrap_or_default()
+            .to_string_lossy();
+        let model = Builder::new(root, start as i32, years as usize)
+            .model(
+                &title.replace(char::is_control, " "),
+                volumes.remove(0),
+                volumes,
+            )
+            .map_err(placed)?;
+        validate(&model).map_err(faulty)?;
+
+        let mut inputs = vec![file];
+        for recorded in &records {
+            if inputs
+                .iter()
+                .all(|input| input.path != recorded.column.file.path)
+            {
+                inputs.push(recorded.column.file.clone());
+            }
+        }
+        let mut study = Self {
+            path: document.path.clone(),
+            model,
+            inputs,
+            plugins: plugins::read(&document).map_err(placed)?,
+            records,
+            warnings,
+            document: Arc::new(document),
+        };
+        study.warnings.extend(study.doubts());
+        Ok(study)
+    }
+}
+
+/// The table of each quantity, in the model's order: demand, then the allocations.
+fn quantity_tables(root: &Node) -> Vec<&Node> {
+    [
+        vec![root.nearest("demand")],
+        portfolio::sorted(root, "allocation"),
+    ]
+    .concat()
+}
+
+impl InputFile {
+    fn of(path: &Path, bytes: &[u8]) -> Self {
+        Self {
+            path: path.to_owned(),
+            sha256: crate::sandbox::sha256(bytes),
+        }
     }
 }

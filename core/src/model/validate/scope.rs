@@ -1,0 +1,218 @@
+//! The checks that many keys share, made within one table.
+
+use alloc::format;
+use alloc::string::String;
+
+use super::{Checked, Fault, HUGE, Table};
+use crate::model::{Flow, Model, Series};
+
+/// The values that a number may take. None is negative.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Range {
+    /// A volume or a price.
+    Amount,
+    /// An upper limit, which may be infinite.
+    Limit,
+    Share,
+    /// A share below 1.
+    Rate,
+    Factor,
+}
+
+/// Far above any dry year's rise in demand, and below any that is written in percent.
+const MAX_FACTOR: f64 = 10.0;
+
+impl Range {
+    /// Why the value is outside the range, and the remedy.
+    fn refusal(self, value: f64) -> Option<(&'static str, &'static str)> {
+        Some(match self {
+            _ if value.is_nan() => ("is not a number", "give a number"),
+            _ if value < 0.0 => ("is negative", "give a number that is 0 or more"),
+            Self::Amount if value >= HUGE => (
+                "is too large",
+                "volumes and prices stay below 1e15; only a limit can be unlimited",
+            ),
+            Self::Share if value > 1.0 => ("is above 1", "give a share: 0.1 for 10%"),
+            Self::Rate if value >= 1.0 => ("is 100% or more", "give a share: 0.03 for 3%"),
+            Self::Factor if value > MAX_FACTOR => {
+                ("is above 10", "give a factor: 1.05 for 5% more")
+            }
+            _ => return None,
+        })
+    }
+}
+
+pub struct Scope<'a> {
+    pub model: &'a Model,
+    table: Table,
+}
+
+impl<'a> Scope<'a> {
+    /// The table must be in the model.
+    pub fn new(model: &'a Model, table: Table) -> Self {
+        Self { model, table }
+    }
+
+    pub fn name(&self) -> &'a str {
+        match self.table {
+            Table::Top => "",
+            Table::Demand => "demand",
+            Table::DryYears => "dry_years",
+            Table::Terms => "plugin",
+            Table::Allocation(index) => &self.model.allocations[index].name,
+            Table::Source(index) => &self.model.sources[index].name,
+            Table::Bank(index) => &self.model.banks[index].name,
+            Table::Limit(index) => &self.model.limits[index].name,
+            Table::Shortage(index) => &self.model.shortages[index].name,
+        }
+    }
+
+    pub fn fail(&self, key: &str, cause: impl Into<String>, remedy: impl Into<String>) -> Checked {
+        Err(Fault {
+            path: match self.name() {
+                "" => key.into(),
+                name => format!("{name}.{key}"),
+            },
+            table: self.table,
+            key: key.into(),
+            entry: None,
+            cause: cause.into(),
+            remedy: remedy.into(),
+        })
+    }
+
+    /// A fault in one year. The year is named unless every year has the fault.
+    pub fn each_year(
+        &self,
+        key: &str,
+        remedy: &str,
+        cause: impl Fn(usize) -> Option<String>,
+    ) -> Checked {
+        let years = 0..self.model.years;
+        let Some((year, first)) = years.clone().find_map(|year| Some((year, cause(year)?))) else {
+            return Ok(());
+        };
+        if years
+            .clone()
+            .all(|year| cause(year).as_ref() == Some(&first))
+        {
+            return self.fail(key, first, remedy);
+        }
+        self.fail_in(year, key, &first, remedy)
+    }
+
+    fn fail_in(&self, year: usize, key: &str, cause: &str, remedy: &str) -> Checked {
+        let cause = format!("{cause} in {}", self.model.calendar_year(year));
+        self.fail(key, cause, remedy).map_err(|fault| Fault {
+            entry: year.try_into().ok(),
+            ..fault
+        })
+    }
+
+    pub fn number(&self, key: &str, value: f64, range: Range) -> Checked {
+        match range.refusal(value) {
+            Some((cause, remedy)) => self.fail(key, format!("({}) {cause}", shown(value)), remedy),
+            None => Ok(()),
+        }
+    }
+
+    /// The values of the first years. There must be no more of them than years.
+    pub fn yearly(&self, key: &str, values: &[f64], range: Range) -> Checked {
+        for (year, &value) in values.iter().enumerate() {
+            if let Some((cause, remedy)) = range.refusal(value) {
+                return self.fail_in(year, key, &format!("({}) {cause}", shown(value)), remedy);
+            }
+        }
+        Ok(())
+    }
+
+    pub fn series(&self, key: &str, series: &Series, range: Range) -> Checked {
+        let years = self.model.years;
+        match series {
+            Series::Constant(value) => self.number(key, *value, range),
+            Series::Yearly(values) if values.len() == years => self.yearly(key, values, range),
+            Series::Yearly(values) => self.fail(
+                key,
+                format!("has {} values, but `years` is {years}", values.len()),
+                format!(
+                    "give one number for every year, or a list of {years} ({})",
+                    self.horizon()
+                ),
+            ),
+        }
+    }
+
+    /// `low`, which is at `key`, is never above `high`.
+    pub fn not_above(&self, key: &str, low: &Series, high_name: &str, high: &Series) -> Checked {
+        let remedy = format!("lower it, or raise {high_name}");
+        self.each_year(key, &remedy, |year| {
+            let (low, high) = (low.at(year), high.at(year));
+            (low > high).then(|| format!("({}) is above {high_name} ({})", shown(low), shown(high)))
+        })
+    }
+
+    /// A tier's or a stage's `value` is never below that of the one before it.
+    pub fn not_falling(&self, key: &str, value: &Series, before: &Series, remedy: &str) -> Checked {
+        self.each_year(key, remedy, |year| {
+            let (value, before) = (value.at(year), before.at(year));
+            (value < before).then(|| {
+                format!(
+                    "({}) falls below the one before ({})",
+                    shown(value),
+                    shown(before)
+                )
+            })
+        })
+    }
+
+    pub fn years(&self, key: &str, years: &[usize]) -> Checked {
+        if years.iter().any(|&year| year >= self.model.years) {
+            let remedy = format!("give a year from {}", self.horizon());
+            return self.fail(key, "is outside the model's years", remedy);
+        }
+        self.ascending(key, years, |&year| {
+            format!("{}", self.model.calendar_year(year))
+        })
+    }
+
+    pub fn flows(&self, key: &str, flows: &[Flow]) -> Checked {
+        if flows.is_empty() || !flows.iter().all(|&flow| self.has_flow(flow)) {
+            return self.fail(key, "names no flow of the model", "name at least one");
+        }
+        self.ascending(key, flows, |&flow| {
+            format!("`{}`", self.model.flow_name(flow))
+        })
+    }
+
+    pub fn has_flow(&self, flow: Flow) -> bool {
+        match flow {
+            Flow::Allocation(index) => index < self.model.allocations.len(),
+            Flow::Source(index) => index < self.model.sources.len(),
+            Flow::Deposit(bank) | Flow::Withdraw(bank) => bank < self.model.banks.len(),
+        }
+    }
+
+    fn ascending<T: Ord>(&self, key: &str, items: &[T], name: impl Fn(&T) -> String) -> Checked {
+        match items.windows(2).find(|pair| pair[0] >= pair[1]) {
+            Some([first, second]) if first == second => {
+                self.fail(key, format!("names {} twice", name(first)), "name it once")
+            }
+            Some(_) => self.fail(key, "is out of order", "sort it"),
+            None => Ok(()),
+        }
+    }
+
+    fn horizon(&self) -> String {
+        let last = self.model.calendar_year(self.model.years - 1);
+        format!("{} to {last}", self.model.start)
+    }
+}
+
+/// A number as a model file would write it, without hundreds of zeros.
+pub fn shown(value: f64) -> String {
+    if value == 0.0 || (1e-6..HUGE).contains(&value.abs()) {
+        format!("{value}")
+    } else {
+        format!("{value:e}")
+    }
+}

@@ -1,0 +1,321 @@
+//! A model file as a tree whose every value remembers where it was written.
+
+use std::fmt::Display;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use toml_edit::{Item, TableLike};
+use unicode_width::UnicodeWidthStr;
+
+use crate::error::{Error, Result};
+use crate::report::format::escape;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Origin {
+    /// A byte of the file.
+    File(usize),
+    /// One of the `--set` flags.
+    Change(usize),
+}
+
+#[derive(Clone, Debug)]
+pub struct Node {
+    pub origin: Origin,
+    pub value: Value,
+}
+
+#[derive(Clone, Debug)]
+pub enum Value {
+    Number(f64),
+    Flag(bool),
+    Text(String),
+    Date,
+    List(Vec<Node>),
+    Table(Vec<Entry>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Entry {
+    pub key: String,
+    pub origin: Origin,
+    pub node: Node,
+}
+
+/// Something wrong at a place in the tree. [`Document::error`] finds its line.
+pub struct Mistake {
+    pub origin: Origin,
+    pub cause: String,
+    pub remedy: String,
+}
+
+pub type Parsed<T> = std::result::Result<T, Mistake>;
+
+impl Origin {
+    pub fn mistake(self, cause: impl Display, remedy: impl Display) -> Mistake {
+        Mistake {
+            origin: self,
+            cause: cause.to_string(),
+            remedy: remedy.to_string(),
+        }
+    }
+
+    fn at(self, span: Option<Range<usize>>) -> Self {
+        match (self, span) {
+            (Self::File(_), Some(span)) => Self::File(span.start),
+            _ => self,
+        }
+    }
+}
+
+impl Node {
+    /// `around` is the origin of a value that has none of its own, such as the table `a` of `a.b`.
+    pub fn of_value(value: &toml_edit::Value, around: Origin) -> Self {
+        use toml_edit::Value as Toml;
+        let origin = around.at(value.span());
+        let value = match value {
+            Toml::String(text) => Value::Text(text.value().clone()),
+            Toml::Integer(number) => Value::Number(*number.value() as f64),
+            // Adding zero turns -0.0 into 0.0.
+            Toml::Float(number) => Value::Number(*number.value() + 0.0),
+            Toml::Boolean(flag) => Value::Flag(*flag.value()),
+            Toml::Datetime(_) => Value::Date,
+            Toml::Array(list) => Value::List(
+                list.iter()
+                    .map(|item| Self::of_value(item, origin))
+                    .collect(),
+            ),
+            Toml::InlineTable(table) => return Self::of_table(table, origin),
+        };
+        Self { origin, value }
+    }
+
+    fn of_table(table: &dyn TableLike, origin: Origin) -> Self {
+        let entry = |(key, item): (&str, &Item)| {
+            let origin = origin.at(table.key(key).and_then(toml_edit::Key::span));
+            let of_table =
+                |table: &toml_edit::Table| Self::of_table(table, origin.at(table.span()));
+            let node = match item {
+                Item::None => return None,
+                Item::Value(value) => Self::of_value(value, origin),
+                Item::Table(table) => of_table(table),
+                Item::ArrayOfTables(tables) => Self {
+                    origin,
+                    value: Value::List(tables.iter().map(of_table).collect()),
+                },
+            };
+            Some(Entry {
+                key: key.to_owned(),
+                origin,
+                node,
+            })
+        };
+        Self {
+            origin,
+            value: Value::Table(table.iter().filter_map(entry).collect()),
+        }
+    }
+
+    pub fn entries(&self) -> &[Entry] {
+        match &self.value {
+            Value::Table(entries) => entries,
+            _ => &[],
+        }
+    }
+
+    /// A list's items. Any other value is a list of one.
+    pub fn items(&self) -> &[Node] {
+        match &self.value {
+            Value::List(items) => items,
+            _ => std::slice::from_ref(self),
+        }
+    }
+
+    pub fn get(&self, key: &str) -> Option<&Node> {
+        let entry = self.entries().iter().find(|entry| entry.key == key)?;
+        Some(&entry.node)
+    }
+
+    /// The items at a key, which may be absent.
+    pub fn list(&self, key: &str) -> &[Node] {
+        self.get(key).map_or(&[], Node::items)
+    }
+
+    pub fn as_number(&self) -> Option<f64> {
+        match self.value {
+            Value::Number(number) => Some(number),
+            _ => None,
+        }
+    }
+
+    pub fn as_text(&self) -> Option<&str> {
+        match &self.value {
+            Value::Text(text) => Some(text),
+            _ => None,
+        }
+    }
+
+    pub fn number(&self, key: &str) -> Option<f64> {
+        self.get(key)?.as_number()
+    }
+
+    pub fn text(&self, key: &str) -> Option<&str> {
+        self.get(key)?.as_text()
+    }
+
+    /// The value at a dotted path, or the last on the way to it. List items count from 1.
+    pub fn nearest(&self, path: &str) -> &Node {
+        let mut node = self;
+        for step in path.split('.') {
+            let item = || {
+                node.items()
+                    .get(step.parse::<usize>().ok()?.checked_sub(1)?)
+            };
+            match node.get(step).or_else(item) {
+                Some(next) => node = next,
+                None => break,
+            }
+        }
+        node
+    }
+
+    pub fn mistake(&self, path: &str, cause: impl Display, remedy: impl Display) -> Mistake {
+        self.nearest(path).origin.mistake(cause, remedy)
+    }
+}
+
+#[derive(Clone)]
+pub struct Document {
+    pub path: PathBuf,
+    text: Arc<str>,
+    pub root: Node,
+    /// Each `PATH=VALUE` that has been applied.
+    pub changes: Vec<String>,
+}
+
+/// How much of a long line is shown on either side of a mistake, in characters.
+const CONTEXT: usize = 60;
+
+impl Document {
+    pub fn parse(path: &Path, text: &str) -> Result<Self> {
+        let start = Origin::File(0);
+        let mut document = Self {
+            path: path.to_owned(),
+            text: text.replace("\r\n", "\n").replace('\r', "\n").into(),
+            root: Node {
+                origin: start,
+                value: Value::Table(Vec::new()),
+            },
+            changes: Vec::new(),
+        };
+        match toml_edit::Document::parse(&*document.text) {
+            Ok(toml) => document.root = Node::of_table(toml.as_table(), start),
+            Err(error) => {
+                let origin = start.at(error.span());
+                let cause = format!("this is not valid TOML: {}", error.message().trim());
+                let remedy = syntax_remedy(error.message(), document.line(origin));
+                return Err(document.error(origin.mistake(cause, remedy)));
+            }
+        }
+        Ok(document)
+    }
+
+    /// A path of the model file, which is relative to that file.
+    pub fn resolve(&self, path: &str) -> PathBuf {
+        let folder = self.path.parent().unwrap_or(Path::new(""));
+        let written = folder.join(path);
+        // A model written on Windows should open anywhere.
+        let portable = folder.join(path.replace('\\', "/"));
+        if !written.exists() && portable.exists() {
+            portable
+        } else {
+            written
+        }
+    }
+
+    /// `file:line:column`, or the flag.
+    pub fn place(&self, origin: Origin) -> String {
+        match origin {
+            Origin::Change(index) => escape(&format!("--set {}", self.changes[index])),
+            Origin::File(offset) => {
+                let (number, before, _) = self.split_line(offset);
+                let place = format!(
+                    "{}:{number}:{}",
+                    self.path.display(),
+                    before.chars().count() + 1
+                );
+                escape(&place)
+            }
+        }
+    }
+
+    pub fn error(&self, mistake: Mistake) -> Error {
+        let mut cause = escape(&mistake.cause);
+        if let Origin::File(offset) = mistake.origin {
+            if !self.changes.is_empty() {
+                cause += &escape(&format!(" (with --set {})", self.changes.join(" --set ")));
+            }
+            cause += &self.excerpt(offset);
+        }
+        Error::input(self.place(mistake.origin), cause, escape(&mistake.remedy))
+    }
+
+    /// The line's number, and its text before and after a byte.
+    fn split_line(&self, offset: usize) -> (usize, &str, &str) {
+        let (before, after) = self.text.split_at(self.text.floor_char_boundary(offset));
+        (
+            before.matches('\n').count() + 1,
+            before.rsplit('\n').next().unwrap_or_default(),
+            after.split('\n').next().unwrap_or_default(),
+        )
+    }
+
+    fn line(&self, origin: Origin) -> String {
+        let Origin::File(offset) = origin else {
+            return String::new();
+        };
+        let (_, before, after) = self.split_line(offset);
+        [before, after].concat()
+    }
+
+    fn excerpt(&self, offset: usize) -> String {
+        let (number, before, after) = self.split_line(offset);
+        if before.is_empty() && after.is_empty() {
+            return String::new();
+        }
+        let before = match before.char_indices().nth_back(CONTEXT) {
+            Some((cut, _)) => format!("...{}", &before[cut..]),
+            None => before.to_owned(),
+        };
+        let after = match after.char_indices().nth(CONTEXT) {
+            Some((cut, _)) => format!("{}...", &after[..cut]),
+            None => after.to_owned(),
+        };
+        let [before, after] = [before, after].map(|text| escape(&text.replace('\t', " ")));
+        let indent = " ".repeat(before.width());
+        format!("\n{number:>6} | {before}{after}\n       | {indent}^")
+    }
+}
+
+/// The slips that people make who are used to spreadsheets and word processors.
+fn syntax_remedy(message: &str, line: String) -> &'static str {
+    let line = line.split('#').next().unwrap_or_default();
+    let grouped =
+        |bytes: &[u8]| bytes[1] == b',' && [0, 2, 3, 4].iter().all(|&i| bytes[i].is_ascii_digit());
+    if message.contains("duplicate") {
+        "give each key once; a table that repeats has double brackets, as in [[source]]"
+    } else if line.contains(['“', '”', '‘', '’']) {
+        "use straight quotes (\") in place of curly ones"
+    } else if line.contains('\u{a0}') {
+        "replace the no-break space with an ordinary one"
+    } else if line.contains('\\') {
+        "write a path with forward slashes, or put it in 'single quotes'"
+    } else if line.contains('%') {
+        "write a share as a number: 0.05 for 5%"
+    } else if line.contains('$') || (line.as_bytes().windows(5).any(grouped) && line.contains('='))
+    {
+        "write a number without commas or a currency sign: 25000 or 25_000"
+    } else {
+        "write `key = value`, with text in \"quotes\" and lists in [brackets]; `acrefoot init` writes an example"
+    }
+}

@@ -1,0 +1,118 @@
+//! Warnings: what is allowed, but is more often a slip than meant.
+
+use acrefoot_core::model::Model;
+
+use super::Study;
+use super::document::Node;
+use super::words::quoted;
+use crate::report::format;
+
+impl Study {
+    pub(super) fn doubts(&self) -> Vec<String> {
+        let root = &self.document.root;
+        let mut doubts = Vec::new();
+        let mut doubt = |node: &Node, doubt: String| {
+            doubts.push(format!("{}: {doubt}", self.document.place(node.origin)));
+        };
+        if root.get("dry_years").is_none() {
+            let dry = root
+                .list("source")
+                .iter()
+                .filter_map(|source| source.get("dry"));
+            if let Some(node) = root
+                .nearest("demand")
+                .get("dry_factor")
+                .into_iter()
+                .chain(dry)
+                .next()
+            {
+                doubt(
+                    node,
+                    "no year is dry, so this has no effect; add [dry_years]".into(),
+                );
+            }
+        }
+        for stage in root.list("shortage") {
+            if stage.get("up_to").is_none() {
+                doubt(
+                    stage,
+                    "this stage has no `up_to`, so it cuts nothing".into(),
+                );
+            } else if stage.get("cost").is_none() {
+                doubt(
+                    stage,
+                    "this stage has no `cost`, so its cuts come before any purchase".into(),
+                );
+            }
+        }
+        for (index, table) in super::quantity_tables(root).into_iter().enumerate() {
+            let volume = table.nearest("volume");
+            let needed: &[&str] = match volume.text("distribution") {
+                None | Some("uniform") => &[],
+                Some("triangular") => &["mode"],
+                Some(_) => &["mean", "sd"],
+            };
+            for key in needed.iter().filter(|key| volume.get(key).is_none()) {
+                doubt(
+                    volume,
+                    format!("this distribution has no `{key}`, which is taken as 0"),
+                );
+            }
+            let name = self.model.quantity_name(index);
+            if let Some(recorded) = self.records.iter().find(|recorded| recorded.name == name) {
+                let mean = mean(&recorded.column.values) * recorded.scale;
+                if let Some(scale) = out_of_scale(&self.model, index, mean) {
+                    let percent = match recorded.column.percent {
+                        true => " (65% is read as 65, so `scale` is a hundredth of the contract)",
+                        false => "",
+                    };
+                    doubt(
+                        volume,
+                        format!("the record of {scale}; check its units and `scale`{percent}"),
+                    );
+                }
+            }
+        }
+        doubts
+    }
+}
+
+pub fn mean(values: &[f64]) -> f64 {
+    values.iter().sum::<f64>() / values.len() as f64
+}
+
+/// Says so if a quantity's average is too far from demand to be in the same units. The bounds catch
+/// percent for volume, thousands for units, and a share for a percentage.
+pub fn out_of_scale(model: &Model, quantity: usize, average: f64) -> Option<String> {
+    let yearly =
+        |volume: &dyn Fn(usize) -> f64| mean(&(0..model.years).map(volume).collect::<Vec<_>>());
+    let demand = yearly(&|year| model.demand.volume.average(year));
+    let supplies = yearly(&|year| {
+        let allocations = model
+            .allocations
+            .iter()
+            .map(|allocation| allocation.volume.average(year));
+        let limits = model.sources.iter().map(|source| source.max.at(year));
+        allocations
+            .chain(limits.filter(|max| max.is_finite()))
+            .sum()
+    });
+    // Demand that is itself on the record can only be held against the supplies.
+    let on_record = matches!(
+        model.demand.volume.variation,
+        acrefoot_core::model::Variation::Record(_)
+    );
+    let (other, against) = match quantity {
+        0 if on_record => ("supplies", supplies),
+        _ => ("demand", demand),
+    };
+    (against > 0.0 && !(0.01..=20.0).contains(&(average / against))).then(|| {
+        format!(
+            "{} averages {} {unit} a year, against {other} of {} {unit}",
+            quoted(model.quantity_name(quantity)),
+            format::significant(average, 3),
+            format::significant(against, 3),
+            unit = model.volume_unit,
+        )
+    })
+}

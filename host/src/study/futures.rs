@@ -1,0 +1,385 @@
+//! A `--futures` file: a row a future, and a column `NAME.YEAR` for each volume.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use acrefoot_core::model::{Futures, Model};
+
+use super::Study;
+use super::doubts::{mean, out_of_scale};
+use super::table::{self, Numbers, Row, Rows, Sheet, is_summary, is_total, likeness};
+use super::words::{listed, quoted};
+use crate::cli::warn;
+use crate::error::{Error, Result};
+use crate::report::format::count;
+
+const MAX_FUTURES: usize = 10_000_000;
+/// 4 GB of volumes.
+const MAX_VOLUMES: usize = 500_000_000;
+/// How far down a sheet its headings are looked for.
+const MAX_TITLE_ROWS: usize = 100;
+
+impl Study {
+    /// Reads and checks a whole `--futures` file, and warns of what is doubtful in it.
+    pub fn read_futures(&self, path: &Path) -> Result<Futures> {
+        let model = &self.model;
+        let (sheet, (heading, rows)) = find_sheet(model, path)?;
+        let mut warnings = Vec::new();
+        let columns = Columns::find(model, &sheet, &heading, &mut warnings)?;
+        let read = Body::new(&sheet, &heading, &columns).read(rows, &mut warnings)?;
+        let count = read[0].len();
+
+        // Each column is freed as it is copied, so that a long file is in memory only once.
+        let mut read = read.into_iter();
+        let mut values = Vec::with_capacity(columns.quantities.len() * model.years * count);
+        for &quantity in &columns.quantities {
+            let (name, known) = (
+                model.quantity_name(quantity),
+                &model.quantity(quantity).known,
+            );
+            let start = values.len();
+            for year in 0..model.years {
+                let given = columns
+                    .places
+                    .get(&(quantity, year))
+                    .and_then(|_| read.next());
+                let given = given.unwrap_or_else(|| vec![known[year]; count]);
+                if let Some(known) = known.get(year)
+                    && given
+                        .iter()
+                        .any(|value| (value - known).abs() > 1e-9 * known)
+                {
+                    let heading = quoted(&heading_of(model, quantity, year));
+                    warnings.push(format!(
+                        "{}: {heading} differs from the `known` volume of {}; the file's is used",
+                        sheet.place(),
+                        quoted(name)
+                    ));
+                }
+                values.extend(given);
+            }
+            let average = mean(&values[start..]);
+            if let Some(scale) = out_of_scale(model, quantity, average).filter(|_| average > 0.0) {
+                warnings.push(format!(
+                    "{}: {scale}; check the file's units",
+                    sheet.place()
+                ));
+            }
+        }
+        warnings.iter().for_each(|warning| warn(warning));
+        Ok(Futures {
+            quantities: columns.quantities,
+            count,
+            values,
+        })
+    }
+}
+
+fn heading_of(model: &Model, quantity: usize, year: usize) -> String {
+    format!(
+        "{}.{}",
+        model.quantity_name(quantity),
+        model.calendar_year(year)
+    )
+}
+
+/// A heading's name and calendar year.
+fn split(heading: &str) -> Option<(&str, i32)> {
+    let heading = heading
+        .strip_suffix([')', ']'])
+        .and_then(|rest| rest.rsplit_once(['(', '[']))
+        .map_or(heading, |(bare, _unit)| bare);
+    let (name, year) = heading.trim_end().rsplit_once(['.', '_', ' '])?;
+    Some((name.trim_end(), year.parse().ok()?))
+}
+
+fn quantity_named(model: &Model, name: &str) -> Option<usize> {
+    let alike = |quantity| Some((likeness(name, model.quantity_name(quantity))?, quantity));
+    (0..model.quantity_count())
+        .filter_map(alike)
+        .min()
+        .map(|(_, quantity)| quantity)
+}
+
+/// The sheet, its headings, and the rows below them.
+fn find_sheet(model: &Model, path: &Path) -> Result<(Sheet, (Row, Rows))> {
+    // A title may well end in a name and a year, but only headings join them with a dot.
+    let is_heading = |row: &Row| {
+        let named = row.filled().filter(|(_, cell)| {
+            split(cell).is_some_and(|(name, _)| quantity_named(model, name).is_some())
+        });
+        named.clone().nth(1).is_some() || named.clone().any(|(_, cell)| cell.contains('.'))
+    };
+    let mut fitting = Vec::new();
+    for (sheet, mut rows) in table::stream(path)? {
+        let heading = rows
+            .by_ref()
+            .take(MAX_TITLE_ROWS)
+            .find(|row| row.as_ref().map_or(true, is_heading));
+        if let Some(heading) = heading {
+            fitting.push((sheet, (heading?, rows)));
+        }
+    }
+    table::only_sheet(
+        fitting,
+        "keep the futures on one sheet, or save that sheet as CSV",
+    )?
+    .ok_or_else(|| {
+        let example = model
+            .uncertain_quantities()
+            .first()
+            .copied()
+            .unwrap_or(model.quantity_count() - 1);
+        Error::input(
+            table::shown(path),
+            format!(
+                "found no headings such as {}",
+                quoted(&heading_of(model, example, 0))
+            ),
+            "head each column NAME.YEAR, with a row a future; `risk --members` writes such a file",
+        )
+    })
+}
+
+struct Columns {
+    quantities: Vec<usize>,
+    /// The file's column for a quantity and a year. Only a `known` year may have none.
+    places: BTreeMap<(usize, usize), usize>,
+}
+
+impl Columns {
+    fn find(
+        model: &Model,
+        sheet: &Sheet,
+        heading: &Row,
+        warnings: &mut Vec<String>,
+    ) -> Result<Self> {
+        let mut places = BTreeMap::new();
+        let mut unused = Vec::new();
+        for (column, cell) in heading.filled() {
+            let Some((name, year)) = split(cell) else {
+                continue;
+            };
+            let year = usize::try_from(i64::from(year) - i64::from(model.start)).ok();
+            match quantity_named(model, name).zip(year.filter(|&year| year < model.years)) {
+                Some(key) if places.insert(key, column).is_some() => {
+                    let cause = format!("two columns are headed {}", quoted(cell));
+                    return Err(Error::input(
+                        sheet.cell_place(heading.number, column),
+                        cause,
+                        "remove one",
+                    ));
+                }
+                None if cell.contains('.') => unused.push(cell),
+                _ => {}
+            }
+        }
+        let given = |quantity| places.keys().any(|key| key.0 == quantity);
+        let needed = |&quantity: &usize| given(quantity) || model.quantity(quantity).is_uncertain();
+        let mut quantities: Vec<_> = (0..model.quantity_count()).filter(needed).collect();
+        if places.is_empty()
+            && quantities
+                .iter()
+                .all(|&quantity| model.quantity(quantity).known.len() == model.years)
+        {
+            quantities = vec![0];
+        }
+        let missing: Vec<_> = quantities
+            .iter()
+            .flat_map(|&quantity| {
+                (model.quantity(quantity).known.len()..model.years)
+                    .map(move |year| (quantity, year))
+            })
+            .filter(|key| !places.contains_key(key))
+            .map(|(quantity, year)| heading_of(model, quantity, year))
+            .collect();
+        if !missing.is_empty() || places.is_empty() {
+            return Err(Error::input(
+                format!("{}, row {}", sheet.place(), heading.number),
+                format!(
+                    "there is no column for {}",
+                    listed(missing.iter().map(String::as_str))
+                ),
+                "give a column for every year of each uncertain quantity, and of any other that the file sets",
+            ));
+        }
+        if !unused.is_empty() {
+            warnings.push(format!(
+                "{}: not a quantity and a year of the model, so not read: {}",
+                sheet.place(),
+                listed(unused)
+            ));
+        }
+        Ok(Self { quantities, places })
+    }
+}
+
+/// The rows under the headings: futures, then perhaps totals and notes.
+struct Body<'a> {
+    sheet: &'a Sheet,
+    heading: &'a Row,
+    /// The columns to read, in the order of the result.
+    wanted: Vec<usize>,
+    numbers: Numbers<'a>,
+    count: usize,
+    /// The number of the last future's row.
+    last: u64,
+    /// Whether futures have names, of which `average` could be one.
+    named: bool,
+}
+
+impl<'a> Body<'a> {
+    fn new(sheet: &'a Sheet, heading: &'a Row, columns: &Columns) -> Self {
+        let wanted: Vec<_> = columns.places.values().copied().collect();
+        let numbers = Numbers::new(sheet, wanted.len(), None);
+        Self {
+            sheet,
+            heading,
+            wanted,
+            numbers,
+            count: 0,
+            last: heading.number,
+            named: false,
+        }
+    }
+
+    fn read(mut self, rows: Rows, warnings: &mut Vec<String>) -> Result<Vec<Vec<f64>>> {
+        // Rows that are no futures if they end the file. If a future follows, they are read as such.
+        let mut footer: Vec<Row> = Vec::new();
+        for row in rows {
+            let row = row?;
+            if self.is_filler(&row) {
+                self.last = row.number;
+            } else if self.may_be_footer(&row) && footer.len() < MAX_TITLE_ROWS {
+                footer.push(row);
+            } else {
+                footer.drain(..).try_for_each(|row| self.push(&row))?;
+                self.push(&row)?;
+            }
+        }
+        if self.count == 0 {
+            footer.iter().try_for_each(|row| self.push(row))?;
+        }
+        if self.count == 0 {
+            let remedy = "add a row for each future";
+            return Err(Error::input(
+                self.sheet.place(),
+                "there are no futures under the headings",
+                remedy,
+            ));
+        }
+        let columns = self
+            .numbers
+            .finish("save the numbers without thousands separators", warnings)?;
+        let ends_in_sum = |column: &Vec<f64>| {
+            column
+                .split_last()
+                .is_some_and(|(last, rest)| (rest.iter().sum::<f64>() - last).abs() <= 1e-6 * last)
+        };
+        let varied = |column: &Vec<f64>| column.iter().filter(|&&value| value > 0.0).count() > 3;
+        if columns.iter().any(varied) && columns.iter().all(ends_in_sum) {
+            let place = self.sheet.cell_place(self.last, self.wanted[0]);
+            return Err(Error::input(
+                place,
+                "the last row is the sum of the rows above it",
+                "remove it, or label it `Total`",
+            ));
+        }
+        Ok(columns)
+    }
+
+    /// A rule, a repeated heading, a comment, or the units under the headings.
+    fn is_filler(&self, row: &Row) -> bool {
+        if row.reading(self.wanted[0]).is_some() {
+            return false;
+        }
+        let cells = || self.wanted.iter().map(|&column| (column, row.cell(column)));
+        let is_unit = |cell: &str| {
+            !is_missing_value(cell) && !cell.contains(|c: char| c.is_ascii_digit() && c != '3')
+        };
+        let no_figures = || (0..row.width()).all(|column| row.reading(column).is_none());
+        row.cell(0).starts_with("# ")
+            || row
+                .filled()
+                .all(|(_, cell)| cell.len() > 2 && cell.chars().all(|c| "-=_".contains(c)))
+            || cells().all(|(column, cell)| cell == self.heading.cell(column))
+            || (self.last == self.heading.number
+                && no_figures()
+                && cells().all(|(_, cell)| is_unit(cell)))
+    }
+
+    fn may_be_footer(&self, row: &Row) -> bool {
+        let Some((column, label)) = row
+            .filled()
+            .next()
+            .filter(|&(column, _)| row.reading(column).is_none())
+        else {
+            return false;
+        };
+        let apart = row.number > self.last + 1;
+        let has_volumes = self
+            .wanted
+            .iter()
+            .any(|&column| row.reading(column).is_some());
+        let is_prose = label.contains([' ', ':', '*']) && !self.named
+            || label.contains(':')
+            || label.split(' ').count() > 3;
+        let others_empty = self
+            .wanted
+            .iter()
+            .all(|&other| other == column || row.cell(other).is_empty());
+        is_total(label)
+            || (is_summary(label) && (apart || !self.named))
+            || (!is_missing_value(label)
+                && (is_prose || apart)
+                && (!has_volumes && (apart || others_empty || label.contains(':'))))
+    }
+
+    fn push(&mut self, row: &Row) -> Result<()> {
+        let most = MAX_FUTURES.min(MAX_VOLUMES / self.wanted.len());
+        if self.count == most {
+            let cause = format!("there are more than {} futures", count(most));
+            return Err(Error::input(
+                self.sheet.cell_place(row.number, 0),
+                cause,
+                "split the file",
+            ));
+        }
+        if self.heading.width() == 1 && self.count > 0 && row.number > self.last + 1 {
+            let cause = format!("{} is empty", quoted(self.heading.cell(0)));
+            return Err(Error::input(
+                self.sheet.cell_place(self.last + 1, 0),
+                cause,
+                "fill it in, or remove the row",
+            ));
+        }
+        self.sheet.check_width(row, self.heading)?;
+        for (to, &column) in self.wanted.iter().enumerate() {
+            let what = || {
+                format!(
+                    "{} of member {}",
+                    quoted(self.heading.cell(column)),
+                    self.count
+                )
+            };
+            self.numbers.push(to, row, column, what)?;
+        }
+        self.numbers.take_hint(row);
+        self.named |= row
+            .filled()
+            .next()
+            .is_some_and(|(column, _)| row.reading(column).is_none());
+        self.count += 1;
+        self.last = row.number;
+        Ok(())
+    }
+}
+
+/// What programs write in place of a number.
+fn is_missing_value(cell: &str) -> bool {
+    let marks = [
+        "", "-", "nan", "na", "n/a", "null", "none", "inf", "-inf", "infinity",
+    ];
+    (cell.starts_with('#') && !cell.contains(' '))
+        || marks.iter().any(|mark| cell.eq_ignore_ascii_case(mark))
+}

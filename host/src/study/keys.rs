@@ -1,0 +1,210 @@
+//! Every key of the model file. The reader, `--set` and the JSON Schema all work from this list.
+
+/// What a key holds.
+#[derive(Clone, Copy)]
+pub enum Kind {
+    Number,
+    Series,
+    /// A series of shares, each from 0 to 1.
+    Shares,
+    Correlation,
+    Numbers,
+    Whole,
+    /// A year or a list of years.
+    Years,
+    Flag,
+    Text,
+    Names,
+    Choice(&'static [&'static str]),
+    /// A series, or a table of [`DISTRIBUTION`] or [`RECORD`] keys.
+    Quantity,
+    Table(&'static [Key]),
+    Tables(&'static [Key]),
+    /// A table whose keys are a plugin's own.
+    Parameters,
+}
+
+pub struct Key {
+    pub name: &'static str,
+    pub kind: Kind,
+    pub required: bool,
+    pub about: &'static str,
+}
+
+const fn optional(name: &'static str, kind: Kind, about: &'static str) -> Key {
+    Key {
+        name,
+        kind,
+        required: false,
+        about,
+    }
+}
+
+const fn required(name: &'static str, kind: Kind, about: &'static str) -> Key {
+    Key {
+        name,
+        kind,
+        required: true,
+        about,
+    }
+}
+
+use Kind::*;
+
+/// The version of the model file that this release reads.
+pub const FORMAT: i64 = 1;
+
+#[rustfmt::skip]
+pub const TOP: &[Key] = &[
+    optional("format", Whole, "The version of the model file: 1"),
+    optional("name", Text, "The title of results and reports"),
+    required("start", Whole, "The plan's first year, such as 2026"),
+    required("years", Whole, "How many years the plan covers"),
+    optional("discount_rate", Number, "The yearly discount rate: 0.03 for 3%"),
+    optional("volume_unit", Text, "The label of volumes (af)"),
+    optional("currency", Text, "The label of money ($)"),
+    required("demand", Table(DEMAND), "The water that customers need, as a [demand] table"),
+    optional("dry_years", Table(DRY_YEARS), "Which years are dry"),
+    optional("allocation", Tables(ALLOCATION), "Water that is offered each year"),
+    optional("source", Tables(SOURCE), "Wells, recycling and purchases"),
+    optional("bank", Tables(BANK), "Storage from one year to another"),
+    optional("limit", Tables(LIMIT), "A cap on the yearly sum of several flows"),
+    optional("shortage", Tables(SHORTAGE), "Stages of planned cuts in use, in order"),
+    optional("plugin", Tables(PLUGIN), "Plugins that set prices, rules or decisions, in order"),
+];
+
+const NAME: Key = required("name", Text, "A name that no other table has");
+const KNOWN: Key = optional(
+    "known",
+    Numbers,
+    "The first years' volumes, already announced",
+);
+const COST: Key = optional("cost", Series, "The price of a unit of volume");
+const HOLDING_COST: Key = optional(
+    "holding_cost",
+    Series,
+    "The yearly price of a unit of opening storage",
+);
+
+#[rustfmt::skip]
+const DEMAND: &[Key] = &[
+    required("volume", Quantity, "Each year's gross demand"),
+    optional("dry_factor", Series, "What demand is multiplied by in a dry year (1)"),
+];
+
+#[rustfmt::skip]
+const DRY_YEARS: &[Key] = &[
+    optional("years", Years, "The years that are dry"),
+    optional("when", Text, "The allocation whose volume decides whether a year is dry"),
+    optional("below", Series, "A year is dry when that volume is below this"),
+];
+
+#[rustfmt::skip]
+const ALLOCATION: &[Key] = &[
+    NAME,
+    required("volume", Quantity, "The volume that is offered each year"),
+    COST,
+    optional("must_take", Flag, "Whether all of it must be taken or carried over (false)"),
+    optional("carryover", Table(&[
+        optional("initial", Number, "The volume carried into the first year"),
+        optional("capacity", Series, "The most that is carried out of a year"),
+        HOLDING_COST,
+    ]), "Lets a year's allocation be kept for the next year"),
+];
+
+#[rustfmt::skip]
+const SOURCE: &[Key] = &[
+    NAME,
+    optional("min", Series, "The least that is taken in a year"),
+    optional("max", Series, "The most that is taken in a year"),
+    COST,
+    optional("tiers", Tables(&[
+        optional("up_to", Series, "The year's volume at which this tier ends; the last has none"),
+        COST,
+    ]), "Prices for slices of the year's volume, in place of cost"),
+    optional("total_max", Number, "The most that is taken over all the years"),
+    optional("dry", Table(&[
+        optional("min", Series, "The least that is taken in a dry year"),
+        optional("max", Series, "The most that is taken in a dry year"),
+        COST,
+    ]), "What differs in dry years"),
+];
+
+#[rustfmt::skip]
+const BANK: &[Key] = &[
+    NAME,
+    optional("initial", Number, "The storage at the opening of the first year"),
+    optional("capacity", Series, "The most that is stored at a year's end"),
+    optional("floor", Series, "The least that is stored at a year's end"),
+    HOLDING_COST,
+    optional("loss", Shares, "The share of opening storage that is lost each year"),
+    optional("end_value", Number, "The worth of a unit that is left at the end"),
+    optional("deposit", Table(&[
+        required("from", Names, "The allocations and sources that can be deposited"),
+        optional("max", Series, "The most that is deposited in a year, before loss"),
+        COST,
+        optional("loss", Shares, "The share of a deposit that is lost"),
+    ]), "Lets the bank take deposits"),
+    optional("withdraw", Table(&[
+        optional("max", Series, "The most that is withdrawn in a year"),
+        COST,
+    ]), "The limit and the price of withdrawals"),
+    optional("empty_by", Whole, "The bank is empty at the end of this year and after"),
+    optional("full_by", Years, "The bank is full at the end of this year, or of each of these"),
+];
+
+#[rustfmt::skip]
+const LIMIT: &[Key] = &[
+    NAME,
+    required("flows", Names, "The flows that share the limit: SUPPLY, BANK.deposit or BANK.withdraw"),
+    optional("max", Series, "The most that they sum to in a year"),
+];
+
+#[rustfmt::skip]
+const SHORTAGE: &[Key] = &[
+    NAME,
+    optional("up_to", Shares, "The cumulative share of demand that is cut by the end of this stage"),
+    COST,
+];
+
+#[rustfmt::skip]
+const PLUGIN: &[Key] = &[
+    required("path", Text, "The plugin's .wasm file, relative to the model file"),
+    optional("parameters", Parameters, "The plugin's own settings"),
+    optional("sha256", Text, "The SHA-256 that the file must have"),
+];
+
+const SHAPES: &[&str] = &[
+    "normal",
+    "lognormal",
+    "gamma",
+    "beta",
+    "triangular",
+    "uniform",
+];
+
+#[rustfmt::skip]
+pub const DISTRIBUTION: &[Key] = &[
+    required("distribution", Choice(SHAPES), "The shape that each year's volume is drawn from"),
+    optional("mean", Series, "The mean of the volume, before clipping"),
+    optional("sd", Series, "The standard deviation of the volume, before clipping"),
+    optional("min", Series, "Lower draws are clipped to this (0)"),
+    optional("mode", Series, "The peak of a triangular distribution"),
+    optional("max", Series, "Higher draws are clipped to this"),
+    optional("autocorrelation", Correlation, "The correlation of one year's normal score with the next"),
+    KNOWN,
+];
+
+#[rustfmt::skip]
+pub const RECORD: &[Key] = &[
+    required("record", Text, "A CSV file or a workbook with a row a year, relative to the model file"),
+    optional("column", Text, "The heading of the column, if there are several"),
+    optional("sheet", Text, "The workbook's sheet, if several fit"),
+    optional("from", Whole, "The first year to use"),
+    optional("to", Whole, "The last year to use"),
+    optional("scale", Number, "What each value is multiplied by (1)"),
+    optional("decimal", Choice(&[".", ","]), "The decimal mark, if the file leaves it in doubt"),
+    optional("sampling", Choice(&["consecutive", "bootstrap"]), "One future a start year (consecutive), or blocks of years drawn at random"),
+    optional("block", Whole, "The years in a bootstrap block (5)"),
+    KNOWN,
+];

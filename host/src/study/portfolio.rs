@@ -1,0 +1,344 @@
+//! From a document whose keys have been checked to a model, and from a model's faults back to lines.
+
+use std::collections::BTreeMap;
+
+use acrefoot_core::model::validate::{Fault, HUGE, Table};
+use acrefoot_core::model::{
+    Allocation, Bank, Carryover, Demand, Deposit, DryOverrides, DryYears, Flow, Limit, MAX_NAME,
+    MAX_TIERS, Model, Name, Quantity, Series, Shortage, Source, Terms, Tier, Withdraw,
+};
+
+use super::document::{Mistake, Node, Parsed, Value};
+use super::words::{quoted, suggest};
+
+/// The tables of a kind in the model's order, which is by name.
+pub fn sorted<'a>(root: &'a Node, kind: &str) -> Vec<&'a Node> {
+    let mut tables: Vec<_> = root.list(kind).iter().collect();
+    if kind != "shortage" {
+        tables.sort_by_key(|table| table.text("name"));
+    }
+    tables
+}
+
+/// Where a table of the model was written.
+pub fn node_of(root: &Node, table: Table) -> &Node {
+    let (kind, index) = match table {
+        Table::Top | Table::Terms => return root,
+        Table::Demand => ("demand", 0),
+        Table::DryYears => ("dry_years", 0),
+        Table::Allocation(index) => ("allocation", index),
+        Table::Source(index) => ("source", index),
+        Table::Bank(index) => ("bank", index),
+        Table::Limit(index) => ("limit", index),
+        Table::Shortage(index) => ("shortage", index),
+    };
+    sorted(root, kind).get(index).copied().unwrap_or(root)
+}
+
+pub fn place_fault(root: &Node, fault: &Fault) -> Mistake {
+    let node = node_of(root, fault.table).nearest(&fault.key);
+    let entry = fault
+        .entry
+        .and_then(|entry| node.items().get(usize::from(entry)));
+    let cause = format!("{} {}", quoted(&fault.path), fault.cause);
+    entry.unwrap_or(node).origin.mistake(cause, &fault.remedy)
+}
+
+fn series_with(table: &Node, key: &str, read: fn(f64) -> f64) -> Option<Series> {
+    let node = table.get(key)?;
+    Some(match node.as_number() {
+        Some(number) => Series::Constant(read(number)),
+        None => Series::Yearly(
+            node.items()
+                .iter()
+                .filter_map(Node::as_number)
+                .map(read)
+                .collect(),
+        ),
+    })
+}
+
+fn given(table: &Node, key: &str) -> Option<Series> {
+    series_with(table, key, |number| number)
+}
+
+pub fn series(table: &Node, key: &str) -> Series {
+    given(table, key).unwrap_or(Series::ZERO)
+}
+
+/// People write 1e15 for "no limit", and it must give just what leaving the key out gives.
+fn unlimited_if_huge(limit: f64) -> f64 {
+    if limit >= HUGE { f64::INFINITY } else { limit }
+}
+
+pub fn limit(table: &Node, key: &str) -> Series {
+    series_with(table, key, unlimited_if_huge).unwrap_or(Series::UNLIMITED)
+}
+
+fn amount(table: &Node, key: &str) -> f64 {
+    table.number(key).unwrap_or(0.0)
+}
+
+fn name(table: &Node) -> Parsed<Name> {
+    Name::try_from(table.text("name").unwrap_or_default()).map_err(|_| {
+        table.mistake(
+            "name",
+            format!("this name is longer than {MAX_NAME} bytes"),
+            "shorten it",
+        )
+    })
+}
+
+pub struct Builder<'a> {
+    root: &'a Node,
+    start: i32,
+    years: usize,
+    flows: BTreeMap<String, Flow>,
+}
+
+impl<'a> Builder<'a> {
+    pub fn new(root: &'a Node, start: i32, years: usize) -> Self {
+        let mut flows = BTreeMap::new();
+        for (kind, suffix, flow) in [
+            ("allocation", "", Flow::Allocation as fn(_) -> _),
+            ("source", "", Flow::Source),
+            ("bank", ".deposit", Flow::Deposit),
+            ("bank", ".withdraw", Flow::Withdraw),
+        ] {
+            for (index, table) in sorted(root, kind).into_iter().enumerate() {
+                let name = table.text("name").unwrap_or_default();
+                flows
+                    .entry(format!("{name}{suffix}"))
+                    .or_insert(flow(index));
+            }
+        }
+        Self {
+            root,
+            start,
+            years,
+            flows,
+        }
+    }
+
+    /// `allocated` has a quantity for each allocation, in the model's order.
+    pub fn model(
+        &self,
+        title: &str,
+        demanded: Quantity,
+        allocated: Vec<Quantity>,
+    ) -> Parsed<Model> {
+        let root = self.root;
+        let tables = |kind| sorted(root, kind).into_iter();
+        Ok(Model {
+            name: root.text("name").unwrap_or(title).to_owned(),
+            start: self.start,
+            years: self.years,
+            discount_rate: amount(root, "discount_rate"),
+            volume_unit: root.text("volume_unit").unwrap_or("af").to_owned(),
+            currency: root.text("currency").unwrap_or("$").to_owned(),
+            demand: Demand {
+                volume: demanded,
+                dry_factor: given(root.nearest("demand"), "dry_factor")
+                    .unwrap_or(Series::Constant(1.0)),
+                scale: 1.0,
+            },
+            allocations: tables("allocation")
+                .zip(allocated)
+                .map(allocation)
+                .collect::<Parsed<_>>()?,
+            sources: tables("source").map(source).collect::<Parsed<_>>()?,
+            banks: tables("bank")
+                .map(|table| self.bank(table))
+                .collect::<Parsed<_>>()?,
+            limits: tables("limit")
+                .map(|table| self.limit(table))
+                .collect::<Parsed<_>>()?,
+            shortages: tables("shortage").map(shortage).collect::<Parsed<_>>()?,
+            dry_years: self.dry_years()?,
+            terms: Terms::default(),
+        })
+    }
+
+    fn bank(&self, table: &Node) -> Parsed<Bank> {
+        let deposit = table
+            .get("deposit")
+            .filter(|deposit| !deposit.list("from").is_empty());
+        let deposit = deposit.map(|deposit| {
+            let is_supply = |flow| matches!(flow, Flow::Allocation(_) | Flow::Source(_));
+            Ok(Deposit {
+                from: self.flows(deposit, "from", ("a supply", "supplies"), is_supply)?,
+                max: limit(deposit, "max"),
+                cost: series(deposit, "cost"),
+                loss: series(deposit, "loss"),
+            })
+        });
+        let withdraw = table.get("withdraw");
+        Ok(Bank {
+            name: name(table)?,
+            initial: amount(table, "initial"),
+            capacity: limit(table, "capacity"),
+            floor: series(table, "floor"),
+            holding_cost: series(table, "holding_cost"),
+            loss: series(table, "loss"),
+            end_value: amount(table, "end_value"),
+            deposit: deposit.transpose()?,
+            withdraw: Withdraw {
+                max: withdraw.map_or(Series::UNLIMITED, |withdraw| limit(withdraw, "max")),
+                cost: withdraw.map_or(Series::ZERO, |withdraw| series(withdraw, "cost")),
+            },
+            empty_by: self.years(table, "empty_by")?.pop(),
+            full_by: self.years(table, "full_by")?,
+        })
+    }
+
+    fn limit(&self, table: &Node) -> Parsed<Limit> {
+        Ok(Limit {
+            name: name(table)?,
+            flows: self.flows(table, "flows", ("a flow", "flows"), |_| true)?,
+            max: limit(table, "max"),
+        })
+    }
+
+    fn dry_years(&self) -> Parsed<DryYears> {
+        let Some(table) = self.root.get("dry_years") else {
+            return Ok(DryYears::Listed(Vec::new()));
+        };
+        match ["years", "when", "below"].map(|key| table.get(key).is_some()) {
+            [true, false, false] => Ok(DryYears::Listed(self.years(table, "years")?)),
+            [false, true, true] => {
+                let is_allocation = |flow| matches!(flow, Flow::Allocation(_));
+                let named = self.flows(
+                    table,
+                    "when",
+                    ("an allocation", "allocations"),
+                    is_allocation,
+                )?;
+                let [Flow::Allocation(allocation)] = named[..] else {
+                    unreachable!("`when` holds one name, and only allocations fit");
+                };
+                Ok(DryYears::When {
+                    allocation,
+                    below: series(table, "below"),
+                })
+            }
+            _ => Err(table.origin.mistake(
+                "[dry_years] needs either `years`, or both `when` and `below`",
+                "write `years = [2027]`, or `when = \"ALLOCATION\"` with `below = VOLUME`",
+            )),
+        }
+    }
+
+    fn flows(
+        &self,
+        table: &Node,
+        key: &str,
+        (one, many): (&str, &str),
+        fits: fn(Flow) -> bool,
+    ) -> Parsed<Vec<Flow>> {
+        let flow = |node: &Node| {
+            let name = node.as_text().unwrap_or_default();
+            self.flows
+                .get(name)
+                .copied()
+                .filter(|&flow| fits(flow))
+                .ok_or_else(|| {
+                    let known = self.flows.iter().filter(|(_, flow)| fits(**flow));
+                    node.origin.mistake(
+                        format!(
+                            "`{key}` names {}, which is not {one} of this model",
+                            quoted(name)
+                        ),
+                        suggest(name, many, known.map(|(name, _)| name.as_str())),
+                    )
+                })
+        };
+        let mut flows = table
+            .list(key)
+            .iter()
+            .map(flow)
+            .collect::<Parsed<Vec<_>>>()?;
+        flows.sort();
+        Ok(flows)
+    }
+
+    /// Calendar years, as years of the model.
+    fn years(&self, table: &Node, key: &str) -> Parsed<Vec<usize>> {
+        let year = |node: &Node| {
+            let year = node.as_number().unwrap_or_default();
+            let index = year - f64::from(self.start);
+            if (0.0..self.years as f64).contains(&index) {
+                return Ok(index as usize);
+            }
+            let last = self.start + self.years as i32 - 1;
+            Err(node.origin.mistake(
+                format!("`{key}` names {year}, which is outside the model's years"),
+                format!("give a calendar year from {} to {last}", self.start),
+            ))
+        };
+        let mut years = table
+            .list(key)
+            .iter()
+            .map(year)
+            .collect::<Parsed<Vec<_>>>()?;
+        years.sort();
+        Ok(years)
+    }
+}
+
+fn allocation((table, volume): (&Node, Quantity)) -> Parsed<Allocation> {
+    Ok(Allocation {
+        name: name(table)?,
+        volume,
+        cost: series(table, "cost"),
+        must_take: matches!(table.nearest("must_take").value, Value::Flag(true)),
+        carryover: table.get("carryover").map(|carryover| Carryover {
+            initial: amount(carryover, "initial"),
+            capacity: limit(carryover, "capacity"),
+            holding_cost: series(carryover, "holding_cost"),
+        }),
+    })
+}
+
+fn source(table: &Node) -> Parsed<Source> {
+    let name = name(table)?;
+    let mut tiers = heapless::Vec::new();
+    for tier in table.list("tiers") {
+        let too_many = format!("{} has more than {MAX_TIERS} tiers", quoted(&name));
+        tiers
+            .push(Tier {
+                up_to: limit(tier, "up_to"),
+                cost: series(tier, "cost"),
+            })
+            .map_err(|_| {
+                tier.origin
+                    .mistake(too_many, "merge tiers of about the same price")
+            })?;
+    }
+    if !tiers.is_empty() && table.get("cost").is_some() {
+        let cause = format!("{} has both `cost` and `tiers`", quoted(&name));
+        return Err(table.mistake("cost", cause, "remove `cost`: each tier has its own"));
+    }
+    Ok(Source {
+        name,
+        min: series(table, "min"),
+        max: limit(table, "max"),
+        cost: series(table, "cost"),
+        tiers,
+        total_max: limit(table, "total_max").at(0),
+        dry: table
+            .get("dry")
+            .map_or_else(DryOverrides::default, |dry| DryOverrides {
+                min: given(dry, "min"),
+                max: series_with(dry, "max", unlimited_if_huge),
+                cost: given(dry, "cost"),
+            }),
+    })
+}
+
+fn shortage(table: &Node) -> Parsed<Shortage> {
+    Ok(Shortage {
+        name: name(table)?,
+        up_to: series(table, "up_to"),
+        cost: series(table, "cost"),
+    })
+}

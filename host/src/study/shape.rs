@@ -1,0 +1,171 @@
+//! Holds a document against the list of keys: none unknown, none missing, each of its kind.
+
+use super::document::{Node, Parsed, Value};
+use super::keys::{DISTRIBUTION, FORMAT, Key, Kind, RECORD, TOP};
+use super::words::{quoted, suggest};
+
+pub fn check(root: &Node) -> Parsed<()> {
+    // A newer file has newer keys, which would hide the real cause.
+    match root.number("format") {
+        Some(format) if format != FORMAT as f64 => {
+            let cause = format!("`format` is {format}, but this Acrefoot reads format {FORMAT}");
+            let remedy = if format > FORMAT as f64 {
+                "install a newer Acrefoot, or write `format = 1`"
+            } else {
+                "write `format = 1`"
+            };
+            Err(root.mistake("format", cause, remedy))
+        }
+        _ => table(root, TOP, ""),
+    }
+}
+
+/// The keys of a quantity's table, by what it most resembles.
+pub fn quantity_keys(node: &Node) -> &'static [Key] {
+    let known = |keys: &[Key]| {
+        keys.iter()
+            .filter(|key| node.get(key.name).is_some())
+            .count()
+    };
+    match (node.get("distribution"), node.get("record")) {
+        (None, Some(_)) => RECORD,
+        (None, None) if known(RECORD) > known(DISTRIBUTION) => RECORD,
+        _ => DISTRIBUTION,
+    }
+}
+
+/// `path` is empty or ends with a dot.
+fn table(node: &Node, keys: &[Key], path: &str) -> Parsed<()> {
+    let owner = match path.strip_suffix('.') {
+        Some(path) => quoted(path),
+        None => "the model".to_owned(),
+    };
+    for entry in node.entries() {
+        let Some(key) = keys.iter().find(|key| key.name == entry.key) else {
+            let cause = format!("unknown key {} in {owner}", quoted(&entry.key));
+            return Err(entry
+                .origin
+                .mistake(cause, unknown_key_remedy(&entry.key, keys, path)));
+        };
+        value(&entry.node, key.kind, &format!("{path}{}", key.name))?;
+    }
+    match keys
+        .iter()
+        .find(|key| key.required && node.get(key.name).is_none())
+    {
+        Some(key) => Err(node.origin.mistake(
+            format!("{owner} has no `{}`", key.name),
+            format!(
+                "add `{}`: {}{}",
+                key.name,
+                key.about[..1].to_lowercase(),
+                &key.about[1..]
+            ),
+        )),
+        None => Ok(()),
+    }
+}
+
+fn unknown_key_remedy(unknown: &str, keys: &[Key], path: &str) -> String {
+    if !path.is_empty()
+        && TOP
+            .iter()
+            .any(|key| key.name == unknown && key.name != "name")
+    {
+        return format!("move `{unknown}` to the top of the file, above the first [table]");
+    }
+    suggest(unknown, "keys here", keys.iter().map(|key| key.name))
+}
+
+fn value(node: &Node, kind: Kind, path: &str) -> Parsed<()> {
+    use Kind::*;
+    let each = |kind| {
+        node.items()
+            .iter()
+            .try_for_each(|item| value(item, kind, path))
+    };
+    match (kind, &node.value) {
+        (Number | Series | Shares | Correlation | Quantity, Value::Number(number)) => {
+            finite(node, *number, path)
+        }
+        (Series | Shares | Numbers | Quantity, Value::List(_)) => each(Number),
+        (Whole | Years, Value::Number(number)) if number.fract() == 0.0 => Ok(()),
+        (Years, Value::List(_)) => each(Whole),
+        (Flag, Value::Flag(_)) | (Text, Value::Text(_)) => Ok(()),
+        (Names, Value::List(_)) => each(Text),
+        (Choice(choices), Value::Text(text)) if choices.contains(&text.as_str()) => Ok(()),
+        (Choice(choices), Value::Text(text)) => Err(node.origin.mistake(
+            format!("{} cannot be {}", quoted(path), quoted(text)),
+            suggest(text, "choices", choices.iter().copied()),
+        )),
+        (Quantity, Value::Table(_))
+            if node.get("distribution").and(node.get("record")).is_some() =>
+        {
+            let cause = format!("{} has both a `distribution` and a `record`", quoted(path));
+            Err(node.mistake("record", cause, "keep one of them"))
+        }
+        (Quantity, Value::Table(_)) => table(node, quantity_keys(node), &format!("{path}.")),
+        (Table(keys), Value::Table(_)) => table(node, keys, &format!("{path}.")),
+        (Tables(keys), Value::List(items)) => {
+            items.iter().zip(1..).try_for_each(|(item, number)| {
+                match item.text("name").filter(|_| keys[0].name == "name") {
+                    Some(name) => value(item, Table(keys), name),
+                    None => value(item, Table(keys), &format!("{path}.{number}")),
+                }
+            })
+        }
+        (Parameters, Value::Table(_)) => Ok(()),
+        _ => Err(wrong_kind(node, kind, path)),
+    }
+}
+
+fn finite(node: &Node, number: f64, path: &str) -> Parsed<()> {
+    if number.is_finite() {
+        return Ok(());
+    }
+    Err(node.origin.mistake(
+        format!("{} ({number}) is not a finite number", quoted(path)),
+        "give a number; for no limit, leave the key out (in a list, write 1e15)",
+    ))
+}
+
+fn wrong_kind(node: &Node, kind: Kind, path: &str) -> super::document::Mistake {
+    let found = match &node.value {
+        Value::Number(number) => format!("the number {number:?}"),
+        Value::Flag(flag) => format!("`{flag}`"),
+        Value::Text(text) => format!("the text {}", quoted(text)),
+        Value::Date => "a date".to_owned(),
+        Value::List(_) => "a list".to_owned(),
+        Value::Table(_) => "a table".to_owned(),
+    };
+    let top = !path.contains('.') && TOP.iter().any(|key| key.name == path);
+    let remedy = match kind {
+        Kind::Table(_) if top => format!("write it once, as [{path}] with its keys below"),
+        Kind::Tables(_) if top => format!("write each as [[{path}]], with double brackets"),
+        _ => format!("give {}", expected(kind)),
+    };
+    node.origin
+        .mistake(format!("{} cannot be {found}", quoted(path)), remedy)
+}
+
+fn expected(kind: Kind) -> &'static str {
+    match kind {
+        Kind::Number | Kind::Correlation => "one number, without quotes, commas or units",
+        Kind::Series | Kind::Shares => {
+            "a number, or a [list] with one a year, without quotes or units"
+        }
+        Kind::Numbers => "a list of numbers, such as [12000]",
+        Kind::Whole => "a whole number",
+        Kind::Years => "a year, or a [list] of years",
+        Kind::Flag => "true or false, without quotes",
+        Kind::Text | Kind::Choice(_) => "text in \"quotes\"",
+        Kind::Names => "a list of names, such as [\"swp\"]",
+        Kind::Quantity => {
+            "a number, a [list] with one a year, { distribution = ... } or { record = ... }"
+        }
+        Kind::Table(_) | Kind::Parameters => "a table, such as { key = value }",
+        Kind::Tables(_) => {
+            "a list of tables, such as [{ up_to = 1000, cost = 500 }, { cost = 900 }]"
+        }
+    }
+}

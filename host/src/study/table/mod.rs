@@ -1,0 +1,238 @@
+//! Rows of cells, from CSV, TSV or a workbook. Records and futures are both read through here.
+
+mod cells;
+mod numbers;
+mod text;
+mod workbook;
+
+use std::fs::File;
+use std::io::{self, Cursor, Read};
+use std::path::Path;
+
+use csv::StringRecord;
+
+use super::InputFile;
+use super::words::quoted;
+use crate::error::{Error, Result};
+use crate::report::format::escape;
+
+pub use cells::{is_summary, is_total, likeness};
+pub use numbers::{Mark, Numbers, Reading};
+pub use text::decode;
+pub use workbook::is_workbook;
+
+/// The largest file that is read into memory whole.
+const MAX_BYTES: u64 = 256 << 20;
+/// Excel's own limit, and one column for each year of every quantity that a model can have.
+const MAX_COLUMNS: usize = 1 << 17;
+
+/// A row with something in it.
+pub struct Row {
+    /// From 1, as an editor or a spreadsheet shows it.
+    pub number: u64,
+    cells: StringRecord,
+    /// Which cells a workbook holds as numbers, so that their point is surely a decimal point.
+    typed: Vec<bool>,
+}
+
+impl Row {
+    pub fn width(&self) -> usize {
+        self.cells.len()
+    }
+
+    pub fn cell(&self, column: usize) -> &str {
+        self.cells
+            .get(column)
+            .unwrap_or_default()
+            .trim_matches(is_padding)
+    }
+
+    /// The cells that are not empty, with their columns.
+    pub fn filled(&self) -> impl Iterator<Item = (usize, &str)> + Clone {
+        let cells = (0..self.width()).map(|column| (column, self.cell(column)));
+        cells.filter(|(_, cell)| !cell.is_empty())
+    }
+
+    pub fn reading(&self, column: usize) -> Option<Reading> {
+        match self.typed.get(column) {
+            Some(true) => Reading::of_typed(self.cell(column)),
+            _ => Reading::of(self.cell(column)),
+        }
+    }
+}
+
+fn is_padding(c: char) -> bool {
+    c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\u{1a}')
+}
+
+pub type Rows = Box<dyn Iterator<Item = Result<Row>>>;
+
+/// A workbook's sheet, or all of a text file.
+#[derive(Clone)]
+pub struct Sheet {
+    file: String,
+    pub name: Option<String>,
+    pub hidden: bool,
+    /// None in a workbook.
+    delimiter: Option<u8>,
+}
+
+impl Sheet {
+    pub fn place(&self) -> String {
+        match &self.name {
+            Some(name) => format!("{}, sheet {}", self.file, quoted(name)),
+            None => self.file.clone(),
+        }
+    }
+
+    /// `record.csv:7: row 7, column B`, or `record.xlsx, sheet Data, cell B7`.
+    pub fn cell_place(&self, row: u64, column: usize) -> String {
+        let letters = column_letters(column);
+        match self.name {
+            Some(_) => format!("{}, cell {letters}{row} (row {row})", self.place()),
+            None => format!(
+                "{}:{row}: cell {letters}{row} (row {row}, column {})",
+                self.file,
+                column + 1
+            ),
+        }
+    }
+
+    /// Refuses a text row that runs past its heading, as `1996,12,500` does under `year,volume`.
+    pub fn check_width(&self, row: &Row, heading: &Row) -> Result<()> {
+        let spilled = (heading.width()..row.width()).find(|&column| row.reading(column).is_some());
+        match spilled.filter(|_| self.delimiter.is_some()) {
+            Some(column) => Err(Error::input(
+                self.cell_place(row.number, column),
+                format!(
+                    "this row has {} cells, but the headings in row {} have {}",
+                    row.width(),
+                    heading.number,
+                    heading.width()
+                ),
+                "give every column a heading, and put \"quotes\" round a number with a comma in it",
+            )),
+            None => Ok(()),
+        }
+    }
+}
+
+fn column_letters(column: usize) -> String {
+    let letter = char::from(b'A' + (column % 26) as u8);
+    match column / 26 {
+        0 => letter.to_string(),
+        rest => format!("{}{letter}", column_letters(rest - 1)),
+    }
+}
+
+/// A whole file, read into memory.
+pub struct Table {
+    pub file: InputFile,
+    bytes: Vec<u8>,
+}
+
+impl Table {
+    pub fn open(path: &Path) -> Result<Self> {
+        let bytes = read_whole(path, MAX_BYTES)?;
+        Ok(Self {
+            file: InputFile::of(path, &bytes),
+            bytes,
+        })
+    }
+
+    pub fn sheets(self) -> Result<Vec<(Sheet, Rows)>> {
+        sheets_of(&self.file.path, Cursor::new(self.bytes))
+    }
+}
+
+/// A file's sheets. Plain text is read as its rows are asked for, so it may be of any length.
+pub fn stream(path: &Path) -> Result<Vec<(Sheet, Rows)>> {
+    sheets_of(
+        path,
+        File::open(path).map_err(|cause| unreadable(path, &cause))?,
+    )
+}
+
+/// A file's content tells its kind, since names often lie.
+fn sheets_of(path: &Path, mut input: impl Read + 'static) -> Result<Vec<(Sheet, Rows)>> {
+    let mut head = Vec::new();
+    let mut start = input.by_ref().take(text::HEAD_BYTES);
+    start
+        .read_to_end(&mut head)
+        .map_err(|cause| unreadable(path, &cause))?;
+    let (workbook, wide) = (is_workbook(&head), text::utf16(&head).is_some());
+    if !workbook && !wide {
+        return Ok(vec![text::rows(path, head, input)?]);
+    }
+    let bytes = read_bounded(path, Cursor::new(head).chain(input), MAX_BYTES)?;
+    if workbook {
+        workbook::sheets(path, &bytes)
+    } else {
+        sheets_of(
+            path,
+            Cursor::new(decode(&bytes).replace('\0', "\u{fffd}").into_bytes()),
+        )
+    }
+}
+
+pub fn read_whole(path: &Path, most: u64) -> Result<Vec<u8>> {
+    let file = File::open(path).map_err(|cause| unreadable(path, &cause))?;
+    if file.metadata().is_ok_and(|about| about.len() > most) {
+        return Err(too_large(path, most));
+    }
+    read_bounded(path, file, most)
+}
+
+fn read_bounded(path: &Path, input: impl Read, most: u64) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    match input.take(most + 1).read_to_end(&mut bytes) {
+        Ok(length) if length as u64 > most => Err(too_large(path, most)),
+        Ok(_) => Ok(bytes),
+        Err(cause) => Err(unreadable(path, &cause)),
+    }
+}
+
+pub fn shown(path: &Path) -> String {
+    escape(&path.to_string_lossy())
+}
+
+fn too_large(path: &Path, most: u64) -> Error {
+    let cause = format!("the file is larger than {} MiB", most >> 20);
+    Error::input(
+        shown(path),
+        cause,
+        "check that it is the right file, and save only what is needed",
+    )
+}
+
+fn unreadable(path: &Path, cause: &io::Error) -> Error {
+    let (cause, remedy) = match cause.kind() {
+        io::ErrorKind::NotFound => ("there is no such file".to_owned(), "check the path"),
+        io::ErrorKind::IsADirectory => ("this is a folder".to_owned(), "name a file in it"),
+        _ => (
+            format!("cannot read the file: {cause}"),
+            "check the file and its permissions",
+        ),
+    };
+    Error::input(shown(path), cause, remedy)
+}
+
+/// The one sheet that fits. Hidden sheets count only where no other does.
+pub fn only_sheet<T>(mut fitting: Vec<(Sheet, T)>, remedy: &str) -> Result<Option<(Sheet, T)>> {
+    if fitting.iter().any(|(sheet, _)| !sheet.hidden) {
+        fitting.retain(|(sheet, _)| !sheet.hidden);
+    }
+    if let [(first, _), _, ..] = &fitting[..] {
+        let names = super::words::listed(
+            fitting
+                .iter()
+                .filter_map(|(sheet, _)| sheet.name.as_deref()),
+        );
+        return Err(Error::input(
+            &first.file,
+            format!("several sheets fit: {names}"),
+            remedy,
+        ));
+    }
+    Ok(fitting.pop())
+}
