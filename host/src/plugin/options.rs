@@ -4,6 +4,8 @@ use std::path::PathBuf;
 
 use clap::value_parser;
 
+use crate::sandbox::Limits;
+
 #[derive(clap::Args, Clone, Debug, Default)]
 #[group(id = "plugin-options")]
 #[command(next_help_heading = "Plugins")]
@@ -42,4 +44,18 @@ pub struct Options {
     #[arg(long, value_name = "SECONDS", hide_short_help = true)]
     #[arg(value_parser = value_parser!(u64).range(1..=86_400))]
     pub plugin_compile_time: Option<u64>,
+}
+
+impl Options {
+    pub fn limits(&self) -> Limits {
+        Limits {
+            fuel_millions: self.plugin_fuel.unwrap_or(1000),
+            memory_mib: self.plugin_memory.unwrap_or(64),
+            stack_kib: self.plugin_stack.unwrap_or(512),
+            table_entries: self.plugin_tables.unwrap_or(100_000),
+            output_kib: self.plugin_output.unwrap_or(1024),
+            file_mib: self.plugin_file_size.unwrap_or(64),
+            compile_seconds: self.plugin_compile_time,
+        }
+    }
 }

@@ -1,9 +1,17 @@
 //! Running WebAssembly: the solver component and the plugins. The only code that imports wasmtime.
 
 mod cache;
+mod compile;
+mod guest;
+mod limits;
+mod log;
 mod solver;
 mod wasi;
 
+pub use compile::Kind;
+pub use guest::{Answer, Questions, Sandbox, Stop, wit};
+pub use limits::Limits;
+pub use log::quote;
 pub use solver::{SOLVER_WASM, SolverComponent, SolverInstance};
 
 use sha2::{Digest, Sha256};

@@ -1,0 +1,1 @@
+../../plugins/examples/energy-surcharge/src/lib.rs

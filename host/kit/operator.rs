@@ -1,0 +1,1 @@
+../../plugins/examples/hedging-rule/src/lib.rs

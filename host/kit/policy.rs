@@ -1,0 +1,1 @@
+../../plugins/examples/storage-reserve/src/lib.rs
