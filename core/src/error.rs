@@ -6,7 +6,8 @@ use core::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::Rule;
+use crate::lp::Stop;
+use crate::model::{Bank, Model, Rule};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Error {
@@ -20,6 +21,20 @@ pub enum Error {
     Numerical,
     /// The request does not fit the model, or came out of turn.
     Request(String),
+}
+
+impl Error {
+    /// Why a model's program stopped. It always has a solution, so to find none is a numerical fault.
+    pub fn of_stop(stop: Stop, model: &Model) -> Self {
+        match stop {
+            Stop::Unbounded => {
+                let endless = |bank: &Bank| bank.end_value > 0.0 && bank.deposit.is_some() && bank.capacity.at(model.years) >= 1e15;
+                Self::Unbounded { bank: model.banks.iter().position(endless) }
+            }
+            Stop::Iterations => Self::Iterations,
+            Stop::Infeasible | Stop::Inaccurate => Self::Numerical,
+        }
+    }
 }
 
 impl fmt::Display for Error {

@@ -1,1 +1,143 @@
 //! From a model to its linear program.
+//!
+//! The program always has a solution: demand may go unserved and obligations may be missed, under
+//! penalties that outrank every cost. What differs from one future to the next is only parameters
+//! in its bounds, so it is encoded once.
+
+mod banks;
+mod builder;
+mod inputs;
+mod prices;
+mod shared;
+mod supplies;
+
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use self::builder::Builder;
+pub use self::inputs::{Input, Inputs, View};
+pub use self::prices::{choose_slices, neutral_terms, same_shape};
+use crate::error::Error;
+use crate::lp::{Problem, Shift, Variable};
+use crate::model::{Model, Rule, Scenario, State, Terms};
+
+/// The penalties' levels. After [`UNSERVED`] comes one for each year's unserved volume but the
+/// last's, and then one for missed obligations.
+pub const BROKEN: usize = 0;
+pub const UNSERVED: usize = 1;
+
+/// What to encode.
+#[derive(Clone, Copy)]
+pub struct Brief<'a> {
+    pub model: &'a Model,
+    pub state: &'a State,
+    pub scenario: &'a Scenario,
+    /// Over the model's own.
+    pub terms: &'a Terms,
+}
+
+impl Brief<'_> {
+    /// Refuses a state or a scenario that does not fit the model.
+    pub fn checked(self) -> Result<Self, Error> {
+        let Self { model, state, scenario, terms } = self;
+        let mut rules = model.terms.rules.iter().chain(&terms.rules);
+        let looks_back = rules.any(|rule| rule.year >= state.year && rule.terms.iter().any(|term| term.year < state.year));
+        if looks_back && state.past.len() < state.year * (model.flow_count() + model.banks.len()) {
+            return Err(Error::Request("a plugin's rule counts past years' flows, which the state does not give".into()));
+        }
+        let fits = state.year < model.years
+            && (state.storage.len(), state.used.len()) == (model.banks.len(), model.sources.len())
+            && state.carryover.len() == model.allocations.len()
+            && (scenario.dryness.len(), scenario.volumes.len()) == (model.years, model.quantity_count() * model.years);
+        fits.then_some(self).ok_or_else(|| Error::Request("the state or the scenario does not fit the model".into()))
+    }
+}
+
+/// What becomes a parameter. The rest is fixed as the brief has it.
+#[derive(Clone, Copy)]
+pub struct Varying<'a> {
+    /// By quantity and year. A year's dryness varies with the volume that decides it.
+    pub volume: &'a dyn Fn(usize, usize) -> bool,
+    pub state: bool,
+    /// The numbers in the brief's terms, which must then have no dry slices.
+    pub terms: bool,
+}
+
+impl Varying<'_> {
+    pub const NOTHING: Varying<'static> = Varying { volume: &|_, _| false, state: false, terms: false };
+}
+
+pub struct Encoded {
+    pub problem: Problem,
+    pub inputs: Inputs,
+    pub layout: Layout,
+    /// Empty unless asked for.
+    pub names: Names,
+}
+
+/// Where the plan lies among the variables.
+pub struct Layout {
+    pub first_year: usize,
+    /// From the first year on.
+    pub years: Vec<YearLayout>,
+    pub lapses: Vec<Lapse>,
+    /// By variable: how many years after the first its cost is paid.
+    pub paid_after: Vec<u16>,
+    /// By the same count, up to the closing of the last year.
+    pub discounts: Vec<f64>,
+    /// With varying terms: a variable, and the price and slice that set its cost.
+    pub priced: Vec<(Variable, usize, usize)>,
+    /// A typical large volume, such as a year's demand.
+    pub scale: f64,
+}
+
+pub struct YearLayout {
+    /// In the order of `Model::flows`.
+    pub flows: Vec<Variable>,
+    pub storage: Vec<Variable>,
+    pub carryover: Vec<Option<Variable>>,
+    pub cuts: Vec<Variable>,
+    pub unserved: Variable,
+    /// The row of all that covers demand.
+    pub covered: Variable,
+}
+
+/// The volume by which a rule is missed.
+pub struct Lapse {
+    pub variable: Variable,
+    pub rule: Rule,
+    pub year: usize,
+}
+
+#[derive(Default)]
+pub struct Names {
+    /// By variable.
+    pub labels: Vec<String>,
+    pub easings: Vec<Easing>,
+}
+
+/// How the bounds move when a rule is eased by one unit of volume.
+pub struct Easing {
+    pub rule: Rule,
+    pub year: Option<usize>,
+    pub limit: f64,
+    pub shifts: Vec<Shift>,
+    /// How many of the rule's own units that is.
+    pub unit: f64,
+}
+
+pub fn encode(brief: Brief, varying: Varying) -> Encoded {
+    Builder::new(brief, varying, false).build()
+}
+
+/// For one plan, with labels and easings.
+pub fn encode_named(brief: Brief) -> Encoded {
+    Builder::new(brief, Varying::NOTHING, true).build()
+}
+
+impl Layout {
+    /// A shortfall below this is rounding.
+    pub fn least_shortfall(&self) -> f64 {
+        1e-10 * self.scale
+    }
+}

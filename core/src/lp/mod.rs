@@ -1,1 +1,68 @@
 //! Linear programs, and their fast re-solution. Knows nothing of water.
+//!
+//! A [`Problem`] has ranked objectives, and bounds that are affine in a list of parameters.
+//! [`Simplex`] solves it for one set of parameters, and [`Resolver`] for many.
+
+mod cache;
+mod eliminate;
+mod factor;
+pub mod mps;
+mod problem;
+#[cfg(feature = "microlp")]
+pub mod reference;
+mod region;
+mod resolver;
+mod scaled;
+mod simplex;
+mod sparse;
+
+pub use problem::{End, Form, Link, Problem, Variable, evaluate};
+pub use resolver::{Resolver, Tally};
+pub use simplex::{Shift, Simplex, Snapshot};
+
+/// Why a solve ended without an optimum.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stop {
+    /// [`Simplex::certificate`] proves it.
+    Infeasible,
+    Unbounded,
+    /// The iteration budget ran out.
+    Iterations,
+    /// The answer failed the residual check.
+    Inaccurate,
+}
+
+/// Solves from wherever `simplex` stands, and leaves every variable's value in `values`. An
+/// answer that the simplex cannot stand behind goes to microlp, and then this returns true.
+pub fn solve_or_fall_back(
+    simplex: &mut Simplex,
+    problem: &Problem,
+    parameters: &[f64],
+    values: &mut alloc::vec::Vec<f64>,
+) -> Result<bool, Stop> {
+    match simplex.solve(parameters) {
+        Ok(()) => {
+            simplex.values_into(values);
+            Ok(false)
+        }
+        Err(stop @ (Stop::Iterations | Stop::Inaccurate)) => {
+            *values = second_opinion(problem, parameters).unwrap_or(Err(stop))?;
+            Ok(true)
+        }
+        Err(stop) => Err(stop),
+    }
+}
+
+/// microlp's answer, in a build that has microlp.
+pub fn second_opinion(
+    problem: &Problem,
+    parameters: &[f64],
+) -> Option<Result<alloc::vec::Vec<f64>, Stop>> {
+    #[cfg(feature = "microlp")]
+    return Some(reference::solve(problem, parameters));
+    #[cfg(not(feature = "microlp"))]
+    {
+        let _ = (problem, parameters);
+        None
+    }
+}

@@ -6,6 +6,7 @@ use alloc::vec::Vec;
 use serde::{Deserialize, Serialize};
 
 use super::{DryYears, Model};
+use crate::plan::YearPlan;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Dryness {
@@ -13,6 +14,11 @@ pub enum Dryness {
     Dry,
     /// Not known yet: the year takes the higher demand and price, and the tighter limits.
     Either,
+}
+
+impl Dryness {
+    /// In the order of their numbers.
+    pub const ALL: [Self; 3] = [Self::Normal, Self::Dry, Self::Either];
 }
 
 /// The numbers that the LP counts on, for every year of the model (past ones too).
@@ -101,6 +107,9 @@ pub struct State {
     pub carryover: Vec<f64>,
     /// By source: the volume already counted against `total_max`.
     pub used: Vec<f64>,
+    /// Each past year's flows, then its closing storage. Only a plugin's rule that spans years
+    /// needs it, and without one it may be empty.
+    pub past: Vec<f64>,
 }
 
 impl State {
@@ -120,6 +129,18 @@ impl State {
                 })
                 .collect(),
             used: vec![0.0; model.sources.len()],
+            past: Vec::new(),
         }
+    }
+
+    /// Moves on to the opening of the next year.
+    pub fn carry_out(&mut self, model: &Model, done: &YearPlan) {
+        self.year += 1;
+        self.storage.clone_from(&done.storage);
+        self.carryover.clone_from(&done.carryover);
+        for (used, flow) in self.used.iter_mut().zip(&done.flows[model.allocations.len()..]) {
+            *used += flow;
+        }
+        self.past.extend(done.flows.iter().chain(&done.storage));
     }
 }

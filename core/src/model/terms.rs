@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Flow, Model};
+use super::{Dryness, Flow, Model};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Terms {
@@ -57,6 +57,30 @@ pub enum Amount {
     Flow(Flow),
     /// A bank's closing storage.
     Storage(usize),
+}
+
+impl Price {
+    /// A year that may be either takes the dearer list, by its first slice and then its last.
+    pub fn slices_when(&self, dryness: Dryness) -> &[Slice] {
+        let ends = |slices: &[Slice]| (slices[0].cost, slices[slices.len() - 1].cost);
+        match (&self.dry_slices, dryness) {
+            (Some(dry), Dryness::Dry) => dry,
+            (Some(dry), Dryness::Either) if ends(dry) > ends(&self.slices) => dry,
+            _ => &self.slices,
+        }
+    }
+}
+
+impl LinearRule {
+    pub fn spans_years(&self) -> bool {
+        self.terms.iter().any(|term| term.year < self.year)
+    }
+
+    /// The largest coefficient. Divided by it, the rule is in units of volume.
+    pub fn unit(&self) -> f64 {
+        let largest = self.terms.iter().fold(0.0, |most, term| term.coefficient.abs().max(most));
+        if largest > 0.0 { largest } else { 1.0 }
+    }
 }
 
 impl Model {

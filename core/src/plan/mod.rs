@@ -1,5 +1,90 @@
 //! One plan for one scenario, with the reasons behind it.
 
+mod check;
+mod export;
+mod margins;
+mod price_ranges;
+mod read;
 mod result;
 
-pub use result::{Analysis, Binding, Cause, Miss, Plan, PriceRange, Relief, YearPlan};
+use alloc::vec::Vec;
+
+pub use self::check::check;
+pub use self::export::export;
+pub use self::result::{Analysis, Binding, Cause, Miss, Plan, PriceRange, Relief, YearPlan};
+use crate::encode::{Brief, Encoded, Varying, encode, encode_named};
+use crate::error::Error;
+use crate::lp::{self, Simplex, evaluate};
+
+/// Past this many variables microlp takes minutes, and is kept for a fallback.
+const MOST_CROSS_CHECKED: usize = 20_000;
+
+/// The least-cost plan from the brief's state to the model's last year, or the least-shortage one.
+pub fn solve(brief: Brief) -> Result<Plan, Error> {
+    Ok(Solved::new(brief, encode(brief.checked()?, Varying::NOTHING))?.plan())
+}
+
+/// As [`solve`], but solved by microlp as well, and with the reasons that `analysis` asks for.
+pub fn analyse(brief: Brief, analysis: Analysis) -> Result<Plan, Error> {
+    let mut solved = Solved::new(brief, encode_named(brief.checked()?))?;
+    solved.cross_check();
+    let mut plan = solved.plan();
+    if analysis > Analysis::Flows && solved.has_basis {
+        if plan.failed() {
+            plan.causes = solved.causes()?;
+        } else {
+            solved.marginal_costs(&mut plan.years)?;
+            plan.binding = solved.binding(analysis == Analysis::Ranges)?;
+        }
+        if analysis == Analysis::Ranges {
+            plan.price_ranges = solved.price_ranges()?;
+        }
+    }
+    Ok(plan)
+}
+
+struct Solved<'a> {
+    brief: Brief<'a>,
+    encoded: Encoded,
+    simplex: Simplex,
+    values: Vec<f64>,
+    /// False when the values are microlp's, and the simplex has no duals for them.
+    has_basis: bool,
+}
+
+impl<'a> Solved<'a> {
+    fn new(brief: Brief<'a>, encoded: Encoded) -> Result<Self, Error> {
+        let mut simplex = Simplex::new(&encoded.problem);
+        let mut values = Vec::new();
+        let fell_back = lp::solve_or_fall_back(&mut simplex, &encoded.problem, &[], &mut values)
+            .map_err(|stop| Error::of_stop(stop, brief.model))?;
+        Ok(Self { brief, encoded, simplex, values, has_basis: !fell_back })
+    }
+
+    /// Takes microlp's plan where it is better. Where the two agree the re-solver's stands, so that
+    /// a plan is the same to the last digits in a risk run and on a device.
+    fn cross_check(&mut self) {
+        let problem = &self.encoded.problem;
+        if !self.has_basis || problem.variable_count() > MOST_CROSS_CHECKED {
+            return;
+        }
+        let Some(Ok(other)) = lp::second_opinion(problem, &[]) else { return };
+        let volume = 1e-7 * self.encoded.layout.scale;
+        let mut gains = problem.penalties.iter().map(|form| evaluate(form, &self.values) - evaluate(form, &other));
+        let least = self.encoded.layout.least_shortfall();
+        let better = match gains.find(|gain| gain.abs() > least) {
+            Some(gain) => gain > volume,
+            None => {
+                let size: f64 = problem.cost.iter().zip(&other).map(|(cost, value)| (cost * value).abs()).sum();
+                problem.cost_of(&self.values) - problem.cost_of(&other) > 1e-7 * size
+            }
+        };
+        if better && problem.violation(&[], &other) <= least / 16.0 {
+            (self.values, self.has_basis) = (other, false);
+        }
+    }
+
+    fn plan(&self) -> Plan {
+        read::plan(self.brief, &self.encoded, &self.values)
+    }
+}

@@ -1,0 +1,139 @@
+//! The program's parameters, and their values in a batch of futures.
+
+use alloc::vec;
+use alloc::vec::Vec;
+
+use super::Brief;
+use crate::lp::End;
+use crate::model::{Amount, Dryness, Model, Terms};
+
+/// What a parameter stands for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Input {
+    /// With its scale and dry factor.
+    Demand { year: usize },
+    Offered { allocation: usize, year: usize },
+    /// One value for each kind of [`Dryness`].
+    ByDryness { year: usize, values: [f64; 3] },
+    Storage { bank: usize },
+    Carryover { allocation: usize },
+    /// What is left of `total_max`.
+    TotalLeft { source: usize },
+    /// One end of a plugin's rule, less what past years have counted towards it. The model's own
+    /// rules are numbered first.
+    RuleEnd { rule: usize, end: End },
+    /// Where a slice of a price ends.
+    SliceEnd { price: usize, slice: usize },
+}
+
+/// Futures and the states that they have reached, in columns: `list[item * count + member]`.
+#[derive(Clone, Copy)]
+pub struct View<'a> {
+    pub model: &'a Model,
+    pub count: usize,
+    pub year: usize,
+    /// Each laid out as in a scenario or a state.
+    pub volumes: &'a [f64],
+    pub dryness: &'a [Dryness],
+    pub storage: &'a [f64],
+    pub carryover: &'a [f64],
+    pub used: &'a [f64],
+    pub past: &'a [f64],
+    pub terms: &'a Terms,
+}
+
+impl<'a> View<'a> {
+    pub fn of(brief: Brief<'a>) -> Self {
+        Self {
+            model: brief.model,
+            count: 1,
+            year: brief.state.year,
+            volumes: &brief.scenario.volumes,
+            dryness: &brief.scenario.dryness,
+            storage: &brief.state.storage,
+            carryover: &brief.state.carryover,
+            used: &brief.state.used,
+            past: &brief.state.past,
+            terms: brief.terms,
+        }
+    }
+
+    fn column<T>(&self, list: &'a [T], item: usize) -> &'a [T] {
+        &list[item * self.count..][..self.count]
+    }
+}
+
+pub struct Inputs {
+    /// By parameter.
+    pub list: Vec<Input>,
+    /// A parameter must be finite, and this stands in for no limit.
+    pub(super) far: f64,
+}
+
+impl Inputs {
+    /// The parameters of one brief.
+    pub fn of(&self, brief: Brief) -> Vec<f64> {
+        let mut parameters = vec![0.0; self.list.len()];
+        self.fill(&View::of(brief), &mut parameters);
+        parameters
+    }
+
+    /// Fills a column for each parameter.
+    pub fn fill(&self, view: &View, parameters: &mut [f64]) {
+        for (input, column) in self.list.iter().zip(parameters.chunks_exact_mut(view.count)) {
+            input.fill(view, column);
+            if !matches!(input, Input::Demand { .. } | Input::Offered { .. } | Input::Storage { .. }) {
+                for value in column.iter_mut().filter(|value| value.abs() > 1024.0 * self.far) {
+                    *value = self.far.copysign(*value);
+                }
+            }
+        }
+    }
+}
+
+impl Input {
+    pub(super) fn fill(&self, view: &View, out: &mut [f64]) {
+        let model = view.model;
+        match *self {
+            Self::Demand { year } => {
+                let factors = Dryness::ALL.map(|dryness| model.demand_factor(year, dryness));
+                let years = view.column(view.volumes, year).iter().zip(view.column(view.dryness, year));
+                for (out, (volume, &dryness)) in out.iter_mut().zip(years) {
+                    *out = volume * factors[dryness as usize];
+                }
+            }
+            Self::Offered { allocation, year } => {
+                out.copy_from_slice(view.column(view.volumes, (1 + allocation) * model.years + year));
+            }
+            Self::ByDryness { year, values } => {
+                for (out, &dryness) in out.iter_mut().zip(view.column(view.dryness, year)) {
+                    *out = values[dryness as usize];
+                }
+            }
+            Self::Storage { bank } => out.copy_from_slice(view.column(view.storage, bank)),
+            Self::Carryover { allocation } => out.copy_from_slice(view.column(view.carryover, allocation)),
+            Self::TotalLeft { source } => {
+                for (out, used) in out.iter_mut().zip(view.column(view.used, source)) {
+                    *out = (model.sources[source].total_max - used).max(0.0);
+                }
+            }
+            Self::RuleEnd { rule, end } => {
+                let own = &model.terms.rules;
+                let rule = own.get(rule).unwrap_or_else(|| &view.terms.rules[rule - own.len()]);
+                let unit = rule.unit();
+                out.fill(if end == End::Lower { rule.min } else { rule.max } / unit);
+                for term in rule.terms.iter().filter(|term| term.year < view.year) {
+                    let item = match term.amount {
+                        Amount::Flow(flow) => model.flow_index(flow),
+                        Amount::Storage(bank) => model.flow_count() + bank,
+                    };
+                    let item = term.year * (model.flow_count() + model.banks.len()) + item;
+                    for (out, past) in out.iter_mut().zip(view.column(view.past, item)) {
+                        *out -= term.coefficient / unit * past;
+                    }
+                }
+            }
+            Self::SliceEnd { price, slice } => out.fill(view.terms.prices[price].slices[slice].up_to),
+        }
+    }
+}

@@ -1,0 +1,136 @@
+//! Allocations, with their carryover, and sources.
+
+use alloc::vec;
+use alloc::vec::Vec;
+
+use super::builder::{Bound, Builder, Role, Title, less, more, raise};
+use super::inputs::Input;
+use crate::lp::Variable;
+use crate::model::{Dryness, Flow, Rule};
+
+const NONE: f64 = f64::INFINITY;
+
+impl Builder<'_> {
+    pub(super) fn opening_carryover(&mut self) -> Vec<Option<Variable>> {
+        let year = self.layout.first_year;
+        let allocations = self.model.allocations.iter().enumerate();
+        allocations
+            .map(|(index, allocation)| {
+                let carryover = allocation.carryover.as_ref()?;
+                let volume = self.input(Input::Carryover { allocation: index }, self.varying.state);
+                let opening = self.column(Title(&allocation.name, "carried_in", year), Role::Other, volume, volume);
+                self.charge(opening, year, carryover.holding_cost.at(year));
+                Some(opening)
+            })
+            .collect()
+    }
+
+    /// Adds what is taken to `flows`, and returns what is carried into the next year.
+    pub(super) fn allocations(&mut self, year: usize, opening: &[Option<Variable>], flows: &mut Vec<Variable>) -> Vec<Option<Variable>> {
+        let mut closing = Vec::with_capacity(opening.len());
+        for (index, allocation) in self.model.allocations.iter().enumerate() {
+            let title = |part| Title(&allocation.name, part, year);
+            let varies = (self.varying.volume)(1 + index, year);
+            let offered = self.input(Input::Offered { allocation: index, year }, varies);
+            let least = if allocation.must_take { offered } else { Bound::from(0.0) };
+            let piped = allocation.must_take && self.is_piped(Flow::Allocation(index));
+
+            let (taken, balance);
+            let mut shifts = Vec::new();
+            if allocation.carryover.is_none() && !piped {
+                taken = self.column(title(""), Role::Flow, least, offered);
+                balance = taken;
+                closing.push(None);
+            } else {
+                taken = self.column(title(""), Role::Flow, 0.0, NONE);
+                let mut terms = vec![(taken, 1.0)];
+                closing.push(allocation.carryover.as_ref().zip(opening[index]).map(|(carryover, opening)| {
+                    let capacity = carryover.capacity.at(year);
+                    let carried = self.column(title("carryover"), Role::Carryover, 0.0, capacity);
+                    self.charge(carried, year + 1, carryover.holding_cost.at(year + 1));
+                    self.easing(Rule::CarryoverCapacity(index), year, capacity, &[more(carried)]);
+                    shifts.push(more(self.row(title("new_water"), &[(carried, 1.0)], -NONE, offered)));
+                    terms.extend([(carried, 1.0), (opening, -1.0)]);
+                    carried
+                }));
+                if piped {
+                    terms.push((self.broken(title("untaken"), Rule::MustTake(index)), 1.0));
+                }
+                let lower = if allocation.must_take { offered } else { Bound::from(-NONE) };
+                balance = self.row(title("offered"), &terms, lower, offered);
+            }
+            shifts.push(more(balance));
+            if allocation.must_take {
+                shifts.push(raise(balance));
+                if offered.now > 0.0 || balance != taken {
+                    self.easing(Rule::MustTake(index), year, offered.now, &[less(balance)]);
+                }
+            }
+            self.easing(Rule::Offered(index), year, offered.now, &shifts);
+            self.price(Flow::Allocation(index), title(""), taken);
+            flows.push(taken);
+        }
+        closing
+    }
+
+    pub(super) fn sources(&mut self, year: usize, flows: &mut Vec<Variable>) {
+        let dryness = self.brief.scenario.dryness[year];
+        for (index, source) in self.model.sources.iter().enumerate() {
+            let title = |part| Title(&source.name, part, year);
+            let limits = Dryness::ALL.map(|dryness| source.limits(year, dryness));
+            let min = self.by_dryness(year, limits.map(|(min, _)| min));
+            let max = self.by_dryness(year, limits.map(|(_, max)| max));
+
+            // A rule is named for the key whose value holds in this year.
+            let normal = limits[Dryness::Normal as usize];
+            let dry = dryness == Dryness::Dry;
+            let min_rule = match source.dry.min.is_some() && (dry || min.now > normal.0) {
+                true => Rule::SourceDryMin(index),
+                false => Rule::SourceMin(index),
+            };
+            let max_rule = match source.dry.max.is_some() && (dry || max.now < normal.1) {
+                true => Rule::SourceDryMax(index),
+                false => Rule::SourceMax(index),
+            };
+
+            let capped = self.is_piped(Flow::Source(index)) || !self.is_unlimited(source.total_max);
+            let (flow, floor);
+            if capped && limits.iter().any(|&(min, _)| min > 0.0) {
+                flow = self.column(title(""), Role::Flow, 0.0, max);
+                let short = self.broken(title("below_min"), min_rule.clone());
+                floor = self.row(title("min"), &[(flow, 1.0), (short, 1.0)], min, NONE);
+            } else {
+                flow = self.column(title(""), Role::Flow, min, max);
+                floor = flow;
+            }
+            if min.now > 0.0 {
+                self.easing(min_rule, year, min.now, &[less(floor)]);
+            }
+            self.easing(max_rule, year, max.now, &[more(flow)]);
+            self.price(Flow::Source(index), title(""), flow);
+            flows.push(flow);
+        }
+    }
+
+    /// Each source's `total_max`.
+    pub(super) fn totals(&mut self) {
+        let last = self.model.years - 1;
+        for (index, source) in self.model.sources.iter().enumerate() {
+            if self.is_unlimited(source.total_max) {
+                continue;
+            }
+            let flow = self.model.flow_index(Flow::Source(index));
+            let terms: Vec<_> = self.layout.years.iter().map(|year| (year.flows[flow], 1.0)).collect();
+            let left = self.input(Input::TotalLeft { source: index }, self.varying.state);
+            let total = self.row(Title(&source.name, "total_max", last), &terms, -NONE, left);
+            if let Some(easing) = self.easing(Rule::TotalMax(index), last, source.total_max, &[more(total)]) {
+                easing.year = None;
+            }
+        }
+    }
+
+    /// Whether a shared limit may keep a supply from its minimum.
+    fn is_piped(&self, flow: Flow) -> bool {
+        self.model.limits.iter().any(|limit| limit.flows.contains(&flow))
+    }
+}

@@ -1,0 +1,168 @@
+//! The parameters at which one basis is optimal, or one certificate holds.
+
+use alloc::vec::Vec;
+
+use super::problem::{End, Form, Problem};
+use super::simplex::Simplex;
+use super::sparse::{Lines, Vector};
+
+/// How many sets of parameters are tested at once. The loops over them are what vectorises.
+pub const LANES: usize = 8;
+pub type Lanes = [f64; LANES];
+
+/// Affine functions of the parameters.
+#[derive(Default)]
+pub struct Affine {
+    constants: Vec<f64>,
+    terms: Lines,
+}
+
+impl Affine {
+    pub fn len(&self) -> usize {
+        self.constants.len()
+    }
+
+    /// Takes the function from a vector whose last place is the constant.
+    fn push(&mut self, function: &mut Vector) {
+        let last = function.values.len() - 1;
+        self.constants.push(function.values[last]);
+        function.drain(|index, value| {
+            if index != last && value != 0.0 {
+                self.terms.push(index, value);
+            }
+        });
+        self.terms.close();
+    }
+
+    #[inline(always)]
+    pub fn lanes(&self, line: usize, parameters: &[Lanes]) -> Lanes {
+        let mut sum = [self.constants[line]; LANES];
+        for (parameter, factor) in self.terms.iter(line) {
+            let values = &parameters[parameter];
+            for lane in 0..LANES {
+                sum[lane] += factor * values[lane];
+            }
+        }
+        sum
+    }
+
+    /// The same arithmetic as one of the [`Affine::lanes`].
+    #[inline]
+    pub fn at(&self, line: usize, parameters: &[f64]) -> f64 {
+        let terms = self.terms.iter(line);
+        terms.fold(self.constants[line], |sum, (parameter, factor)| sum + factor * parameters[parameter])
+    }
+}
+
+pub struct Region {
+    /// None is negative inside the region.
+    pub checks: Affine,
+    /// None where the region is proved infeasible.
+    pub outputs: Option<Affine>,
+}
+
+impl Region {
+    /// The region of the basis at which `simplex` has just found an optimum.
+    pub fn of_basis(simplex: &mut Simplex, problem: &Problem, outputs: &[Form]) -> Self {
+        let parameters = problem.least.len();
+        let values = simplex.affine_values(parameters);
+        let mut function = Vector::new(parameters + 1);
+        let mut all = Affine::default();
+        for (j, tolerance) in simplex.basic_variables() {
+            for (end, sign, bound) in [(End::Lower, 1.0, problem.lower[j]), (End::Upper, -1.0, problem.upper[j])] {
+                if bound.is_finite() {
+                    function.add_line(values.line(j), sign);
+                    add_bound(&mut function, problem, j, end, -sign);
+                    function.add(parameters, tolerance);
+                    all.push(&mut function);
+                }
+            }
+        }
+        let mut affine = Affine::default();
+        for form in outputs {
+            for &(variable, times) in form {
+                function.add_line(values.line(variable.index()), times);
+            }
+            affine.push(&mut function);
+        }
+        Self { checks: needed(&all, &problem.least, &mut function), outputs: Some(affine) }
+    }
+
+    /// The region of the certificate with which `simplex` has just stopped.
+    pub fn of_certificate(simplex: &Simplex, problem: &Problem) -> Self {
+        let mut function = Vector::new(problem.least.len() + 1);
+        let (weights, margin) = simplex.proof();
+        for (j, weight) in weights {
+            let end = if weight > 0.0 { End::Lower } else { End::Upper };
+            add_bound(&mut function, problem, j, end, weight);
+        }
+        function.add(problem.least.len(), -margin);
+        let mut checks = Affine::default();
+        checks.push(&mut function);
+        Self { checks, outputs: None }
+    }
+
+    pub fn contains(&self, parameters: &[f64]) -> bool {
+        (0..self.checks.len()).all(|check| self.checks.at(check, parameters) >= 0.0)
+    }
+
+    /// For each lane, the check that it fails by most, or the number of checks if it passes all.
+    #[inline]
+    pub fn worst_checks(&self, parameters: &[Lanes]) -> Lanes {
+        let (mut worst, mut least) = ([self.checks.len() as f64; LANES], [0.0; LANES]);
+        for check in 0..self.checks.len() {
+            let (values, number) = (self.checks.lanes(check, parameters), check as f64);
+            for lane in 0..LANES {
+                let lower = values[lane] < least[lane];
+                worst[lane] = if lower { number } else { worst[lane] };
+                least[lane] = if lower { values[lane] } else { least[lane] };
+            }
+        }
+        worst
+    }
+
+    /// In entries, which is how the cache bounds its memory.
+    pub fn size(&self) -> usize {
+        let size = |affine: &Affine| affine.len() + affine.terms.entries.len();
+        size(&self.checks) + self.outputs.as_ref().map_or(0, size)
+    }
+}
+
+fn add_bound(function: &mut Vector, problem: &Problem, j: usize, end: End, times: f64) {
+    let bound = match end {
+        End::Lower => problem.lower[j],
+        End::Upper => problem.upper[j],
+    };
+    function.add(problem.least.len(), times * bound);
+    for link in &problem.links {
+        if link.variable.index() == j && link.end == end {
+            function.add(link.parameter as usize, times * link.factor);
+        }
+    }
+}
+
+/// Drops the checks that cannot fail, and all but the tightest of those with the same terms.
+fn needed(all: &Affine, least: &[f64], function: &mut Vector) -> Affine {
+    let can_fail = |&check: &usize| {
+        let lowest = all.terms.iter(check).map(|(parameter, factor)| match factor > 0.0 {
+            true => factor * least[parameter],
+            false => f64::NEG_INFINITY,
+        });
+        all.constants[check] + lowest.sum::<f64>() < 0.0
+    };
+    let mut kept: Vec<usize> = Vec::new();
+    for check in (0..all.len()).filter(can_fail) {
+        match kept.iter_mut().find(|twin| all.terms.line(**twin) == all.terms.line(check)) {
+            Some(twin) if all.constants[check] < all.constants[*twin] => *twin = check,
+            Some(_) => {}
+            None => kept.push(check),
+        }
+    }
+    let mut checks = Affine::default();
+    for check in kept {
+        function.add_line(all.terms.line(check), 1.0);
+        function.add(least.len(), all.constants[check]);
+        checks.push(function);
+    }
+    checks
+}

@@ -1,0 +1,102 @@
+//! All that a solve leaves behind which holds at any parameters.
+
+use alloc::vec;
+use alloc::vec::Vec;
+
+use super::Side;
+use crate::lp::factor::Factor;
+use crate::lp::scaled::Scaled;
+
+#[derive(Default)]
+pub(super) struct Basis {
+    /// By position.
+    pub variables: Vec<u32>,
+    /// By position: the squared length of its row of the inverse.
+    pub weights: Vec<f64>,
+    pub sides: Vec<Side>,
+    /// By level and variable. A penalty that no basic variable bears has no duals, and is empty.
+    pub reduced: Vec<Vec<f64>>,
+    /// The levels that are not empty, rising.
+    pub live: Vec<usize>,
+    pub factor: Factor,
+    pub factored: bool,
+}
+
+/// A basis to return to.
+pub struct Snapshot(pub(super) Basis);
+
+impl Snapshot {
+    pub(super) fn of(basis: &Basis) -> Self {
+        let mut copy = Basis::default();
+        copy.copy_from(basis);
+        Self(copy)
+    }
+}
+
+impl Basis {
+    pub fn of_rows(data: &Scaled) -> Self {
+        let rows = data.rows.len();
+        let variables: Vec<u32> = (0..rows).map(|row| data.row_variable(row) as u32).collect();
+        let mut sides = vec![Side::Lower; data.scale.len()];
+        for &variable in &variables {
+            sides[variable as usize] = Side::Basic;
+        }
+        Self {
+            variables,
+            weights: vec![1.0; rows],
+            sides,
+            reduced: vec![Vec::new(); data.levels.len()],
+            ..Self::default()
+        }
+    }
+
+    pub fn is_unfactored(&self) -> bool {
+        !self.factored
+    }
+
+    pub fn copy_from(&mut self, other: &Self) {
+        self.variables.clone_from(&other.variables);
+        self.weights.clone_from(&other.weights);
+        self.sides.clone_from(&other.sides);
+        self.reduced.clone_from(&other.reduced);
+        self.live.clone_from(&other.live);
+        self.factor.copy_from(&other.factor);
+        self.factored = other.factored;
+    }
+
+    /// The reduced cost, or exactly 0 within the level's tolerance.
+    #[inline]
+    pub fn reduced(&self, data: &Scaled, level: usize, variable: usize) -> f64 {
+        let value = match self.reduced[level].get(variable) {
+            Some(&value) => value,
+            None => data.levels[level].cost(variable),
+        };
+        if value.abs() > data.levels[level].tolerance { value } else { 0.0 }
+    }
+
+    /// The first reduced cost that is not 0, among the levels before `end`.
+    #[inline]
+    pub fn leading(&self, data: &Scaled, variable: usize, end: usize) -> f64 {
+        let nonzero = |level| Some(self.reduced(data, level, variable)).filter(|&value| value != 0.0);
+        let first = data.first_level[variable] as usize;
+        let found = if first < data.cost_level() {
+            (first.min(self.live[0])..end).find_map(nonzero)
+        } else {
+            self.live.iter().copied().take_while(|&level| level < end).find_map(nonzero)
+        };
+        found.unwrap_or(0.0)
+    }
+
+    /// Fills a level with its plain costs, and makes it live.
+    pub fn spread(&mut self, data: &Scaled, level: usize) {
+        let reduced = &mut self.reduced[level];
+        reduced.clear();
+        reduced.resize(self.sides.len(), 0.0);
+        for entry in &data.levels[level].costs {
+            reduced[entry.index as usize] = entry.value;
+        }
+        if let Err(place) = self.live.binary_search(&level) {
+            self.live.insert(place, level);
+        }
+    }
+}

@@ -1,0 +1,180 @@
+//! Recomputing the factors, values and reduced costs, which pivots only update.
+
+use alloc::vec::Vec;
+
+use super::{FEASIBLE, LAST_REACH, Side, Simplex};
+use crate::lp::Stop;
+use crate::lp::factor::Factor;
+
+impl Simplex {
+    /// Renumbers the positions. A singular basis has its dependent columns swapped for rows, and
+    /// then the reduced costs must be recomputed.
+    pub(super) fn refactor(&mut self) -> Result<(), Stop> {
+        let basis = &mut self.basis;
+        // A device has no room for two sets of factors.
+        (basis.factor, basis.factored) = (Factor::default(), false);
+        for _ in 0..3 {
+            match Factor::new(&self.data.columns, &basis.variables) {
+                Ok((factor, moved_to)) => {
+                    (basis.factor, basis.factored) = (factor, true);
+                    permute(&mut basis.variables, &moved_to);
+                    permute(&mut basis.weights, &moved_to);
+                    for position in 0..moved_to.len() {
+                        self.measure_excess(position);
+                    }
+                    return Ok(());
+                }
+                Err(swaps) => {
+                    for &(position, _) in &swaps {
+                        basis.sides[basis.variables[position] as usize] = Side::Lower;
+                    }
+                    for (position, row) in swaps {
+                        let variable = self.data.row_variable(row);
+                        basis.sides[variable] = Side::Basic;
+                        basis.variables[position] = variable as u32;
+                    }
+                    basis.weights.fill(1.0);
+                    self.repriced = true;
+                }
+            }
+        }
+        Err(Stop::Inaccurate)
+    }
+
+    /// Returns whether the basic variables' reduced costs came out as 0.
+    pub(super) fn compute_reduced_costs(&mut self) -> bool {
+        let (data, basis, duals) = (&self.data, &mut self.basis, &mut self.column);
+        let mut accurate = true;
+        self.repriced = false;
+        basis.live.clear();
+        for (index, level) in data.levels.iter().enumerate() {
+            let borne = || level.costs.iter().any(|cost| basis.sides[cost.index as usize] == Side::Basic);
+            if index < data.cost_level() && !borne() {
+                basis.reduced[index].clear();
+                continue;
+            }
+            basis.spread(data, index);
+            let reduced = &mut basis.reduced[index][..];
+            for (position, &variable) in basis.variables.iter().enumerate() {
+                if reduced[variable as usize] != 0.0 {
+                    duals.add(position, reduced[variable as usize]);
+                }
+            }
+            basis.factor.solve_transposed(duals);
+            let mut largest = 0.0f64;
+            duals.drain(|rank, dual| {
+                largest = if dual.abs() > largest { dual.abs() } else { largest };
+                for (variable, value) in data.rows.iter(basis.factor.row_at(rank)) {
+                    reduced[variable] -= dual * value;
+                }
+            });
+            let allowed = 100.0 * level.tolerance + 1e-12 * largest;
+            for &variable in &basis.variables {
+                accurate &= core::mem::take(&mut reduced[variable as usize]).abs() <= allowed;
+            }
+        }
+        accurate
+    }
+
+    /// Rests each nonbasic variable on the bound that its reduced cost pulls it to.
+    pub(super) fn choose_sides(&mut self, heed_preference: bool) {
+        let end = self.data.levels.len() - usize::from(!heed_preference);
+        for j in 0..self.values.len() {
+            if self.basis.sides[j] != Side::Basic {
+                self.basis.sides[j] = self.side_for(j, end);
+            }
+        }
+    }
+
+    #[inline]
+    pub(super) fn side_for(&self, j: usize, end: usize) -> Side {
+        if self.fixed[j] {
+            return Side::Fixed;
+        }
+        let pull = self.basis.leading(&self.data, j, end);
+        if pull != 0.0 {
+            return if pull > 0.0 { Side::Lower } else { Side::Upper };
+        }
+        match (self.lower[j].is_finite(), self.upper[j].is_finite()) {
+            (true, true) if self.basis.sides[j] == Side::Upper => Side::Upper,
+            (true, _) => Side::Lower,
+            (false, true) => Side::Upper,
+            (false, false) => Side::Free,
+        }
+    }
+
+    /// The value of a nonbasic variable.
+    #[inline]
+    pub(super) fn resting(&self, j: usize) -> f64 {
+        match self.basis.sides[j] {
+            Side::Basic | Side::Free => 0.0,
+            Side::Upper if self.upper[j] == f64::INFINITY => self.lower[j].max(0.0) + self.reach,
+            Side::Upper => self.upper[j],
+            _ if self.lower[j] == f64::NEG_INFINITY => self.upper[j].min(0.0) - self.reach,
+            _ => self.lower[j],
+        }
+    }
+
+    pub(super) fn is_artificial(&self, j: usize) -> bool {
+        match self.basis.sides[j] {
+            Side::Lower => self.lower[j] == f64::NEG_INFINITY,
+            Side::Upper => self.upper[j] == f64::INFINITY,
+            _ => false,
+        }
+    }
+
+    /// Returns whether any variable rests on an artificial bound, which then lies further out.
+    pub(super) fn move_artificial_bounds(&mut self) -> Result<bool, Stop> {
+        if !(0..self.values.len()).any(|j| self.is_artificial(j)) {
+            return Ok(false);
+        }
+        if self.reach >= LAST_REACH {
+            return Err(Stop::Unbounded);
+        }
+        self.reach *= 1024.0;
+        Ok(true)
+    }
+
+    pub(super) fn compute_values(&mut self) {
+        for j in 0..self.values.len() {
+            let value = self.resting(j);
+            self.values[j] = value;
+            if value != 0.0 {
+                self.basis.factor.load(&self.data.columns, j, -value, &mut self.column);
+            }
+        }
+        self.basis.factor.solve(&mut self.column);
+        let (values, variables) = (&mut self.values, &self.basis.variables);
+        self.column.drain(|position, value| values[variables[position] as usize] = value);
+        for position in 0..self.excess.len() {
+            self.measure_excess(position);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn measure_excess(&mut self, position: usize) {
+        let j = self.basis.variables[position] as usize;
+        let (below, above) = (self.values[j] - self.lower[j], self.values[j] - self.upper[j]);
+        self.excess[position] = if below < 0.0 { below } else { above };
+        self.infeasible.set(position, (below < -FEASIBLE) | (above > FEASIBLE));
+    }
+
+    /// The primal residual check. A value that is not a number fails it.
+    pub(super) fn rows_hold(&self) -> bool {
+        let rows = &self.data.rows;
+        (0..rows.len()).all(|row| {
+            let residual = rows.dot(row, &self.values).abs();
+            residual <= FEASIBLE || {
+                let largest = self.values.iter().fold(0.0, |most, value| value.abs().max(most));
+                residual <= 1e-12 * largest
+            }
+        })
+    }
+}
+
+fn permute<T: Copy>(items: &mut [T], moved_to: &[u32]) {
+    let old: Vec<T> = items.to_vec();
+    for (item, &place) in old.into_iter().zip(moved_to) {
+        items[place as usize] = item;
+    }
+}

@@ -1,0 +1,204 @@
+//! How an optimum answers to its bounds.
+
+use alloc::vec::Vec;
+
+use super::{FEASIBLE, Side, Simplex};
+use crate::lp::Stop;
+use crate::lp::problem::{End, Variable};
+use crate::lp::sparse::{Lines, Vector};
+
+/// One bound's part in a direction: it moves by `step` for each unit along it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Shift {
+    pub variable: Variable,
+    pub end: End,
+    pub step: f64,
+}
+
+impl Simplex {
+    /// The rate of each penalty, then of the cost, as the bounds start to move along a direction.
+    ///
+    /// At a degenerate optimum the duals may be those of the other direction, so this moves by
+    /// `nudge`, reads the duals there, and moves back.
+    pub fn slopes(&mut self, direction: &[Shift], nudge: f64) -> Result<Vec<f64>, Stop> {
+        self.excursion(direction, |this| {
+            this.advance(direction, nudge)?;
+            Ok(this.rates(direction))
+        })
+    }
+
+    /// How far along the direction its [`Simplex::slopes`] hold, up to `limit`.
+    pub fn slopes_hold(&mut self, direction: &[Shift], nudge: f64, limit: f64) -> Result<f64, Stop> {
+        self.excursion(direction, |this| {
+            this.advance(direction, nudge)?;
+            let (first, mut gone) = (this.rates(direction), nudge);
+            // A change of basis need not change the slope.
+            for _ in 0..this.budget {
+                let room = this.room(direction);
+                if gone + room + nudge >= limit {
+                    return Ok(limit);
+                }
+                let moved = this.advance(direction, room + nudge);
+                let differs = |(a, b): (f64, &f64)| (a - b).abs() > 1e-7 * b.abs();
+                if moved.is_err() || this.rates(direction).into_iter().zip(&first).any(differs) {
+                    return Ok(gone + room);
+                }
+                gone += room + nudge;
+            }
+            Err(Stop::Iterations)
+        })
+    }
+
+    /// The rates by the present duals. None is above the true slope.
+    pub fn rates(&self, direction: &[Shift]) -> Vec<f64> {
+        let resting = || direction.iter().filter(|shift| self.rests_on(shift.variable.index(), shift.end));
+        (0..=self.data.cost_level())
+            .map(|level| {
+                let terms = resting().map(|shift| shift.step * self.dual_at(level, shift.variable));
+                let (sum, size) = terms.fold((0.0, 0.0), |(sum, size), term| (sum + term, size + term.abs()));
+                if sum.abs() > 1e-9 * size { sum } else { 0.0 }
+            })
+            .collect()
+    }
+
+    fn rests_on(&self, j: usize, end: End) -> bool {
+        match self.basis.sides[j] {
+            Side::Lower => end == End::Lower,
+            Side::Upper => end == End::Upper,
+            Side::Fixed => (end == End::Upper) == (self.basis.leading(&self.data, j, self.data.levels.len()) < 0.0),
+            Side::Basic | Side::Free => false,
+        }
+    }
+
+    /// Runs `trip`, then puts the direction's bounds back exactly as they were.
+    fn excursion<T>(&mut self, direction: &[Shift], trip: impl FnOnce(&mut Self) -> Result<T, Stop>) -> Result<T, Stop> {
+        let mut home = Vec::new();
+        for shift in direction {
+            let j = shift.variable.index();
+            home.push((j, self.lower[j], self.upper[j]));
+            self.fixed[j] = false;
+            if self.basis.sides[j] == Side::Fixed {
+                self.basis.sides[j] = self.side_for(j, self.data.levels.len());
+            }
+        }
+        let outcome = trip(self);
+        for (j, lower, upper) in home {
+            (self.lower[j], self.upper[j]) = (lower, upper);
+        }
+        self.settle(direction)?;
+        outcome
+    }
+
+    fn advance(&mut self, direction: &[Shift], distance: f64) -> Result<(), Stop> {
+        for shift in direction {
+            let j = shift.variable.index();
+            let step = shift.step * distance / self.data.scale[j];
+            match shift.end {
+                End::Lower => self.lower[j] += step,
+                End::Upper => self.upper[j] += step,
+            }
+        }
+        self.settle(direction)
+    }
+
+    /// Follows a change in the direction's bounds, at a cost that is small in the problem's size.
+    fn settle(&mut self, direction: &[Shift]) -> Result<(), Stop> {
+        let mut change = core::mem::take(&mut self.column);
+        for shift in direction {
+            let j = shift.variable.index();
+            if self.basis.sides[j] != Side::Basic {
+                let value = self.resting(j);
+                self.basis.factor.load(&self.data.columns, j, self.values[j] - value, &mut change);
+                self.values[j] = value;
+            } else if let Some(position) = self.position(j) {
+                self.measure_excess(position);
+            }
+        }
+        self.basis.factor.solve(&mut change);
+        change.drain(|position, value| self.move_basic(position, value));
+        self.column = change;
+        self.iterations = 0;
+        self.iterate().map(|_| ())
+    }
+
+    fn position(&self, j: usize) -> Option<usize> {
+        self.basis.variables.iter().position(|&basic| basic as usize == j)
+    }
+
+    /// How far the present basis stays feasible along a direction.
+    fn room(&mut self, direction: &[Shift]) -> f64 {
+        let moves = || direction.iter().map(|s| (s.variable.index(), s.end, s.step / self.data.scale[s.variable.index()]));
+        let mut rates = Vector::new(self.values.len());
+        let mut work = core::mem::take(&mut self.column);
+        self.respond(moves(), &mut work, |j, rate| rates.add(j, rate));
+        self.column = work;
+        moves().for_each(|(j, _, _)| rates.add(j, 0.0));
+        let mut room = f64::INFINITY;
+        rates.for_each(|j, rate| {
+            let bound_rate = |end| -> f64 { moves().filter(|m| (m.0, m.1) == (j, end)).map(|m| m.2).sum() };
+            let gaps = [
+                (self.values[j] - self.lower[j], bound_rate(End::Lower) - rate),
+                (self.upper[j] - self.values[j], rate - bound_rate(End::Upper)),
+            ];
+            for (gap, closing) in gaps {
+                if closing * self.data.scale[j] > FEASIBLE {
+                    room = room.min(gap.max(0.0) / closing);
+                }
+            }
+        });
+        room
+    }
+
+    /// Reports how each variable moves, under this basis, when scaled bounds move.
+    fn respond(&self, moves: impl Iterator<Item = (usize, End, f64)>, work: &mut Vector, mut report: impl FnMut(usize, f64)) {
+        for (j, end, step) in moves {
+            let rests = match self.basis.sides[j] {
+                Side::Fixed => end == End::Lower,
+                _ => self.rests_on(j, end),
+            };
+            if rests && step != 0.0 {
+                report(j, step);
+                self.basis.factor.load(&self.data.columns, j, -step, work);
+            }
+        }
+        self.basis.factor.solve(work);
+        work.drain(|position, rate| report(self.basis.variables[position] as usize, rate));
+    }
+
+    /// Under this basis, each variable's real value as an affine function: a line a variable, with
+    /// an entry a parameter and the constant at index `parameters`. A variable may repeat an index.
+    pub(in crate::lp) fn affine_values(&mut self, parameters: usize) -> Lines {
+        let mut work = core::mem::take(&mut self.column);
+        let mut lines = Lines::default();
+        let mut add = |moves: &mut dyn Iterator<Item = (usize, End, f64)>| {
+            self.respond(moves, &mut work, |j, rate| lines.push(j, rate * self.data.scale[j]));
+            lines.close();
+        };
+        for parameter in 0..parameters as u32 {
+            let links = self.data.links.iter().filter(|(link, _)| link.parameter == parameter);
+            add(&mut links.map(|(link, _)| (link.variable.index(), link.end, link.factor)));
+        }
+        let (mut lower, mut upper) = (self.lower.clone(), self.upper.clone());
+        for &(link, bound) in &self.data.links {
+            match link.end {
+                End::Lower => lower[link.variable.index()] = bound,
+                End::Upper => upper[link.variable.index()] = bound,
+            }
+        }
+        add(&mut (0..lower.len()).flat_map(|j| [(j, End::Lower, lower[j]), (j, End::Upper, upper[j])]));
+        self.column = work;
+        lines.transposed(self.values.len())
+    }
+
+    /// The basic variables, each with the real distance by which it may pass a bound.
+    pub(in crate::lp) fn basic_variables(&self) -> impl Iterator<Item = (usize, f64)> + '_ {
+        let basic = (0..self.values.len()).filter(|&j| self.basis.sides[j] == Side::Basic);
+        basic.map(|j| (j, FEASIBLE * self.data.scale[j]))
+    }
+
+    /// After [`Stop::Infeasible`], real weights on the variables whose sum must be 0 but cannot,
+    /// and the margin by which it must miss.
+    pub(in crate::lp) fn proof(&self) -> (impl Iterator<Item = (usize, f64)> + '_, f64) {
+        (self.proof.iter().map(|&(j, weight)| (j, weight / self.data.scale[j])), 4.0 * FEASIBLE)
+    }
+}

@@ -1,0 +1,39 @@
+//! One scenario's program, for other solvers.
+
+use alloc::collections::BTreeSet;
+use alloc::format;
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use super::Solved;
+use crate::encode::{Brief, encode_named};
+use crate::error::Error;
+use crate::lp::mps;
+
+/// An MPS file whose optimum is the plan's total cost. Shortfalls are fixed at the plan's own.
+pub fn export(brief: Brief) -> Result<String, Error> {
+    let Solved { encoded, values, .. } = Solved::new(brief, encode_named(brief.checked()?))?;
+    let mut problem = encoded.problem;
+    for &(variable, _) in problem.penalties.iter().flatten() {
+        let j = variable.index();
+        // The least shortfall leaves no slack, so its last bits could make the file infeasible.
+        let margin = 1e-13 * encoded.layout.scale;
+        let fixed = if values[j] > margin { values[j] + margin } else { 0.0 };
+        (problem.lower[j], problem.upper[j]) = (fixed, fixed);
+    }
+    let mut taken = BTreeSet::new();
+    let names: Vec<String> = (encoded.names.labels.iter().enumerate())
+        .map(|(j, label)| {
+            let name = portable(label);
+            if taken.insert(name.clone()) { name } else { format!("{name}~{j}") }
+        })
+        .collect();
+    let mut text = String::new();
+    mps::write(&problem, "acrefoot", &names, &mut text).map_err(|_| Error::Numerical)?;
+    Ok(text)
+}
+
+fn portable(label: &str) -> String {
+    let plain = |letter: char| letter.is_ascii_alphanumeric() || "._-".contains(letter);
+    label.chars().map(|letter| if plain(letter) { letter } else { '_' }).collect()
+}
