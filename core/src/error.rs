@@ -28,8 +28,14 @@ impl Error {
     pub fn of_stop(stop: Stop, model: &Model) -> Self {
         match stop {
             Stop::Unbounded => {
-                let endless = |bank: &Bank| bank.end_value > 0.0 && bank.deposit.is_some() && bank.capacity.at(model.years) >= 1e15;
-                Self::Unbounded { bank: model.banks.iter().position(endless) }
+                let endless = |bank: &Bank| {
+                    bank.end_value > 0.0
+                        && bank.deposit.is_some()
+                        && bank.capacity.at(model.years) >= 1e15
+                };
+                Self::Unbounded {
+                    bank: model.banks.iter().position(endless),
+                }
             }
             Stop::Iterations => Self::Iterations,
             Stop::Infeasible | Stop::Inaccurate => Self::Numerical,

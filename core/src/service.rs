@@ -39,10 +39,18 @@ impl Service {
 
     pub fn answer(&mut self, request: Request) -> Reply {
         if let Request::Load(model) = request {
-            self.loaded = Some(Loaded { model, sampler: None, prepared: None, futures: Futures::default() });
+            self.loaded = Some(Loaded {
+                model,
+                sampler: None,
+                prepared: None,
+                futures: Futures::default(),
+            });
             return Ok(Response::Done);
         }
-        self.loaded.as_mut().ok_or_else(|| out_of_turn("no model is loaded"))?.answer(request)
+        self.loaded
+            .as_mut()
+            .ok_or_else(|| out_of_turn("no model is loaded"))?
+            .answer(request)
     }
 }
 
@@ -52,11 +60,21 @@ impl Loaded {
         Ok(match request {
             Request::Load(_) => Response::Done,
             Request::Check => plan::check(model).map(|()| Response::Done)?,
-            Request::Plan { case, analysis } => Response::Plan(plan::analyse(brief(model, &case), analysis)?),
+            Request::Plan { case, analysis } => {
+                Response::Plan(plan::analyse(brief(model, &case), analysis)?)
+            }
             Request::Export(case) => Response::Mps(plan::export(brief(model, &case))?),
-            Request::CountOn { reliability, terms } => Response::Counted(chance::count_on(model, &terms, reliability)?),
-            Request::BestReliability { method, terms } => Response::Level(chance::best_reliability(model, &terms, method)?),
-            Request::Forecast { reliability, year, future } => {
+            Request::CountOn { reliability, terms } => {
+                Response::Counted(chance::count_on(model, &terms, reliability)?)
+            }
+            Request::BestReliability { method, terms } => {
+                Response::Level(chance::best_reliability(model, &terms, method)?)
+            }
+            Request::Forecast {
+                reliability,
+                year,
+                future,
+            } => {
                 let forecaster = Forecaster::new(model, reliability, year)?;
                 Response::Scenarios(vec![operate::forecast(model, &forecaster, &future)])
             }
@@ -64,7 +82,11 @@ impl Loaded {
                 self.take(Batch::Drawn(draw));
                 Response::Futures(core::mem::take(&mut self.futures))
             }
-            Request::Prepare { operate, quantities, samples } => {
+            Request::Prepare {
+                operate,
+                quantities,
+                samples,
+            } => {
                 self.prepared = None;
                 self.prepared = Some(self.prepare(operate, quantities, samples)?);
                 Response::Done
@@ -76,32 +98,55 @@ impl Loaded {
                     Prepared::Fixed(fixed) => vec![fixed.scenario().clone()],
                 })
             }
-            Request::Run { batch, mut terms, detail, solver } => {
+            Request::Run {
+                batch,
+                mut terms,
+                detail,
+                solver,
+            } => {
                 self.take(batch);
                 let (model, futures) = (&*self.model, &self.futures);
                 Response::Outcomes(match self.prepared.as_mut().ok_or_else(unprepared)? {
                     Prepared::Runner(runner, quantities) => {
                         let views = futures.count * runner.views_per_future();
-                        if futures.quantities != *quantities || !(terms.is_empty() || terms.len() == views) {
+                        if futures.quantities != *quantities
+                            || !(terms.is_empty() || terms.len() == views)
+                        {
                             return Err(out_of_turn("the batch is not of the kind prepared for"));
                         }
                         runner.run(model, futures, &mut terms, detail, solver)?
                     }
-                    Prepared::Fixed(fixed) => fixed.run(model, futures, &terms.pop().unwrap_or_default(), detail)?,
+                    Prepared::Fixed(fixed) => {
+                        fixed.run(model, futures, &terms.pop().unwrap_or_default(), detail)?
+                    }
                 })
             }
             Request::Walk { future, terms } => Response::Plan(self.walk(future, &terms)?),
         })
     }
 
-    fn prepare(&mut self, operate: Operate, quantities: Vec<usize>, samples: u64) -> Result<Prepared, Error> {
+    fn prepare(
+        &mut self,
+        operate: Operate,
+        quantities: Vec<usize>,
+        samples: u64,
+    ) -> Result<Prepared, Error> {
         let model = &*self.model;
         let mut runner = match operate {
             Operate::Foresight => Runner::with_foresight(model, &quantities)?,
             Operate::Replan(reliability) => Runner::replanning(model, &quantities, reliability)?,
-            Operate::Fixed(reliability) => return Ok(Prepared::Fixed(Box::new(FixedPlan::new(model, reliability)?))),
+            Operate::Fixed(reliability) => {
+                return Ok(Prepared::Fixed(Box::new(FixedPlan::new(
+                    model,
+                    reliability,
+                )?)));
+            }
         };
-        runner.learn(model, self.sampler.get_or_insert_with(|| Sampler::new(model)), samples)?;
+        runner.learn(
+            model,
+            self.sampler.get_or_insert_with(|| Sampler::new(model)),
+            samples,
+        )?;
         Ok(Prepared::Runner(Box::new(runner), quantities))
     }
 
@@ -109,7 +154,9 @@ impl Loaded {
         match batch {
             Batch::Given(futures) => self.futures = futures,
             Batch::Drawn(draw) => {
-                let sampler = self.sampler.get_or_insert_with(|| Sampler::new(&self.model));
+                let sampler = self
+                    .sampler
+                    .get_or_insert_with(|| Sampler::new(&self.model));
                 sampler.draw(draw.seed, draw.first, draw.count, &mut self.futures);
             }
         }
@@ -121,16 +168,36 @@ impl Loaded {
         match self.prepared.as_mut().ok_or_else(unprepared)? {
             Prepared::Fixed(fixed) => fixed.plan(model, first).cloned(),
             Prepared::Runner(runner, _) if runner.forecasters().is_empty() => {
-                let (state, scenario) = (&State::initial(model), &Scenario::of_future(model, future));
-                plan::solve(Brief { model, state, scenario, terms: first })
+                let (state, scenario) =
+                    (&State::initial(model), &Scenario::of_future(model, future));
+                plan::solve(Brief {
+                    model,
+                    state,
+                    scenario,
+                    terms: first,
+                })
             }
-            Prepared::Runner(runner, _) => operate::walk(model, runner.forecasters(), &future, terms),
+            Prepared::Runner(runner, _) => {
+                operate::walk(model, runner.forecasters(), &future, terms)
+            }
         }
     }
 }
 
-fn brief<'a>(model: &'a Model, Case { state, scenario, terms }: &'a Case) -> Brief<'a> {
-    Brief { model, state, scenario, terms }
+fn brief<'a>(
+    model: &'a Model,
+    Case {
+        state,
+        scenario,
+        terms,
+    }: &'a Case,
+) -> Brief<'a> {
+    Brief {
+        model,
+        state,
+        scenario,
+        terms,
+    }
 }
 
 fn unprepared() -> Error {

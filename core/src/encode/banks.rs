@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 
 use super::builder::{Builder, Role, Title, less, more, raise};
 use super::inputs::Input;
-use crate::lp::Variable;
+use crate::lp::{Form, Variable};
 use crate::model::{Bank, Flow, Rule};
 
 const NONE: f64 = f64::INFINITY;
@@ -17,7 +17,12 @@ impl Builder<'_> {
         banks
             .map(|(index, bank)| {
                 let volume = self.input(Input::Storage { bank: index }, self.varying.state);
-                let opening = self.column(Title(&bank.name, "opening", year), Role::Other, volume, volume);
+                let opening = self.column(
+                    Title(&bank.name, "opening", year),
+                    Role::Other,
+                    volume,
+                    volume,
+                );
                 self.charge(opening, year, bank.holding_cost.at(year));
                 opening
             })
@@ -25,12 +30,22 @@ impl Builder<'_> {
     }
 
     /// Adds deposits and withdrawals to `flows`, and returns the closing storage.
-    pub(super) fn banks(&mut self, year: usize, opening: &[Variable], flows: &mut Vec<Variable>) -> Vec<Variable> {
+    pub(super) fn banks(
+        &mut self,
+        year: usize,
+        opening: &[Variable],
+        flows: &mut Vec<Variable>,
+    ) -> Vec<Variable> {
         let mut closing = Vec::with_capacity(opening.len());
         for (index, bank) in self.model.banks.iter().enumerate() {
             let title = |part| Title(&bank.name, part, year);
-            let routed = bank.deposit.as_ref().filter(|deposit| !deposit.from.is_empty());
-            let (most, loss) = routed.map_or((0.0, 0.0), |deposit| (deposit.max.at(year), deposit.loss.at(year)));
+            let routed = bank
+                .deposit
+                .as_ref()
+                .filter(|deposit| !deposit.from.is_empty());
+            let (most, loss) = routed.map_or((0.0, 0.0), |deposit| {
+                (deposit.max.at(year), deposit.loss.at(year))
+            });
             let deposit = self.column(title("deposit"), Role::Flow, 0.0, most);
             if routed.is_some() {
                 self.easing(Rule::DepositMax(index), year, most, &[more(deposit)]);
@@ -64,14 +79,32 @@ impl Builder<'_> {
         let has_held = (0..year).map(|past| bank.capacity.at(past));
         let has_held = has_held.fold(bank.initial.max(self.brief.state.storage[index]), f64::max);
         let shrunk = has_held > capacity + self.layout.least_shortfall();
-        let storage = self.column(title("storage"), Role::Other, 0.0, if shrunk { NONE } else { capacity });
-        let end_value = if year + 1 == self.model.years { bank.end_value } else { 0.0 };
-        self.charge(storage, year + 1, bank.holding_cost.at(year + 1) - end_value);
+        let storage = self.column(
+            title("storage"),
+            Role::Other,
+            0.0,
+            if shrunk { NONE } else { capacity },
+        );
+        let end_value = if year + 1 == self.model.years {
+            bank.end_value
+        } else {
+            0.0
+        };
+        self.charge(
+            storage,
+            year + 1,
+            bank.holding_cost.at(year + 1) - end_value,
+        );
 
         let mut roomier = vec![more(storage)];
         if shrunk {
             let over = self.broken(title("over_capacity"), Rule::Capacity(index));
-            roomier[0] = more(self.row(title("capacity"), &[(storage, 1.0), (over, -1.0)], -NONE, capacity));
+            roomier[0] = more(self.row(
+                title("capacity"),
+                &[(storage, 1.0), (over, -1.0)],
+                -NONE,
+                capacity,
+            ));
         }
         let floor = bank.floor.at(year);
         if floor > 0.0 {
@@ -81,14 +114,24 @@ impl Builder<'_> {
         }
         if bank.full_by.contains(&year) {
             let short = self.missed(title("not_full"), Rule::FullBy(index));
-            let row = self.row(title("full_by"), &[(storage, 1.0), (short, 1.0)], capacity, NONE);
+            let row = self.row(
+                title("full_by"),
+                &[(storage, 1.0), (short, 1.0)],
+                capacity,
+                NONE,
+            );
             self.easing(Rule::FullBy(index), year, capacity, &[less(row)]);
             // A larger bank also takes more to fill.
             roomier.push(raise(row));
         }
         if bank.empty_by.is_some_and(|by| year >= by) {
             let left = self.missed(title("not_empty"), Rule::EmptyBy(index));
-            let row = self.row(title("empty_by"), &[(storage, 1.0), (left, -1.0)], -NONE, 0.0);
+            let row = self.row(
+                title("empty_by"),
+                &[(storage, 1.0), (left, -1.0)],
+                -NONE,
+                0.0,
+            );
             self.easing(Rule::EmptyBy(index), year, 0.0, &[more(row)]);
         }
         self.easing(Rule::Capacity(index), year, capacity, &roomier);
@@ -99,31 +142,46 @@ impl Builder<'_> {
     /// row, and only a supply that feeds several such groups is split by columns.
     pub(super) fn deposit_routes(&mut self, year: usize, flows: &[Variable]) {
         let model = self.model;
-        let mut groups: Vec<(&[Flow], &str, Vec<(Variable, f64)>)> = Vec::new();
+        let mut groups: Vec<(&[Flow], &str, Form)> = Vec::new();
         for (index, bank) in model.banks.iter().enumerate() {
-            let Some(deposit) = &bank.deposit else { continue };
+            let Some(deposit) = &bank.deposit else {
+                continue;
+            };
             let term = (flows[model.flow_index(Flow::Deposit(index))], 1.0);
             match groups.iter_mut().find(|group| group.0 == deposit.from) {
                 Some(group) => group.2.push(term),
                 None => groups.push((&deposit.from, &bank.name, vec![term])),
             }
         }
-        for supply in model.flows().take(model.allocations.len() + model.sources.len()) {
+        for supply in model
+            .flows()
+            .take(model.allocations.len() + model.sources.len())
+        {
             let flow = flows[model.flow_index(supply)];
-            let split = groups.iter().filter(|group| group.0.contains(&supply)).count() > 1;
+            let split = groups
+                .iter()
+                .filter(|group| group.0.contains(&supply))
+                .count()
+                > 1;
             let mut shares = Vec::new();
             for (_, bank, terms) in groups.iter_mut().filter(|group| group.0.contains(&supply)) {
                 if split {
                     let share = self.column(Title(bank, "share", year), Role::Other, 0.0, NONE);
                     // Shares never show in a plan, but their ties must be broken like any other.
-                    self.problem.preference[share.index()] *= 1.0 + model.flow_index(supply) as f64 / 1024.0;
+                    self.problem.preference[share.index()] *=
+                        1.0 + model.flow_index(supply) as f64 / 1024.0;
                     shares.push((share, 1.0));
                 }
                 terms.push((shares.last().map_or(flow, |share| share.0), -1.0));
             }
             if split {
                 shares.push((flow, -1.0));
-                self.row(Title(&model.flow_name(supply), "banked", year), &shares, -NONE, 0.0);
+                self.row(
+                    Title(&model.flow_name(supply), "banked", year),
+                    &shares,
+                    -NONE,
+                    0.0,
+                );
             }
         }
         for (_, bank, terms) in groups {

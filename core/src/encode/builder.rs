@@ -26,7 +26,10 @@ impl From<f64> for Bound {
 
 impl Bound {
     pub fn times(self, factor: f64) -> Self {
-        Self { now: self.now * factor, link: self.link.map(|(at, own)| (at, own * factor)) }
+        Self {
+            now: self.now * factor,
+            link: self.link.map(|(at, own)| (at, own * factor)),
+        }
     }
 }
 
@@ -68,7 +71,10 @@ impl<'a> Builder<'a> {
             named,
             prices: PriceList::new(brief),
             problem,
-            inputs: Inputs { list: Vec::new(), far: 16_384.0 * scale },
+            inputs: Inputs {
+                list: Vec::new(),
+                far: 16_384.0 * scale,
+            },
             layout: Layout {
                 first_year,
                 years: Vec::with_capacity(years),
@@ -97,7 +103,12 @@ impl<'a> Builder<'a> {
         self.totals();
         self.plugin_rules();
         self.problem.shrink();
-        Encoded { problem: self.problem, inputs: self.inputs, layout: self.layout, names: self.names }
+        Encoded {
+            problem: self.problem,
+            inputs: self.inputs,
+            layout: self.layout,
+            names: self.names,
+        }
     }
 
     /// Whether a limit is so far off that it is none. Kept, it would only cost precision.
@@ -118,21 +129,36 @@ impl<'a> Builder<'a> {
         let link = varies.then(|| {
             self.inputs.list.push(input);
             let signed = matches!(input, Input::RuleEnd { .. });
-            (self.problem.add_parameter(if signed { f64::NEG_INFINITY } else { 0.0 }), 1.0)
+            (
+                self.problem
+                    .add_parameter(if signed { f64::NEG_INFINITY } else { 0.0 }),
+                1.0,
+            )
         });
         Bound { now: now[0], link }
     }
 
     pub fn by_dryness(&mut self, year: usize, values: [f64; 3]) -> Bound {
         let differs = values.iter().any(|&value| value != values[0]);
-        self.input(Input::ByDryness { year, values }, differs && self.dryness_varies(year))
+        self.input(
+            Input::ByDryness { year, values },
+            differs && self.dryness_varies(year),
+        )
     }
 
-    pub fn column(&mut self, title: Title, role: Role, lower: impl Into<Bound>, upper: impl Into<Bound>) -> Variable {
+    pub fn column(
+        &mut self,
+        title: Title,
+        role: Role,
+        lower: impl Into<Bound>,
+        upper: impl Into<Bound>,
+    ) -> Variable {
         let variable = self.problem.add_column(0.0, 0.0, 0.0);
         // Keyed by name, so that a table added or taken away settles no other tie differently.
         let key = title.0.bytes().chain(title.1.bytes());
-        let key = key.fold(title.2 as u64 + 1, |key, byte| (key ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3));
+        let key = key.fold(title.2 as u64 + 1, |key, byte| {
+            (key ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
+        });
         let earliness = 1.0 - title.2 as f64 / self.model.years as f64;
         self.problem.preference[variable.index()] = 1e-3 * Problem::scatter(key)
             + match role {
@@ -143,18 +169,35 @@ impl<'a> Builder<'a> {
         self.finish(variable, title, lower.into(), upper.into())
     }
 
-    pub fn row(&mut self, title: Title, terms: &[(Variable, f64)], lower: impl Into<Bound>, upper: impl Into<Bound>) -> Variable {
+    pub fn row(
+        &mut self,
+        title: Title,
+        terms: &[(Variable, f64)],
+        lower: impl Into<Bound>,
+        upper: impl Into<Bound>,
+    ) -> Variable {
         let variable = self.problem.add_row(terms, 0.0, 0.0);
         self.finish(variable, title, lower.into(), upper.into())
     }
 
-    fn finish(&mut self, variable: Variable, title: Title, lower: Bound, mut upper: Bound) -> Variable {
+    fn finish(
+        &mut self,
+        variable: Variable,
+        title: Title,
+        lower: Bound,
+        mut upper: Bound,
+    ) -> Variable {
         if self.is_unlimited(upper.now) && !self.is_unlimited(lower.now) {
             upper.now = f64::INFINITY;
         }
         for (end, bound) in [(End::Lower, lower), (End::Upper, upper)] {
             match (bound.link, end) {
-                (Some((parameter, factor)), _) => self.problem.links.push(Link { variable, end, parameter, factor }),
+                (Some((parameter, factor)), _) => self.problem.links.push(Link {
+                    variable,
+                    end,
+                    parameter,
+                    factor,
+                }),
                 (None, End::Lower) => self.problem.lower[variable.index()] = bound.now,
                 (None, End::Upper) => self.problem.upper[variable.index()] = bound.now,
             }
@@ -163,7 +206,10 @@ impl<'a> Builder<'a> {
         if self.named {
             let Title(table, part, year) = title;
             let dot = if part.is_empty() { "" } else { "." };
-            self.names.labels.push(format!("{table}{dot}{part}.{}", self.model.calendar_year(year)));
+            self.names.labels.push(format!(
+                "{table}{dot}{part}.{}",
+                self.model.calendar_year(year)
+            ));
         }
         variable
     }
@@ -188,33 +234,61 @@ impl<'a> Builder<'a> {
     fn lapse(&mut self, title: Title, rule: Rule, level: usize) -> Variable {
         let variable = self.column(title, Role::Other, 0.0, f64::INFINITY);
         self.problem.penalties[level].push((variable, 1.0));
-        self.layout.lapses.push(Lapse { variable, rule, year: title.2 });
+        self.layout.lapses.push(Lapse {
+            variable,
+            rule,
+            year: title.2,
+        });
         variable
     }
 
     /// Records how a rule eases, and returns the record if names are kept and the limit is one.
-    pub fn easing(&mut self, rule: Rule, year: usize, limit: f64, shifts: &[Shift]) -> Option<&mut Easing> {
+    pub fn easing(
+        &mut self,
+        rule: Rule,
+        year: usize,
+        limit: f64,
+        shifts: &[Shift],
+    ) -> Option<&mut Easing> {
         if !self.named || self.is_unlimited(limit) {
             return None;
         }
-        self.names.easings.push(Easing { rule, year: Some(year), limit, shifts: shifts.to_vec(), unit: 1.0 });
+        self.names.easings.push(Easing {
+            rule,
+            year: Some(year),
+            limit,
+            shifts: shifts.to_vec(),
+            unit: 1.0,
+        });
         self.names.easings.last_mut()
     }
 }
 
 /// Raises a maximum.
 pub(super) fn more(variable: Variable) -> Shift {
-    Shift { variable, end: End::Upper, step: 1.0 }
+    Shift {
+        variable,
+        end: End::Upper,
+        step: 1.0,
+    }
 }
 
 /// Lowers a minimum.
 pub(super) fn less(variable: Variable) -> Shift {
-    Shift { variable, end: End::Lower, step: -1.0 }
+    Shift {
+        variable,
+        end: End::Lower,
+        step: -1.0,
+    }
 }
 
 /// Raises a minimum.
 pub(super) fn raise(variable: Variable) -> Shift {
-    Shift { variable, end: End::Lower, step: 1.0 }
+    Shift {
+        variable,
+        end: End::Lower,
+        step: 1.0,
+    }
 }
 
 /// Tolerances are shares of this, so they follow the model's unit. It is the peak demand, unless
@@ -223,17 +297,36 @@ fn scale(brief: Brief) -> f64 {
     let (model, years) = (brief.model, 0..brief.model.years);
     let mut forced = 0.0f64;
     for bank in &model.banks {
-        forced = bank.full_by.iter().fold(forced.max(bank.initial), |most, &year| most.max(bank.capacity.at(year)));
-        forced = years.clone().fold(forced, |most, year| most.max(bank.floor.at(year)));
+        forced = bank
+            .full_by
+            .iter()
+            .fold(forced.max(bank.initial), |most, &year| {
+                most.max(bank.capacity.at(year))
+            });
+        forced = years
+            .clone()
+            .fold(forced, |most, year| most.max(bank.floor.at(year)));
     }
     let mut demand = 0.0f64;
     for year in years {
         demand = demand.max(brief.scenario.demand(model, year));
-        forced = model.sources.iter().fold(forced, |most, source| most.max(source.min.at(year)));
-        for (index, _) in model.allocations.iter().enumerate().filter(|(_, offer)| offer.must_take) {
+        forced = model
+            .sources
+            .iter()
+            .fold(forced, |most, source| most.max(source.min.at(year)));
+        for (index, _) in model
+            .allocations
+            .iter()
+            .enumerate()
+            .filter(|(_, offer)| offer.must_take)
+        {
             forced = forced.max(brief.scenario.volume(1 + index, year));
         }
     }
-    let scale = if demand > 0.0 { demand.max(forced / 256.0) } else { forced };
+    let scale = if demand > 0.0 {
+        demand.max(forced / 256.0)
+    } else {
+        forced
+    };
     if scale > 0.0 { scale } else { 1e4 }
 }

@@ -11,19 +11,39 @@ use crate::model::{Amount, Dryness, Model, Terms};
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Input {
     /// With its scale and dry factor.
-    Demand { year: usize },
-    Offered { allocation: usize, year: usize },
+    Demand {
+        year: usize,
+    },
+    Offered {
+        allocation: usize,
+        year: usize,
+    },
     /// One value for each kind of [`Dryness`].
-    ByDryness { year: usize, values: [f64; 3] },
-    Storage { bank: usize },
-    Carryover { allocation: usize },
+    ByDryness {
+        year: usize,
+        values: [f64; 3],
+    },
+    Storage {
+        bank: usize,
+    },
+    Carryover {
+        allocation: usize,
+    },
     /// What is left of `total_max`.
-    TotalLeft { source: usize },
+    TotalLeft {
+        source: usize,
+    },
     /// One end of a plugin's rule, less what past years have counted towards it. The model's own
     /// rules are numbered first.
-    RuleEnd { rule: usize, end: End },
+    RuleEnd {
+        rule: usize,
+        end: End,
+    },
     /// Where a slice of a price ends.
-    SliceEnd { price: usize, slice: usize },
+    SliceEnd {
+        price: usize,
+        slice: usize,
+    },
 }
 
 /// Futures and the states that they have reached, in columns: `list[item * count + member]`.
@@ -80,10 +100,20 @@ impl Inputs {
 
     /// Fills a column for each parameter.
     pub fn fill(&self, view: &View, parameters: &mut [f64]) {
-        for (input, column) in self.list.iter().zip(parameters.chunks_exact_mut(view.count)) {
+        for (input, column) in self
+            .list
+            .iter()
+            .zip(parameters.chunks_exact_mut(view.count))
+        {
             input.fill(view, column);
-            if !matches!(input, Input::Demand { .. } | Input::Offered { .. } | Input::Storage { .. }) {
-                for value in column.iter_mut().filter(|value| value.abs() > 1024.0 * self.far) {
+            if !matches!(
+                input,
+                Input::Demand { .. } | Input::Offered { .. } | Input::Storage { .. }
+            ) {
+                for value in column
+                    .iter_mut()
+                    .filter(|value| value.abs() > 1024.0 * self.far)
+                {
                     *value = self.far.copysign(*value);
                 }
             }
@@ -97,13 +127,18 @@ impl Input {
         match *self {
             Self::Demand { year } => {
                 let factors = Dryness::ALL.map(|dryness| model.demand_factor(year, dryness));
-                let years = view.column(view.volumes, year).iter().zip(view.column(view.dryness, year));
+                let years = view
+                    .column(view.volumes, year)
+                    .iter()
+                    .zip(view.column(view.dryness, year));
                 for (out, (volume, &dryness)) in out.iter_mut().zip(years) {
                     *out = volume * factors[dryness as usize];
                 }
             }
             Self::Offered { allocation, year } => {
-                out.copy_from_slice(view.column(view.volumes, (1 + allocation) * model.years + year));
+                out.copy_from_slice(
+                    view.column(view.volumes, (1 + allocation) * model.years + year),
+                );
             }
             Self::ByDryness { year, values } => {
                 for (out, &dryness) in out.iter_mut().zip(view.column(view.dryness, year)) {
@@ -111,7 +146,9 @@ impl Input {
                 }
             }
             Self::Storage { bank } => out.copy_from_slice(view.column(view.storage, bank)),
-            Self::Carryover { allocation } => out.copy_from_slice(view.column(view.carryover, allocation)),
+            Self::Carryover { allocation } => {
+                out.copy_from_slice(view.column(view.carryover, allocation))
+            }
             Self::TotalLeft { source } => {
                 for (out, used) in out.iter_mut().zip(view.column(view.used, source)) {
                     *out = (model.sources[source].total_max - used).max(0.0);
@@ -119,9 +156,17 @@ impl Input {
             }
             Self::RuleEnd { rule, end } => {
                 let own = &model.terms.rules;
-                let rule = own.get(rule).unwrap_or_else(|| &view.terms.rules[rule - own.len()]);
+                let rule = own
+                    .get(rule)
+                    .unwrap_or_else(|| &view.terms.rules[rule - own.len()]);
                 let unit = rule.unit();
-                out.fill(if end == End::Lower { rule.min } else { rule.max } / unit);
+                out.fill(
+                    if end == End::Lower {
+                        rule.min
+                    } else {
+                        rule.max
+                    } / unit,
+                );
                 for term in rule.terms.iter().filter(|term| term.year < view.year) {
                     let item = match term.amount {
                         Amount::Flow(flow) => model.flow_index(flow),
@@ -133,7 +178,9 @@ impl Input {
                     }
                 }
             }
-            Self::SliceEnd { price, slice } => out.fill(view.terms.prices[price].slices[slice].up_to),
+            Self::SliceEnd { price, slice } => {
+                out.fill(view.terms.prices[price].slices[slice].up_to)
+            }
         }
     }
 }

@@ -39,17 +39,29 @@ pub struct Brief<'a> {
 impl Brief<'_> {
     /// Refuses a state or a scenario that does not fit the model.
     pub fn checked(self) -> Result<Self, Error> {
-        let Self { model, state, scenario, terms } = self;
+        let Self {
+            model,
+            state,
+            scenario,
+            terms,
+        } = self;
         let mut rules = model.terms.rules.iter().chain(&terms.rules);
-        let looks_back = rules.any(|rule| rule.year >= state.year && rule.terms.iter().any(|term| term.year < state.year));
+        let looks_back = rules.any(|rule| {
+            rule.year >= state.year && rule.terms.iter().any(|term| term.year < state.year)
+        });
         if looks_back && state.past.len() < state.year * (model.flow_count() + model.banks.len()) {
-            return Err(Error::Request("a plugin's rule counts past years' flows, which the state does not give".into()));
+            return Err(Error::Request(
+                "a plugin's rule counts past years' flows, which the state does not give".into(),
+            ));
         }
         let fits = state.year < model.years
             && (state.storage.len(), state.used.len()) == (model.banks.len(), model.sources.len())
             && state.carryover.len() == model.allocations.len()
-            && (scenario.dryness.len(), scenario.volumes.len()) == (model.years, model.quantity_count() * model.years);
-        fits.then_some(self).ok_or_else(|| Error::Request("the state or the scenario does not fit the model".into()))
+            && (scenario.dryness.len(), scenario.volumes.len())
+                == (model.years, model.quantity_count() * model.years);
+        fits.then_some(self).ok_or_else(|| {
+            Error::Request("the state or the scenario does not fit the model".into())
+        })
     }
 }
 
@@ -64,7 +76,11 @@ pub struct Varying<'a> {
 }
 
 impl Varying<'_> {
-    pub const NOTHING: Varying<'static> = Varying { volume: &|_, _| false, state: false, terms: false };
+    pub const NOTHING: Varying<'static> = Varying {
+        volume: &|_, _| false,
+        state: false,
+        terms: false,
+    };
 }
 
 pub struct Encoded {

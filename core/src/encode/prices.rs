@@ -23,14 +23,18 @@ impl<'a> PriceList<'a> {
     pub fn new(brief: Brief<'a>) -> Self {
         let own = brief.model.terms.prices.iter().map(|price| (price, None));
         let laid_over = brief.terms.prices.iter().zip((0..).map(Some));
-        let keyed = own.chain(laid_over).map(|(price, number)| ((price.year, price.flow), price, number));
+        let keyed = own
+            .chain(laid_over)
+            .map(|(price, number)| ((price.year, price.flow), price, number));
         let mut entries: Vec<_> = keyed.collect();
         entries.sort_by_key(|entry| entry.0);
         Self { entries }
     }
 
     fn get(&self, year: usize, flow: Flow) -> Option<(&'a Price, Option<usize>)> {
-        let after = self.entries.partition_point(|entry| entry.0 <= (year, flow));
+        let after = self
+            .entries
+            .partition_point(|entry| entry.0 <= (year, flow));
         let &(key, price, number) = self.entries[..after].last()?;
         (key == (year, flow)).then_some((price, number))
     }
@@ -56,13 +60,20 @@ impl Builder<'_> {
             true => &by_dryness[..2],
             false => &[now][..],
         };
-        let base = lists.iter().map(|slices| slices[0].cost).fold(NONE, f64::min);
+        let base = lists
+            .iter()
+            .map(|slices| slices[0].cost)
+            .fold(NONE, f64::min);
         self.charge(variable, year, base);
         for &slices in lists {
-            let mut before = Slice { up_to: 0.0, cost: base };
+            let mut before = Slice {
+                up_to: 0.0,
+                cost: base,
+            };
             for &slice in slices {
                 if slice.cost > before.cost {
-                    let starts = by_dryness.map(|own| if own == slices { before.up_to } else { NONE });
+                    let starts =
+                        by_dryness.map(|own| if own == slices { before.up_to } else { NONE });
                     let start = self.by_dryness(year, starts);
                     self.dearer(title, variable, start, slice.cost - before.cost);
                 }
@@ -75,16 +86,33 @@ impl Builder<'_> {
         self.charge(variable, price.year, price.slices[0].cost);
         self.layout.priced.push((variable, number, 0));
         for slice in 1..price.slices.len() {
-            let start = self.input(Input::SliceEnd { price: number, slice: slice - 1 }, true);
+            let start = self.input(
+                Input::SliceEnd {
+                    price: number,
+                    slice: slice - 1,
+                },
+                true,
+            );
             let excess = self.dearer(title, variable, start, rise(&price.slices, slice));
             self.layout.priced.push((excess, number, slice));
         }
     }
 
-    fn dearer(&mut self, Title(name, _, year): Title, flow: Variable, start: Bound, rise: f64) -> Variable {
+    fn dearer(
+        &mut self,
+        Title(name, _, year): Title,
+        flow: Variable,
+        start: Bound,
+        rise: f64,
+    ) -> Variable {
         let excess = self.column(Title(name, "dearer", year), Role::Other, 0.0, NONE);
         self.charge(excess, year, rise);
-        self.row(Title(name, "tier", year), &[(flow, 1.0), (excess, -1.0)], -NONE, start);
+        self.row(
+            Title(name, "tier", year),
+            &[(flow, 1.0), (excess, -1.0)],
+            -NONE,
+            start,
+        );
         excess
     }
 }
@@ -101,12 +129,19 @@ impl Layout {
 
 /// By how much a slice is dearer than the one before.
 fn rise(slices: &[Slice], slice: usize) -> f64 {
-    slices[slice].cost - slice.checked_sub(1).map_or(0.0, |before| slices[before].cost)
+    slices[slice].cost
+        - slice
+            .checked_sub(1)
+            .map_or(0.0, |before| slices[before].cost)
 }
 
 /// Leaves each price with only the slices of its year's dryness.
 pub fn choose_slices(terms: &mut Terms, dryness: &[Dryness]) {
-    for price in terms.prices.iter_mut().filter(|price| price.dry_slices.is_some()) {
+    for price in terms
+        .prices
+        .iter_mut()
+        .filter(|price| price.dry_slices.is_some())
+    {
         price.slices = price.slices_when(dryness[price.year]).to_vec();
         price.dry_slices = None;
     }
@@ -119,7 +154,8 @@ pub fn same_shape(a: &Terms, b: &Terms) -> bool {
     a.prices.iter().map(price).eq(b.prices.iter().map(price))
         && a.rules.len() == b.rules.len()
         && rules().all(|(a, b)| {
-            (a.year, a.min.is_finite(), a.max.is_finite()) == (b.year, b.min.is_finite(), b.max.is_finite())
+            (a.year, a.min.is_finite(), a.max.is_finite())
+                == (b.year, b.min.is_finite(), b.max.is_finite())
                 && (&a.terms, &a.name) == (&b.terms, &b.name)
         })
 }

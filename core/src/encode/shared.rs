@@ -16,7 +16,11 @@ impl Builder<'_> {
         for (index, limit) in model.limits.iter().enumerate() {
             let max = limit.max.at(year);
             if !self.is_unlimited(max) {
-                let terms: Vec<_> = limit.flows.iter().map(|&flow| (flows[model.flow_index(flow)], 1.0)).collect();
+                let terms: Vec<_> = limit
+                    .flows
+                    .iter()
+                    .map(|&flow| (flows[model.flow_index(flow)], 1.0))
+                    .collect();
                 let row = self.row(Title(&limit.name, "max", year), &terms, -NONE, max);
                 self.easing(Rule::Limit(index), year, max, &[more(row)]);
             }
@@ -24,11 +28,26 @@ impl Builder<'_> {
     }
 
     /// Covers the year's demand, and closes the year.
-    pub(super) fn demand(&mut self, year: usize, flows: Vec<Variable>, storage: Vec<Variable>, carryover: Vec<Option<Variable>>) {
+    pub(super) fn demand(
+        &mut self,
+        year: usize,
+        flows: Vec<Variable>,
+        storage: Vec<Variable>,
+        carryover: Vec<Option<Variable>>,
+    ) {
         let model = self.model;
         let dries = self.dryness_varies(year) && model.demand.dry_factor.at(year) != 1.0;
-        let demand = self.input(Input::Demand { year }, dries || (self.varying.volume)(0, year));
-        let sign = |flow| if matches!(flow, Flow::Deposit(_)) { -1.0 } else { 1.0 };
+        let demand = self.input(
+            Input::Demand { year },
+            dries || (self.varying.volume)(0, year),
+        );
+        let sign = |flow| {
+            if matches!(flow, Flow::Deposit(_)) {
+                -1.0
+            } else {
+                1.0
+            }
+        };
         let mut terms: Vec<_> = flows.iter().copied().zip(model.flows().map(sign)).collect();
 
         let cuts = self.cuts(year, demand);
@@ -38,10 +57,18 @@ impl Builder<'_> {
         terms.push((unserved, 1.0));
         self.problem.penalties[UNSERVED].push((unserved, 1.0));
         if year + 1 < model.years {
-            self.problem.penalties[UNSERVED + 1 + year - self.layout.first_year].push((unserved, 1.0));
+            self.problem.penalties[UNSERVED + 1 + year - self.layout.first_year]
+                .push((unserved, 1.0));
         }
         let covered = self.row(Title("demand", "", year), &terms, demand, NONE);
-        self.layout.years.push(YearLayout { flows, storage, carryover, cuts, unserved, covered });
+        self.layout.years.push(YearLayout {
+            flows,
+            storage,
+            carryover,
+            cuts,
+            unserved,
+            covered,
+        });
     }
 
     fn cuts(&mut self, year: usize, demand: Bound) -> Vec<Variable> {
@@ -56,10 +83,18 @@ impl Builder<'_> {
         for (index, stage) in model.shortages.iter().enumerate() {
             // Shares are cumulative, so what one stage gains the next one loses.
             let next = (index + 1..cuts.len()).find(|&next| model.cut_share(next, year) > 0.0);
-            let loss = next.map(|next| Shift { step: -1.0, ..more(cuts[next]) });
+            let loss = next.map(|next| Shift {
+                step: -1.0,
+                ..more(cuts[next])
+            });
             let shifts: Vec<_> = [more(cuts[index])].into_iter().chain(loss).collect();
             if demand.now > 0.0 && stage.up_to.at(year) < 1.0 {
-                self.easing(Rule::CutShare(index), year, stage.up_to.at(year) * demand.now, &shifts);
+                self.easing(
+                    Rule::CutShare(index),
+                    year,
+                    stage.up_to.at(year) * demand.now,
+                    &shifts,
+                );
             }
         }
         cuts
@@ -67,7 +102,12 @@ impl Builder<'_> {
 
     pub(super) fn plugin_rules(&mut self) {
         let (model, first_year) = (self.model, self.layout.first_year);
-        let rules = model.terms.rules.iter().chain(&self.brief.terms.rules).enumerate();
+        let rules = model
+            .terms
+            .rules
+            .iter()
+            .chain(&self.brief.terms.rules)
+            .enumerate();
         for (index, rule) in rules.filter(|(_, rule)| rule.year >= first_year) {
             let title = |part| Title(&rule.name, part, rule.year);
             let name = || Rule::Plugin(rule.name.clone());
@@ -86,7 +126,10 @@ impl Builder<'_> {
                 || (self.varying.terms && index >= model.terms.rules.len());
 
             let mut ends = [Bound::from(-NONE), Bound::from(NONE)];
-            let sides = [(End::Lower, rule.min, "below", 1.0), (End::Upper, rule.max, "above", -1.0)];
+            let sides = [
+                (End::Lower, rule.min, "below", 1.0),
+                (End::Upper, rule.max, "above", -1.0),
+            ];
             for (bound, (end, limit, part, sign)) in ends.iter_mut().zip(sides) {
                 if !self.is_unlimited(-sign * limit / unit) {
                     *bound = self.input(Input::RuleEnd { rule: index, end }, varies);

@@ -18,7 +18,12 @@ impl Builder<'_> {
             .map(|(index, allocation)| {
                 let carryover = allocation.carryover.as_ref()?;
                 let volume = self.input(Input::Carryover { allocation: index }, self.varying.state);
-                let opening = self.column(Title(&allocation.name, "carried_in", year), Role::Other, volume, volume);
+                let opening = self.column(
+                    Title(&allocation.name, "carried_in", year),
+                    Role::Other,
+                    volume,
+                    volume,
+                );
                 self.charge(opening, year, carryover.holding_cost.at(year));
                 Some(opening)
             })
@@ -26,13 +31,28 @@ impl Builder<'_> {
     }
 
     /// Adds what is taken to `flows`, and returns what is carried into the next year.
-    pub(super) fn allocations(&mut self, year: usize, opening: &[Option<Variable>], flows: &mut Vec<Variable>) -> Vec<Option<Variable>> {
+    pub(super) fn allocations(
+        &mut self,
+        year: usize,
+        opening: &[Option<Variable>],
+        flows: &mut Vec<Variable>,
+    ) -> Vec<Option<Variable>> {
         let mut closing = Vec::with_capacity(opening.len());
         for (index, allocation) in self.model.allocations.iter().enumerate() {
             let title = |part| Title(&allocation.name, part, year);
             let varies = (self.varying.volume)(1 + index, year);
-            let offered = self.input(Input::Offered { allocation: index, year }, varies);
-            let least = if allocation.must_take { offered } else { Bound::from(0.0) };
+            let offered = self.input(
+                Input::Offered {
+                    allocation: index,
+                    year,
+                },
+                varies,
+            );
+            let least = if allocation.must_take {
+                offered
+            } else {
+                Bound::from(0.0)
+            };
             let piped = allocation.must_take && self.is_piped(Flow::Allocation(index));
 
             let (taken, balance);
@@ -44,19 +64,36 @@ impl Builder<'_> {
             } else {
                 taken = self.column(title(""), Role::Flow, 0.0, NONE);
                 let mut terms = vec![(taken, 1.0)];
-                closing.push(allocation.carryover.as_ref().zip(opening[index]).map(|(carryover, opening)| {
-                    let capacity = carryover.capacity.at(year);
-                    let carried = self.column(title("carryover"), Role::Carryover, 0.0, capacity);
-                    self.charge(carried, year + 1, carryover.holding_cost.at(year + 1));
-                    self.easing(Rule::CarryoverCapacity(index), year, capacity, &[more(carried)]);
-                    shifts.push(more(self.row(title("new_water"), &[(carried, 1.0)], -NONE, offered)));
-                    terms.extend([(carried, 1.0), (opening, -1.0)]);
-                    carried
-                }));
+                closing.push(allocation.carryover.as_ref().zip(opening[index]).map(
+                    |(carryover, opening)| {
+                        let capacity = carryover.capacity.at(year);
+                        let carried =
+                            self.column(title("carryover"), Role::Carryover, 0.0, capacity);
+                        self.charge(carried, year + 1, carryover.holding_cost.at(year + 1));
+                        self.easing(
+                            Rule::CarryoverCapacity(index),
+                            year,
+                            capacity,
+                            &[more(carried)],
+                        );
+                        shifts.push(more(self.row(
+                            title("new_water"),
+                            &[(carried, 1.0)],
+                            -NONE,
+                            offered,
+                        )));
+                        terms.extend([(carried, 1.0), (opening, -1.0)]);
+                        carried
+                    },
+                ));
                 if piped {
                     terms.push((self.broken(title("untaken"), Rule::MustTake(index)), 1.0));
                 }
-                let lower = if allocation.must_take { offered } else { Bound::from(-NONE) };
+                let lower = if allocation.must_take {
+                    offered
+                } else {
+                    Bound::from(-NONE)
+                };
                 balance = self.row(title("offered"), &terms, lower, offered);
             }
             shifts.push(more(balance));
@@ -120,10 +157,20 @@ impl Builder<'_> {
                 continue;
             }
             let flow = self.model.flow_index(Flow::Source(index));
-            let terms: Vec<_> = self.layout.years.iter().map(|year| (year.flows[flow], 1.0)).collect();
+            let terms: Vec<_> = self
+                .layout
+                .years
+                .iter()
+                .map(|year| (year.flows[flow], 1.0))
+                .collect();
             let left = self.input(Input::TotalLeft { source: index }, self.varying.state);
             let total = self.row(Title(&source.name, "total_max", last), &terms, -NONE, left);
-            if let Some(easing) = self.easing(Rule::TotalMax(index), last, source.total_max, &[more(total)]) {
+            if let Some(easing) = self.easing(
+                Rule::TotalMax(index),
+                last,
+                source.total_max,
+                &[more(total)],
+            ) {
                 easing.year = None;
             }
         }
@@ -131,6 +178,9 @@ impl Builder<'_> {
 
     /// Whether a shared limit may keep a supply from its minimum.
     fn is_piped(&self, flow: Flow) -> bool {
-        self.model.limits.iter().any(|limit| limit.flows.contains(&flow))
+        self.model
+            .limits
+            .iter()
+            .any(|limit| limit.flows.contains(&flow))
     }
 }

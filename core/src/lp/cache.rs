@@ -27,7 +27,11 @@ pub struct Cache {
 
 impl Default for Cache {
     fn default() -> Self {
-        Self { regions: Vec::new(), cells: alloc::vec![NO_CHILD], entries: 0 }
+        Self {
+            regions: Vec::new(),
+            cells: alloc::vec![NO_CHILD],
+            entries: 0,
+        }
     }
 }
 
@@ -56,7 +60,10 @@ impl Cache {
     }
 
     pub fn scan(&self, parameters: &[f64]) -> Option<usize> {
-        self.regions.iter().take(SCANNED).position(|region| region.contains(parameters))
+        self.regions
+            .iter()
+            .take(SCANNED)
+            .position(|region| region.contains(parameters))
     }
 
     pub fn is_full(&self) -> bool {

@@ -27,7 +27,9 @@ impl Elimination {
         let size = basis.len();
         let mut columns = Lines::default();
         for &variable in basis {
-            columns.entries.extend_from_slice(matrix.line(variable as usize));
+            columns
+                .entries
+                .extend_from_slice(matrix.line(variable as usize));
             columns.close();
         }
         let mut this = Self {
@@ -62,15 +64,21 @@ impl Elimination {
             (alone(&in_column), alone(&in_row));
         loop {
             let found = if let Some(column) = lone_columns.pop() {
-                let open = columns.iter(column).find(|&(row, _)| self.row_rank[row] == UNRANKED);
+                let open = columns
+                    .iter(column)
+                    .find(|&(row, _)| self.row_rank[row] == UNRANKED);
                 open.map(|(row, value)| (row, column, value))
             } else if let Some(row) = lone_rows.pop() {
-                let open = rows.iter(row).find(|&(column, _)| self.column_rank[column] == UNRANKED);
+                let open = rows
+                    .iter(row)
+                    .find(|&(column, _)| self.column_rank[column] == UNRANKED);
                 open.map(|(column, value)| (row, column, value))
             } else {
                 return;
             };
-            let Some((row, column, pivot)) = found else { continue };
+            let Some((row, column, pivot)) = found else {
+                continue;
+            };
             let taken = self.row_rank[row] != UNRANKED || self.column_rank[column] != UNRANKED;
             if taken || pivot.abs() < SINGULAR {
                 continue;
@@ -110,7 +118,9 @@ impl Elimination {
             }
             for other in core::mem::take(&mut rest.rows[row]) {
                 let entries = &mut rest.columns[other];
-                let Some(at) = entries.iter().position(|&(held, _)| held == row) else { continue };
+                let Some(at) = entries.iter().position(|&(held, _)| held == row) else {
+                    continue;
+                };
                 let (_, value) = entries.swap_remove(at);
                 self.upper.push(other, value);
                 for (at, &(held, _)) in entries.iter().enumerate() {
@@ -145,20 +155,35 @@ impl Remainder {
         let open_columns: Vec<usize> = open(&done.column_rank);
         let (mut columns, mut rows) = (vec![Vec::new(); all.len()], vec![Vec::new(); all.len()]);
         for &column in &open_columns {
-            for (row, value) in all.iter(column).filter(|&(row, _)| done.row_rank[row] == UNRANKED) {
+            for (row, value) in all
+                .iter(column)
+                .filter(|&(row, _)| done.row_rank[row] == UNRANKED)
+            {
                 columns[column].push((row, value));
                 rows[row].push(column);
             }
         }
-        Self { columns, rows, open_columns, open_rows: open(&done.row_rank) }
+        Self {
+            columns,
+            rows,
+            open_columns,
+            open_rows: open(&done.row_rank),
+        }
     }
 
     /// The stable pivot of least fill in the shortest column, or in the shortest row's columns.
     fn choose(&mut self) -> Option<(usize, usize, f64)> {
-        self.open_columns.retain(|&column| !self.columns[column].is_empty());
+        self.open_columns
+            .retain(|&column| !self.columns[column].is_empty());
         self.open_rows.retain(|&row| !self.rows[row].is_empty());
-        let column = *self.open_columns.iter().min_by_key(|&&column| self.columns[column].len())?;
-        let row = *self.open_rows.iter().min_by_key(|&&row| self.rows[row].len())?;
+        let column = *self
+            .open_columns
+            .iter()
+            .min_by_key(|&&column| self.columns[column].len())?;
+        let row = *self
+            .open_rows
+            .iter()
+            .min_by_key(|&&row| self.rows[row].len())?;
         self.best_of([column].iter().chain(self.rows[row].iter().take(4)))
             .or_else(|| self.best_of(self.open_columns.iter()))
     }
@@ -168,9 +193,14 @@ impl Remainder {
         let mut least = (usize::MAX, 0.0);
         for &column in columns {
             let entries = &self.columns[column];
-            let largest = entries.iter().fold(0.0, |most, entry| entry.1.abs().max(most));
+            let largest = entries
+                .iter()
+                .fold(0.0, |most, entry| entry.1.abs().max(most));
             for &(row, value) in entries {
-                let merit = ((entries.len() - 1) * (self.rows[row].len() - 1), -value.abs());
+                let merit = (
+                    (entries.len() - 1) * (self.rows[row].len() - 1),
+                    -value.abs(),
+                );
                 if value.abs() >= SINGULAR.max(THRESHOLD * largest) && merit < least {
                     (best, least) = (Some((row, column, value)), merit);
                 }

@@ -13,6 +13,9 @@ use super::sparse::{Lines, Vector};
 /// What cancellation leaves behind is dropped, to keep vectors sparse.
 const NEGLIGIBLE: f64 = 1e-14;
 
+/// The basis positions that must go, each with a row whose own variable can take its place.
+pub type Singular = Vec<(usize, usize)>;
+
 #[derive(Debug, Default)]
 struct Triangles {
     row_rank: Vec<u32>,
@@ -35,15 +38,21 @@ pub struct Factor {
 }
 
 impl Factor {
-    /// Factorises, and returns each old basis position's new one. For a singular basis it returns
-    /// the positions that must go, each with a row whose own variable can take its place.
-    pub fn new(matrix: &Lines, basis: &[u32]) -> Result<(Self, Vec<u32>), Vec<(usize, usize)>> {
+    /// Factorises, and returns each old basis position's new one.
+    pub fn new(matrix: &Lines, basis: &[u32]) -> Result<(Self, Vec<u32>), Singular> {
         let size = basis.len();
-        let Elimination { row_rank, column_rank, mut pivots, mut lower, mut upper } =
-            Elimination::new(matrix, basis);
+        let Elimination {
+            row_rank,
+            column_rank,
+            mut pivots,
+            mut lower,
+            mut upper,
+        } = Elimination::new(matrix, basis);
         if pivots.len() < size {
             let positions = (0..size).filter(|&position| column_rank[position] == UNRANKED);
-            return Err(positions.zip((0..size).filter(|&row| row_rank[row] == UNRANKED)).collect());
+            return Err(positions
+                .zip((0..size).filter(|&row| row_rank[row] == UNRANKED))
+                .collect());
         }
         for (lines, rank) in [(&mut lower, &row_rank), (&mut upper, &column_rank)] {
             for entry in &mut lines.entries {
@@ -64,7 +73,13 @@ impl Factor {
             lower_columns: lower,
             upper_rows: upper,
         });
-        Ok((Self { triangles, ..Self::default() }, column_rank))
+        Ok((
+            Self {
+                triangles,
+                ..Self::default()
+            },
+            column_rank,
+        ))
     }
 
     pub fn copy_from(&mut self, other: &Self) {
@@ -80,8 +95,10 @@ impl Factor {
     /// Whether a fresh factorisation would by now be cheaper than the updates.
     pub fn is_worn(&self) -> bool {
         let size = self.triangles.row_at.len();
-        let entries = self.triangles.lower_rows.entries.len() + self.triangles.upper_rows.entries.len();
-        self.update_count() >= (20 + size / 4).min(200) || self.updates.entries.len() > 4 * (size + entries)
+        let entries =
+            self.triangles.lower_rows.entries.len() + self.triangles.upper_rows.entries.len();
+        self.update_count() >= (20 + size / 4).min(200)
+            || self.updates.entries.len() > 4 * (size + entries)
     }
 
     #[inline(always)]
@@ -110,7 +127,8 @@ impl Factor {
             }
         });
         self.updates.close();
-        self.update_pivots.push((position as u32, 1.0 / column.values[position]));
+        self.update_pivots
+            .push((position as u32, 1.0 / column.values[position]));
     }
 
     /// `B x = b`: from ranks of rows to basis positions.
@@ -119,7 +137,9 @@ impl Factor {
         if !triangles.lower_columns.entries.is_empty() {
             substitute::<true>(vector, &triangles.lower_columns, |_, value| value);
         }
-        substitute::<false>(vector, &triangles.upper_columns, |at, value| value * triangles.reciprocals[at]);
+        substitute::<false>(vector, &triangles.upper_columns, |at, value| {
+            value * triangles.reciprocals[at]
+        });
         for (update, &(position, reciprocal)) in self.update_pivots.iter().enumerate() {
             let value = vector.values[position as usize];
             if value.abs() > NEGLIGIBLE {
@@ -139,7 +159,9 @@ impl Factor {
             vector.marks.set(position, kept);
         }
         let triangles = &*self.triangles;
-        substitute::<true>(vector, &triangles.upper_rows, |at, value| value * triangles.reciprocals[at]);
+        substitute::<true>(vector, &triangles.upper_rows, |at, value| {
+            value * triangles.reciprocals[at]
+        });
         if !triangles.lower_rows.entries.is_empty() {
             substitute::<false>(vector, &triangles.lower_rows, |_, value| value);
         }
@@ -148,7 +170,11 @@ impl Factor {
 
 /// A triangular solve. Each line's entries lie further along the walk than the line itself.
 #[inline(always)]
-fn substitute<const RISING: bool>(vector: &mut Vector, lines: &Lines, divide: impl Fn(usize, f64) -> f64) {
+fn substitute<const RISING: bool>(
+    vector: &mut Vector,
+    lines: &Lines,
+    divide: impl Fn(usize, f64) -> f64,
+) {
     let words = vector.marks.0.len();
     for step in 0..words {
         let word = if RISING { step } else { words - 1 - step };
@@ -158,7 +184,11 @@ fn substitute<const RISING: bool>(vector: &mut Vector, lines: &Lines, divide: im
             if pending == 0 {
                 break;
             }
-            let bit = if RISING { pending.trailing_zeros() } else { 63 - pending.leading_zeros() };
+            let bit = if RISING {
+                pending.trailing_zeros()
+            } else {
+                63 - pending.leading_zeros()
+            };
             ahead = if RISING { !1 << bit } else { (1 << bit) - 1 };
             let at = word * 64 + bit as usize;
             let value = vector.values[at];

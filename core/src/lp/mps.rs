@@ -36,9 +36,16 @@ pub fn write(problem: &Problem, title: &str, names: &[String], out: &mut String)
     writeln!(out, "RHS")?;
     for j in rows() {
         let (lower, upper) = range(j);
-        writeln!(out, " rhs {} {:?}", names[j], if lower.is_finite() { lower } else { upper })?;
+        writeln!(
+            out,
+            " rhs {} {:?}",
+            names[j],
+            if lower.is_finite() { lower } else { upper }
+        )?;
     }
-    let mut ranged = rows().filter(|&j| (range(j).1 - range(j).0).is_normal()).peekable();
+    let mut ranged = rows()
+        .filter(|&j| (range(j).1 - range(j).0).is_normal())
+        .peekable();
     if ranged.peek().is_some() {
         writeln!(out, "RANGES")?;
     }

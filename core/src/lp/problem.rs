@@ -21,7 +21,9 @@ pub type Form = Vec<(Variable, f64)>;
 
 #[inline]
 pub fn evaluate(form: &[(Variable, f64)], values: &[f64]) -> f64 {
-    form.iter().fold(0.0, |sum, (variable, times)| sum + times * values[variable.index()])
+    form.iter().fold(0.0, |sum, (variable, times)| {
+        sum + times * values[variable.index()]
+    })
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -135,7 +137,9 @@ impl Problem {
     pub fn row(&self, row: usize) -> (Variable, impl Iterator<Item = (Variable, f64)> + '_) {
         let line = self.rows.line(row);
         let terms = &line[..line.len() - 1];
-        let terms = terms.iter().map(|entry| (Variable(entry.index), entry.value));
+        let terms = terms
+            .iter()
+            .map(|entry| (Variable(entry.index), entry.value));
         (Variable(line[line.len() - 1].index), terms)
     }
 
@@ -162,7 +166,10 @@ impl Problem {
     }
 
     pub fn cost_of(&self, values: &[f64]) -> f64 {
-        self.cost.iter().zip(values).fold(0.0, |sum, (cost, value)| sum + cost * value)
+        self.cost
+            .iter()
+            .zip(values)
+            .fold(0.0, |sum, (cost, value)| sum + cost * value)
     }
 
     /// The most by which `values` break a bound or a row's definition.
@@ -175,7 +182,12 @@ impl Problem {
 
     /// Gives back the room that growth left over.
     pub fn shrink(&mut self) {
-        for list in [&mut self.lower, &mut self.upper, &mut self.cost, &mut self.preference] {
+        for list in [
+            &mut self.lower,
+            &mut self.upper,
+            &mut self.cost,
+            &mut self.preference,
+        ] {
             list.shrink_to_fit();
         }
         self.rows.entries.shrink_to_fit();
@@ -183,9 +195,9 @@ impl Problem {
 
     /// A number in [0, 1) that depends irregularly on `key`, for preferences.
     pub fn scatter(key: u64) -> f64 {
-    let mut bits = key.wrapping_add(0x9e37_79b9_7f4a_7c15);
-    bits = (bits ^ (bits >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    bits = (bits ^ (bits >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-    ((bits ^ (bits >> 31)) >> 11) as f64 / (1u64 << 53) as f64
-}
+        let mut bits = key.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        bits = (bits ^ (bits >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        bits = (bits ^ (bits >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+        ((bits ^ (bits >> 31)) >> 11) as f64 / (1u64 << 53) as f64
+    }
 }

@@ -50,7 +50,9 @@ impl Affine {
     #[inline]
     pub fn at(&self, line: usize, parameters: &[f64]) -> f64 {
         let terms = self.terms.iter(line);
-        terms.fold(self.constants[line], |sum, (parameter, factor)| sum + factor * parameters[parameter])
+        terms.fold(self.constants[line], |sum, (parameter, factor)| {
+            sum + factor * parameters[parameter]
+        })
     }
 }
 
@@ -69,7 +71,10 @@ impl Region {
         let mut function = Vector::new(parameters + 1);
         let mut all = Affine::default();
         for (j, tolerance) in simplex.basic_variables() {
-            for (end, sign, bound) in [(End::Lower, 1.0, problem.lower[j]), (End::Upper, -1.0, problem.upper[j])] {
+            for (end, sign, bound) in [
+                (End::Lower, 1.0, problem.lower[j]),
+                (End::Upper, -1.0, problem.upper[j]),
+            ] {
                 if bound.is_finite() {
                     function.add_line(values.line(j), sign);
                     add_bound(&mut function, problem, j, end, -sign);
@@ -85,7 +90,10 @@ impl Region {
             }
             affine.push(&mut function);
         }
-        Self { checks: needed(&all, &problem.least, &mut function), outputs: Some(affine) }
+        Self {
+            checks: needed(&all, &problem.least, &mut function),
+            outputs: Some(affine),
+        }
     }
 
     /// The region of the certificate with which `simplex` has just stopped.
@@ -99,7 +107,10 @@ impl Region {
         function.add(problem.least.len(), -margin);
         let mut checks = Affine::default();
         checks.push(&mut function);
-        Self { checks, outputs: None }
+        Self {
+            checks,
+            outputs: None,
+        }
     }
 
     pub fn contains(&self, parameters: &[f64]) -> bool {
@@ -144,15 +155,21 @@ fn add_bound(function: &mut Vector, problem: &Problem, j: usize, end: End, times
 /// Drops the checks that cannot fail, and all but the tightest of those with the same terms.
 fn needed(all: &Affine, least: &[f64], function: &mut Vector) -> Affine {
     let can_fail = |&check: &usize| {
-        let lowest = all.terms.iter(check).map(|(parameter, factor)| match factor > 0.0 {
-            true => factor * least[parameter],
-            false => f64::NEG_INFINITY,
-        });
+        let lowest = all
+            .terms
+            .iter(check)
+            .map(|(parameter, factor)| match factor > 0.0 {
+                true => factor * least[parameter],
+                false => f64::NEG_INFINITY,
+            });
         all.constants[check] + lowest.sum::<f64>() < 0.0
     };
     let mut kept: Vec<usize> = Vec::new();
     for check in (0..all.len()).filter(can_fail) {
-        match kept.iter_mut().find(|twin| all.terms.line(**twin) == all.terms.line(check)) {
+        match kept
+            .iter_mut()
+            .find(|twin| all.terms.line(**twin) == all.terms.line(check))
+        {
             Some(twin) if all.constants[check] < all.constants[*twin] => *twin = check,
             Some(_) => {}
             None => kept.push(check),

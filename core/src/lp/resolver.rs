@@ -97,14 +97,27 @@ impl Resolver {
     }
 
     /// Fills as many columns of outputs as `outputs` has room for. An infeasible point's are NaN.
-    pub fn solve(&mut self, count: usize, parameters: &[f64], outputs: &mut [f64]) -> Result<(), Stop> {
-        let mut batch = Batch { count, parameters, outputs };
+    pub fn solve(
+        &mut self,
+        count: usize,
+        parameters: &[f64],
+        outputs: &mut [f64],
+    ) -> Result<(), Stop> {
+        let mut batch = Batch {
+            count,
+            parameters,
+            outputs,
+        };
         self.tally.points += count as u64;
         self.order.clear();
         self.order.extend(0..count as u32);
         self.failed.resize(count + LANES, 0);
         self.sorted.resize(count, 0);
-        let mut visits = vec![Visit { slot: Cache::ROOT, from: 0, to: count }];
+        let mut visits = vec![Visit {
+            slot: Cache::ROOT,
+            from: 0,
+            to: count,
+        }];
         while let Some(mut visit) = visits.pop() {
             while visit.from < visit.to && self.cache.region_at(visit.slot).is_none() {
                 self.solve_stray(visit.slot, self.order[visit.from] as usize, &mut batch)?;
@@ -119,10 +132,15 @@ impl Resolver {
 
     /// Answers the visit's points that its region holds, and passes on the rest.
     fn test(&mut self, visit: &Visit, batch: &mut Batch, visits: &mut Vec<Visit>) {
-        let Some(region) = self.cache.region_at(visit.slot) else { return };
+        let Some(region) = self.cache.region_at(visit.slot) else {
+            return;
+        };
         let checks = region.checks.len();
         let points = &mut self.order[visit.from..visit.to];
-        for (some, failed) in points.chunks(LANES).zip(self.failed.chunks_exact_mut(LANES)) {
+        for (some, failed) in points
+            .chunks(LANES)
+            .zip(self.failed.chunks_exact_mut(LANES))
+        {
             gather(some, batch, &mut self.tile);
             let worst = region.worst_checks(&self.tile);
             for lane in 0..LANES {
@@ -141,7 +159,11 @@ impl Resolver {
             let count = core::mem::replace(&mut ends[check], from as u32) as usize;
             if count > 0 && check < checks {
                 let slot = self.cache.child(visit.slot, check);
-                visits.push(Visit { slot, from: visit.from + from, to: visit.from + from + count });
+                visits.push(Visit {
+                    slot,
+                    from: visit.from + from,
+                    to: visit.from + from + count,
+                });
             }
             from += count;
         }
@@ -168,7 +190,11 @@ impl Resolver {
 
     /// Answers a point that reached an empty slot and, when learning, fills the slot.
     fn solve_stray(&mut self, slot: Slot, point: usize, batch: &mut Batch) -> Result<(), Stop> {
-        for (value, column) in self.point.iter_mut().zip(batch.parameters.chunks_exact(batch.count)) {
+        for (value, column) in self
+            .point
+            .iter_mut()
+            .zip(batch.parameters.chunks_exact(batch.count))
+        {
             *value = column[point];
         }
         let growing = self.learning && !self.cache.is_full();
@@ -182,14 +208,20 @@ impl Resolver {
         } else {
             self.tally.solved += 1;
             self.simplex.restore(&self.start);
-            let solved = solve_or_fall_back(&mut self.simplex, &self.problem, &self.point, &mut self.values);
+            let solved = solve_or_fall_back(
+                &mut self.simplex,
+                &self.problem,
+                &self.point,
+                &mut self.values,
+            );
             let region = match solved {
                 Ok(fell_back) => {
                     self.tally.fallbacks += u64::from(fell_back);
                     for (form, column) in self.outputs.iter().zip(columns) {
                         column[point] = evaluate(form, &self.values);
                     }
-                    (growing && !fell_back).then(|| Region::of_basis(&mut self.simplex, &self.problem, &self.outputs))
+                    (growing && !fell_back)
+                        .then(|| Region::of_basis(&mut self.simplex, &self.problem, &self.outputs))
                 }
                 Err(Stop::Infeasible) => {
                     columns.for_each(|column| column[point] = f64::NAN);
@@ -211,8 +243,12 @@ impl Resolver {
 /// the first.
 #[inline(always)]
 fn gather(points: &[u32], batch: &Batch, tile: &mut [Lanes]) -> [usize; LANES] {
-    let places: [usize; LANES] = core::array::from_fn(|lane| *points.get(lane).unwrap_or(&points[0]) as usize);
-    for (lanes, column) in tile.iter_mut().zip(batch.parameters.chunks_exact(batch.count)) {
+    let places: [usize; LANES] =
+        core::array::from_fn(|lane| *points.get(lane).unwrap_or(&points[0]) as usize);
+    for (lanes, column) in tile
+        .iter_mut()
+        .zip(batch.parameters.chunks_exact(batch.count))
+    {
         *lanes = places.map(|place| column[place]);
     }
     places

@@ -26,7 +26,10 @@ impl Level {
             let value = cost * scale[variable];
             exponents += exponent(value);
             largest = largest.max(value.abs());
-            self.costs.push(Entry { index: variable as u32, value });
+            self.costs.push(Entry {
+                index: variable as u32,
+                value,
+            });
         }
         self.unit = power_of_two(exponents / self.costs.len().max(1) as i64);
         for entry in &mut self.costs {
@@ -37,7 +40,9 @@ impl Level {
     }
 
     pub fn cost(&self, variable: usize) -> f64 {
-        let place = self.costs.binary_search_by_key(&(variable as u32), |entry| entry.index);
+        let place = self
+            .costs
+            .binary_search_by_key(&(variable as u32), |entry| entry.index);
         place.map_or(0.0, |place| self.costs[place].value)
     }
 }
@@ -68,7 +73,10 @@ impl Scaled {
         let mut levels = vec![Level::default(); cost_level + 2];
         let mut first_level = vec![cost_level as u16; count];
         for (level, penalty) in problem.penalties.iter().enumerate().rev() {
-            let mut costs: Vec<_> = penalty.iter().map(|&(at, cost)| (at.index(), cost)).collect();
+            let mut costs: Vec<_> = penalty
+                .iter()
+                .map(|&(at, cost)| (at.index(), cost))
+                .collect();
             costs.sort_by_key(|&(variable, _)| variable);
             for &(variable, _) in &costs {
                 first_level[variable] = level as u16;
@@ -103,19 +111,28 @@ impl Scaled {
     }
 
     pub fn row_variable(&self, row: usize) -> usize {
-        self.rows.line(row).last().map_or(0, |entry| entry.index as usize)
+        self.rows
+            .line(row)
+            .last()
+            .map_or(0, |entry| entry.index as usize)
     }
 }
 
 /// Brings the entries near 1 by geometric means, and returns each variable's scale. A row's own
 /// variable keeps its -1.
 fn equilibrate(rows: &mut Lines, count: usize) -> Vec<f64> {
-    if rows.entries.iter().all(|entry| exponent(entry.value).abs() <= 6) {
+    if rows
+        .entries
+        .iter()
+        .all(|entry| exponent(entry.value).abs() <= 6)
+    {
         return vec![1.0; count];
     }
     let terms = |row| {
         let line: &[Entry] = rows.line(row);
-        line[..line.len() - 1].iter().map(|entry| (entry.index as usize, exponent(entry.value)))
+        line[..line.len() - 1]
+            .iter()
+            .map(|entry| (entry.index as usize, exponent(entry.value)))
     };
     let widen = |(low, high): (i64, i64), size: i64| (low.min(size), high.max(size));
     let centre = |(low, high): (i64, i64)| if low <= high { -(low + high) / 2 } else { 0 };
@@ -132,7 +149,10 @@ fn equilibrate(rows: &mut Lines, count: usize) -> Vec<f64> {
             }
         }
         // Scales also stretch the tolerance on bounds, so they are kept moderate.
-        by_column = spans.into_iter().map(|span| centre(span).clamp(-10, 10)).collect();
+        by_column = spans
+            .into_iter()
+            .map(|span| centre(span).clamp(-10, 10))
+            .collect();
     }
     for row in 0..rows.len() {
         let line = rows.line_mut(row);

@@ -27,13 +27,19 @@ pub struct Lines {
 
 impl Default for Lines {
     fn default() -> Self {
-        Self { starts: vec![0], entries: Vec::new() }
+        Self {
+            starts: vec![0],
+            entries: Vec::new(),
+        }
     }
 }
 
 impl Clone for Lines {
     fn clone(&self) -> Self {
-        Self { starts: self.starts.clone(), entries: self.entries.clone() }
+        Self {
+            starts: self.starts.clone(),
+            entries: self.entries.clone(),
+        }
     }
 
     fn clone_from(&mut self, other: &Self) {
@@ -48,15 +54,13 @@ impl Lines {
         self.starts.len() - 1
     }
 
-    pub fn clear(&mut self) {
-        self.starts.truncate(1);
-        self.entries.clear();
-    }
-
     /// Adds to the open line.
     #[inline(always)]
     pub fn push(&mut self, index: usize, value: f64) {
-        self.entries.push(Entry { index: index as u32, value });
+        self.entries.push(Entry {
+            index: index as u32,
+            value,
+        });
     }
 
     #[inline]
@@ -80,7 +84,8 @@ impl Lines {
 
     #[inline(always)]
     pub fn dot(&self, line: usize, dense: &[f64]) -> f64 {
-        self.iter(line).fold(0.0, |sum, (index, value)| sum + value * dense[index])
+        self.iter(line)
+            .fold(0.0, |sum, (index, value)| sum + value * dense[index])
     }
 
     /// The same matrix the other way round, as `width` lines whose indices rise.
@@ -96,7 +101,10 @@ impl Lines {
         for line in 0..self.len() {
             for (index, value) in self.iter(line) {
                 let next = &mut starts[index + 1];
-                entries[*next as usize] = Entry { index: line as u32, value };
+                entries[*next as usize] = Entry {
+                    index: line as u32,
+                    value,
+                };
                 *next += 1;
             }
         }
@@ -146,7 +154,10 @@ pub struct Vector {
 
 impl Vector {
     pub fn new(len: usize) -> Self {
-        Self { values: vec![0.0; len], marks: Marks::new(len) }
+        Self {
+            values: vec![0.0; len],
+            marks: Marks::new(len),
+        }
     }
 
     #[inline(always)]

@@ -191,7 +191,9 @@ impl Model {
 
     /// The share of a year's demand that one stage of cuts covers by itself.
     pub fn cut_share(&self, stage: usize, year: usize) -> f64 {
-        let before = stage.checked_sub(1).map_or(0.0, |before| self.shortages[before].up_to.at(year));
+        let before = stage
+            .checked_sub(1)
+            .map_or(0.0, |before| self.shortages[before].up_to.at(year));
         self.shortages[stage].up_to.at(year) - before
     }
 

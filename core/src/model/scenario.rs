@@ -138,7 +138,11 @@ impl State {
         self.year += 1;
         self.storage.clone_from(&done.storage);
         self.carryover.clone_from(&done.carryover);
-        for (used, flow) in self.used.iter_mut().zip(&done.flows[model.allocations.len()..]) {
+        for (used, flow) in self
+            .used
+            .iter_mut()
+            .zip(&done.flows[model.allocations.len()..])
+        {
             *used += flow;
         }
         self.past.extend(done.flows.iter().chain(&done.storage));

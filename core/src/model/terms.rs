@@ -78,7 +78,10 @@ impl LinearRule {
 
     /// The largest coefficient. Divided by it, the rule is in units of volume.
     pub fn unit(&self) -> f64 {
-        let largest = self.terms.iter().fold(0.0, |most, term| term.coefficient.abs().max(most));
+        let largest = self
+            .terms
+            .iter()
+            .fold(0.0, |most, term| term.coefficient.abs().max(most));
         if largest > 0.0 { largest } else { 1.0 }
     }
 }

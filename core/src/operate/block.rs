@@ -38,12 +38,15 @@ impl Block {
         let count = self.count;
         for year in years {
             for (place, quantity) in futures.quantities.iter().enumerate() {
-                let drawn = &futures.values[(place * model.years + year) * futures.count + first..][..count];
-                self.volumes[(quantity * model.years + year) * count..][..count].copy_from_slice(drawn);
+                let drawn = &futures.values[(place * model.years + year) * futures.count + first..]
+                    [..count];
+                self.volumes[(quantity * model.years + year) * count..][..count]
+                    .copy_from_slice(drawn);
             }
             if let DryYears::When { .. } = model.dry_years {
                 for member in 0..count {
-                    let volume = |quantity| self.volumes[(quantity * model.years + year) * count + member];
+                    let volume =
+                        |quantity| self.volumes[(quantity * model.years + year) * count + member];
                     self.dryness[year * count + member] = model.dryness(year, volume);
                 }
             }
@@ -98,7 +101,10 @@ impl Block {
 
     /// Of a block of one future.
     pub fn scenario(&self) -> Scenario {
-        Scenario { volumes: self.volumes.clone(), dryness: self.dryness.clone() }
+        Scenario {
+            volumes: self.volumes.clone(),
+            dryness: self.dryness.clone(),
+        }
     }
 
     /// Of a block of one future.

@@ -45,13 +45,26 @@ impl Runner {
     /// `quantities` are those that the futures will give.
     pub fn with_foresight(model: &Model, quantities: &[usize]) -> Result<Self, Error> {
         let mut runner = Self::new(model, Vec::new());
-        let varies = (0..runner.average.volumes.len()).map(|cell| quantities.contains(&(cell / model.years)));
+        let varies = (0..runner.average.volumes.len())
+            .map(|cell| quantities.contains(&(cell / model.years)));
         let (state, scenario) = (runner.initial.clone(), runner.average.clone());
-        runner.stages.push(Stage::new(model, Template { state, scenario, varies: varies.collect(), replans: false })?);
+        runner.stages.push(Stage::new(
+            model,
+            Template {
+                state,
+                scenario,
+                varies: varies.collect(),
+                replans: false,
+            },
+        )?);
         Ok(runner)
     }
 
-    pub fn replanning(model: &Model, quantities: &[usize], reliability: Option<Reliability>) -> Result<Self, Error> {
+    pub fn replanning(
+        model: &Model,
+        quantities: &[usize],
+        reliability: Option<Reliability>,
+    ) -> Result<Self, Error> {
         let forecasters = (0..model.years).map(|year| Forecaster::new(model, reliability, year));
         let mut runner = Self::new(model, forecasters.collect::<Result<_, _>>()?);
         runner.block.reset(1, &runner.average, &runner.initial);
@@ -62,9 +75,15 @@ impl Runner {
             let ahead = runner.forecasters[year].varies();
             let varies = (0..scenario.volumes.len()).map(|cell| {
                 let (quantity, when) = (cell / model.years, cell % model.years);
-                (when == year && quantities.contains(&quantity)) || (when > year && ahead && model.quantity(quantity).is_uncertain())
+                (when == year && quantities.contains(&quantity))
+                    || (when > year && ahead && model.quantity(quantity).is_uncertain())
             });
-            let template = Template { state: runner.block.state(), varies: varies.collect(), scenario, replans: true };
+            let template = Template {
+                state: runner.block.state(),
+                varies: varies.collect(),
+                scenario,
+                replans: true,
+            };
             runner.stages.push(Stage::new(model, template)?);
             runner.look_ahead(model, &Futures::default(), 0, false);
             runner.replan(model, &Terms::default(), Solver::Reuse, true)?;
@@ -88,17 +107,27 @@ impl Runner {
     /// `samples` futures. They then stand still, so that no result depends on what ran before it.
     pub fn learn(&mut self, model: &Model, sampler: &Sampler, samples: u64) -> Result<(), Error> {
         let (mut done, mut futures) = (0, Futures::default());
-        self.stages.iter_mut().for_each(|stage| stage.resolver.learning = true);
+        self.stages
+            .iter_mut()
+            .for_each(|stage| stage.resolver.learning = true);
         loop {
             let round = done.clamp(16, 8192);
-            let solved: u64 = self.stages.iter().map(|stage| stage.resolver.tally.solved).sum();
+            let solved: u64 = self
+                .stages
+                .iter()
+                .map(|stage| stage.resolver.tally.solved)
+                .sum();
             let worthwhile = self.stages.iter().any(|stage| stage.resolver.learning)
                 && done + round <= LONGEST_PILOT.min(samples / 8)
                 && solved <= samples * self.stages.len() as u64 / 50;
             if !worthwhile {
                 break;
             }
-            let before: Vec<u64> = self.stages.iter().map(|stage| stage.resolver.tally.solved).collect();
+            let before: Vec<u64> = self
+                .stages
+                .iter()
+                .map(|stage| stage.resolver.tally.solved)
+                .collect();
             sampler.draw(PILOT_SEED, done, round as usize, &mut futures);
             self.run(model, &futures, &mut [], Detail::Costs, Solver::Reuse)?;
             done += round;
@@ -111,7 +140,9 @@ impl Runner {
                 }
             }
         }
-        self.stages.iter_mut().for_each(|stage| stage.resolver.learning = false);
+        self.stages
+            .iter_mut()
+            .for_each(|stage| stage.resolver.learning = false);
         Ok(())
     }
 
@@ -139,18 +170,38 @@ impl Runner {
     }
 
     /// `terms` is empty, or has one entry for each of [`Runner::views`].
-    pub fn run(&mut self, model: &Model, futures: &Futures, terms: &mut [Terms], detail: Detail, solver: Solver) -> Result<Outcomes, Error> {
+    pub fn run(
+        &mut self,
+        model: &Model,
+        futures: &Futures,
+        terms: &mut [Terms],
+        detail: Detail,
+        solver: Solver,
+    ) -> Result<Outcomes, Error> {
         let mut outcomes = Outcomes::zeroed(model, futures.count, detail);
         let fallbacks = self.fallbacks();
         // Blocks are sized to stay in the processor's cache.
         let width = self.average.volumes.len() + self.stages[0].width();
-        let size = if terms.is_empty() { ((1 << 19) / width).clamp(1, 8192) } else { 1 };
+        let size = if terms.is_empty() {
+            ((1 << 19) / width).clamp(1, 8192)
+        } else {
+            1
+        };
         let mut terms = terms.chunks_mut(self.stages.len());
         for first in (0..futures.count).step_by(size) {
             let members = first..futures.count.min(first + size);
-            self.block.reset(members.len(), &self.average, &self.initial);
+            self.block
+                .reset(members.len(), &self.average, &self.initial);
             let terms = terms.next().unwrap_or_default();
-            let job = Job { model, futures, members, terms, detail, solver, outcomes: &mut outcomes };
+            let job = Job {
+                model,
+                futures,
+                members,
+                terms,
+                detail,
+                solver,
+                outcomes: &mut outcomes,
+            };
             match self.forecasters.is_empty() {
                 true => self.run_with_foresight(job)?,
                 false => self.run_replanning(job)?,
@@ -161,7 +212,10 @@ impl Runner {
     }
 
     fn fallbacks(&self) -> u64 {
-        self.stages.iter().map(|stage| stage.resolver.tally.fallbacks).sum()
+        self.stages
+            .iter()
+            .map(|stage| stage.resolver.tally.fallbacks)
+            .sum()
     }
 
     /// Brings the block up to what its year knows. `whole` fills in forecasts that the stages have
@@ -177,7 +231,8 @@ impl Runner {
         }
         self.block.reveal(model, futures, first, year..year + 1);
         if whole || self.forecasts_vary {
-            self.block.forecast(model, forecaster, &mut self.average.clone());
+            self.block
+                .forecast(model, forecaster, &mut self.average.clone());
         }
     }
 
@@ -189,12 +244,17 @@ impl Runner {
             + usize::from(job.detail >= Detail::Actions) * model.flow_count()
             + usize::from(job.detail >= Detail::Storage) * model.years;
         self.outputs.resize(wanted * count, 0.0);
-        self.stages[0].solve(&self.block.view(model, terms), job.solver, &mut self.outputs)?;
+        self.stages[0].solve(
+            &self.block.view(model, terms),
+            job.solver,
+            &mut self.outputs,
+        )?;
 
         let outcomes = job.outcomes;
         let column = |output: usize| &self.outputs[output * count..][..count];
         outcomes.total_cost[job.members.clone()].copy_from_slice(column(output::COST));
-        outcomes.first_year_cost[job.members.clone()].copy_from_slice(column(output::FIRST_YEAR_COST));
+        outcomes.first_year_cost[job.members.clone()]
+            .copy_from_slice(column(output::FIRST_YEAR_COST));
         self.note_shortfalls(&job.members, outcomes);
         let kept = outcomes.actions.chunks_exact_mut(job.futures.count);
         let kept = kept.chain(outcomes.storage.chunks_exact_mut(job.futures.count));
@@ -209,29 +269,54 @@ impl Runner {
         let (count, none) = (members.len(), Terms::default());
         let counts_flows = !job.terms.is_empty()
             || model.terms.rules.iter().any(|rule| rule.spans_years())
-            || model.sources.iter().any(|source| source.total_max.is_finite());
+            || model
+                .sources
+                .iter()
+                .any(|source| source.total_max.is_finite());
         for year in 0..model.years {
             self.look_ahead(model, job.futures, members.start, !job.terms.is_empty());
             let terms = self.terms_of(job.terms).unwrap_or(&none);
-            self.replan(model, terms, job.solver, counts_flows || (year == 0 && job.detail >= Detail::Actions))?;
+            self.replan(
+                model,
+                terms,
+                job.solver,
+                counts_flows || (year == 0 && job.detail >= Detail::Actions),
+            )?;
 
             let column = |output: usize| &self.outputs[output * count..][..count];
             let (discount, least) = (model.discount(year), self.stages[year].least_shortfall);
-            for (total, cost) in outcomes.total_cost[members.clone()].iter_mut().zip(column(output::COST)) {
+            for (total, cost) in outcomes.total_cost[members.clone()]
+                .iter_mut()
+                .zip(column(output::COST))
+            {
                 *total += discount * cost;
             }
-            for (flags, &shortfall) in outcomes.flags[members.clone()].iter_mut().zip(column(output::FORESEEN_SHORTFALL)) {
+            for (flags, &shortfall) in outcomes.flags[members.clone()]
+                .iter_mut()
+                .zip(column(output::FORESEEN_SHORTFALL))
+            {
                 *flags |= u8::from(shortfall > least) * flag::FORECAST_UNMET;
             }
             let stores = model.banks.len() + model.allocations.len();
             if year == 0 {
-                outcomes.first_year_cost[members.clone()].copy_from_slice(column(output::FIRST_YEAR_COST));
-                for (kept, output) in outcomes.actions.chunks_exact_mut(job.futures.count).zip(output::REST + stores..) {
+                outcomes.first_year_cost[members.clone()]
+                    .copy_from_slice(column(output::FIRST_YEAR_COST));
+                for (kept, output) in outcomes
+                    .actions
+                    .chunks_exact_mut(job.futures.count)
+                    .zip(output::REST + stores..)
+                {
                     add_volumes(&mut kept[members.clone()], column(output));
                 }
             }
-            if let Some(kept) = outcomes.storage.chunks_exact_mut(job.futures.count).nth(year) {
-                (0..stores).for_each(|store| add_volumes(&mut kept[members.clone()], column(output::REST + store)));
+            if let Some(kept) = outcomes
+                .storage
+                .chunks_exact_mut(job.futures.count)
+                .nth(year)
+            {
+                (0..stores).for_each(|store| {
+                    add_volumes(&mut kept[members.clone()], column(output::REST + store))
+                });
             }
             self.note_shortfalls(&members, outcomes);
         }
@@ -246,20 +331,34 @@ impl Runner {
     }
 
     /// Plans the block's year, and carries it out.
-    fn replan(&mut self, model: &Model, terms: &Terms, solver: Solver, with_flows: bool) -> Result<(), Error> {
+    fn replan(
+        &mut self,
+        model: &Model,
+        terms: &Terms,
+        solver: Solver,
+        with_flows: bool,
+    ) -> Result<(), Error> {
         let block = &mut self.block;
         let (count, stores) = (block.count, model.banks.len() + model.allocations.len());
-        self.outputs.resize((output::REST + stores + usize::from(with_flows) * model.flow_count()) * count, 0.0);
+        self.outputs.resize(
+            (output::REST + stores + usize::from(with_flows) * model.flow_count()) * count,
+            0.0,
+        );
         self.stages[block.year].solve(&block.view(model, terms), solver, &mut self.outputs)?;
 
         let carried = &mut self.outputs[output::REST * count..];
-        carried.iter_mut().for_each(|volume| *volume = if *volume > 0.0 { *volume } else { 0.0 });
+        carried
+            .iter_mut()
+            .for_each(|volume| *volume = if *volume > 0.0 { *volume } else { 0.0 });
         let (storage, rest) = carried.split_at(block.storage.len());
         let (carryover, flows) = rest.split_at(block.carryover.len());
         block.storage.copy_from_slice(storage);
         block.carryover.copy_from_slice(carryover);
         if with_flows {
-            add_volumes(&mut block.used, &flows[model.flow_index(Flow::Source(0)) * count..]);
+            add_volumes(
+                &mut block.used,
+                &flows[model.flow_index(Flow::Source(0)) * count..],
+            );
             if count == 1 || model.terms.rules.iter().any(|rule| rule.spans_years()) {
                 block.past.extend(flows.iter().chain(storage));
             }
@@ -272,8 +371,16 @@ impl Runner {
     fn note_shortfalls(&self, members: &Range<usize>, outcomes: &mut Outcomes) {
         let least = self.stages[0].least_shortfall;
         let kinds = [
-            (output::UNSERVED, flag::UNSERVED, outcomes.unserved.get_mut(members.clone())),
-            (output::MISSED, flag::MISSED, outcomes.missed.get_mut(members.clone())),
+            (
+                output::UNSERVED,
+                flag::UNSERVED,
+                outcomes.unserved.get_mut(members.clone()),
+            ),
+            (
+                output::MISSED,
+                flag::MISSED,
+                outcomes.missed.get_mut(members.clone()),
+            ),
             (output::CUT, flag::PLANNED_CUT, None),
         ];
         for (output, bit, kept) in kinds {
@@ -297,7 +404,9 @@ fn add_volumes(sums: &mut [f64], volumes: &[f64]) {
 
 impl Outcomes {
     pub(super) fn zeroed(model: &Model, count: usize, detail: Detail) -> Self {
-        let columns = |least: Detail, columns: usize| vec![0.0; usize::from(detail >= least) * columns * count];
+        let columns = |least: Detail, columns: usize| {
+            vec![0.0; usize::from(detail >= least) * columns * count]
+        };
         Self {
             flags: vec![0; count],
             total_cost: vec![0.0; count],

@@ -59,20 +59,45 @@ struct Shape {
 
 impl Template {
     fn encode(&self, model: &Model, terms: &Terms) -> (Encoded, Vec<Form>, Vec<f64>) {
-        let brief = Brief { model, state: &self.state, scenario: &self.scenario, terms };
+        let brief = Brief {
+            model,
+            state: &self.state,
+            scenario: &self.scenario,
+            terms,
+        };
         let volume = |quantity, year| self.varies[quantity * model.years + year];
         let state = self.state.year > 0;
-        let encoded = encode::encode(brief, Varying { volume: &volume, state, terms: true });
-        let (outputs, typical) = (self.outputs(&encoded.problem, &encoded.layout), encoded.inputs.of(brief));
+        let encoded = encode::encode(
+            brief,
+            Varying {
+                volume: &volume,
+                state,
+                terms: true,
+            },
+        );
+        let (outputs, typical) = (
+            self.outputs(&encoded.problem, &encoded.layout),
+            encoded.inputs.of(brief),
+        );
         (encoded, outputs, typical)
     }
 
     fn outputs(&self, problem: &Problem, layout: &Layout) -> Vec<Form> {
         fn sum(variables: impl IntoIterator<Item = Variable>) -> Form {
-            variables.into_iter().map(|variable| (variable, 1.0)).collect()
+            variables
+                .into_iter()
+                .map(|variable| (variable, 1.0))
+                .collect()
         }
-        let done = if self.replans { &layout.years[..1] } else { &layout.years[..] };
-        let lapses = layout.lapses.iter().filter(|lapse| lapse.year < layout.first_year + done.len());
+        let done = if self.replans {
+            &layout.years[..1]
+        } else {
+            &layout.years[..]
+        };
+        let lapses = layout
+            .lapses
+            .iter()
+            .filter(|lapse| lapse.year < layout.first_year + done.len());
         let unserved = layout.years.iter().map(|year| year.unserved);
         let mut outputs = vec![
             Vec::new(),
@@ -80,7 +105,9 @@ impl Template {
             sum(lapses.map(|lapse| lapse.variable)),
             sum(done.iter().flat_map(|year| year.cuts.iter().copied())),
             Vec::new(),
-            sum(unserved.chain(layout.lapses.iter().map(|lapse| lapse.variable)).filter(|_| self.replans)),
+            sum(unserved
+                .chain(layout.lapses.iter().map(|lapse| lapse.variable))
+                .filter(|_| self.replans)),
         ];
         self.price(problem, layout, &mut outputs);
         let first = &layout.years[0];
@@ -91,7 +118,13 @@ impl Template {
             outputs.extend(flows);
         } else {
             outputs.extend(flows);
-            outputs.extend(done.iter().map(|year| sum(year.storage.iter().chain(year.carryover.iter().flatten()).copied())));
+            outputs.extend(done.iter().map(|year| {
+                sum(year
+                    .storage
+                    .iter()
+                    .chain(year.carryover.iter().flatten())
+                    .copied())
+            }));
         }
         outputs
     }
@@ -99,9 +132,17 @@ impl Template {
     /// Sets the outputs that are costs.
     fn price(&self, problem: &Problem, layout: &Layout, outputs: &mut [Form]) {
         let mut set = |output: usize, first_year_only: bool| {
-            let counted = |at: &Variable| problem.cost[at.index()] != 0.0 && !(first_year_only && layout.paid_after[at.index()] > 0);
+            let counted = |at: &Variable| {
+                problem.cost[at.index()] != 0.0
+                    && !(first_year_only && layout.paid_after[at.index()] > 0)
+            };
             outputs[output].clear();
-            outputs[output].extend(problem.variables().filter(counted).map(|at| (at, problem.cost[at.index()])));
+            outputs[output].extend(
+                problem
+                    .variables()
+                    .filter(counted)
+                    .map(|at| (at, problem.cost[at.index()])),
+            );
         };
         set(output::COST, self.replans && layout.years.len() > 1);
         if layout.first_year == 0 {
@@ -112,9 +153,19 @@ impl Template {
 
 impl Stage {
     pub fn new(model: &Model, template: Template) -> Result<Self, Error> {
-        let (Encoded { problem, inputs, layout, .. }, outputs, typical) = template.encode(model, &Terms::default());
+        let (
+            Encoded {
+                problem,
+                inputs,
+                layout,
+                ..
+            },
+            outputs,
+            typical,
+        ) = template.encode(model, &Terms::default());
         Ok(Self {
-            resolver: Resolver::new(problem, outputs, &typical).map_err(|stop| Error::of_stop(stop, model))?,
+            resolver: Resolver::new(problem, outputs, &typical)
+                .map_err(|stop| Error::of_stop(stop, model))?,
             template,
             inputs,
             scale: layout.scale,
@@ -133,43 +184,84 @@ impl Stage {
     pub fn solve(&mut self, view: &View, solver: Solver, outputs: &mut [f64]) -> Result<(), Error> {
         let stopped = |stop| Error::of_stop(stop, view.model);
         if *view.terms != Terms::default() {
-            return self.solve_with_terms(view, solver, outputs).map_err(stopped);
+            return self
+                .solve_with_terms(view, solver, outputs)
+                .map_err(stopped);
         }
-        self.parameters.resize(self.inputs.list.len() * view.count, 0.0);
+        self.parameters
+            .resize(self.inputs.list.len() * view.count, 0.0);
         self.inputs.fill(view, &mut self.parameters);
         if solver == Solver::Reuse {
-            self.resolver.solve(view.count, &self.parameters, outputs).map_err(stopped)?;
+            self.resolver
+                .solve(view.count, &self.parameters, outputs)
+                .map_err(stopped)?;
             // The program always has a solution, so a proof that it has none is a numerical fault.
-            let proved = outputs[..view.count].iter().fold(false, |any, cost| any | cost.is_nan());
-            return if proved { Err(Error::Numerical) } else { Ok(()) };
+            let proved = outputs[..view.count]
+                .iter()
+                .fold(false, |any, cost| any | cost.is_nan());
+            return if proved {
+                Err(Error::Numerical)
+            } else {
+                Ok(())
+            };
         }
         for member in 0..view.count {
-            let parameters: Vec<f64> = self.parameters.iter().skip(member).step_by(view.count).copied().collect();
+            let parameters: Vec<f64> = self
+                .parameters
+                .iter()
+                .skip(member)
+                .step_by(view.count)
+                .copied()
+                .collect();
             let values = by_microlp(self.resolver.problem(), &parameters).map_err(stopped)?;
-            for (form, column) in self.resolver.outputs().iter().zip(outputs.chunks_exact_mut(view.count)) {
+            for (form, column) in self
+                .resolver
+                .outputs()
+                .iter()
+                .zip(outputs.chunks_exact_mut(view.count))
+            {
                 column[member] = evaluate(form, &values);
             }
         }
         Ok(())
     }
 
-    fn solve_with_terms(&mut self, view: &View, solver: Solver, outputs: &mut [f64]) -> Result<(), Stop> {
-        let known = self.shapes.iter().position(|shape| encode::same_shape(&shape.neutral, view.terms));
+    fn solve_with_terms(
+        &mut self,
+        view: &View,
+        solver: Solver,
+        outputs: &mut [f64],
+    ) -> Result<(), Stop> {
+        let known = self
+            .shapes
+            .iter()
+            .position(|shape| encode::same_shape(&shape.neutral, view.terms));
         let place = match known {
             Some(place) => place,
             None => self.add_shape(view)?,
         };
-        let Shape { encoded, outputs: forms, simplex, start, values, .. } = &mut self.shapes[place];
+        let Shape {
+            encoded,
+            outputs: forms,
+            simplex,
+            start,
+            values,
+            ..
+        } = &mut self.shapes[place];
         self.parameters.resize(encoded.inputs.list.len(), 0.0);
         encoded.inputs.fill(view, &mut self.parameters);
         simplex.restore(start);
         if !encoded.layout.priced.is_empty() {
-            encoded.layout.reprice(view.terms, &mut encoded.problem.cost);
+            encoded
+                .layout
+                .reprice(view.terms, &mut encoded.problem.cost);
             simplex.set_costs(&encoded.problem.cost);
-            self.template.price(&encoded.problem, &encoded.layout, forms);
+            self.template
+                .price(&encoded.problem, &encoded.layout, forms);
         }
         if solver == Solver::Reuse {
-            let fell_back = lp::solve_or_fall_back(simplex, &encoded.problem, &self.parameters, values)?;
+            let fell_back =
+                lp::solve_or_fall_back(simplex, &encoded.problem, &self.parameters, values)?;
             self.resolver.tally.fallbacks += u64::from(fell_back);
         } else {
             *values = by_microlp(&encoded.problem, &self.parameters)?;
@@ -190,7 +282,14 @@ impl Stage {
         if self.shapes.len() == MOST_SHAPES {
             self.shapes.remove(0);
         }
-        self.shapes.push(Shape { neutral, encoded, outputs, simplex, start, values: Vec::new() });
+        self.shapes.push(Shape {
+            neutral,
+            encoded,
+            outputs,
+            simplex,
+            start,
+            values: Vec::new(),
+        });
         Ok(self.shapes.len() - 1)
     }
 }

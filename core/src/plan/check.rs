@@ -15,16 +15,27 @@ use crate::model::{DryYears, Dryness, Model, Scenario, State, Terms};
 pub fn check(model: &Model) -> Result<(), Error> {
     let can_break = !model.limits.is_empty()
         || !model.terms.rules.is_empty()
-        || model.sources.iter().any(|source| source.total_max.is_finite())
-        || model.banks.iter().any(|bank| (1..model.years).any(|year| bank.capacity.at(year) < bank.capacity.at(year - 1)));
-    let can_profit = !model.terms.prices.is_empty() || model.banks.iter().any(|bank| bank.end_value > 0.0);
+        || model
+            .sources
+            .iter()
+            .any(|source| source.total_max.is_finite())
+        || model.banks.iter().any(|bank| {
+            (1..model.years).any(|year| bank.capacity.at(year) < bank.capacity.at(year - 1))
+        });
+    let can_profit =
+        !model.terms.prices.is_empty() || model.banks.iter().any(|bank| bank.end_value > 0.0);
     if !can_break && !can_profit {
         return Ok(());
     }
     let (state, terms) = (State::initial(model), Terms::default());
     let (mut conflict, mut kept) = (None, false);
     for scenario in &extremes(model) {
-        let brief = Brief { model, state: &state, scenario, terms: &terms };
+        let brief = Brief {
+            model,
+            state: &state,
+            scenario,
+            terms: &terms,
+        };
         let mut solved = Solved::new(brief, encode_named(brief))?;
         let broken = &solved.encoded.problem.penalties[BROKEN];
         kept |= evaluate(broken, &solved.values) <= solved.encoded.layout.least_shortfall();
@@ -37,7 +48,10 @@ pub fn check(model: &Model) -> Result<(), Error> {
 
 fn extremes(model: &Model) -> Vec<Scenario> {
     let mut scenarios = Vec::new();
-    for wet in [false, true].into_iter().filter(|&wet| !wet || !model.terms.rules.is_empty()) {
+    for wet in [false, true]
+        .into_iter()
+        .filter(|&wet| !wet || !model.terms.rules.is_empty())
+    {
         let mut volumes = model.average_future();
         for (cell, volume) in volumes.iter_mut().enumerate().skip(model.years) {
             let (low, high) = model.quantity(cell / model.years).range(cell % model.years);
@@ -48,7 +62,8 @@ fn extremes(model: &Model) -> Vec<Scenario> {
             if let DryYears::When { allocation, .. } = model.dry_years {
                 for (year, dryness) in scenario.dryness.iter_mut().enumerate() {
                     let (low, high) = model.quantity(1 + allocation).range(year);
-                    *dryness = model.dryness(year, |_| if rather == Dryness::Dry { low } else { high });
+                    *dryness =
+                        model.dryness(year, |_| if rather == Dryness::Dry { low } else { high });
                 }
             }
             if !scenarios.contains(&scenario) {
@@ -62,17 +77,31 @@ fn extremes(model: &Model) -> Vec<Scenario> {
 impl Solved<'_> {
     /// The first rule that breaks, and the rules of that year or of all years that push it.
     fn conflict(&mut self) -> Error {
-        let (layout, broken) = (&self.encoded.layout, &self.encoded.problem.penalties[BROKEN]);
-        let lapses = layout.lapses.iter().filter(|lapse| broken.iter().any(|term| term.0 == lapse.variable));
-        let mut lapses = lapses.filter(|lapse| self.values[lapse.variable.index()] > layout.least_shortfall() / 1024.0);
-        let Some(first) = lapses.next() else { return Error::Numerical };
+        let (layout, broken) = (
+            &self.encoded.layout,
+            &self.encoded.problem.penalties[BROKEN],
+        );
+        let lapses = layout
+            .lapses
+            .iter()
+            .filter(|lapse| broken.iter().any(|term| term.0 == lapse.variable));
+        let mut lapses = lapses.filter(|lapse| {
+            self.values[lapse.variable.index()] > layout.least_shortfall() / 1024.0
+        });
+        let Some(first) = lapses.next() else {
+            return Error::Numerical;
+        };
         let mut rules = alloc::vec![first.rule.clone()];
         for easing in &self.encoded.names.easings {
-            let pushes = easing.year.is_none_or(|year| year <= first.year) && self.simplex.rates(&easing.shifts)[BROKEN] < 0.0;
+            let pushes = easing.year.is_none_or(|year| year <= first.year)
+                && self.simplex.rates(&easing.shifts)[BROKEN] < 0.0;
             if pushes && !rules.contains(&easing.rule) {
                 rules.push(easing.rule.clone());
             }
         }
-        Error::Conflict { year: first.year, rules }
+        Error::Conflict {
+            year: first.year,
+            rules,
+        }
     }
 }

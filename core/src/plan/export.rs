@@ -12,20 +12,30 @@ use crate::lp::mps;
 
 /// An MPS file whose optimum is the plan's total cost. Shortfalls are fixed at the plan's own.
 pub fn export(brief: Brief) -> Result<String, Error> {
-    let Solved { encoded, values, .. } = Solved::new(brief, encode_named(brief.checked()?))?;
+    let Solved {
+        encoded, values, ..
+    } = Solved::new(brief, encode_named(brief.checked()?))?;
     let mut problem = encoded.problem;
     for &(variable, _) in problem.penalties.iter().flatten() {
         let j = variable.index();
         // The least shortfall leaves no slack, so its last bits could make the file infeasible.
         let margin = 1e-13 * encoded.layout.scale;
-        let fixed = if values[j] > margin { values[j] + margin } else { 0.0 };
+        let fixed = if values[j] > margin {
+            values[j] + margin
+        } else {
+            0.0
+        };
         (problem.lower[j], problem.upper[j]) = (fixed, fixed);
     }
     let mut taken = BTreeSet::new();
     let names: Vec<String> = (encoded.names.labels.iter().enumerate())
         .map(|(j, label)| {
             let name = portable(label);
-            if taken.insert(name.clone()) { name } else { format!("{name}~{j}") }
+            if taken.insert(name.clone()) {
+                name
+            } else {
+                format!("{name}~{j}")
+            }
         })
         .collect();
     let mut text = String::new();
@@ -35,5 +45,8 @@ pub fn export(brief: Brief) -> Result<String, Error> {
 
 fn portable(label: &str) -> String {
     let plain = |letter: char| letter.is_ascii_alphanumeric() || "._-".contains(letter);
-    label.chars().map(|letter| if plain(letter) { letter } else { '_' }).collect()
+    label
+        .chars()
+        .map(|letter| if plain(letter) { letter } else { '_' })
+        .collect()
 }

@@ -33,9 +33,18 @@ impl Solved<'_> {
             let at = &self.encoded.layout.years[after];
             let share = |stage| self.brief.model.cut_share(stage, year.year);
             let cuts = at.cuts.iter().enumerate();
-            let mut direction: Vec<_> =
-                cuts.map(|(stage, &variable)| Shift { variable, end: End::Upper, step: share(stage) }).collect();
-            direction.push(Shift { variable: at.covered, end: End::Lower, step: 1.0 });
+            let mut direction: Vec<_> = cuts
+                .map(|(stage, &variable)| Shift {
+                    variable,
+                    end: End::Upper,
+                    step: share(stage),
+                })
+                .collect();
+            direction.push(Shift {
+                variable: at.covered,
+                end: End::Lower,
+                step: 1.0,
+            });
             let discount = self.encoded.layout.discounts[after];
             year.marginal_cost = self.cost_slope(&direction)?.map(|slope| slope / discount);
         }
@@ -51,11 +60,20 @@ impl Solved<'_> {
         let easings = core::mem::take(&mut self.encoded.names.easings);
         let far = 1e4 * self.encoded.layout.scale;
         let mut binding = Vec::new();
-        for Easing { rule, year, limit, shifts, unit } in easings {
+        for Easing {
+            rule,
+            year,
+            limit,
+            shifts,
+            unit,
+        } in easings
+        {
             if !self.may_gain(&shifts) {
                 continue;
             }
-            let Some(slope) = self.cost_slope(&shifts)?.filter(|&slope| slope < 0.0) else { continue };
+            let Some(slope) = self.cost_slope(&shifts)?.filter(|&slope| slope < 0.0) else {
+                continue;
+            };
             let mut holds_for = None;
             if with_ranges {
                 // A minimum can fall no further than 0.
@@ -63,9 +81,19 @@ impl Solved<'_> {
                 let most = if is_minimum { limit / unit } else { far };
                 let reach = self.simplex.slopes_hold(&shifts, self.nudge(), most);
                 let reach = reach.map_err(|stop| Error::of_stop(stop, self.brief.model))?;
-                holds_for = Some(if reach >= far { f64::INFINITY } else { reach * unit });
+                holds_for = Some(if reach >= far {
+                    f64::INFINITY
+                } else {
+                    reach * unit
+                });
             }
-            binding.push(Binding { rule, year, limit, worth: -slope / unit, holds_for });
+            binding.push(Binding {
+                rule,
+                year,
+                limit,
+                worth: -slope / unit,
+                holds_for,
+            });
         }
         // Equal worths keep the order of years, whatever their last bits.
         binding.sort_by(|a, b| (b.worth as f32).total_cmp(&(a.worth as f32)));
@@ -79,28 +107,48 @@ impl Solved<'_> {
         let missed = self.encoded.problem.penalties.len() - 1;
         let mut causes = Vec::new();
         for same in easings.chunk_by(|a, b| a.rule == b.rule) {
-            let direction: Vec<Shift> = same.iter().flat_map(|easing| easing.shifts.clone()).collect();
+            let direction: Vec<Shift> = same
+                .iter()
+                .flat_map(|easing| easing.shifts.clone())
+                .collect();
             if !self.may_gain(&direction) {
                 continue;
             }
             let slopes = self.slopes(&direction)?;
-            let first = [BROKEN, UNSERVED, missed].into_iter().find(|&level| slopes[level] != 0.0);
+            let first = [BROKEN, UNSERVED, missed]
+                .into_iter()
+                .find(|&level| slopes[level] != 0.0);
             // More water for demand is the news, even where it also mends a broken rule.
             let helps = |level: &usize| slopes[*level] < 0.0;
-            let Some(level) = first.filter(helps).map(|first| Some(UNSERVED).filter(helps).unwrap_or(first)) else {
+            let Some(level) = first
+                .filter(helps)
+                .map(|first| Some(UNSERVED).filter(helps).unwrap_or(first))
+            else {
                 continue;
             };
             let binds = |easing: &&Easing| self.simplex.rates(&easing.shifts)[level] < 0.0;
-            let mut years: Vec<usize> = same.iter().filter(binds).filter_map(|easing| easing.year).collect();
+            let mut years: Vec<usize> = same
+                .iter()
+                .filter(binds)
+                .filter_map(|easing| easing.year)
+                .collect();
             years.dedup();
             causes.push(Cause {
                 rule: same[0].rule.clone(),
                 years,
-                relieves: if level == UNSERVED { Relief::Unserved } else { Relief::Missed },
+                relieves: if level == UNSERVED {
+                    Relief::Unserved
+                } else {
+                    Relief::Missed
+                },
                 per_unit: -slopes[level] / same[0].unit,
             });
         }
-        causes.sort_by(|a, b| a.relieves.cmp(&b.relieves).then((b.per_unit as f32).total_cmp(&(a.per_unit as f32))));
+        causes.sort_by(|a, b| {
+            a.relieves
+                .cmp(&b.relieves)
+                .then((b.per_unit as f32).total_cmp(&(a.per_unit as f32)))
+        });
         Ok(causes)
     }
 }

@@ -58,7 +58,13 @@ impl<'a> Solved<'a> {
         let mut values = Vec::new();
         let fell_back = lp::solve_or_fall_back(&mut simplex, &encoded.problem, &[], &mut values)
             .map_err(|stop| Error::of_stop(stop, brief.model))?;
-        Ok(Self { brief, encoded, simplex, values, has_basis: !fell_back })
+        Ok(Self {
+            brief,
+            encoded,
+            simplex,
+            values,
+            has_basis: !fell_back,
+        })
     }
 
     /// Takes microlp's plan where it is better. Where the two agree the re-solver's stands, so that
@@ -68,14 +74,24 @@ impl<'a> Solved<'a> {
         if !self.has_basis || problem.variable_count() > MOST_CROSS_CHECKED {
             return;
         }
-        let Some(Ok(other)) = lp::second_opinion(problem, &[]) else { return };
+        let Some(Ok(other)) = lp::second_opinion(problem, &[]) else {
+            return;
+        };
         let volume = 1e-7 * self.encoded.layout.scale;
-        let mut gains = problem.penalties.iter().map(|form| evaluate(form, &self.values) - evaluate(form, &other));
+        let mut gains = problem
+            .penalties
+            .iter()
+            .map(|form| evaluate(form, &self.values) - evaluate(form, &other));
         let least = self.encoded.layout.least_shortfall();
         let better = match gains.find(|gain| gain.abs() > least) {
             Some(gain) => gain > volume,
             None => {
-                let size: f64 = problem.cost.iter().zip(&other).map(|(cost, value)| (cost * value).abs()).sum();
+                let size: f64 = problem
+                    .cost
+                    .iter()
+                    .zip(&other)
+                    .map(|(cost, value)| (cost * value).abs())
+                    .sum();
                 problem.cost_of(&self.values) - problem.cost_of(&other) > 1e-7 * size
             }
         };

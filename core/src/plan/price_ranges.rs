@@ -13,15 +13,23 @@ const PROHIBITIVE: f64 = 1e4;
 impl Solved<'_> {
     pub(super) fn price_ranges(&mut self) -> Result<Vec<PriceRange>, Error> {
         let model = self.brief.model;
-        let dearest = self.encoded.problem.cost.iter().fold(0.0, |most, cost| cost.abs().max(most));
+        let dearest = self
+            .encoded
+            .problem
+            .cost
+            .iter()
+            .fold(0.0, |most, cost| cost.abs().max(most));
         let dearest = if dearest > 0.0 { dearest } else { 1.0 };
         let exists = |flow: &Flow| !matches!(*flow, Flow::Deposit(bank) if model.banks[bank].deposit.is_none());
         let mut ranges = Vec::new();
         for flow in model.flows().filter(exists) {
             let (index, layout) = (model.flow_index(flow), &self.encoded.layout);
             let years = layout.years.iter().zip(&layout.discounts);
-            let prices: Vec<f64> =
-                years.map(|(year, discount)| self.encoded.problem.cost[year.flows[index].index()] / discount).collect();
+            let prices: Vec<f64> = years
+                .map(|(year, discount)| {
+                    self.encoded.problem.cost[year.flows[index].index()] / discount
+                })
+                .collect();
             let cheapest = prices.iter().copied().fold(f64::INFINITY, f64::min);
             ranges.push(PriceRange {
                 flow,
@@ -34,7 +42,12 @@ impl Solved<'_> {
     }
 
     /// The size of the least change of a flow's price, up to `most`, that changes the first year.
-    fn turning_point(&mut self, flow: usize, most: f64, dearest: f64) -> Result<Option<f64>, Error> {
+    fn turning_point(
+        &mut self,
+        flow: usize,
+        most: f64,
+        dearest: f64,
+    ) -> Result<Option<f64>, Error> {
         let (mut same, mut changed) = (0.0, most.abs().min(dearest / 1024.0));
         while !self.first_year_changes(flow, changed.copysign(most))? {
             if changed >= most.abs() {
@@ -62,7 +75,9 @@ impl Solved<'_> {
         match self.simplex.solve(&[]) {
             Ok(()) => {
                 let mut decided = layout.years[0].flows.iter().chain(&layout.years[0].cuts);
-                Ok(decided.any(|&at| (self.simplex.value(at) - self.values[at.index()]).abs() > 1e-8 * layout.scale))
+                Ok(decided.any(|&at| {
+                    (self.simplex.value(at) - self.values[at.index()]).abs() > 1e-8 * layout.scale
+                }))
             }
             Err(Stop::Unbounded) => Ok(true),
             Err(stop) => Err(Error::of_stop(stop, self.brief.model)),

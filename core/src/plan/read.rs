@@ -7,7 +7,13 @@ use super::{Miss, Plan, YearPlan};
 use crate::encode::{Brief, Encoded};
 use crate::lp::Variable;
 
-pub fn plan(brief: Brief, Encoded { problem, layout, .. }: &Encoded, values: &[f64]) -> Plan {
+pub fn plan(
+    brief: Brief,
+    Encoded {
+        problem, layout, ..
+    }: &Encoded,
+    values: &[f64],
+) -> Plan {
     let (model, scenario) = (brief.model, brief.scenario);
     let above = |least: f64, volume: f64| if volume > least { volume } else { 0.0 };
     let shortfall = |volume| above(layout.least_shortfall(), volume);
@@ -24,20 +30,33 @@ pub fn plan(brief: Brief, Encoded { problem, layout, .. }: &Encoded, values: &[f
             year,
             demand,
             dryness: scenario.dryness[year],
-            offered: (1..model.quantity_count()).map(|quantity| scenario.volume(quantity, year)).collect(),
+            offered: (1..model.quantity_count())
+                .map(|quantity| scenario.volume(quantity, year))
+                .collect(),
             cost: costs[after] / layout.discounts[after],
             unserved: shortfall(volume(&at.unserved)),
             surplus: shortfall(volume(&at.covered) - demand),
             marginal_cost: None,
             flows: at.flows.iter().map(volume).collect(),
             storage: at.storage.iter().map(volume).collect(),
-            carryover: at.carryover.iter().map(|at| at.as_ref().map_or(0.0, volume)).collect(),
+            carryover: at
+                .carryover
+                .iter()
+                .map(|at| at.as_ref().map_or(0.0, volume))
+                .collect(),
             cuts: at.cuts.iter().map(|at| shortfall(volume(at))).collect(),
         }
     });
-    let misses = layout.lapses.iter().filter(|lapse| shortfall(volume(&lapse.variable)) > 0.0);
+    let misses = layout
+        .lapses
+        .iter()
+        .filter(|lapse| shortfall(volume(&lapse.variable)) > 0.0);
     let mut misses: Vec<Miss> = misses
-        .map(|lapse| Miss { rule: lapse.rule.clone(), year: lapse.year, volume: volume(&lapse.variable) })
+        .map(|lapse| Miss {
+            rule: lapse.rule.clone(),
+            year: lapse.year,
+            volume: volume(&lapse.variable),
+        })
         .collect();
     misses.sort_by_key(|miss| miss.year);
     let closing = layout.years.len();

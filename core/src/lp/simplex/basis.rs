@@ -71,18 +71,27 @@ impl Basis {
             Some(&value) => value,
             None => data.levels[level].cost(variable),
         };
-        if value.abs() > data.levels[level].tolerance { value } else { 0.0 }
+        if value.abs() > data.levels[level].tolerance {
+            value
+        } else {
+            0.0
+        }
     }
 
     /// The first reduced cost that is not 0, among the levels before `end`.
     #[inline]
     pub fn leading(&self, data: &Scaled, variable: usize, end: usize) -> f64 {
-        let nonzero = |level| Some(self.reduced(data, level, variable)).filter(|&value| value != 0.0);
+        let nonzero =
+            |level| Some(self.reduced(data, level, variable)).filter(|&value| value != 0.0);
         let first = data.first_level[variable] as usize;
         let found = if first < data.cost_level() {
             (first.min(self.live[0])..end).find_map(nonzero)
         } else {
-            self.live.iter().copied().take_while(|&level| level < end).find_map(nonzero)
+            self.live
+                .iter()
+                .copied()
+                .take_while(|&level| level < end)
+                .find_map(nonzero)
         };
         found.unwrap_or(0.0)
     }

@@ -175,7 +175,12 @@ impl Simplex {
 
     pub fn values_into(&self, out: &mut Vec<f64>) {
         out.clear();
-        out.extend(self.values.iter().zip(&self.data.scale).map(|(value, scale)| value * scale));
+        out.extend(
+            self.values
+                .iter()
+                .zip(&self.data.scale)
+                .map(|(value, scale)| value * scale),
+        );
     }
 
     /// The rate at which the cost changes with the bound that the variable rests on: a column's
@@ -198,7 +203,9 @@ impl Simplex {
         for &(j, weight) in &self.proof {
             weights[j] = -weight / self.data.scale[j];
         }
-        (0..self.excess.len()).map(|row| weights[self.data.row_variable(row)]).collect()
+        (0..self.excess.len())
+            .map(|row| weights[self.data.row_variable(row)])
+            .collect()
     }
 
     pub fn snapshot(&mut self) -> Result<Snapshot, Stop> {
@@ -216,7 +223,9 @@ impl Simplex {
 /// By variable: whether its bounds are equal at all parameters.
 fn always_fixed(problem: &Problem) -> Vec<bool> {
     let count = problem.variable_count();
-    let mut fixed: Vec<bool> = (0..count).map(|j| problem.lower[j] == problem.upper[j]).collect();
+    let mut fixed: Vec<bool> = (0..count)
+        .map(|j| problem.lower[j] == problem.upper[j])
+        .collect();
     let mut links: Vec<_> = problem.links.iter().collect();
     links.sort_by_key(|link| (link.variable, link.parameter));
     for same in links.chunk_by(|a, b| (a.variable, a.parameter) == (b.variable, b.parameter)) {

@@ -18,16 +18,20 @@ impl Simplex {
             let weight = self.compute_pivot_row(position);
             let bounds = (&self.lower[..], &self.upper[..]);
             let excess = self.excess[position];
-            let outcome = match self.ratio.run((&self.data, &self.basis), bounds, &self.pivot_row, excess) {
-                Ok(entering) => Ok(self.pivot(position, entering, weight, fresh)),
-                Err(left) if self.is_rounding(left) => {
-                    self.infeasible.set(position, false);
-                    self.clear_rows();
-                    continue;
-                }
-                Err(_) if !fresh => Ok(false),
-                Err(_) => self.prove_infeasible(excess).map(|()| false),
-            };
+            let outcome =
+                match self
+                    .ratio
+                    .run((&self.data, &self.basis), bounds, &self.pivot_row, excess)
+                {
+                    Ok(entering) => Ok(self.pivot(position, entering, weight, fresh)),
+                    Err(left) if self.is_rounding(left) => {
+                        self.infeasible.set(position, false);
+                        self.clear_rows();
+                        continue;
+                    }
+                    Err(_) if !fresh => Ok(false),
+                    Err(_) => self.prove_infeasible(excess).map(|()| false),
+                };
             self.clear_rows();
             worked = true;
             fresh = !outcome? || self.basis.factor.is_worn();
@@ -50,7 +54,8 @@ impl Simplex {
     fn choose_leaving(&self) -> Option<usize> {
         let (mut chosen, mut best) = (None, 0.0);
         self.infeasible.for_each(|position| {
-            let merit = self.excess[position] * self.excess[position] / self.basis.weights[position];
+            let merit =
+                self.excess[position] * self.excess[position] / self.basis.weights[position];
             if merit > best || chosen.is_none() {
                 (chosen, best) = (Some(position), merit);
             }
@@ -66,7 +71,8 @@ impl Simplex {
         let mut weight = 0.0;
         self.inverse_row.for_each(|rank, value| {
             weight += value * value;
-            self.pivot_row.add_line(self.data.rows.line(factor.row_at(rank)), value);
+            self.pivot_row
+                .add_line(self.data.rows.line(factor.row_at(rank)), value);
         });
         weight
     }
@@ -74,7 +80,8 @@ impl Simplex {
     /// Whether an excess that no pivot can remove is within the rounding of its row's terms.
     fn is_rounding(&self, excess: f64) -> bool {
         let mut size = 0.0;
-        self.pivot_row.for_each(|j, entry| size += (entry * self.values[j]).abs());
+        self.pivot_row
+            .for_each(|j, entry| size += (entry * self.values[j]).abs());
         excess <= 4.0 * FEASIBLE + 1e-14 * size
     }
 
@@ -85,7 +92,12 @@ impl Simplex {
         self.pivot_row.for_each(|j, entry| {
             if entry.abs() > LEAST_PIVOT {
                 let weight = -entry * excess.signum();
-                sound &= if weight > 0.0 { self.lower[j] } else { self.upper[j] }.is_finite();
+                sound &= if weight > 0.0 {
+                    self.lower[j]
+                } else {
+                    self.upper[j]
+                }
+                .is_finite();
                 self.proof.push((j, weight));
             }
         });
@@ -100,9 +112,14 @@ impl Simplex {
 
     /// Returns false, with nothing changed, if worn factors make the pivot doubtful.
     fn pivot(&mut self, position: usize, entering: usize, weight: f64, fresh: bool) -> bool {
-        self.basis.factor.load(&self.data.columns, entering, 1.0, &mut self.column);
+        self.basis
+            .factor
+            .load(&self.data.columns, entering, 1.0, &mut self.column);
         self.basis.factor.solve(&mut self.column);
-        let (by_column, by_row) = (self.column.values[position], self.pivot_row.values[entering]);
+        let (by_column, by_row) = (
+            self.column.values[position],
+            self.pivot_row.values[entering],
+        );
         let sound = (by_column - by_row).abs() <= 1e-9 * by_row.abs() && by_row.abs() > 1e-7;
         if by_column * by_row <= 0.0 || !(sound || fresh) {
             self.column.clear();
@@ -125,7 +142,11 @@ impl Simplex {
 
         self.values[leaving] = bound;
         self.values[entering] += step;
-        self.basis.sides[leaving] = if self.fixed[leaving] { Side::Fixed } else { side };
+        self.basis.sides[leaving] = if self.fixed[leaving] {
+            Side::Fixed
+        } else {
+            side
+        };
         self.basis.sides[entering] = Side::Basic;
         self.basis.variables[position] = entering as u32;
         self.measure_excess(position);
@@ -150,7 +171,8 @@ impl Simplex {
             let step = basis.reduced(data, level, entering) / self.pivot_row.values[entering];
             let reduced = &mut basis.reduced[level][..];
             if step != 0.0 {
-                self.pivot_row.for_each(|j, entry| reduced[j] -= step * entry);
+                self.pivot_row
+                    .for_each(|j, entry| reduced[j] -= step * entry);
             }
             (reduced[entering], reduced[leaving]) = (0.0, -step);
         }
@@ -182,7 +204,9 @@ impl Simplex {
                 Side::Lower => (Side::Upper, self.upper[j]),
                 _ => (Side::Lower, self.lower[j]),
             };
-            self.basis.factor.load(&self.data.columns, j, self.values[j] - value, &mut change);
+            self.basis
+                .factor
+                .load(&self.data.columns, j, self.values[j] - value, &mut change);
             (self.basis.sides[j], self.values[j]) = (side, value);
         }
         self.basis.factor.solve(&mut change);

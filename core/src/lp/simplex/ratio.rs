@@ -47,7 +47,9 @@ impl RatioTest {
             if self.candidates.is_empty() {
                 core::mem::swap(&mut self.candidates, &mut self.last_resorts);
             }
-            let Some(least) = self.least(data, basis) else { return Err(left) };
+            let Some(least) = self.least(data, basis) else {
+                return Err(left);
+            };
             let j = least.variable as usize;
             left -= (upper[j] - lower[j]) * pivot_row.values[j].abs();
             if left <= FEASIBLE {
@@ -69,7 +71,12 @@ impl RatioTest {
             let helps = (entry > LEAST_PIVOT) & matches!(side, Side::Lower | Side::Free)
                 | (entry < -LEAST_PIVOT) & matches!(side, Side::Upper | Side::Free);
             if helps {
-                let candidate = Candidate { variable: j as u32, place: 0, reciprocal: 1.0 / entry, ratio: 0.0 };
+                let candidate = Candidate {
+                    variable: j as u32,
+                    place: 0,
+                    reciprocal: 1.0 / entry,
+                    ratio: 0.0,
+                };
                 if (data.first_level[j] as usize) < first_live {
                     self.last_resorts.push(candidate);
                 } else {
@@ -85,10 +92,15 @@ impl RatioTest {
         self.tied.clear();
         for (place, candidate) in self.candidates.iter().enumerate() {
             level = level.min(data.first_level[candidate.variable as usize] as usize);
-            self.tied.push(Candidate { place: place as u32, ..*candidate });
+            self.tied.push(Candidate {
+                place: place as u32,
+                ..*candidate
+            });
         }
         while self.tied.len() > 1 && level < data.levels.len() {
-            let bears = |candidate: &Candidate| data.first_level[candidate.variable as usize] as usize <= level;
+            let bears = |candidate: &Candidate| {
+                data.first_level[candidate.variable as usize] as usize <= level
+            };
             if !basis.reduced[level].is_empty() || self.tied.iter().any(bears) {
                 let tolerance = data.levels[level].tolerance;
                 let mut bound = f64::INFINITY;
@@ -103,6 +115,9 @@ impl RatioTest {
             level += 1;
         }
         let size = |candidate: &Candidate| candidate.reciprocal.abs();
-        self.tied.iter().copied().min_by(|a, b| size(a).total_cmp(&size(b)))
+        self.tied
+            .iter()
+            .copied()
+            .min_by(|a, b| size(a).total_cmp(&size(b)))
     }
 }

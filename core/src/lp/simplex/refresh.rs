@@ -48,7 +48,12 @@ impl Simplex {
         self.repriced = false;
         basis.live.clear();
         for (index, level) in data.levels.iter().enumerate() {
-            let borne = || level.costs.iter().any(|cost| basis.sides[cost.index as usize] == Side::Basic);
+            let borne = || {
+                level
+                    .costs
+                    .iter()
+                    .any(|cost| basis.sides[cost.index as usize] == Side::Basic)
+            };
             if index < data.cost_level() && !borne() {
                 basis.reduced[index].clear();
                 continue;
@@ -63,7 +68,11 @@ impl Simplex {
             basis.factor.solve_transposed(duals);
             let mut largest = 0.0f64;
             duals.drain(|rank, dual| {
-                largest = if dual.abs() > largest { dual.abs() } else { largest };
+                largest = if dual.abs() > largest {
+                    dual.abs()
+                } else {
+                    largest
+                };
                 for (variable, value) in data.rows.iter(basis.factor.row_at(rank)) {
                     reduced[variable] -= dual * value;
                 }
@@ -140,12 +149,15 @@ impl Simplex {
             let value = self.resting(j);
             self.values[j] = value;
             if value != 0.0 {
-                self.basis.factor.load(&self.data.columns, j, -value, &mut self.column);
+                self.basis
+                    .factor
+                    .load(&self.data.columns, j, -value, &mut self.column);
             }
         }
         self.basis.factor.solve(&mut self.column);
         let (values, variables) = (&mut self.values, &self.basis.variables);
-        self.column.drain(|position, value| values[variables[position] as usize] = value);
+        self.column
+            .drain(|position, value| values[variables[position] as usize] = value);
         for position in 0..self.excess.len() {
             self.measure_excess(position);
         }
@@ -154,9 +166,13 @@ impl Simplex {
     #[inline(always)]
     pub(super) fn measure_excess(&mut self, position: usize) {
         let j = self.basis.variables[position] as usize;
-        let (below, above) = (self.values[j] - self.lower[j], self.values[j] - self.upper[j]);
+        let (below, above) = (
+            self.values[j] - self.lower[j],
+            self.values[j] - self.upper[j],
+        );
         self.excess[position] = if below < 0.0 { below } else { above };
-        self.infeasible.set(position, (below < -FEASIBLE) | (above > FEASIBLE));
+        self.infeasible
+            .set(position, (below < -FEASIBLE) | (above > FEASIBLE));
     }
 
     /// The primal residual check. A value that is not a number fails it.
@@ -165,7 +181,10 @@ impl Simplex {
         (0..rows.len()).all(|row| {
             let residual = rows.dot(row, &self.values).abs();
             residual <= FEASIBLE || {
-                let largest = self.values.iter().fold(0.0, |most, value| value.abs().max(most));
+                let largest = self
+                    .values
+                    .iter()
+                    .fold(0.0, |most, value| value.abs().max(most));
                 residual <= 1e-12 * largest
             }
         })

@@ -28,7 +28,12 @@ impl Simplex {
     }
 
     /// How far along the direction its [`Simplex::slopes`] hold, up to `limit`.
-    pub fn slopes_hold(&mut self, direction: &[Shift], nudge: f64, limit: f64) -> Result<f64, Stop> {
+    pub fn slopes_hold(
+        &mut self,
+        direction: &[Shift],
+        nudge: f64,
+        limit: f64,
+    ) -> Result<f64, Stop> {
         self.excursion(direction, |this| {
             this.advance(direction, nudge)?;
             let (first, mut gone) = (this.rates(direction), nudge);
@@ -51,11 +56,17 @@ impl Simplex {
 
     /// The rates by the present duals. None is above the true slope.
     pub fn rates(&self, direction: &[Shift]) -> Vec<f64> {
-        let resting = || direction.iter().filter(|shift| self.rests_on(shift.variable.index(), shift.end));
+        let resting = || {
+            direction
+                .iter()
+                .filter(|shift| self.rests_on(shift.variable.index(), shift.end))
+        };
         (0..=self.data.cost_level())
             .map(|level| {
                 let terms = resting().map(|shift| shift.step * self.dual_at(level, shift.variable));
-                let (sum, size) = terms.fold((0.0, 0.0), |(sum, size), term| (sum + term, size + term.abs()));
+                let (sum, size) = terms.fold((0.0, 0.0), |(sum, size), term| {
+                    (sum + term, size + term.abs())
+                });
                 if sum.abs() > 1e-9 * size { sum } else { 0.0 }
             })
             .collect()
@@ -65,13 +76,20 @@ impl Simplex {
         match self.basis.sides[j] {
             Side::Lower => end == End::Lower,
             Side::Upper => end == End::Upper,
-            Side::Fixed => (end == End::Upper) == (self.basis.leading(&self.data, j, self.data.levels.len()) < 0.0),
+            Side::Fixed => {
+                (end == End::Upper)
+                    == (self.basis.leading(&self.data, j, self.data.levels.len()) < 0.0)
+            }
             Side::Basic | Side::Free => false,
         }
     }
 
     /// Runs `trip`, then puts the direction's bounds back exactly as they were.
-    fn excursion<T>(&mut self, direction: &[Shift], trip: impl FnOnce(&mut Self) -> Result<T, Stop>) -> Result<T, Stop> {
+    fn excursion<T>(
+        &mut self,
+        direction: &[Shift],
+        trip: impl FnOnce(&mut Self) -> Result<T, Stop>,
+    ) -> Result<T, Stop> {
         let mut home = Vec::new();
         for shift in direction {
             let j = shift.variable.index();
@@ -108,7 +126,9 @@ impl Simplex {
             let j = shift.variable.index();
             if self.basis.sides[j] != Side::Basic {
                 let value = self.resting(j);
-                self.basis.factor.load(&self.data.columns, j, self.values[j] - value, &mut change);
+                self.basis
+                    .factor
+                    .load(&self.data.columns, j, self.values[j] - value, &mut change);
                 self.values[j] = value;
             } else if let Some(position) = self.position(j) {
                 self.measure_excess(position);
@@ -122,12 +142,23 @@ impl Simplex {
     }
 
     fn position(&self, j: usize) -> Option<usize> {
-        self.basis.variables.iter().position(|&basic| basic as usize == j)
+        self.basis
+            .variables
+            .iter()
+            .position(|&basic| basic as usize == j)
     }
 
     /// How far the present basis stays feasible along a direction.
     fn room(&mut self, direction: &[Shift]) -> f64 {
-        let moves = || direction.iter().map(|s| (s.variable.index(), s.end, s.step / self.data.scale[s.variable.index()]));
+        let moves = || {
+            direction.iter().map(|s| {
+                (
+                    s.variable.index(),
+                    s.end,
+                    s.step / self.data.scale[s.variable.index()],
+                )
+            })
+        };
         let mut rates = Vector::new(self.values.len());
         let mut work = core::mem::take(&mut self.column);
         self.respond(moves(), &mut work, |j, rate| rates.add(j, rate));
@@ -135,10 +166,21 @@ impl Simplex {
         moves().for_each(|(j, _, _)| rates.add(j, 0.0));
         let mut room = f64::INFINITY;
         rates.for_each(|j, rate| {
-            let bound_rate = |end| -> f64 { moves().filter(|m| (m.0, m.1) == (j, end)).map(|m| m.2).sum() };
+            let bound_rate = |end| -> f64 {
+                moves()
+                    .filter(|m| (m.0, m.1) == (j, end))
+                    .map(|m| m.2)
+                    .sum()
+            };
             let gaps = [
-                (self.values[j] - self.lower[j], bound_rate(End::Lower) - rate),
-                (self.upper[j] - self.values[j], rate - bound_rate(End::Upper)),
+                (
+                    self.values[j] - self.lower[j],
+                    bound_rate(End::Lower) - rate,
+                ),
+                (
+                    self.upper[j] - self.values[j],
+                    rate - bound_rate(End::Upper),
+                ),
             ];
             for (gap, closing) in gaps {
                 if closing * self.data.scale[j] > FEASIBLE {
@@ -150,7 +192,12 @@ impl Simplex {
     }
 
     /// Reports how each variable moves, under this basis, when scaled bounds move.
-    fn respond(&self, moves: impl Iterator<Item = (usize, End, f64)>, work: &mut Vector, mut report: impl FnMut(usize, f64)) {
+    fn respond(
+        &self,
+        moves: impl Iterator<Item = (usize, End, f64)>,
+        work: &mut Vector,
+        mut report: impl FnMut(usize, f64),
+    ) {
         for (j, end, step) in moves {
             let rests = match self.basis.sides[j] {
                 Side::Fixed => end == End::Lower,
@@ -171,11 +218,17 @@ impl Simplex {
         let mut work = core::mem::take(&mut self.column);
         let mut lines = Lines::default();
         let mut add = |moves: &mut dyn Iterator<Item = (usize, End, f64)>| {
-            self.respond(moves, &mut work, |j, rate| lines.push(j, rate * self.data.scale[j]));
+            self.respond(moves, &mut work, |j, rate| {
+                lines.push(j, rate * self.data.scale[j])
+            });
             lines.close();
         };
         for parameter in 0..parameters as u32 {
-            let links = self.data.links.iter().filter(|(link, _)| link.parameter == parameter);
+            let links = self
+                .data
+                .links
+                .iter()
+                .filter(|(link, _)| link.parameter == parameter);
             add(&mut links.map(|(link, _)| (link.variable.index(), link.end, link.factor)));
         }
         let (mut lower, mut upper) = (self.lower.clone(), self.upper.clone());
@@ -185,7 +238,8 @@ impl Simplex {
                 End::Upper => upper[link.variable.index()] = bound,
             }
         }
-        add(&mut (0..lower.len()).flat_map(|j| [(j, End::Lower, lower[j]), (j, End::Upper, upper[j])]));
+        add(&mut (0..lower.len())
+            .flat_map(|j| [(j, End::Lower, lower[j]), (j, End::Upper, upper[j])]));
         self.column = work;
         lines.transposed(self.values.len())
     }
@@ -199,6 +253,11 @@ impl Simplex {
     /// After [`Stop::Infeasible`], real weights on the variables whose sum must be 0 but cannot,
     /// and the margin by which it must miss.
     pub(in crate::lp) fn proof(&self) -> (impl Iterator<Item = (usize, f64)> + '_, f64) {
-        (self.proof.iter().map(|&(j, weight)| (j, weight / self.data.scale[j])), 4.0 * FEASIBLE)
+        (
+            self.proof
+                .iter()
+                .map(|&(j, weight)| (j, weight / self.data.scale[j])),
+            4.0 * FEASIBLE,
+        )
     }
 }
