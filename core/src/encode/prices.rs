@@ -54,7 +54,7 @@ impl Builder<'_> {
                 &listed
             }
         };
-        let by_dryness = Dryness::ALL.map(|dryness| price.slices_when(dryness));
+        let by_dryness = Dryness::ALL.map(|dryness| price.slices_in(dryness));
         let now = by_dryness[self.brief.scenario.dryness[year] as usize];
         let lists = match self.dryness_varies(year) && by_dryness[0] != by_dryness[1] {
             true => &by_dryness[..2],
@@ -142,7 +142,7 @@ pub fn choose_slices(terms: &mut Terms, dryness: &[Dryness]) {
         .iter_mut()
         .filter(|price| price.dry_slices.is_some())
     {
-        price.slices = price.slices_when(dryness[price.year]).to_vec();
+        price.slices = price.slices_in(dryness[price.year]).to_vec();
         price.dry_slices = None;
     }
 }

@@ -61,7 +61,7 @@ pub enum Amount {
 
 impl Price {
     /// A year that may be either takes the dearer list, by its first slice and then its last.
-    pub fn slices_when(&self, dryness: Dryness) -> &[Slice] {
+    pub fn slices_in(&self, dryness: Dryness) -> &[Slice] {
         let ends = |slices: &[Slice]| (slices[0].cost, slices[slices.len() - 1].cost);
         match (&self.dry_slices, dryness) {
             (Some(dry), Dryness::Dry) => dry,
