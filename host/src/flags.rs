@@ -2,6 +2,7 @@
 
 use acrefoot_core::chance::{Method, Reliability};
 
+use crate::analysis::run::Operation;
 use crate::engine::Kind;
 use crate::error::{Error, Result};
 use crate::report::format::{count, significant};
@@ -36,6 +37,8 @@ pub struct Common {
     /// Solve in the WASI component, or in the same code compiled into the program
     #[arg(long, value_enum, default_value_t)]
     pub engine: Kind,
+    #[command(flatten)]
+    pub plugins: crate::plugin::Options,
 }
 
 impl Common {
@@ -128,6 +131,39 @@ impl Promise {
     }
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum OperateFlag {
+    /// Knowing the whole future, as no agency can: a lower bound on risk
+    Foresight,
+    /// Planning afresh every year, on the mean or at a --reliability
+    Replan,
+    /// Keeping the plan made at a --reliability, whatever comes
+    Fixed,
+    /// As a policy plugin decides
+    Plugin,
+}
+
+impl OperateFlag {
+    pub fn with(self, reliability: Option<Reliability>) -> Result<Operation> {
+        match (self, reliability) {
+            (Self::Foresight, None) => Ok(Operation::Foresight),
+            (Self::Plugin, None) => Ok(Operation::Plugin),
+            (Self::Replan, _) => Ok(Operation::Replan(reliability)),
+            (Self::Fixed, Some(reliability)) => Ok(Operation::Fixed(reliability)),
+            (Self::Fixed, None) => Err(Error::input(
+                "--operate fixed",
+                "there is no plan to hold fixed",
+                "name one, such as --reliability 0.95 --method pooled",
+            )),
+            (Self::Foresight | Self::Plugin, Some(_)) => Err(Error::input(
+                "--reliability",
+                "neither foresight nor a plugin plans at a reliability",
+                "use it with --operate replan or --operate fixed",
+            )),
+        }
+    }
+}
+
 /// A number, or the points of a sweep: `FROM:TO:STEP` or `V1,V2,...`.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Values {
@@ -205,6 +241,10 @@ pub fn probability(text: &str) -> Parsed<f64> {
     } else {
         Err("give a share above 0 and below 1, such as 0.95 for 95%".into())
     }
+}
+
+pub fn probabilities(text: &str) -> Parsed<Values> {
+    Values::parse(text, probability)
 }
 
 fn demand_scales(text: &str) -> Parsed<Values> {

@@ -10,11 +10,13 @@ use crate::cli;
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::flags::{Common, Values};
+use crate::plugin::Plugins;
 use crate::study::Study;
 
 pub struct Session {
     /// Its model has the demand scale and the plugins' fixed terms in it.
     pub study: Arc<Study>,
+    pub plugins: Plugins,
     pub engine: Engine,
     /// The study as it was read, and the flags, for opening variants.
     unshaped: Study,
@@ -33,11 +35,14 @@ impl Session {
         for warning in &study.warnings {
             cli::warn(warning);
         }
+        let plugins = Plugins::load(&study, &flags.plugins)?;
+        plugins.bake(&mut study.model)?;
         let study = Arc::new(study);
         let engine = Engine::new(flags.engine, Arc::clone(&study));
         engine.with(|solver| solver.ask(Request::Check))?;
         Ok(Self {
             study,
+            plugins,
             engine,
             unshaped,
             flags: flags.clone(),
@@ -63,11 +68,13 @@ impl Session {
     /// Every file that was read, which no output may replace.
     pub fn inputs(&self) -> Vec<PathBuf> {
         let files = self.study.inputs.iter().map(|input| input.path.clone());
-        files.collect()
+        let tables = self.study.plugins.iter().map(|table| table.path.clone());
+        let plugins = self.flags.plugins.files.iter().cloned();
+        files.chain(tables).chain(plugins).collect()
     }
 
     /// What the plugins that look at a future's conditions lay over this scenario.
-    pub fn terms(&self, _scenario: &Scenario) -> Result<Terms> {
-        Ok(Terms::default())
+    pub fn terms(&self, scenario: &Scenario) -> Result<Terms> {
+        self.plugins.terms(self.model(), scenario)
     }
 }

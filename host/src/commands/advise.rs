@@ -1,10 +1,46 @@
 //! `acrefoot advise`.
 
+use std::path::PathBuf;
+
+use crate::analysis::advise::advise;
 use crate::error::Result;
+use crate::flags::{self, Common, Format, Sampling};
+use crate::report;
+use crate::session::Session;
+
+/// Certifying less than this would take more futures than a run may have.
+const LEAST_RISK: f64 = 1e-6;
 
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(mut_arg("samples", |samples| {
+    samples.help("How many futures to search on, and how many to validate on [default: to suit R]")
+}))]
+pub struct Args {
+    /// The model file
+    model: PathBuf,
+    /// The largest share of futures that may fail, such as 0.05
+    #[arg(long, value_name = "R", value_parser = max_risk, allow_hyphen_values = true)]
+    max_risk: f64,
+    #[command(flatten)]
+    sampling: Sampling,
+    #[command(flatten)]
+    common: Common,
+}
 
-pub fn run(_args: &Args) -> Result<String> {
-    unimplemented!()
+fn max_risk(text: &str) -> std::result::Result<f64, String> {
+    match flags::finite(text) {
+        Ok(risk) if !(LEAST_RISK..100.0).contains(&risk) => Err(format!(
+            "give a share from {LEAST_RISK} to below 1, such as 0.05 for 5%"
+        )),
+        _ => flags::probability(text),
+    }
+}
+
+pub fn run(args: &Args) -> Result<String> {
+    let session = Session::open(&args.model, &args.common)?;
+    let advice = advise(&session, args.max_risk, &args.sampling)?;
+    Ok(match args.common.format {
+        Format::Text => report::advise::text(&session, &advice),
+        Format::Json => report::advise::json(&session, &advice),
+    })
 }

@@ -1,10 +1,12 @@
 //! The line to the solver, in the component or native, on one thread or many.
 
+mod progress;
 mod solver;
 pub mod threads;
 
 use std::sync::{Arc, Mutex, PoisonError};
 
+pub use progress::Progress;
 pub use solver::Solver;
 
 use crate::error::Result;

@@ -1,16 +1,17 @@
 //! One solver, and a typed call for each of its requests.
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use acrefoot_core::chance::{Counted, Method, Reliability};
 use acrefoot_core::model::{Futures, Scenario, Terms};
 use acrefoot_core::operate::{self, Detail, Operate, Outcomes};
 use acrefoot_core::plan::{Analysis, Plan};
 use acrefoot_core::service::Service;
-use acrefoot_core::wire::{Batch, Case, Draw, Request, Response};
+use acrefoot_core::wire::{self, Batch, Case, Draw, Reply, Request, Response};
 
 use super::Kind;
 use crate::error::{Error, Result};
+use crate::sandbox::{SolverComponent, SolverInstance};
 use crate::study::Study;
 
 pub struct Solver {
@@ -21,6 +22,7 @@ pub struct Solver {
 
 enum Line {
     Native(Box<Service>),
+    Wasm(SolverInstance),
 }
 
 /// Sends a request, and unwraps the one response that it may have.
@@ -38,8 +40,12 @@ fn out_of_turn() -> Error {
 }
 
 impl Solver {
-    pub(super) fn start(_kind: Kind, study: Arc<Study>) -> Result<Self> {
-        let line = Line::Native(Box::default());
+    pub(super) fn start(kind: Kind, study: Arc<Study>) -> Result<Self> {
+        static COMPONENT: LazyLock<Result<SolverComponent>> = LazyLock::new(SolverComponent::load);
+        let line = match kind {
+            Kind::Native => Line::Native(Box::default()),
+            Kind::Wasm => Line::Wasm(COMPONENT.as_ref().map_err(Error::clone)?.instantiate()?),
+        };
         let load = Request::Load(Box::new(study.model.clone()));
         let mut solver = Self {
             line,
@@ -54,6 +60,9 @@ impl Solver {
     pub fn ask(&mut self, request: Request) -> Result<Response> {
         let reply = match &mut self.line {
             Line::Native(service) => service.answer(request),
+            Line::Wasm(instance) => {
+                wire::decode::<Reply>(&instance.call(&wire::encode(&request))?).flatten()
+            }
         };
         reply.map_err(|refusal| self.study.explain(refusal))
     }

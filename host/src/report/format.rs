@@ -138,6 +138,11 @@ impl Units {
         volume.abs() <= 1e-9 * self.scale
     }
 
+    /// A difference in volume that is too small to act on.
+    pub fn resolution(&self) -> f64 {
+        1e-4 * self.scale
+    }
+
     /// "23,600". A small volume gets more decimals, so that it never reads as none.
     pub fn bare_volume(&self, volume: f64) -> String {
         let decimals = decimals_for(self.scale, 4);

@@ -1,0 +1,188 @@
+//! How often a run fails, and what it costs.
+
+use acrefoot_core::operate::flag;
+use acrefoot_core::plan::Analysis;
+
+use super::plan::{self, Promised};
+use super::run::{Columns, Keep, Operation, Run};
+use super::spread::{Population, Spread};
+use crate::error::{Error, Result};
+
+/// The normal score of a two-sided 95% interval.
+pub const Z95: f64 = 1.959_963_984_540_054;
+
+pub struct Risk {
+    pub operation: Operation,
+    pub samples: usize,
+    pub failure: Failure,
+    pub planned_cut_rate: f64,
+    /// The share of futures in which some year's forecast could not be met.
+    pub forecast_unmet_rate: f64,
+    /// None where every future fails.
+    pub when_met: Option<Costs>,
+    pub overall: Costs,
+    /// Under `Fixed`, the plan that is held.
+    pub held: Option<Promised>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Failure {
+    pub count: usize,
+    pub rate: f64,
+    /// The 95% interval; None where the futures are not independent.
+    pub interval: Option<(f64, f64)>,
+    /// These two are rates, and sum to `rate`.
+    pub unserved: f64,
+    pub obligation_only: f64,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Costs {
+    pub average_annual: Spread,
+    pub first_year: Spread,
+}
+
+impl Risk {
+    /// Runs the futures, and keeps only the summary.
+    pub fn measure(run: &Run) -> Result<Self> {
+        Self::of(run, &run.columns(Keep::COSTS)?)
+    }
+
+    pub fn of(run: &Run, columns: &Columns) -> Result<Self> {
+        let samples = columns.flags.len();
+        let counts = Counts::of(&columns.flags);
+        let rate = |count: usize| count as f64 / samples as f64;
+        let overall = Costs::of(run, columns, None)?;
+        let held = match run.operation {
+            Operation::Fixed(level) => {
+                Some(plan::at_reliability(run.session, level, Analysis::Margins)?)
+            }
+            _ => None,
+        };
+        Ok(Self {
+            operation: run.operation,
+            samples,
+            failure: Failure {
+                count: counts.failed,
+                rate: rate(counts.failed),
+                interval: (run.sample.independent).then(|| wilson(counts.failed, samples)),
+                unserved: rate(counts.unserved),
+                obligation_only: rate(counts.failed - counts.unserved),
+            },
+            planned_cut_rate: rate(counts.cut),
+            forecast_unmet_rate: rate(counts.forecast_unmet),
+            when_met: match counts.failed {
+                0 => overall,
+                _ => Costs::of(run, columns, Some(&columns.flags))?,
+            },
+            overall: overall.ok_or_else(|| Error::Internal("no costs to summarise".into()))?,
+            held,
+        })
+    }
+
+    /// Whether this holds a fixed plan that does not exist, whose figures then mean little.
+    pub fn unreachable(&self) -> bool {
+        self.held.as_ref().is_some_and(|held| !held.reachable())
+    }
+
+    /// The mean over all futures of the average annual cost.
+    pub fn mean_cost(&self) -> f64 {
+        self.overall.average_annual.mean
+    }
+}
+
+impl Costs {
+    fn of(run: &Run, columns: &Columns, flags: Option<&[u8]>) -> Result<Option<Self>> {
+        let spread = |values| Spread::among(Population { values, flags }, run.threads);
+        let spreads = spread(&columns.total_cost)?.zip(spread(&columns.first_year_cost)?);
+        Ok(spreads.map(|(total, first_year)| Self {
+            average_annual: total.divided_by(run.session.model().years as f64),
+            first_year,
+        }))
+    }
+}
+
+/// How many futures carry each flag.
+pub struct Counts {
+    pub failed: usize,
+    unserved: usize,
+    cut: usize,
+    forecast_unmet: usize,
+}
+
+impl Counts {
+    pub fn of(flags: &[u8]) -> Self {
+        // Counting in bytes lets the compiler take many flags at a time.
+        let with = |bits: u8| -> usize {
+            let count = |chunk: &[u8]| chunk.iter().map(|f| u8::from(f & bits != 0)).sum::<u8>();
+            flags.chunks(224).map(count).map(usize::from).sum()
+        };
+        Self {
+            failed: with(flag::FAILED),
+            unserved: with(flag::UNSERVED),
+            cut: with(flag::PLANNED_CUT),
+            forecast_unmet: with(flag::FORECAST_UNMET),
+        }
+    }
+}
+
+/// Wilson's 95% interval for a share, whose upper end errs high when failures are few.
+pub fn wilson(count: usize, samples: usize) -> (f64, f64) {
+    let (k, n) = (count as f64, samples as f64);
+    let centre = k + Z95 * Z95 / 2.0;
+    let reach = Z95 * (k * (n - k) / n + Z95 * Z95 / 4.0).sqrt();
+    let [low, high] = [centre - reach, centre + reach].map(|end| end / (n + Z95 * Z95));
+    (
+        if count == 0 { 0.0 } else { low },
+        if count == samples { 1.0 } else { high },
+    )
+}
+
+/// How a run's first futures differ from microlp's answers for them.
+pub struct Verification {
+    pub samples: usize,
+    /// In total cost, relative.
+    pub largest_difference: f64,
+    /// The futures that fail in one solver and not the other, or in another way.
+    pub failure_disagreements: usize,
+    /// In the whole run.
+    pub fallbacks: u64,
+}
+
+impl Verification {
+    pub fn of(run: &Run, columns: &Columns, asked: usize) -> Result<Self> {
+        let samples = asked.min(columns.flags.len());
+        let check = run.with_microlp(samples)?;
+        let costs = check.total_cost.iter().zip(&columns.total_cost);
+        // A cost of zero, give or take rounding, is measured against the run's usual size.
+        let usual = check.total_cost.iter().map(|cost| cost.abs()).sum::<f64>() / samples as f64;
+        let floor = (1e-6 * usual).max(f64::MIN_POSITIVE);
+        let flags = check.flags.iter().zip(&columns.flags);
+        Ok(Self {
+            samples,
+            largest_difference: costs
+                .map(|(a, b)| (a - b).abs() / a.abs().max(b.abs()).max(floor))
+                .fold(0.0, f64::max),
+            failure_disagreements: flags.filter(|&(a, b)| (a ^ b) & flag::FAILED != 0).count(),
+            fallbacks: columns.fallbacks,
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The figures are SciPy's `binomtest(k, n).proportion_ci(method="wilson")`.
+    #[test]
+    fn the_interval_is_wilsons() {
+        for (count, samples, low, high) in [
+            (15, 1000, 0.009_110_9, 0.024_600_9),
+            (0, 20, 0.0, 0.161_125_2),
+            (29, 29, 0.883_030_2, 1.0),
+        ] {
+            let interval = wilson(count, samples);
+            assert!((interval.0 - low).abs() + (interval.1 - high).abs() < 1e-6);
+        }
+    }
+}

@@ -1,0 +1,141 @@
+//! Which futures a run takes, and what can be inferred from them.
+
+use std::ops::Range;
+use std::path::Path;
+
+use acrefoot_core::model::{Futures, Model, Record, Variation};
+use acrefoot_core::wire::{Batch, Draw};
+
+use crate::cli;
+use crate::error::Result;
+use crate::flags::Sampling;
+use crate::report::format::counted;
+use crate::session::Session;
+
+pub const DEFAULT_SAMPLES: usize = 10_000;
+
+pub struct Sample {
+    pub count: usize,
+    pub origin: Origin,
+    /// The quantities that vary from one future to the next.
+    pub quantities: Vec<usize>,
+    /// False for a record's runs, which share years, so that no interval applies.
+    pub independent: bool,
+}
+
+pub enum Origin {
+    Drawn { seed: u64 },
+    Given(Futures),
+}
+
+impl Sample {
+    /// The futures in `file`, or else those that the flags draw.
+    pub fn of_flags(session: &Session, flags: &Sampling, file: Option<&Path>) -> Result<Self> {
+        let model = session.model();
+        let Some(file) = file else {
+            return Ok(Self::drawn(
+                model,
+                flags.seed,
+                flags.samples,
+                DEFAULT_SAMPLES,
+            ));
+        };
+        let futures = session.study.read_futures(file)?;
+        let count = futures.count.min(flags.samples.unwrap_or(usize::MAX));
+        if flags.samples.is_some_and(|asked| asked != futures.count) {
+            let held = counted(futures.count, "future");
+            cli::warn(&format!("{} holds {held}; running {count}", file.display()));
+        }
+        Ok(Self {
+            count,
+            quantities: futures.quantities.clone(),
+            origin: Origin::Given(futures),
+            // The file may well hold that record's own runs.
+            independent: overlapping_record(model).is_none(),
+        })
+    }
+
+    /// `asked` futures, or about `usual`. A record by itself has one future a start year.
+    pub fn drawn(model: &Model, seed: u64, asked: Option<usize>, usual: usize) -> Self {
+        let quantities = model.uncertain_quantities();
+        let starts = overlapping_record(model).map(|record| record.values.len());
+        let count = match starts {
+            None => asked.unwrap_or(usual),
+            Some(starts) if records(model).count() == quantities.len() => {
+                if asked.is_some_and(|asked| asked > starts) {
+                    cli::warn(&format!(
+                        "the record gives only {}, one a start year; for more, add \
+                         sampling = \"bootstrap\" to it",
+                        counted(starts, "future")
+                    ));
+                }
+                asked.unwrap_or(starts).min(starts)
+            }
+            // Whole rounds of the record give each start year the same weight.
+            Some(starts) => asked.unwrap_or(usual.next_multiple_of(starts)),
+        };
+        Self {
+            count,
+            origin: Origin::Drawn { seed },
+            quantities,
+            independent: starts.is_none(),
+        }
+    }
+
+    pub fn seed(&self) -> Option<u64> {
+        match self.origin {
+            Origin::Drawn { seed } => Some(seed),
+            Origin::Given(_) => None,
+        }
+    }
+
+    /// The year of the record in which a member starts, where futures are its runs.
+    pub fn start_year(&self, model: &Model, member: usize) -> Option<i32> {
+        let record = self.seed().and(overlapping_record(model))?;
+        Some(record.first_year + (member % record.values.len()) as i32)
+    }
+
+    pub fn batch(&self, members: Range<usize>) -> Batch {
+        match &self.origin {
+            &Origin::Drawn { seed } => Batch::Drawn(Draw {
+                seed,
+                first: members.start as u64,
+                count: members.len(),
+            }),
+            Origin::Given(all) => Batch::Given(Futures {
+                quantities: all.quantities.clone(),
+                count: members.len(),
+                values: (all.values.chunks(all.count))
+                    .flat_map(|column| &column[members.clone()])
+                    .copied()
+                    .collect(),
+            }),
+        }
+    }
+
+    /// The volumes of some members.
+    pub fn futures(&self, session: &Session, members: Range<usize>) -> Result<Futures> {
+        match self.batch(members) {
+            Batch::Drawn(draw) => session.engine.with(|solver| solver.draw(draw)),
+            Batch::Given(futures) => Ok(futures),
+        }
+    }
+
+    /// One member, as a whole future.
+    pub fn future(&self, session: &Session, member: usize) -> Result<Vec<f64>> {
+        let futures = self.futures(session, member..member + 1)?;
+        Ok(futures.member(session.model(), 0))
+    }
+}
+
+pub fn records(model: &Model) -> impl Iterator<Item = &Record> {
+    (0..model.quantity_count()).filter_map(|quantity| match &model.quantity(quantity).variation {
+        Variation::Record(record) => Some(record),
+        _ => None,
+    })
+}
+
+/// A record whose futures are its own runs of consecutive years.
+pub fn overlapping_record(model: &Model) -> Option<&Record> {
+    records(model).find(|record| record.block.is_none())
+}

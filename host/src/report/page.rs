@@ -1,0 +1,63 @@
+//! A page of text: its heading, then paragraphs and tables with a blank line between them.
+
+use std::fmt::Display;
+
+use super::format::{Table, escape, significant};
+use crate::session::Session;
+
+#[derive(Default)]
+pub struct Page(String);
+
+impl Page {
+    /// Opens with the model's name, and whatever changed the model for this run.
+    pub fn of(session: &Session) -> Self {
+        let mut page = Self::default();
+        let model = session.model();
+        match model.name.trim() {
+            "" => page.line(session.study.path.display()),
+            name => page.line(name),
+        }
+        if model.demand.scale != 1.0 {
+            let scale = significant(model.demand.scale, 12);
+            page.line(format!("Demand scaled by {scale}"));
+        }
+        for change in session.changes() {
+            page.line(format!("Changed: {change}"));
+        }
+        for plugin in session.plugins.used() {
+            let (name, file, hash) = (plugin.name, plugin.file, plugin.sha256);
+            page.line(format!("Plugin {name} ({file}, SHA-256 {hash})"));
+        }
+        page
+    }
+
+    /// One line, escaped, however many users' names it holds.
+    pub fn line(&mut self, text: impl Display) {
+        self.0 += &escape(&text.to_string());
+        self.0.push('\n');
+    }
+
+    pub fn lines<T: Display>(&mut self, lines: impl IntoIterator<Item = T>) {
+        lines.into_iter().for_each(|line| self.line(line));
+    }
+
+    pub fn gap(&mut self) {
+        if !self.0.is_empty() && !self.0.ends_with("\n\n") {
+            self.0.push('\n');
+        }
+    }
+
+    /// Starts a paragraph with this line.
+    pub fn paragraph(&mut self, text: impl Display) {
+        self.gap();
+        self.line(text);
+    }
+
+    pub fn table(&mut self, table: &Table) {
+        self.0 += &table.to_string();
+    }
+
+    pub fn finish(self) -> String {
+        self.0.trim_end().to_owned() + "\n"
+    }
+}
