@@ -5,7 +5,7 @@
 
 mod clipped;
 mod curve;
-pub(crate) mod normal;
+pub mod normal;
 pub(crate) mod root;
 mod standard;
 mod stream;
@@ -13,7 +13,8 @@ mod stream;
 use alloc::string::String;
 use alloc::vec::Vec;
 
-pub(crate) use clipped::{Clipped, FARTHEST_SCORE};
+pub use clipped::Clipped;
+pub(crate) use clipped::FARTHEST_SCORE;
 pub(crate) use curve::Curve;
 pub(crate) use standard::Standard;
 pub(crate) use stream::{Stream, Ziggurat};

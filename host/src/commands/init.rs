@@ -1,10 +1,60 @@
 //! `acrefoot init`.
 
+use std::path::{Path, PathBuf};
+
+use serde_json::json;
+
 use crate::error::Result;
+use crate::files;
+use crate::flags::Format;
+use crate::report::format::{self, escape};
+
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+enum Example {
+    /// A small made-up agency that uses every kind of table
+    #[default]
+    Starter,
+    /// Castaic Lake Water Agency, 2009-2013, from Georgakakos (2012)
+    Castaic,
+}
 
 #[derive(clap::Args)]
-pub struct Args {}
+pub struct Args {
+    /// The file to write, or - to print it [default: model.toml, or castaic.toml]
+    file: Option<PathBuf>,
+    /// Which model to write
+    #[arg(long, value_enum, default_value_t)]
+    example: Example,
+    /// Print text for people, or JSON for scripts
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+}
 
-pub fn run(_args: &Args) -> Result<String> {
-    unimplemented!()
+pub fn run(args: &Args) -> Result<String> {
+    let (name, model) = match args.example {
+        Example::Starter => ("model.toml", include_str!("../../templates/starter.toml")),
+        Example::Castaic => ("castaic.toml", include_str!("../../templates/castaic.toml")),
+    };
+    let path = match args.file.as_deref() {
+        Some(path) if path == Path::new("-") => return Ok(model.to_owned()),
+        Some(folder) if folder.is_dir() => folder.join(name),
+        path => path.unwrap_or(Path::new(name)).to_owned(),
+    };
+    files::write_new(&path, model)?;
+    let file = path.to_string_lossy();
+    if args.format == Format::Json {
+        return Ok(format::json(&json!({ "file": file })));
+    }
+    let file = escape(&file);
+    let typed = if file.contains(' ') {
+        format!("\"{file}\"")
+    } else {
+        file.clone()
+    };
+    Ok(format!(
+        "Wrote {file}. It runs as it is, and its comments say what to change.\n\n  \
+         acrefoot check {typed}   says what it understood\n  \
+         acrefoot plan {typed}    this year's actions, in an average future\n  \
+         acrefoot risk {typed}    how often the water runs out\n"
+    ))
 }

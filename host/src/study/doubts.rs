@@ -1,9 +1,10 @@
 //! Warnings: what is allowed, but is more often a slip than meant.
 
-use acrefoot_core::model::Model;
+use acrefoot_core::model::{Model, Variation};
 
 use super::Study;
 use super::document::Node;
+use super::quantity::shape_keys;
 use super::words::quoted;
 use crate::report::format;
 
@@ -47,19 +48,14 @@ impl Study {
         }
         for (index, table) in super::quantity_tables(root).into_iter().enumerate() {
             let volume = table.nearest("volume");
-            let needed: &[&str] = match volume.text("distribution") {
-                None | Some("uniform") => &[],
-                Some("triangular") => &["mode"],
-                Some(_) => &["mean", "sd"],
-            };
+            let needed = volume.text("distribution").map_or(&[][..], shape_keys);
             for key in needed.iter().filter(|key| volume.get(key).is_none()) {
                 doubt(
                     volume,
                     format!("this distribution has no `{key}`, which is taken as 0"),
                 );
             }
-            let name = self.model.quantity_name(index);
-            if let Some(recorded) = self.records.iter().find(|recorded| recorded.name == name) {
+            if let Some(recorded) = self.record_of(index) {
                 let mean = mean(&recorded.column.values) * recorded.scale;
                 if let Some(scale) = out_of_scale(&self.model, index, mean) {
                     let percent = match recorded.column.percent {
@@ -98,10 +94,7 @@ pub fn out_of_scale(model: &Model, quantity: usize, average: f64) -> Option<Stri
             .sum()
     });
     // Demand that is itself on the record can only be held against the supplies.
-    let on_record = matches!(
-        model.demand.volume.variation,
-        acrefoot_core::model::Variation::Record(_)
-    );
+    let on_record = matches!(model.demand.volume.variation, Variation::Record(_));
     let (other, against) = match quantity {
         0 if on_record => ("supplies", supplies),
         _ => ("demand", demand),

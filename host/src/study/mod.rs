@@ -5,11 +5,12 @@ mod conflict;
 mod document;
 mod doubts;
 mod futures;
-pub mod keys;
+mod keys;
 mod plugins;
 mod portfolio;
 mod quantity;
 pub mod record;
+mod schema;
 mod shape;
 pub mod table;
 mod words;
@@ -25,7 +26,8 @@ use document::{Document, Node};
 use portfolio::{Builder, place_fault};
 use quantity::Quantities;
 
-pub use quantity::Recorded;
+pub use quantity::{Recorded, shape_named};
+pub use schema::json_schema;
 
 const MAX_MODEL_BYTES: u64 = 16 << 20;
 
@@ -100,6 +102,12 @@ impl Study {
     /// Each `PATH=VALUE` that was applied, in order.
     pub fn changes(&self) -> &[String] {
         &self.document.changes
+    }
+
+    /// What was read for a quantity, if it is on a record.
+    pub fn record_of(&self, quantity: usize) -> Option<&Recorded> {
+        let name = self.model.quantity_name(quantity);
+        self.records.iter().find(|recorded| recorded.name == name)
     }
 
     fn build(document: Document, file: InputFile, earlier: &[Recorded]) -> Result<Self> {

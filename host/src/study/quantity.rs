@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use acrefoot_core::model::{Distribution, Quantity, Record, Shape, Variation};
+use acrefoot_core::model::{Distribution, Quantity, Record, Series, Shape, Variation};
 
 use super::document::{Document, Node, Parsed};
 use super::portfolio::{limit, series};
@@ -155,21 +155,33 @@ impl<'a> Quantities<'a> {
     }
 }
 
+/// The shape that a model file calls `name`, with `series` giving its keys.
+pub fn shape_named(name: &str, series: impl Fn(&str) -> Series) -> Shape {
+    let (mean, sd) = (series("mean"), series("sd"));
+    match name {
+        "normal" => Shape::Normal { mean, sd },
+        "lognormal" => Shape::Lognormal { mean, sd },
+        "gamma" => Shape::Gamma { mean, sd },
+        "beta" => Shape::Beta { mean, sd },
+        "triangular" => Shape::Triangular {
+            mode: series("mode"),
+        },
+        _ => Shape::Uniform,
+    }
+}
+
+/// The keys that a shape takes, besides `min` and `max`.
+pub fn shape_keys(name: &str) -> &'static [&'static str] {
+    match name {
+        "uniform" => &[],
+        "triangular" => &["mode"],
+        _ => &["mean", "sd"],
+    }
+}
+
 fn distribution(volume: &Node, name: &str) -> Parsed<Distribution> {
-    let (mean, sd) = (series(volume, "mean"), series(volume, "sd"));
-    let (shape, takes): (_, &[&str]) = match name {
-        "normal" => (Shape::Normal { mean, sd }, &["mean", "sd"]),
-        "lognormal" => (Shape::Lognormal { mean, sd }, &["mean", "sd"]),
-        "gamma" => (Shape::Gamma { mean, sd }, &["mean", "sd"]),
-        "beta" => (Shape::Beta { mean, sd }, &["mean", "sd"]),
-        "triangular" => (
-            Shape::Triangular {
-                mode: series(volume, "mode"),
-            },
-            &["mode"],
-        ),
-        _ => (Shape::Uniform, &[]),
-    };
+    let shape = shape_named(name, |key| series(volume, key));
+    let takes = shape_keys(name);
     let stray = |key: &&str| volume.get(key).is_some() && !takes.contains(key);
     if let Some(key) = ["mean", "sd", "mode"].into_iter().find(stray) {
         let keys = super::words::listed(takes.iter().copied().chain(["min", "max"]));
