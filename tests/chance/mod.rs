@@ -1,7 +1,10 @@
 //! Sampling, the deterministic equivalents of chance constraints, and their promises.
 
+mod castaic;
 mod draws;
 mod forecasts;
+mod foresight;
+mod joint;
 mod models;
 mod promises;
 mod quantiles;

@@ -122,7 +122,7 @@ impl Forecaster {
                     Basis::Yearly(vec![annual_risks(&outlook, level); outlook.pools.len()])
                 }
                 Method::Pooled => Basis::Pooled(level),
-                Method::Joint => Basis::Yearly(joint::forecast_risks(&outlook, level)?),
+                Method::Joint => Basis::Yearly(joint::forecast_risks(&outlook, level)),
             },
         };
         let mut usual = outlook.base();

@@ -1,5 +1,6 @@
 //! The deterministic equivalents of chance constraints: the volumes that a plan may count on.
 
+mod best;
 mod forecast;
 mod joint;
 mod lattice;
@@ -15,6 +16,7 @@ use alloc::vec::Vec;
 
 use serde::{Deserialize, Serialize};
 
+pub use best::best_reliability;
 pub use forecast::Forecaster;
 pub use promise::breaks;
 
@@ -83,7 +85,7 @@ pub fn count_on(model: &Model, terms: &Terms, reliability: Reliability) -> Resul
             };
             pools.map(count).collect()
         }
-        Method::Joint => joint::count(&outlook, terms, level, future)?,
+        Method::Joint => joint::count(&outlook, terms, level, future),
     };
     let holds = |year: usize| risks.iter().map(|pool| 1.0 - pool[year]).product::<f64>();
     let conservative = outlook.pools.len() > 1
@@ -110,13 +112,4 @@ fn spares_demand(outlook: &Outlook, method: Method, scenario: &Scenario) -> bool
         scenario.dryness[year] == Dryness::Either
             && (factor < 1.0 || (factor > 1.0 && !short_means_dry))
     })
-}
-
-/// The highest level at which the method's plan is met, if there is one.
-pub fn best_reliability(
-    _model: &Model,
-    _terms: &Terms,
-    _method: Method,
-) -> Result<Option<f64>, Error> {
-    Ok(None)
 }

@@ -1,52 +1,135 @@
 //! `joint`: all the years hold together, with the risk split among them to cost least.
 
+mod branch;
 mod budget;
+mod options;
+mod program;
+mod split;
 
+use alloc::vec;
 use alloc::vec::Vec;
 
 use super::outlook::Outlook;
 use super::separate::count_yearly;
-use crate::error::Error;
 use crate::model::Terms;
 use budget::Budget;
+use options::Slot;
+use split::{Effort, Goal, Split, Splitter};
+
+const PLAN: Effort = Effort {
+    steps: 12,
+    refinements: 6,
+    work: 2_000_000,
+};
+/// A forecast is made for every year of every rule that is tried, and on a microcontroller.
+const FORECAST: Effort = Effort {
+    steps: 7,
+    refinements: 2,
+    work: 20_000,
+};
+/// Past this many slots, a forecast's split is left as coarse as it is first found.
+const MANY_SLOTS: usize = 16;
 
 /// Whether the years depend on one another, so that their joint risk is only bounded.
 pub fn is_bounded(outlook: &Outlook) -> bool {
     let mut quantities = outlook.pools.iter().flatten();
     let dependent = Budget::of(outlook) == Budget::Sum
         || quantities.any(|&quantity| outlook.autocorrelation(quantity) != 0.0);
-    dependent && open_years(outlook) > 1
+    dependent && Slot::all(outlook).len() > 1
 }
 
-/// How many years of how many pools are uncertain.
-fn open_years(outlook: &Outlook) -> usize {
-    let open = |pool: &Vec<usize>| {
-        outlook
-            .years()
-            .filter(|&year| outlook.pool_is_open(pool, year))
-            .count()
+fn splitter<'a>(outlook: &'a Outlook, terms: &'a Terms, effort: Effort) -> Splitter<'a> {
+    Splitter {
+        outlook,
+        terms,
+        base: outlook.base(),
+        slots: Slot::all(outlook),
+        effort,
+    }
+}
+
+impl Splitter<'_> {
+    fn limit(&self, level: f64) -> f64 {
+        Budget::of(self.outlook).spend(1.0 - level)
+    }
+
+    fn even_risk(&self, level: f64) -> f64 {
+        Budget::of(self.outlook).risk(self.limit(level) / self.slots.len().max(1) as f64)
+    }
+
+    /// By pool and year of the outlook, the risks of a split; or without one, even risks.
+    fn risks(&self, split: Option<&Split>, level: f64) -> Vec<Vec<f64>> {
+        let outlook = self.outlook;
+        let mut risks = vec![vec![0.0; outlook.years().len()]; outlook.pools.len()];
+        let (budget, even) = (Budget::of(outlook), self.even_risk(level));
+        for (index, slot) in self.slots.iter().enumerate() {
+            risks[slot.pool][slot.year - outlook.first] =
+                split.map_or(even, |split| budget.risk(split.spends[index]));
+        }
+        risks
+    }
+
+    /// The cheapest split that keeps the promise, if any plan that does so is met.
+    fn cheapest(&self, level: f64) -> Option<Split> {
+        let limit = self.limit(level);
+        let goal = Goal::Cost { limit };
+        // Close to the best level that can be reached, coarse points see no way at all.
+        let searched = self.best(goal).or_else(|| {
+            let safest = self.best(Goal::Risk)?;
+            let within = safest.spent() <= limit * (1.0 + 1e-12);
+            let value = f64::INFINITY;
+            within.then(|| self.refine(Split { value, ..safest }, goal))?
+        });
+        // A search that ran out of work might miss even this.
+        let even = self.even(self.even_risk(level), goal);
+        let splits = searched.into_iter().chain(even);
+        splits.min_by(|a, b| a.value.total_cmp(&b.value))
+    }
+}
+
+/// Sets the volumes that the plan counts on, and returns their risks by pool and year. Where the
+/// level is out of reach, the risk is split evenly.
+pub fn count(outlook: &Outlook, terms: &Terms, level: f64, future: &mut [f64]) -> Vec<Vec<f64>> {
+    let splitter = splitter(outlook, terms, PLAN);
+    if splitter.slots.is_empty() {
+        return Vec::new();
+    }
+    let Some(split) = splitter.cheapest(level) else {
+        let pools = outlook.pools.iter().zip(splitter.risks(None, level));
+        return pools
+            .map(|(pool, risks)| count_yearly(outlook, pool, &risks, future))
+            .collect();
     };
-    outlook.pools.iter().map(open).sum()
+    for (slot, choice) in splitter.slots.iter().zip(&split.choices) {
+        let members = slot.members(outlook);
+        let first = members.share(choice.parts.first().map_or(choice.net, |part| part.0));
+        first
+            .iter()
+            .for_each(|&(place, volume)| future[place] = volume);
+        for &(net, share) in &choice.parts {
+            for ((place, volume), (_, first)) in members.share(net).into_iter().zip(&first) {
+                future[place] += share * (volume - first);
+            }
+        }
+    }
+    splitter.risks(Some(&split), level)
 }
 
-fn even_split(outlook: &Outlook, level: f64) -> Vec<Vec<f64>> {
-    let budget = Budget::of(outlook);
-    let risk = budget.risk(budget.spend(1.0 - level) / open_years(outlook).max(1) as f64);
-    alloc::vec![alloc::vec![risk; outlook.years().len()]; outlook.pools.len()]
+/// The highest level at which a plan is met, if any is.
+pub fn best_level(outlook: &Outlook, terms: &Terms) -> Option<f64> {
+    let safest = splitter(outlook, terms, PLAN).best(Goal::Risk)?;
+    Some(1.0 - Budget::of(outlook).risk(safest.spent()))
 }
 
-pub fn count(
-    outlook: &Outlook,
-    _terms: &Terms,
-    level: f64,
-    future: &mut [f64],
-) -> Result<Vec<Vec<f64>>, Error> {
-    let pools = outlook.pools.iter().zip(even_split(outlook, level));
-    Ok(pools
-        .map(|(pool, risks)| count_yearly(outlook, pool, &risks, future))
-        .collect())
-}
-
-pub fn forecast_risks(outlook: &Outlook, level: f64) -> Result<Vec<Vec<f64>>, Error> {
-    Ok(even_split(outlook, level))
+/// The risks, by pool and year, that re-planning gives the years ahead. No future's own state can
+/// be afforded a search, so they are the best after mean years so far, managed with them in view.
+pub fn forecast_risks(outlook: &Outlook, level: f64) -> Vec<Vec<f64>> {
+    let terms = Terms::default();
+    let mut splitter = splitter(outlook, &terms, FORECAST);
+    if splitter.slots.len() > MANY_SLOTS {
+        splitter.effort.refinements = 0;
+    }
+    let limit = splitter.limit(level);
+    let split = (splitter.slots.len() > 1).then(|| splitter.best(Goal::Cost { limit }));
+    splitter.risks(split.flatten().as_ref(), level)
 }

@@ -1,0 +1,68 @@
+//! The highest reliability at which a method's plan is met.
+
+use super::outlook::Outlook;
+use super::{Method, Reliability, count_on, joint};
+use crate::encode::Brief;
+use crate::error::Error;
+use crate::model::{Model, State, Terms};
+use crate::plan;
+
+/// Levels are whole millionths, so that the one reported can be typed back in.
+const WHOLE: u32 = 1_000_000;
+/// Tried from the top, since a plan can also fail at a low level: on more water than it can take.
+const LEVELS: [u32; 18] = [
+    999_999, 999_900, 999_000, 990_000, 950_000, 900_000, 800_000, 700_000, 600_000, 500_000,
+    400_000, 300_000, 200_000, 100_000, 50_000, 10_000, 100, 1,
+];
+
+/// The highest level at which the method's plan is met, if there is one. The plan at that level
+/// has been made, and is met.
+pub fn best_reliability(
+    model: &Model,
+    terms: &Terms,
+    method: Method,
+) -> Result<Option<f64>, Error> {
+    let level = |millionths: u32| f64::from(millionths) / f64::from(WHOLE);
+    let state = &State::initial(model);
+    let is_met = |millionths: u32| -> Result<bool, Error> {
+        let level = level(millionths);
+        let scenario = &count_on(model, terms, Reliability { method, level })?.scenario;
+        Ok(!plan::solve(Brief {
+            model,
+            state,
+            scenario,
+            terms,
+        })?
+        .failed())
+    };
+
+    let mut unmet = WHOLE;
+    if method == Method::Joint {
+        let Some(best) = joint::best_level(&Outlook::new(model, terms, 0), terms) else {
+            return Ok(None);
+        };
+        let best = ((best * f64::from(WHOLE) + 1e-6) as u32).min(WHOLE - 1);
+        // The second allows for rounding. Should both fail, the search below takes over.
+        for millionths in [best, best.saturating_sub(1)] {
+            if millionths > 0 && is_met(millionths)? {
+                return Ok(Some(level(millionths)));
+            }
+            unmet = millionths;
+        }
+    }
+    for mut met in LEVELS {
+        if met < unmet && is_met(met)? {
+            while unmet - met > 1 {
+                let middle = met.midpoint(unmet);
+                *(if is_met(middle)? {
+                    &mut met
+                } else {
+                    &mut unmet
+                }) = middle;
+            }
+            return Ok(Some(level(met)));
+        }
+        unmet = unmet.min(met);
+    }
+    Ok(None)
+}

@@ -1,0 +1,170 @@
+//! The model's LP with the uncertain volumes as columns, and with no way left to fail.
+
+use alloc::vec;
+use alloc::vec::Vec;
+
+use crate::chance::outlook::Outlook;
+use crate::encode::{Brief, Encoded, Input, Varying, encode};
+use crate::lp::{End, Form, Problem, Variable};
+use crate::model::{Scenario, State, Terms};
+
+const NONE: f64 = f64::INFINITY;
+
+pub struct Program {
+    pub problem: Problem,
+    /// A typical large volume.
+    pub scale: f64,
+    /// By place in a future.
+    volumes: Vec<Option<Variable>>,
+}
+
+/// A bound: `constant`, plus the terms in `volumes`.
+#[derive(PartialEq)]
+struct Bound {
+    constant: f64,
+    volumes: Form,
+}
+
+impl Program {
+    /// `base` has every volume that is not open, and each year's dryness.
+    pub fn new(outlook: &Outlook, terms: &Terms, base: &Scenario) -> Self {
+        let model = outlook.model;
+        let state = State::initial(model);
+        let brief = Brief {
+            model,
+            state: &state,
+            scenario: base,
+            terms,
+        };
+        let volume = &|quantity, year| outlook.is_open(quantity, year);
+        let Encoded {
+            problem: mut old,
+            inputs,
+            layout,
+            ..
+        } = encode(
+            brief,
+            Varying {
+                volume,
+                ..Varying::NOTHING
+            },
+        );
+        let mut program = Self {
+            problem: Problem::default(),
+            scale: layout.scale,
+            volumes: vec![None; base.volumes.len()],
+        };
+        drop(layout);
+        program.problem.magnitude = old.magnitude;
+
+        // Each parameter is a multiple of a new column, or keeps its value in `base`.
+        let mut parameters = inputs.of(brief);
+        let mut columns = vec![None; parameters.len()];
+        for (parameter, input) in inputs.list.iter().enumerate() {
+            let (quantity, year) = match *input {
+                Input::Demand { year } => (0, year),
+                Input::Offered { allocation, year } => (1 + allocation, year),
+                _ => continue,
+            };
+            if outlook.is_open(quantity, year) {
+                let column = program.volumes[quantity * model.years + year]
+                    .get_or_insert_with(|| program.problem.add_column(0.0, 0.0, NONE));
+                columns[parameter] = Some((*column, outlook.weight(quantity, year).abs()));
+                parameters[parameter] = 0.0;
+            }
+        }
+        (old.lower, old.upper) = old.bounds(&parameters);
+        old.links.sort_by_key(|link| link.variable);
+        program.copy(&old, &columns);
+        program
+    }
+
+    /// Copies a problem without its penalised columns, and with `columns` for its parameters.
+    fn copy(&mut self, old: &Problem, columns: &[Option<(Variable, f64)>]) {
+        let bound = |variable: Variable, end, constants: &[f64]| {
+            let from = old.links.partition_point(|link| link.variable < variable);
+            let links = old.links[from..]
+                .iter()
+                .take_while(|link| link.variable == variable);
+            let volumes = links.filter(|link| link.end == end).filter_map(|link| {
+                let (column, factor) = columns[link.parameter as usize]?;
+                Some((column, factor * link.factor))
+            });
+            Bound {
+                constant: constants[variable.index()],
+                volumes: volumes.collect(),
+            }
+        };
+        let bounds = |variable| {
+            [
+                bound(variable, End::Lower, &old.lower),
+                bound(variable, End::Upper, &old.upper),
+            ]
+        };
+
+        let mut dropped = old.row_marks();
+        for (variable, _) in old.penalties.iter().flatten() {
+            dropped[variable.index()] = true;
+        }
+        let mut copies = vec![None; old.variable_count()];
+        for variable in old
+            .variables()
+            .filter(|variable| !dropped[variable.index()])
+        {
+            let [mut lower, mut upper] = bounds(variable);
+            // No volume is negative, so a lower bound's constant holds whatever is added to it.
+            let most = if upper.volumes.is_empty() {
+                upper.constant
+            } else {
+                NONE
+            };
+            let copy = self
+                .problem
+                .add_column(old.cost[variable.index()], lower.constant, most);
+            self.problem.preference[copy.index()] = old.preference[variable.index()];
+            copies[variable.index()] = Some(copy);
+            for (bound, none) in [(&mut lower, -NONE), (&mut upper, NONE)] {
+                if bound.volumes.is_empty() {
+                    bound.constant = none;
+                }
+            }
+            self.add_rows(&[(copy, 1.0)], [lower, upper]);
+        }
+        for row in 0..old.row_count() {
+            let (variable, terms) = old.row(row);
+            let terms = terms.filter_map(|(column, times)| Some((copies[column.index()]?, times)));
+            self.add_rows(&terms.collect::<Form>(), bounds(variable));
+        }
+    }
+
+    /// Holds a sum between two bounds, in one row if they move together.
+    fn add_rows(&mut self, terms: &[(Variable, f64)], [lower, upper]: [Bound; 2]) {
+        let mut add = |volumes: &Form, lower: f64, upper: f64| {
+            if lower > -NONE || upper < NONE {
+                let moved = volumes.iter().map(|&(column, times)| (column, -times));
+                let terms: Form = terms.iter().copied().chain(moved).collect();
+                self.problem.add_row(&terms, lower, upper);
+            }
+        };
+        if lower.volumes == upper.volumes {
+            add(&lower.volumes, lower.constant, upper.constant);
+        } else {
+            add(&lower.volumes, lower.constant, NONE);
+            add(&upper.volumes, -NONE, upper.constant);
+        }
+    }
+
+    /// Makes the volume at a place in a future equal to `least` plus these terms.
+    pub fn set_volume(
+        &mut self,
+        place: usize,
+        least: f64,
+        terms: impl Iterator<Item = (Variable, f64)>,
+    ) {
+        let volume = self.volumes[place].map(|volume| (volume, -1.0));
+        if let Some(volume) = volume {
+            let terms: Form = terms.chain([volume]).collect();
+            self.problem.add_row(&terms, -least, -least);
+        }
+    }
+}
