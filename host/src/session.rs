@@ -56,6 +56,13 @@ impl Session {
         Self::of_study(self.unshaped.clone(), &flags)
     }
 
+    /// The same study with one more `PATH=VALUE`.
+    pub fn with_change(&self, change: &str) -> Result<Self> {
+        let mut flags = self.flags.clone();
+        flags.set.push(change.to_owned());
+        Self::of_study(self.unshaped.with_change(change)?, &flags)
+    }
+
     pub fn model(&self) -> &Model {
         &self.study.model
     }

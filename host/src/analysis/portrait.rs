@@ -1,6 +1,7 @@
 //! What a run looks like: its histograms, and the plans of a few telling futures.
 
-use acrefoot_core::plan::{Analysis, Plan};
+use acrefoot_core::chance::Reliability;
+use acrefoot_core::plan::{Analysis, Cause, Plan};
 
 use super::histogram::{Bin, histogram};
 use super::plan;
@@ -9,6 +10,7 @@ use super::run::{Columns, Operation, Run};
 use super::spread::Spread;
 use crate::engine::threads;
 use crate::error::Result;
+use crate::session::Session;
 
 pub struct Portrait {
     /// Of the average annual cost, over all futures.
@@ -103,6 +105,37 @@ pub fn explained(run: &Run, member: usize) -> Result<Plan> {
     let future = run.sample.future(run.session, member)?;
     match run.operation {
         Operation::Foresight => plan::for_future(run.session, future, Analysis::Margins),
+        Operation::Replan(rule) => {
+            let mut walked = run.walk(future.clone())?;
+            walked.causes = causes_on_the_day(run.session, rule, future, &walked)?;
+            Ok(walked)
+        }
         _ => run.walk(future),
     }
+}
+
+/// The rules that bound in the first year that fell short, with the storage that was then left.
+fn causes_on_the_day(
+    session: &Session,
+    rule: Option<Reliability>,
+    future: Vec<f64>,
+    walked: &Plan,
+) -> Result<Vec<Cause>> {
+    let unserved = walked.years.iter().filter(|year| year.unserved > 0.0);
+    let missed = walked.misses.iter().map(|miss| miss.year);
+    let Some(year) = unserved.map(|year| year.year).chain(missed).min() else {
+        return Ok(Vec::new());
+    };
+    let engine = &session.engine;
+    let scenario = engine.with(|solver| solver.forecast(rule, year, future))?;
+    let mut case = plan::case(session, scenario)?;
+    for done in &walked.years[..year] {
+        case.state.carry_out(session.model(), done);
+    }
+    let mut causes = engine
+        .with(|solver| solver.plan(case, Analysis::Margins))?
+        .causes;
+    // What binds only later belongs to the forecast, and not to what happened.
+    causes.retain(|cause| cause.years.is_empty() || cause.years.contains(&year));
+    Ok(causes)
 }

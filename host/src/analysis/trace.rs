@@ -5,7 +5,8 @@ use acrefoot_core::model::Model;
 use crate::cli;
 use crate::error::{Error, Result};
 use crate::flags;
-use crate::report::format::{counted, list};
+use crate::report::format::counted;
+use crate::study::words::{quoted, suggest};
 
 /// Past this a volume has lost its units digit, and swamps every other in the LP.
 const MAX_VOLUME: f64 = 1e15;
@@ -52,11 +53,8 @@ impl Trace {
 fn find(model: &Model, name: &str) -> Result<usize> {
     let names = || (0..model.quantity_count()).map(|quantity| model.quantity_name(quantity));
     names().position(|known| known == name).ok_or_else(|| {
-        Error::input(
-            "--trace",
-            format!("the model has no quantity `{name}`"),
-            format!("it has {}", list(names().map(|name| format!("`{name}`")))),
-        )
+        let cause = format!("the model has no quantity {}", quoted(name));
+        Error::input("--trace", cause, suggest(name, "quantities", names()))
     })
 }
 

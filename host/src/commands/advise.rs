@@ -8,8 +8,8 @@ use crate::flags::{self, Common, Format, Sampling};
 use crate::report;
 use crate::session::Session;
 
-/// Certifying less than this would take more futures than a run may have.
-const LEAST_RISK: f64 = 1e-6;
+/// Certifying less than this would take tens of millions of futures for each rule.
+const LEAST_RISK: f64 = 1e-5;
 
 #[derive(clap::Args)]
 #[command(mut_arg("samples", |samples| {

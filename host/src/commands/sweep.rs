@@ -49,23 +49,23 @@ enum Axis {
 
 pub fn run(args: &Args) -> Result<String> {
     let (axis, values) = args.axis()?;
+    let base = args.open(&axis, values[0])?;
     // A fault in the last point is reported before the wait for the others.
     for &value in &values {
         args.operation(&axis, value)?;
-        if let Axis::Setting(..) = axis {
-            Study::load(&args.model, &args.flags(&axis, Some(value)).set)?;
+        if let Axis::Setting(_, path) = &axis {
+            base.study.with_change(&format!("{path}={value}"))?;
         }
     }
-    let base = Session::open(&args.model, &args.flags(&axis, None))?;
     let sample_of =
         |session: &Session| Sample::of_flags(session, &args.sampling, args.futures.as_deref());
     let sample = sample_of(&base)?;
     let mut points = Vec::new();
     for &value in &values {
-        let changed = match axis {
+        let changed = match &axis {
             Axis::Reliability => None,
             Axis::DemandScale => Some(base.at_demand_scale(value)?),
-            Axis::Setting(..) => Some(Session::open(&args.model, &args.flags(&axis, Some(value)))?),
+            Axis::Setting(_, path) => Some(base.with_change(&format!("{path}={value}"))?),
         };
         let session = changed.as_ref().unwrap_or(&base);
         // A setting may change the horizon, or which quantities are uncertain.
@@ -103,7 +103,7 @@ impl Args {
             axes.push((Axis::Reliability, values.clone()));
         }
         for (place, change) in self.common.set.iter().enumerate() {
-            if let Some((path, range)) = change.split_once('=')
+            if let Some((path, range)) = change.rsplit_once('=')
                 && let Some((from, _)) = range.split_once(':')
                 && flags::finite(from).is_ok()
             {
@@ -131,18 +131,19 @@ impl Args {
         }
     }
 
-    /// The flags with the swept setting at this value, or without what is swept.
-    fn flags(&self, axis: &Axis, value: Option<f64>) -> Common {
+    /// The study at the first point, under flags that leave out what is swept.
+    fn open(&self, axis: &Axis, first: f64) -> Result<Session> {
         let mut flags = self.common.clone();
-        match (axis, value) {
-            (Axis::DemandScale, _) => flags.demand_scale = Values::One(1.0),
-            (Axis::Setting(place, path), Some(value)) => {
-                flags.set[*place] = format!("{path}={value}");
+        let mut changes = flags.set.clone();
+        match axis {
+            Axis::DemandScale => flags.demand_scale = Values::One(1.0),
+            Axis::Reliability => {}
+            Axis::Setting(place, path) => {
+                flags.set.remove(*place);
+                changes[*place] = format!("{path}={first}");
             }
-            (Axis::Setting(place, _), None) => drop(flags.set.remove(*place)),
-            (Axis::Reliability, _) => {}
         }
-        flags
+        Session::of_study(Study::load(&self.model, &changes)?, &flags)
     }
 
     fn operation(&self, axis: &Axis, value: f64) -> Result<Operation> {

@@ -123,7 +123,7 @@ pub fn verdict(advice: &Advice) -> Vec<String> {
         )],
         Verdict::OutOfReach => {
             vec![format!(
-                "Unreachable: no rule keeps the risk within {most}."
+                "Unreachable: no rule that was tried keeps the risk within {most}."
             )]
         }
     };

@@ -61,7 +61,7 @@ pub fn text(session: &Session, sample: &Sample, rows: &[Risk]) -> String {
     page.gap();
     page.table(&table);
     page.paragraph(RISK_COLUMNS_KEY);
-    page.line("A fixed row fails with its plan broken: a future brings less than it counted on.");
+    page.line(risk::PLAN_BROKEN);
     page.line("Promised: the risk in each year (annual), each running total (pooled) or all years (joint).");
     page.line(
         "Mean cost: the average annual cost over all futures, in which what falls short is free.",
@@ -69,7 +69,7 @@ pub fn text(session: &Session, sample: &Sample, rows: &[Risk]) -> String {
     page.lines(risk::sample_remarks(model, sample));
     page.paragraph("What to conclude");
     for sentence in conclusions(model, rows) {
-        page.line(format!("- {sentence}"));
+        page.bullet(&sentence);
     }
     page.finish()
 }

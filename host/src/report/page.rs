@@ -2,8 +2,12 @@
 
 use std::fmt::Display;
 
+use unicode_width::UnicodeWidthStr;
+
 use super::format::{Table, escape, significant};
 use crate::session::Session;
+
+pub const WIDTH: usize = 100;
 
 #[derive(Default)]
 pub struct Page(String);
@@ -51,6 +55,18 @@ impl Page {
     pub fn paragraph(&mut self, text: impl Display) {
         self.gap();
         self.line(text);
+    }
+
+    /// An item of a list, broken between words to fit the page.
+    pub fn bullet(&mut self, text: &str) {
+        let mut line = String::from("-");
+        for word in text.split(' ') {
+            if line.width() + 1 + word.width() > WIDTH {
+                self.line(std::mem::replace(&mut line, " ".into()));
+            }
+            line = line + " " + word;
+        }
+        self.line(line);
     }
 
     pub fn table(&mut self, table: &Table) {

@@ -103,21 +103,19 @@ impl Findings<'_> {
         let (model, sample) = (self.run.session.model(), self.run.sample);
         let mut remarks = match self.risk.operation {
             Operation::Foresight => vec![
-                "Each plan here sees its whole future, as no agency can, so the real risk is no \
-                 lower:"
+                "No agency sees its whole future, so this risk is a lower bound: try `--operate \
+                 replan`."
                     .into(),
-                "`--operate replan` decides a year at a time.".into(),
             ],
-            Operation::Replan(_) => vec![format!(
-                "In {} of futures, some year's forecast could not be met, and that year followed \
-                 the least-shortage plan.",
+            Operation::Replan(_) if self.risk.forecast_unmet_rate > 0.0 => vec![format!(
+                "In {} of futures a year's forecast could not be met, so it took the \
+                 least-shortage plan.",
                 percent(self.risk.forecast_unmet_rate)
             )],
+            Operation::Replan(_) => vec!["Every year's forecast could be met.".into()],
             Operation::Fixed(rule) => vec![
                 format!("The plan promises that {}.", words::promise(rule)),
-                "A future counts as plan broken if, in any year, it brings less than the plan \
-                 counted on."
-                    .into(),
+                PLAN_BROKEN.into(),
             ],
             Operation::Plugin => Vec::new(),
         };
@@ -314,7 +312,7 @@ fn cost_table(page: &mut Page, model: &Model, risk: &Risk) {
     }
     page.table(&table);
     if risk.failure.count > 0 {
-        page.line("A failing future looks cheap, since the water that it lacks costs nothing.");
+        page.line(FAILING_IS_FREE);
     }
 }
 
@@ -357,11 +355,16 @@ fn verification_text(page: &mut Page, verification: &Verification) {
     page.table(&table);
 }
 
+pub const FAILING_IS_FREE: &str =
+    "A failing future can look cheap, since the water that it lacks costs nothing.";
+
+pub const PLAN_BROKEN: &str = "A fixed plan fails as \"plan broken\" where any year has less water to spare than it counted on.";
+
 /// The columns that `sweep` and `compare` give each run, after their own.
 pub const RISK_COLUMNS: [&str; 5] = ["Fails", "95% interval", "Unserved", "Obligation", "Cuts"];
 
-pub const RISK_COLUMNS_KEY: &str = "Fails = Unserved (futures with demand unserved) + Obligation \
-     (only an obligation missed). Cuts: planned cuts.";
+pub const RISK_COLUMNS_KEY: &str = "Fails = Unserved (demand goes unserved) + Obligation (only an \
+     obligation is missed). Cuts are planned.";
 
 pub fn risk_cells(risk: &Risk) -> [String; 5] {
     let failure = &risk.failure;

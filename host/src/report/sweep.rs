@@ -60,16 +60,14 @@ impl Sweep {
         page.gap();
         page.table(&self.table(&units, parameter, fixed));
         page.paragraph(RISK_COLUMNS_KEY);
-        page.line(match fixed {
-            true => {
-                "Under a fixed plan, a future fails with the plan broken: it brings less than \
-                     the plan counted on."
-            }
-            false => {
-                "Costs are average annual costs. A failing future looks cheap, since the water \
-                      that it lacks costs nothing."
-            }
-        });
+        if fixed {
+            page.line(risk::PLAN_BROKEN);
+        } else {
+            page.line(
+                "Costs are average annual costs, over all futures or over those that are met.",
+            );
+            page.line(risk::FAILING_IS_FREE);
+        }
         page.lines(risk::sample_remarks(model, sample));
         page.finish()
     }

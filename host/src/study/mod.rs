@@ -13,7 +13,7 @@ pub mod record;
 mod schema;
 mod shape;
 pub mod table;
-mod words;
+pub mod words;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

@@ -14,7 +14,7 @@ use search::{Search, priced_cost};
 use super::compare::is_heavy;
 use super::plan;
 use super::portrait::{self, Actions};
-use super::risk::{Risk, wilson};
+use super::risk::{Counts, Risk, wilson};
 use super::run::{Columns, Keep, Operation, Run};
 use super::sample::Sample;
 use crate::engine::threads;
@@ -26,6 +26,7 @@ use crate::session::Session;
 const SEARCH_STREAM: u64 = 0x5ea2_c400;
 /// How many failing futures are examined for their causes.
 const EXAMINED: usize = 40;
+const PILOT: usize = 2000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
@@ -72,7 +73,8 @@ pub struct Obstacles {
 
 pub fn advise(session: &Session, max_risk: f64, flags: &Sampling) -> Result<Advice> {
     let (model, threads) = (session.model(), flags.thread_count());
-    let [to_search, to_validate] = sample_sizes(max_risk, is_heavy(session));
+    let within_reach = max_risk.max(least_risk(session, flags)?);
+    let [to_search, to_validate] = sample_sizes(within_reach, is_heavy(session));
     let search_sample = Sample::drawn(model, flags.seed ^ SEARCH_STREAM, flags.samples, to_search);
     let sample = Sample::drawn(model, flags.seed, flags.samples, to_validate);
     let shortfall_price = dearest_supply(session)?;
@@ -127,14 +129,34 @@ pub fn advise(session: &Session, max_risk: f64, flags: &Sampling) -> Result<Advi
     })
 }
 
+/// What a short run shows that even foresight risks. Samples sized for less would be wasted.
+fn least_risk(session: &Session, flags: &Sampling) -> Result<f64> {
+    let sample = Sample::drawn(session.model(), flags.seed ^ SEARCH_STREAM, None, PILOT);
+    let run = Run {
+        session,
+        sample: &sample,
+        operation: Operation::Foresight,
+        threads: flags.thread_count(),
+        label: "Foresight",
+    };
+    let failed = Counts::of(&run.columns(Keep::COSTS)?.flags).failed;
+    Ok(wilson(failed, sample.count).0)
+}
+
 /// For the search and the validation. Each expects a set number of failures at the risk, which
-/// fixes the interval's width as a share of it.
-fn sample_sizes(max_risk: f64, heavy: bool) -> [usize; 2] {
-    let failures = if heavy { 100.0 } else { 1000.0 };
-    let affordable = if heavy { 5000.0 } else { 200_000.0 };
-    let search = (failures / max_risk.min(0.1)).min(affordable);
-    let search = search.max(10.0 / max_risk).round() as usize;
-    [search, 4 * search].map(|size| size.next_multiple_of(100).min(MAX_SAMPLES))
+/// fixes the interval's width as a share of it. A small risk settles for fewer.
+fn sample_sizes(risk: f64, heavy: bool) -> [usize; 2] {
+    // The failures wanted, the futures that are affordable, and the failures needed.
+    let [search, validation] = match heavy {
+        false => [(1000.0, 20_000.0, 30.0), (4000.0, 200_000.0, 120.0)],
+        true => [(60.0, 2000.0, 10.0), (400.0, 20_000.0, 60.0)],
+    };
+    [search, validation].map(|(wanted, affordable, needed): (f64, f64, f64)| {
+        let size = (wanted / risk.min(0.1)).min(affordable).max(needed / risk);
+        (size.round() as usize)
+            .next_multiple_of(100)
+            .min(MAX_SAMPLES)
+    })
 }
 
 fn verdict(risk: &Risk, max_risk: f64) -> Verdict {

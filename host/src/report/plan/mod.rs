@@ -14,7 +14,7 @@ use crate::analysis::plan::Promised;
 use crate::session::Session;
 
 /// How many binding limits or causes the text lists; the JSON has them all.
-const LISTED: usize = 12;
+const LISTED: usize = 20;
 
 /// The plan for one future, in which the quantities `given` were traced.
 pub fn for_future(session: &Session, plan: &Plan, given: &[usize]) -> String {
@@ -45,7 +45,7 @@ fn basis(model: &Model, given: &[usize]) -> Vec<String> {
         ),
     };
     vec![
-        format!("This is the plan for {future}, known in advance. It says nothing of risk:"),
+        format!("This is the plan for {future}, known in advance."),
         "`acrefoot risk` runs many futures, and shows how often the water runs out.".into(),
     ]
 }
@@ -205,7 +205,7 @@ pub fn shortage(page: &mut Page, model: &Model, plan: &Plan) {
     page.paragraph("The rules that bind");
     let easing = format!("Easing it by 1 {unit} a year relieves");
     let mut table = Table::new(["Rule", "", "In", &easing]).words_in(&[0, 1, 2, 3]);
-    for cause in plan.causes.iter().take(2 * LISTED) {
+    for cause in plan.causes.iter().take(LISTED) {
         let what = match cause.relieves {
             Relief::Unserved => "unserved",
             Relief::Missed => "missed",
@@ -213,15 +213,12 @@ pub fn shortage(page: &mut Page, model: &Model, plan: &Plan) {
         table.row([
             model.rule_name(&cause.rule),
             words::rule(&cause.rule).into(),
-            match &cause.years[..] {
-                [] => "all years".into(),
-                years => format::years(model, years),
-            },
+            when(model, &cause.years),
             format!("{} {unit} {what}", significant(cause.per_unit, 3)),
         ]);
     }
     page.table(&table);
-    left_out(page, plan.causes.len(), 2 * LISTED);
+    left_out(page, plan.causes.len(), LISTED);
 }
 
 /// The yearly tables, and the limits that cost money.
@@ -239,21 +236,45 @@ pub fn details(page: &mut Page, model: &Model, plan: &Plan, offer: &str) {
         return;
     }
     page.paragraph(format!(
-        "Limits that bind, and what easing each by 1 {} saves in total cost",
+        "Limits that bind, and what easing each by 1 {} in one year saves in total cost",
         units.volume_unit
     ));
-    let mut table = Table::new(["Limit", "", "Year", "Stands at", "Saves"]).words_in(&[0, 1]);
-    for binding in plan.binding.iter().take(LISTED) {
-        table.row([
-            model.rule_name(&binding.rule),
-            words::rule(&binding.rule).into(),
-            (binding.year).map_or("all".into(), |year| model.calendar_year(year).to_string()),
-            units.volume(binding.limit),
-            units.money(binding.worth),
-        ]);
+    let mut rules = Vec::new();
+    for binding in &plan.binding {
+        if !rules.contains(&&binding.rule) {
+            rules.push(&binding.rule);
+        }
+    }
+    let mut table = Table::new(["Limit", "", "In", "Saves"]).words_in(&[0, 1, 2]);
+    for &rule in rules.iter().take(LISTED) {
+        let binds = || plan.binding.iter().filter(|binding| binding.rule == *rule);
+        let mut years: Vec<usize> = binds().filter_map(|binding| binding.year).collect();
+        years.sort_unstable();
+        years.dedup();
+        let worths = || binds().map(|binding| binding.worth);
+        let ends = [
+            worths().fold(f64::MAX, f64::min),
+            worths().fold(0.0, f64::max),
+        ];
+        let mut ends = ends.map(|worth| units.money(worth)).to_vec();
+        ends.dedup();
+        let (name, what) = (model.rule_name(rule), words::rule(rule).into());
+        table.row([name, what, when(model, &years), ends.join(" to ")]);
     }
     page.table(&table);
-    left_out(page, plan.binding.len(), LISTED);
+    left_out(page, rules.len(), LISTED);
+}
+
+/// The years in which a rule binds, kept short enough for a table.
+fn when(model: &Model, years: &[usize]) -> String {
+    match (years, format::years(model, years)) {
+        ([], _) => "all years".into(),
+        (&[first, .., last], text) if text.len() > 30 => {
+            let [first, last] = [first, last].map(|year| model.calendar_year(year));
+            format!("{} years from {first} to {last}", years.len())
+        }
+        (_, text) => text,
+    }
 }
 
 fn left_out(page: &mut Page, all: usize, listed: usize) {

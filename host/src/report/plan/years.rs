@@ -7,9 +7,7 @@ use acrefoot_core::plan::{Plan, YearPlan};
 use unicode_width::UnicodeWidthStr;
 
 use crate::report::format::{Table, Units};
-use crate::report::page::Page;
-
-const PAGE_WIDTH: usize = 100;
+use crate::report::page::{Page, WIDTH};
 
 /// The years stand in columns, and go on in a further table where they outgrow the page.
 pub struct YearTables {
@@ -55,7 +53,7 @@ impl YearTables {
     fn years_a_table(&self) -> usize {
         let labels = self.rows.iter().map(|(label, _)| label.width());
         let cells = self.rows.iter().flat_map(|(_, cells)| cells);
-        let room = PAGE_WIDTH.saturating_sub(2 + labels.max().unwrap_or(0));
+        let room = WIDTH.saturating_sub(2 + labels.max().unwrap_or(0));
         let fitting = (room / (2 + cells.map(String::len).max().unwrap_or(0))).max(3);
         self.years.div_ceil(self.years.div_ceil(fitting))
     }

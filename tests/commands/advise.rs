@@ -1,0 +1,96 @@
+//! `advise`.
+
+use super::*;
+
+fn mean_cost(risk: &Value) -> f64 {
+    number(&risk["overall"]["average_annual_cost"]["mean"])
+}
+
+#[test]
+fn castaic_is_certified_near_the_cost_of_foresight_and_risk_repeats_it() {
+    let advice = json("advise", CASTAIC, "--demand-scale 1.05 --max-risk 0.05");
+    assert_eq!(advice["status"], "certified");
+    assert_consistent_risk(&advice);
+    assert!(number(&advice["failure"]["high"]) <= 0.05);
+    assert!(mean_cost(&advice) < 1.01 * mean_cost(&advice["foresight"]));
+    assert_ne!(advice["seed"], advice["search"]["seed"]);
+
+    let [level, samples, seed] = ["reliability", "samples", "seed"].map(|key| &advice[key]);
+    let flags = format!(
+        "--demand-scale 1.05 --operate replan --method {} --reliability {level} \
+         --samples {samples} --seed {seed}",
+        advice["method"].as_str().unwrap()
+    );
+    let risk = json("risk", CASTAIC, &flags);
+    assert_eq!(risk_keys(&advice), risk_keys(&risk));
+    for (flow, volume) in advice["actions"].as_object().unwrap() {
+        assert_near(
+            number(volume),
+            number(&risk["action_spreads"][flow]["p50"]),
+            0.5,
+        );
+    }
+}
+
+#[test]
+fn a_risk_below_foresights_is_unreachable_and_names_the_limits() {
+    let advice = json("advise", CASTAIC, "--demand-scale 1.05 --max-risk 0.01");
+    assert_eq!(advice["status"], "unreachable");
+    assert_eq!(advice["reason"], "out_of_reach");
+    assert_near(
+        number(&advice["foresight"]["failure"]["rate"]),
+        0.021,
+        0.002,
+    );
+    assert_near(number(&advice["failure"]["rate"]), 0.021, 0.005);
+    assert_says(&advice["causes"].to_string(), &["saugus.max", "full_by"]);
+}
+
+#[test]
+fn shortfalls_are_priced_at_the_dearest_supply() {
+    let scratch = Scratch::new();
+    let advice = json("advise", &river(&scratch), "--max-risk 0.3 --samples 5000");
+    assert_eq!(advice["shortfall_price"], 10.0);
+    // The mean unserved volume is 20² / 2 / 100.
+    assert_near(
+        number(&advice["priced_cost"]) - mean_cost(&advice),
+        10.0 * 2.0,
+        2.5,
+    );
+}
+
+#[test]
+fn text_says_what_this_years_actions_assume() {
+    let scratch = Scratch::new();
+    let model = river(&scratch);
+    let open = text("advise", &model, "--max-risk 0.3 --samples 1000");
+    assert_says(
+        &open,
+        &["Certified", "still uncertain", "river of 50", "Foresight"],
+    );
+    let flags = "--max-risk 0.3 --samples 1000 --set river.volume.known=[35]";
+    let announced = text("advise", &model, flags);
+    assert!(announced.contains("45.00 af") && !announced.contains("still uncertain"));
+}
+
+#[test]
+fn too_few_futures_never_certify() {
+    let scratch = Scratch::new();
+    let flags = "--set well.max=100 --max-risk 0.01 --samples 100";
+    let advice = json("advise", &river(&scratch), flags);
+    assert_eq!(advice["failure"]["count"], 0);
+    assert_eq!(advice["status"], "unreachable");
+    assert_eq!(advice["reason"], "too_few_samples");
+}
+
+#[test]
+fn a_record_certifies_only_through_a_bootstrap() {
+    let scratch = Scratch::new();
+    let advice = json("advise", &recorded_river(&scratch, ""), "--max-risk 0.5");
+    assert_eq!(advice["status"], "unreachable");
+    assert_eq!(advice["reason"], "overlapping_record");
+
+    let model = recorded_river(&scratch, r#", sampling = "bootstrap""#);
+    let text = text("advise", &model, "--max-risk 0.5 --samples 500");
+    assert_says(&text, &["Certified", "10-year record", "given that record"]);
+}

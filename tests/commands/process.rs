@@ -1,0 +1,73 @@
+//! Behaving well in a terminal and in a pipeline.
+
+use std::process::Stdio;
+
+use super::*;
+
+#[test]
+fn a_closed_pipe_is_no_error() {
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let mut command = support::command();
+    let output = command
+        .args(["plan", CASTAIC])
+        .stdout(writer)
+        .output()
+        .unwrap();
+    assert!(
+        output.status.success() && output.stderr.is_empty(),
+        "{output:?}"
+    );
+}
+
+#[test]
+fn there_is_no_progress_bar_without_a_terminal() {
+    let run = support::run(&line("risk", CASTAIC, "--operate replan --samples 200000"));
+    assert_eq!((run.code, run.stderr.as_str()), (0, ""));
+}
+
+#[test]
+fn errors_carry_no_control_characters() {
+    for args in [
+        &["plan", "\u{1b}[2Jmissing.toml"][..],
+        &["plan", CASTAIC, "--trace", "\u{1b}[2J=1"],
+        &["plan", CASTAIC, "--demand-scale", "\u{9b}2J"],
+    ] {
+        let run = support::run(args);
+        assert_eq!(run.code, 2);
+        assert!(
+            !run.stderr.contains(['\u{1b}', '\u{9b}']),
+            "{:?}",
+            run.stderr
+        );
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn ctrl_c_exits_130_and_leaves_no_file() {
+    let scratch = Scratch::new();
+    let flags = format!(
+        "--samples 5000000 --threads 1 --members {}",
+        scratch.path("out.csv")
+    );
+    let mut command = support::command();
+    command.args(line("risk", CASTAIC, &flags));
+    let mut child = command
+        .stdout(Stdio::piped())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
+    let files = || std::fs::read_dir(scratch.path("")).unwrap().count();
+    while files() == 0 && child.try_wait().unwrap().is_none() {
+        std::thread::sleep(std::time::Duration::from_millis(10));
+    }
+    let mut interrupt = std::process::Command::new("sh");
+    interrupt.args(["-c", &format!("kill -INT {}", child.id())]);
+    assert!(interrupt.status().unwrap().success());
+    let output = child.wait_with_output().unwrap();
+    assert_eq!(
+        (output.status.code(), output.stdout.len(), files()),
+        (Some(130), 0, 0)
+    );
+}
