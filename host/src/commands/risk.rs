@@ -101,7 +101,7 @@ fn with_members(
     inputs.extend(args.futures.clone());
     let mut output = Output::create(path, &inputs)?;
     let header = members::header(run.session.model(), &run.sample.quantities);
-    output.append((header.join(",") + "\n").as_bytes())?;
+    output.append(members::csv_heading(&header).as_bytes())?;
     let columns = run.stream(
         keep,
         Detail::Shortfalls,
