@@ -4,6 +4,7 @@
 //! depend on one, and are baked into the model. If it asks about the future, it is run for each.
 
 mod answers;
+pub mod effect;
 mod either;
 mod loaded;
 mod names;
@@ -11,6 +12,7 @@ mod operate;
 mod options;
 mod parameters;
 mod pass;
+pub mod report;
 pub mod scaffold;
 mod view;
 
@@ -23,7 +25,6 @@ use serde::Serialize;
 
 pub use loaded::Plugin;
 pub use options::Options;
-pub use parameters::{describe_kind, to_json};
 
 use crate::error::{Error, Result};
 use crate::sandbox::{Kind, Stop};

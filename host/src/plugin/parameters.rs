@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use serde_json::json;
 
-use super::{Plugin, suggestion};
+use super::{Plugin, Used, suggestion};
 use crate::error::{Error, Result};
 use crate::report::format::list;
 use crate::sandbox::quote;
@@ -173,6 +173,15 @@ pub fn assign(
         plugin.settings = Arc::new(settings);
     }
     Ok(())
+}
+
+/// Whether a `--plugin-param` sets a parameter of any of these plugins.
+pub fn is_for_any(flag: &str, plugins: &[Used]) -> bool {
+    let path = flag.split('=').next().unwrap_or_default().trim();
+    plugins.iter().any(|plugin| {
+        let mut keys = plugin.parameters.keys();
+        keys.any(|key| path == key || path.split_once('.') == Some((&plugin.name, key)))
+    })
 }
 
 fn offer(known: &[String]) -> String {

@@ -17,10 +17,13 @@ const IMPORTS: [&str; 5] = ["types", "host", "model", "conditions", "position"];
 const SMALL_FILE: usize = 1 << 20;
 const BUILD_HELP: &str = "build it with `cargo build --release --target wasm32-wasip2`";
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Kind {
+    /// Sets prices
     Cost,
+    /// Adds limits and linear rules
     Policy,
+    /// Decides each year's actions
     Operator,
 }
 
