@@ -1,11 +1,11 @@
 //! Results against the paper, independent solvers and the rules of the model.
 
 mod faults;
-mod generate;
+pub mod generate;
 mod invariance;
 mod margins;
 pub mod mps;
-mod portfolio;
+pub mod portfolio;
 mod published;
 mod random;
-mod rules;
+pub mod rules;

@@ -1,5 +1,6 @@
 //! Checking what a plugin returns, and putting it in the core's terms.
 
+use acrefoot_core::model::validate::HUGE;
 use acrefoot_core::model::{
     Amount, Flow, LinearRule, MAX_NAME, MAX_TIERS, Model, Price, Slice, Term,
 };
@@ -9,8 +10,6 @@ use super::names;
 use crate::sandbox::{quote, wit};
 
 const MAX_PRICE: f64 = 1e12;
-/// A limit this large means "no limit", as it does in a model file.
-const UNLIMITED: f64 = 1e15;
 const COEFFICIENTS: std::ops::RangeInclusive<f64> = 1e-9..=1e9;
 
 /// The error is a phrase that follows "it gives FLOW".
@@ -77,8 +76,9 @@ fn slices(tiers: &[wit::Tier]) -> Result<Vec<Slice>, String> {
     Ok(slices)
 }
 
+/// A huge limit means "no limit", as it does in a model file.
 fn unlimited(limit: f64) -> f64 {
-    if limit.abs() >= UNLIMITED {
+    if limit.abs() >= HUGE {
         limit * f64::INFINITY
     } else {
         limit
@@ -184,7 +184,7 @@ pub fn actions(model: &Model, decision: &wit::Decision) -> Result<Actions, Strin
 fn volume(name: &str, volume: f64) -> Result<f64, String> {
     /// A plugin's own subtractions can leave this much below 0.
     const ROUNDING: f64 = 1e-9;
-    if (-ROUNDING..UNLIMITED).contains(&volume) {
+    if (-ROUNDING..HUGE).contains(&volume) {
         return Ok(volume.max(0.0));
     }
     Err(format!(

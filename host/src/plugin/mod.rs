@@ -202,16 +202,3 @@ fn share(model: &Model) -> Arc<Model> {
         Arc::clone(last.get_or_insert_with(|| Arc::new(model.clone())))
     })
 }
-
-/// "; did you mean `x`?", if a known name is near.
-fn suggestion<T: AsRef<str>>(name: &str, known: impl IntoIterator<Item = T>) -> String {
-    let name: String = name.chars().take(200).collect();
-    let scored = known.into_iter().map(|known| {
-        let score = strsim::normalized_damerau_levenshtein(&name, known.as_ref());
-        (score, known)
-    });
-    match scored.max_by(|a, b| a.0.total_cmp(&b.0)) {
-        Some((score, near)) if score >= 0.5 => format!("; did you mean `{}`?", near.as_ref()),
-        _ => String::new(),
-    }
-}

@@ -2,8 +2,7 @@
 
 use acrefoot_core::model::{Flow, Model};
 
-use super::suggestion;
-use crate::sandbox::quote;
+use crate::study::words::{quoted, suggest};
 
 type Found<T> = Result<T, String>;
 
@@ -71,9 +70,7 @@ fn find<'a>(mut names: impl Iterator<Item = &'a str>, name: &str) -> Option<usiz
 }
 
 pub fn unknown<T: AsRef<str>>(noun: &str, name: &str, known: impl Iterator<Item = T>) -> String {
-    format!(
-        "it names the unknown {noun} `{}`{}",
-        quote(name),
-        suggestion(name, known)
-    )
+    let known: Vec<_> = known.collect();
+    let remedy = suggest(name, "choices", known.iter().map(T::as_ref));
+    format!("it names the unknown {noun} {}; {remedy}", quoted(name))
 }

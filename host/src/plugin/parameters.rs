@@ -6,11 +6,11 @@ use std::sync::Arc;
 
 use serde_json::json;
 
-use super::{Plugin, Used, suggestion};
+use super::{Plugin, Used};
 use crate::error::{Error, Result};
-use crate::report::format::list;
 use crate::sandbox::quote;
 use crate::sandbox::wit::{self, ParameterKind, Value};
+use crate::study::words::{quoted, suggest};
 use crate::study::{Parameter, PluginTable, Study};
 
 pub type Settings = Vec<Setting>;
@@ -72,13 +72,10 @@ impl<'a> Flag<'a> {
                 });
             }
         }
-        let cause = format!(
-            "no plugin has a parameter `{path}`{}",
-            suggestion(path, &known)
-        );
+        let cause = format!("no plugin has a parameter {}", quoted(path));
         let remedy = match plugins {
             [] => "attach the plugin with --plugin FILE".into(),
-            _ => offer(&known),
+            _ => offer(path, &known),
         };
         Err(Error::input(flag.place, cause, remedy))
     }
@@ -121,8 +118,8 @@ pub fn assign(
             .iter()
             .find(|(key, _)| !known.contains(key))
         {
-            let cause = format!("unknown parameter `{key}`{}", suggestion(key, &known));
-            return Err(Error::input(table_place, cause, offer(&known)));
+            let cause = format!("unknown parameter {}", quoted(key));
+            return Err(Error::input(table_place, cause, offer(key, &known)));
         }
         let mut settings = Settings::new();
         for wit::Parameter {
@@ -184,11 +181,8 @@ pub fn is_for_any(flag: &str, plugins: &[Used]) -> bool {
     })
 }
 
-fn offer(known: &[String]) -> String {
-    match known {
-        [] => "there are no parameters to set".into(),
-        _ => format!("choose from {}", list(known)),
-    }
+fn offer(unknown: &str, known: &[String]) -> String {
+    suggest(unknown, "parameters", known.iter().map(String::as_str))
 }
 
 fn from_table(value: &Parameter) -> Value {
