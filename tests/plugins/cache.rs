@@ -11,8 +11,15 @@ use crate::support::{self, Scratch};
 fn check(cache: &str, name: &str) -> Vec<u8> {
     let file = format!("fixtures/plugins/v1/{name}.wasm");
     let mut command = support::command();
-    let output = command.args(["plugin", "check", &file]).env("ACREFOOT_CACHE", cache).output().unwrap();
-    assert!(output.status.success() && output.stderr.is_empty(), "{output:?}");
+    let output = command
+        .args(["plugin", "check", &file])
+        .env("ACREFOOT_CACHE", cache)
+        .output()
+        .unwrap();
+    assert!(
+        output.status.success() && output.stderr.is_empty(),
+        "{output:?}"
+    );
     output.stdout
 }
 
@@ -29,7 +36,10 @@ fn an_entry_is_private_and_is_used_again() {
     let entry = entries(&cache).remove(0);
     let written = fs::metadata(&entry).unwrap();
     assert_eq!(written.mode() & 0o777, 0o600);
-    assert_eq!(fs::metadata(entry.parent().unwrap()).unwrap().mode() & 0o777, 0o700);
+    assert_eq!(
+        fs::metadata(entry.parent().unwrap()).unwrap().mode() & 0o777,
+        0o700
+    );
     assert_eq!(check(&cache, "saugus_rule"), first);
     assert_eq!(fs::metadata(&entry).unwrap().ino(), written.ino());
 }
@@ -45,7 +55,12 @@ fn a_damaged_swapped_or_exposed_entry_is_rebuilt() {
     flipped[whole.len() / 2] ^= 1;
     check(&other_cache, "energy_surcharge");
     let another = fs::read(&entries(&other_cache)[0]).unwrap();
-    for damaged in [Vec::new(), whole[..whole.len() / 2].to_vec(), flipped, another] {
+    for damaged in [
+        Vec::new(),
+        whole[..whole.len() / 2].to_vec(),
+        flipped,
+        another,
+    ] {
         fs::write(&entry, damaged).unwrap();
         assert_eq!(check(&cache, "saugus_rule"), first);
         assert!(fs::read(&entry).unwrap() == whole);

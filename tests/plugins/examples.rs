@@ -13,12 +13,20 @@ fn total_cost(model: &Portfolio, flags: &[&str]) -> f64 {
 
 #[test]
 fn an_energy_surcharge_is_a_higher_price() {
-    let parameters = ["flows=saugus,semitropic.withdraw", "kwh=500", "tariff=0.1,0.1,0.2,0.2,0.3"];
+    let parameters = [
+        "flows=saugus,semitropic.withdraw",
+        "kwh=500",
+        "tariff=0.1,0.1,0.2,0.2,0.3",
+    ];
     let mut plain = portfolio(CASTAIC);
     plain.table_mut("saugus")["cost"] = json!([200, 200, 250, 250, 300]);
     plain.table_mut("semitropic")["withdraw"]["cost"] = json!([75, 75, 125, 125, 175]);
     for engine in ["wasm", "native"] {
-        let line = with(&["plan", CASTAIC, "--engine", engine], "energy_surcharge", &parameters);
+        let line = with(
+            &["plan", CASTAIC, "--engine", engine],
+            "energy_surcharge",
+            &parameters,
+        );
         assert_same(line.total_cost(), total_cost(&plain, &[]));
     }
 }
@@ -38,18 +46,30 @@ fn a_surcharge_keeps_tiers_and_dry_prices() {
     };
     let scratch = Scratch::new();
     let trace = ["--trace", "river=60,40,45"];
-    let line = with(&["plan", &model(0).write(&scratch), trace[0], trace[1]], "energy_surcharge", &["flows=wells,market"]);
+    let line = with(
+        &["plan", &model(0).write(&scratch), trace[0], trace[1]],
+        "energy_surcharge",
+        &["flows=wells,market"],
+    );
     assert_same(line.total_cost(), total_cost(&model(30), &trace));
 }
 
 #[test]
 fn a_spot_price_rises_as_the_allocation_falls() {
     let parameters = ["flow=wells", "allocation=river", "full=80", "peak=3"];
-    let plan = with(&["plan", TOWN, "--trace", "river=80,40,60"], "spot_price", &parameters).json();
+    let plan = with(
+        &["plan", TOWN, "--trace", "river=80,40,60"],
+        "spot_price",
+        &parameters,
+    )
+    .json();
     // The wells cost 50, 100 and 75, so the bank goes to the dear years, topped up in the first.
     let mut plain = portfolio(TOWN);
     plain.table_mut("wells")["cost"] = json!([50, 100, 75]);
-    assert_same(number(&plan["total_cost"]), total_cost(&plain, &["--trace", "river=80,40,60"]));
+    assert_same(
+        number(&plan["total_cost"]),
+        total_cost(&plain, &["--trace", "river=80,40,60"]),
+    );
     assert_years(&plan, "/flows/bank.withdraw", &[0.0, 30.0, 20.0]);
 }
 
@@ -62,15 +82,26 @@ fn saugus_variant() -> Portfolio {
 #[test]
 fn the_saugus_rule_follows_the_run_of_dry_years() {
     for (swp, min, max) in [
-        ("swp=0,0,0,0,30000", [15, 21, 21, 21, 0], [25, 25, 35, 35, 15]),
-        ("swp=20000,0,20000,5000,0", [0, 15, 0, 15, 21], [15, 25, 15, 25, 25]),
+        (
+            "swp=0,0,0,0,30000",
+            [15, 21, 21, 21, 0],
+            [25, 25, 35, 35, 15],
+        ),
+        (
+            "swp=20000,0,20000,5000,0",
+            [0, 15, 0, 15, 21],
+            [15, 25, 15, 25, 25],
+        ),
     ] {
         let mut plain = saugus_variant();
         plain.file["plugin"] = json!([]);
         plain.table_mut("saugus")["min"] = json!(min.map(|min| (min * 1000).max(7500)));
         plain.table_mut("saugus")["max"] = json!(max.map(|max| max * 1000));
         let flags = ["--trace", swp];
-        assert_same(total_cost(&saugus_variant(), &flags), total_cost(&plain, &flags));
+        assert_same(
+            total_cost(&saugus_variant(), &flags),
+            total_cost(&plain, &flags),
+        );
     }
 }
 
@@ -85,23 +116,42 @@ fn results_name_the_plugin_its_hash_and_its_binding_rule() {
     let plan = support::json(&["plan", &model]);
     assert_eq!(plan["plugins"][0]["name"], "saugus-rule");
     assert_eq!(plan["plugins"][0]["sha256"], hash);
-    assert!(items(&plan["binding"]).iter().any(|it| it["rule"] == "saugus-rule.min"));
+    assert!(
+        items(&plan["binding"])
+            .iter()
+            .any(|it| it["rule"] == "saugus-rule.min")
+    );
     let text = support::text(&["plan", &model]);
-    assert!(text.contains(&hash) && text.contains("saugus-rule.min"), "{text}");
+    assert!(
+        text.contains(&hash) && text.contains("saugus-rule.min"),
+        "{text}"
+    );
 }
 
 #[test]
 fn take_or_pay_buys_its_volume_in_the_cheapest_years_of_its_period() {
     let mut plain = portfolio(TOWN);
     plain.table_mut("market")["min"] = json!(10);
-    let yearly_contract = with(&["plan", TOWN], "take_or_pay", &["source=market", "volume=10"]);
+    let yearly_contract = with(
+        &["plan", TOWN],
+        "take_or_pay",
+        &["source=market", "volume=10"],
+    );
     assert_same(yearly_contract.total_cost(), total_cost(&plain, &[]));
 
     let command = ["plan", TOWN, "--set", "market.cost=[300,200,250]"];
-    let plan = with(&command, "take_or_pay", &["source=market", "volume=10", "period=2"]).json();
+    let plan = with(
+        &command,
+        "take_or_pay",
+        &["source=market", "volume=10", "period=2"],
+    )
+    .json();
     assert_years(&plan, "/flows/market", &[0.0, 20.0, 10.0]);
     // The river, the bank, 20 from the wells, and the market.
-    assert_same(number(&plan["total_cost"]), 2100.0 + 200.0 + 1000.0 + 6500.0);
+    assert_same(
+        number(&plan["total_cost"]),
+        2100.0 + 200.0 + 1000.0 + 6500.0,
+    );
 }
 
 #[test]
@@ -120,7 +170,12 @@ fn the_hedging_rule_cuts_early_when_the_bank_is_low() {
     model.table_mut("river")["volume"] = json!([130, 0, 0]);
     model.table_mut("wells")["max"] = json!(40);
     let scratch = Scratch::new();
-    let command = ["plugin", "check", &plugin("hedging_rule"), &model.write(&scratch)];
+    let command = [
+        "plugin",
+        "check",
+        &plugin("hedging_rule"),
+        &model.write(&scratch),
+    ];
     let plan = &support::json(&command)["changes"]["with"];
     // 2030 fills the bank. In 2031 it holds half a year's demand, so it meets all of the gap of 30.
     // In 2032 it holds less, so use is cut by a tenth.
@@ -134,7 +189,10 @@ fn the_hedging_rule_cuts_early_when_the_bank_is_low() {
 fn compare_sets_the_rule_of_thumb_beside_the_optimum() {
     let rows = with(&["compare", TOWN, "--samples", "40"], "hedging_rule", &[]).json();
     let cost = |operate: &str| {
-        let row = items(&rows["rows"]).iter().find(|row| row["operate"] == operate).unwrap();
+        let row = items(&rows["rows"])
+            .iter()
+            .find(|row| row["operate"] == operate)
+            .unwrap();
         assert_eq!(row["failure"]["count"], 0);
         number(&row["overall"]["average_annual_cost"]["mean"])
     };
@@ -152,7 +210,12 @@ fn plugins_apply_in_order_whether_fixed_or_varying() {
     let last = with(&["plan", TOWN], "spot_price", &spot).and("energy_surcharge", &energy);
     assert_same(last.total_cost(), cost(50.0 * 2.0 + 30.0));
     let reads = with(&["plan", TOWN], "energy_surcharge", &energy);
-    assert_same(reads.and("examples/bad_cost", &["mode=double"]).total_cost(), cost(160.0));
+    assert_same(
+        reads
+            .and("examples/bad_cost", &["mode=double"])
+            .total_cost(),
+        cost(160.0),
+    );
 }
 
 #[test]
@@ -170,9 +233,21 @@ fn plugins_of_the_first_version_still_run() {
     let frozen = |name| format!("--plugin=fixtures/plugins/v1/{name}.wasm");
     let plan = support::json(&["plan", TOWN, &frozen("energy_surcharge")]);
     assert_same(number(&plan["total_cost"]), 4800.0 + 30.0 * 90.0);
-    let limits = ["--plugin-param=source=wells", "--plugin-param=min=25", "--plugin-param=max=25"];
+    let limits = [
+        "--plugin-param=source=wells",
+        "--plugin-param=min=25",
+        "--plugin-param=max=25",
+    ];
     let plan = support::json(&[&["plan", TOWN, &frozen("saugus_rule")], &limits[..]].concat());
     assert_years(&plan, "/flows/wells", &[25.0, 25.0, 25.0]);
-    let check = support::json(&["plugin", "check", "fixtures/plugins/v1/hedging_rule.wasm", TOWN]);
-    assert_same(number(&check["changes"]["with"]["total_cost"]), 2100.0 + 90.0 * 50.0);
+    let check = support::json(&[
+        "plugin",
+        "check",
+        "fixtures/plugins/v1/hedging_rule.wasm",
+        TOWN,
+    ]);
+    assert_same(
+        number(&check["changes"]["with"]["total_cost"]),
+        2100.0 + 90.0 * 50.0,
+    );
 }

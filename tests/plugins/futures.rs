@@ -45,17 +45,30 @@ fn varying_prices_match_a_plain_model_of_each_future() {
 fn no_cached_basis_outlives_its_prices() {
     // From 50 to 400, the wells pass the price of every other supply.
     let crossing = ["flow=alluvium", "allocation=swp", "full=20000", "peak=8"];
-    let command = ["risk", CASTAIC, "--samples=500", "--verify=500", "--demand-scale=1.05"];
-    let verified = &with(&command, "spot_price", &crossing).json()["verified"];
+    let command = [
+        "risk",
+        CASTAIC,
+        "--samples=500",
+        "--verify=500",
+        "--demand-scale=1.05",
+    ];
+    let verified = &with(&command, "spot_price", &crossing).json()["verify"];
     assert_eq!(verified["samples"], 500);
-    assert_eq!(verified["disagreements"], 0);
-    assert!(number(&verified["largest_cost_difference"]) < 1e-8, "{verified}");
+    assert_eq!(verified["failure_disagreements"], 0);
+    assert!(number(&verified["largest_difference"]) < 1e-8, "{verified}");
 }
 
 #[test]
 fn the_thread_count_changes_no_byte() {
     let run = |threads| {
-        let command = ["risk", CASTAIC, "--samples=700", "--format=json", "--threads", threads];
+        let command = [
+            "risk",
+            CASTAIC,
+            "--samples=700",
+            "--format=json",
+            "--threads",
+            threads,
+        ];
         support::text(&with(&command, "spot_price", &SPOT).words())
     };
     assert_eq!(run("1"), run("3"));
@@ -64,7 +77,12 @@ fn the_thread_count_changes_no_byte() {
 #[test]
 fn replanning_pays_each_year_the_price_that_the_year_turns_out_to_have() {
     let spot = ["flow=wells", "allocation=river", "full=100"];
-    let command = ["--samples=30", "--operate=replan", "--set=bank.initial=0", "--set=bank.capacity=0"];
+    let command = [
+        "--samples=30",
+        "--operate=replan",
+        "--set=bank.initial=0",
+        "--set=bank.capacity=0",
+    ];
     for member in members(TOWN, &with(&command, "spot_price", &spot).words()) {
         let cost = (2030..2033).map(|year| {
             let river = member[&format!("river.{year}")];
@@ -88,10 +106,19 @@ fn a_year_that_may_be_dry_takes_the_higher_price_and_the_tighter_limits() {
     assert_same(priced.total_cost(), plain("wells.cost=70"));
 
     // The tightest limit is that of a second dry year, which only the later two can be.
-    let limited = with(&command, "saugus_rule", &["source=wells", "min=0,0,0", "max=40,50,25"]);
+    let limited = with(
+        &command,
+        "saugus_rule",
+        &["source=wells", "min=0,0,0", "max=40,50,25"],
+    );
     assert_same(limited.total_cost(), plain("wells.max=[40,25,25]"));
     // A dry year's minimum gives way to a normal year's maximum.
-    let crossed = with(&command, "saugus_rule", &["source=wells", "min=0,45", "max=35,60"]).json();
+    let crossed = with(
+        &command,
+        "saugus_rule",
+        &["source=wells", "min=0,45", "max=35,60"],
+    )
+    .json();
     assert_years(&crossed, "/flows/wells", &[35.0, 35.0, 35.0]);
 }
 
@@ -101,12 +128,23 @@ fn only_a_plugin_that_asks_about_the_future_is_run_for_each() {
         let mut model = portfolio(TOWN);
         model.file["dry_years"] = dry_years;
         let scratch = Scratch::new();
-        let command = ["plugin", "check", &super::plugin(name), &model.write(&scratch)];
+        let command = [
+            "plugin",
+            "check",
+            &super::plugin(name),
+            &model.write(&scratch),
+        ];
         with(&command, name, parameters).json()["changes"]["varies_because"].clone()
     };
-    let (listed, drawn) = (json!({ "years": [2031] }), json!({ "when": "river", "below": 60 }));
+    let (listed, drawn) = (
+        json!({ "years": [2031] }),
+        json!({ "when": "river", "below": 60 }),
+    );
     let limits = ["source=wells", "min=0,10", "max=40,60"];
     assert_eq!(reason(drawn.clone(), "energy_surcharge", &[]), json!(null));
     assert_eq!(reason(listed, "saugus_rule", &limits), json!(null));
-    assert_eq!(reason(drawn, "saugus_rule", &limits), "it looks at which years are dry");
+    assert_eq!(
+        reason(drawn, "saugus_rule", &limits),
+        "it looks at which years are dry"
+    );
 }

@@ -33,7 +33,11 @@ fn build(folder: &Path, flags: &[&str]) -> PathBuf {
         .env_remove("RUSTFLAGS")
         .output()
         .unwrap();
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    assert!(
+        output.status.success(),
+        "{}",
+        String::from_utf8_lossy(&output.stderr)
+    );
     target.join("wasm32-wasip2/release")
 }
 
@@ -86,7 +90,9 @@ fn portfolio(path: &str) -> Portfolio {
 /// A figure of each year of a plan, by its JSON pointer.
 fn yearly(plan: &Value, pointer: &str) -> Vec<f64> {
     let years = items(&plan["years"]).iter();
-    years.map(|year| number(year.pointer(pointer).unwrap())).collect()
+    years
+        .map(|year| number(year.pointer(pointer).unwrap()))
+        .collect()
 }
 
 #[track_caller]
@@ -97,6 +103,12 @@ fn assert_same(actual: f64, expected: f64) {
 #[track_caller]
 fn assert_years(plan: &Value, pointer: &str, expected: &[f64]) {
     let actual = yearly(plan, pointer);
-    let near = actual.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-6);
-    assert!(near && actual.len() == expected.len(), "{pointer}: {actual:?}, not {expected:?}");
+    let near = actual
+        .iter()
+        .zip(expected)
+        .all(|(a, b)| (a - b).abs() < 1e-6);
+    assert!(
+        near && actual.len() == expected.len(),
+        "{pointer}: {actual:?}, not {expected:?}"
+    );
 }

@@ -50,7 +50,10 @@ struct Check {
 pub fn run(args: &Args) -> Result<String> {
     match &args.action {
         Action::New { name, kind, format } => {
-            let built = format!("target/wasm32-wasip2/release/{}", scaffold::write(name, *kind)?);
+            let built = format!(
+                "target/wasm32-wasip2/release/{}",
+                scaffold::write(name, *kind)?
+            );
             Ok(match format {
                 Format::Text => report::started(name, *kind, &built),
                 Format::Json => format::json(&json!({

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use acrefoot_core::model::{Dryness, Flow, LinearRule, Model, Scenario, Slice, Terms};
+use acrefoot_core::model::{Flow, LinearRule, Model, Scenario, Slice, Terms};
 use acrefoot_core::plan::{Analysis, Plan};
 
 use super::Used;
@@ -58,7 +58,10 @@ impl Effect {
         let model = with.model();
         let future = model.average_future();
         let scenario = Scenario::of_future(model, future.clone());
-        let (before, after) = (all_terms(&without, &scenario)?, all_terms(&with, &scenario)?);
+        let (before, after) = (
+            all_terms(&without, &scenario)?,
+            all_terms(&with, &scenario)?,
+        );
         let mut rules = after.rules.clone();
         for rule in &before.rules {
             if let Some(place) = rules.iter().position(|it| it == rule) {
@@ -91,11 +94,18 @@ fn all_terms(session: &Session, scenario: &Scenario) -> Result<Terms> {
 
 fn repriced(model: &Model, scenario: &Scenario, before: &Terms, after: &Terms) -> Vec<Repriced> {
     let paid = |terms: &Terms, flow, year: usize| {
-        let set = terms.prices.iter().rfind(|it| (it.flow, it.year) == (flow, year));
-        let price = set.cloned().unwrap_or_else(|| model.listed_price(flow, year));
-        price.slices_when(scenario.dryness[year] == Dryness::Dry).to_vec()
+        let set = terms
+            .prices
+            .iter()
+            .rfind(|it| (it.flow, it.year) == (flow, year));
+        let price = set
+            .cloned()
+            .unwrap_or_else(|| model.listed_price(flow, year));
+        price.slices_in(scenario.dryness[year]).to_vec()
     };
-    let each = model.flows().flat_map(|flow| (0..model.years).map(move |year| (flow, year)));
+    let each = model
+        .flows()
+        .flat_map(|flow| (0..model.years).map(move |year| (flow, year)));
     let each = each.map(|(flow, year)| Repriced {
         flow,
         year,

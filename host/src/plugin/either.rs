@@ -61,7 +61,7 @@ fn highest_prices(model: &Model, stories: &[(Vec<Dryness>, Terms)]) -> Vec<Price
         let each = stories.iter().map(|(dryness, terms)| {
             let set = terms.prices.binary_search_by_key(&(year, flow), key);
             let price = set.map_or(&baked, |place| &terms.prices[place]);
-            price.slices_when(dryness[year] == Dryness::Dry)
+            price.slices_in(dryness[year])
         });
         let slices = highest_slices(&each.collect::<Vec<_>>());
         Price {

@@ -15,7 +15,10 @@ use crate::sandbox::{Kind, quote};
 
 pub fn started(folder: &Path, kind: Kind, built: &str) -> String {
     let (mut page, folder) = (Page::default(), folder.display());
-    page.line(format!("Wrote {folder}, a working {} plugin. Its code is in src/lib.rs.", kind.name()));
+    page.line(format!(
+        "Wrote {folder}, a working {} plugin. Its code is in src/lib.rs.",
+        kind.name()
+    ));
     page.paragraph("To build it and try it:");
     page.lines([
         format!("  cd {folder}"),
@@ -30,11 +33,16 @@ pub fn text(plugin: &Plugin, effect: Option<&Effect>) -> String {
     let (mut page, about) = (Page::default(), &plugin.about);
     page.line(format!("{}: {}", about.name, quote(&about.summary)));
     let mut table = Table::default().words_in(&[0, 1]);
-    table.row(["Kind", match plugin.kind() {
-        Kind::Cost => "cost: it sets prices",
-        Kind::Policy => "policy: it adds limits and rules",
-        Kind::Operator => "operator: a policy that decides the actions under `--operate plugin`",
-    }]);
+    table.row([
+        "Kind",
+        match plugin.kind() {
+            Kind::Cost => "cost: it sets prices",
+            Kind::Policy => "policy: it adds limits and rules",
+            Kind::Operator => {
+                "operator: a policy that decides the actions under `--operate plugin`"
+            }
+        },
+    ]);
     table.row(["File", &plugin.file.display().to_string()]);
     table.row(["SHA-256", &plugin.sha256]);
     page.table(&table);
@@ -43,19 +51,34 @@ pub fn text(plugin: &Plugin, effect: Option<&Effect>) -> String {
         let heading = if effect.is_some() { "Value" } else { "Default" };
         let mut table = Table::new(["Name", heading, "Takes", "Meaning"]).words_in(&[0, 1, 2, 3]);
         for parameter in &about.parameters {
-            let given = effect.and_then(|effect| effect.used.parameters.get(&parameter.name).cloned());
+            let given =
+                effect.and_then(|effect| effect.used.parameters.get(&parameter.name).cloned());
             let value = given.or(parameter.fallback.as_ref().map(to_json));
             let value = value.map_or("(required)".into(), |value| quote(&plain(&value)));
-            table.row([&parameter.name, &value, describe_kind(parameter.kind), &quote(&parameter.help)]);
+            table.row([
+                &parameter.name,
+                &value,
+                describe_kind(parameter.kind),
+                &quote(&parameter.help),
+            ]);
         }
         page.paragraph("Parameters");
         page.table(&table);
     }
 
     let imports = plugin.imports();
-    let (stubs, ours): (Vec<_>, Vec<_>) = imports.iter().partition(|(name, _)| name.starts_with("wasi:"));
-    page.paragraph(if imports.is_empty() { "It imports nothing." } else { "Imports" });
-    page.lines(ours.iter().map(|(name, functions)| format!("  {name}: {}", functions.join(", "))));
+    let (stubs, ours): (Vec<_>, Vec<_>) = imports
+        .iter()
+        .partition(|(name, _)| name.starts_with("wasi:"));
+    page.paragraph(if imports.is_empty() {
+        "It imports nothing."
+    } else {
+        "Imports"
+    });
+    page.lines(
+        ours.iter()
+            .map(|(name, functions)| format!("  {name}: {}", functions.join(", "))),
+    );
     page.lines(stubs.iter().map(|(name, _)| format!("  {name} (a stub)")));
     page.line("It can reach no file, network, environment, real clock or real randomness.");
 
@@ -70,7 +93,9 @@ fn plain(value: &Value) -> String {
     match value {
         Value::Array(items) => format!("[{}]", Vec::from_iter(items.iter().map(plain)).join(", ")),
         Value::String(text) => text.clone(),
-        other => other.as_f64().map_or(other.to_string(), |number| number.to_string()),
+        other => other
+            .as_f64()
+            .map_or(other.to_string(), |number| number.to_string()),
     }
 }
 
@@ -81,12 +106,22 @@ fn describe(page: &mut Page, kind: Kind, effect: &Effect) {
         None => "In this model it is run once, since it asks nothing about the future.".into(),
     });
     if kind == Kind::Operator {
-        page.paragraph(format!("Its decisions for {}, in the average future", model.start));
+        page.paragraph(format!(
+            "Its decisions for {}, in the average future",
+            model.start
+        ));
         let mut table = Table::new(["Flow", "The plugin", "Best with foresight"]);
-        let flows = effect.with.years[0].flows.iter().zip(&effect.without.years[0].flows);
+        let flows = effect.with.years[0]
+            .flows
+            .iter()
+            .zip(&effect.without.years[0].flows);
         for (flow, (&decided, &best)) in model.flows().zip(flows) {
             if !units.negligible(decided.max(best)) {
-                table.row([model.flow_name(flow), units.volume(decided), units.volume(best)]);
+                table.row([
+                    model.flow_name(flow),
+                    units.volume(decided),
+                    units.volume(best),
+                ]);
             }
         }
         page.table(&table);
@@ -112,7 +147,11 @@ fn describe(page: &mut Page, kind: Kind, effect: &Effect) {
     page.paragraph("Total cost of the average future (`acrefoot risk` runs many)");
     let mut table = Table::default().words_in(&[0, 2]);
     for (label, plan) in [("Without it", &effect.without), ("With it", &effect.with)] {
-        table.row([label, &units.money(plan.total_cost), &outcome(model, &units, plan)]);
+        table.row([
+            label,
+            &units.money(plan.total_cost),
+            &outcome(model, &units, plan),
+        ]);
     }
     page.table(&table);
 }
@@ -121,16 +160,28 @@ fn outcome(model: &Model, units: &Units, plan: &Plan) -> String {
     if !plan.failed() {
         return "met".into();
     }
-    let mut missed: Vec<_> = plan.misses.iter().map(|miss| model.rule_name(&miss.rule)).collect();
+    let mut missed: Vec<_> = plan
+        .misses
+        .iter()
+        .map(|miss| model.rule_name(&miss.rule))
+        .collect();
     missed.sort();
     missed.dedup();
-    let unserved = (plan.unserved() > 0.0).then(|| format!("{} unserved", units.volume(plan.unserved())));
+    let unserved =
+        (plan.unserved() > 0.0).then(|| format!("{} unserved", units.volume(plan.unserved())));
     let missed = (!missed.is_empty()).then(|| format!("misses {}", list(missed)));
-    format!("fails: {}", Vec::from_iter(unserved.into_iter().chain(missed)).join("; "))
+    format!(
+        "fails: {}",
+        Vec::from_iter(unserved.into_iter().chain(missed)).join("; ")
+    )
 }
 
 /// One row for all the years that read alike.
-fn by_years(model: &Model, header: [&str; 3], rows: impl Iterator<Item = (usize, [String; 3])>) -> Table {
+fn by_years(
+    model: &Model,
+    header: [&str; 3],
+    rows: impl Iterator<Item = (usize, [String; 3])>,
+) -> Table {
     let mut groups: Vec<([String; 3], Vec<usize>)> = Vec::new();
     for (year, cells) in rows {
         match groups.iter_mut().rfind(|(alike, _)| *alike == cells) {

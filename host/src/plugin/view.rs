@@ -124,8 +124,8 @@ impl View {
         }
         let laid_over = self.prices.iter().find(|price| price.flow == flow).cloned();
         let price = laid_over.unwrap_or_else(|| baked_price(&self.model, flow, self.year));
-        let dry = price.dry_slices.is_some() && self.is_dry(self.year)?;
-        let tiers = price.slices_when(dry).iter().map(|slice| wit::Tier {
+        let dryness = self.dryness(self.year, price.dry_slices.is_some())?;
+        let tiers = price.slices_in(dryness).iter().map(|slice| wit::Tier {
             up_to: slice.up_to,
             cost: slice.cost,
         });

@@ -3,14 +3,14 @@
 mod rules;
 
 use alloc::string::String;
-use alloc::vec::Vec;
 use alloc::vec;
+use alloc::vec::Vec;
 
 use crate::model::{Amount, Dryness, Flow, LinearRule, Model, Scenario, Slice, State, Terms};
 use crate::plan::{Plan, YearPlan};
 
 /// A share of the volumes at hand below which a difference is only rounding.
-const ROUNDING: f64 = 1e-9;
+const ROUNDING: f64 = 1e-10;
 
 /// One year's decision. Every volume is finite and not negative.
 #[derive(Clone, Debug, PartialEq)]
@@ -51,6 +51,7 @@ pub struct Walk<'a> {
     scenario: &'a Scenario,
     /// They lie over the model's own.
     terms: &'a Terms,
+    peak_demand: f64,
     state: State,
     plan: Plan,
 }
@@ -61,6 +62,8 @@ impl<'a> Walk<'a> {
             model,
             scenario,
             terms,
+            peak_demand: (0..model.years)
+                .fold(0.0, |peak, year| scenario.demand(model, year).max(peak)),
             state: State::initial(model),
             plan: Plan::default(),
         }
@@ -133,11 +136,11 @@ impl<'a> Walk<'a> {
         };
         let supplied: f64 = model.flows().zip(&actions.flows).map(net).sum();
         let gap = demand - actions.cut - supplied;
-        let mut uncut = 0.0;
-        let cuts = model.shortages.iter().map(|stage| {
-            let below = uncut;
-            uncut = actions.cut.min(stage.up_to.at(year) * demand).max(below);
-            uncut - below
+        let mut left = actions.cut;
+        let cuts = (0..model.shortages.len()).map(|stage| {
+            let cut = left.min(model.cut_share(stage, year) * demand);
+            left -= cut;
+            cut
         });
         let cuts: Vec<_> = cuts.collect();
         let this_year = YearPlan {
@@ -159,12 +162,7 @@ impl<'a> Walk<'a> {
         self.keep_plugin_rules(&this_year)?;
         self.note_missed_obligations(&this_year.storage);
 
-        for (index, used) in self.state.used.iter_mut().enumerate() {
-            *used += this_year.flows[model.flow_index(Flow::Source(index))];
-        }
-        self.state.storage.clone_from(&this_year.storage);
-        self.state.carryover.clone_from(&this_year.carryover);
-        self.state.year += 1;
+        self.state.carry_out(model, &this_year);
         self.plan.total_cost += model.discount(year) * this_year.cost;
         self.plan.years.push(this_year);
         Ok(())
@@ -206,8 +204,7 @@ impl<'a> Walk<'a> {
 
     /// By how much `value` is above `limit`, if by more than rounding.
     fn beyond(&self, value: f64, limit: f64) -> Option<f64> {
-        let demand = self.scenario.demand(self.model, self.state.year);
-        let scale = demand.max(value.abs().min(limit.abs()));
+        let scale = self.peak_demand.max(value.abs().min(limit.abs()));
         Some(value - limit).filter(|&excess| excess > ROUNDING * scale)
     }
 
@@ -231,11 +228,11 @@ impl<'a> Walk<'a> {
                 replaced[model.flow_index(price.flow)] = Some(price);
             }
         }
-        let dry = self.scenario.dryness[year] == Dryness::Dry;
+        let dryness = self.scenario.dryness[year];
         let flows = model.flows().zip(flows).zip(replaced);
         let flows = flows.map(|((flow, &volume), replaced)| match replaced {
-            Some(price) => bill(price.slices_when(dry), volume),
-            None => bill(model.listed_price(flow, year).slices_when(dry), volume),
+            Some(price) => bill(price.slices_in(dryness), volume),
+            None => bill(model.listed_price(flow, year).slices_in(dryness), volume),
         });
         let stages = model.shortages.iter().zip(cuts);
         let cuts = stages.map(|(stage, cut)| stage.cost.at(year) * cut);
@@ -251,16 +248,6 @@ fn bill(slices: &[Slice], volume: f64) -> f64 {
         billed = top;
     }
     sum
-}
-
-impl crate::model::Price {
-    /// The slices of a year that is known to be dry, or known not to be.
-    pub fn slices_when(&self, dry: bool) -> &[Slice] {
-        match &self.dry_slices {
-            Some(slices) if dry => slices,
-            _ => &self.slices,
-        }
-    }
 }
 
 impl LinearRule {

@@ -163,7 +163,7 @@ impl Walk<'_> {
                     limit,
                 });
             }
-            let rule = Rule::Plugin(name);
+            let (rule, volume) = (Rule::Plugin(name), volume / rule.unit());
             self.plan.misses.push(Miss { rule, year, volume });
         }
         Ok(())
