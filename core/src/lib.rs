@@ -13,6 +13,8 @@ extern crate std;
 pub mod device;
 
 #[doc(hidden)]
+pub mod bundle;
+#[doc(hidden)]
 pub mod chance;
 #[doc(hidden)]
 pub mod encode;

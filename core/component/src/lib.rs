@@ -1,5 +1,7 @@
 //! The Acrefoot solver as a WASI 0.2 component.
 
+mod planner;
+
 use std::cell::RefCell;
 
 use acrefoot_core::service::Service;

@@ -1,5 +1,6 @@
 //! One plan for one scenario, with the reasons behind it.
 
+mod bounded;
 mod check;
 mod export;
 mod margins;
@@ -9,6 +10,7 @@ mod result;
 
 use alloc::vec::Vec;
 
+pub use self::bounded::solve_within;
 pub use self::check::check;
 pub use self::export::export;
 pub use self::result::{Analysis, Binding, Cause, Miss, Plan, PriceRange, Relief, YearPlan};

@@ -5,6 +5,7 @@ pub mod compare;
 pub mod histogram;
 pub mod plan;
 pub mod portrait;
+pub mod replan;
 pub mod risk;
 pub mod run;
 pub mod sample;

@@ -197,17 +197,27 @@ pub struct Document {
 const CONTEXT: usize = 60;
 
 impl Document {
-    pub fn parse(path: &Path, text: &str) -> Result<Self> {
-        let start = Origin::File(0);
-        let mut document = Self {
+    /// The text alone, for a reader to give a tree.
+    pub fn without_tree(path: &Path, text: &str) -> Self {
+        Self {
             path: path.to_owned(),
             text: text.replace("\r\n", "\n").replace('\r', "\n").into(),
             root: Node {
-                origin: start,
+                origin: Origin::File(0),
                 value: Value::Table(Vec::new()),
             },
             changes: Vec::new(),
-        };
+        }
+    }
+
+    /// With every line ending as `\n`, as origins count it.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    pub fn parse(path: &Path, text: &str) -> Result<Self> {
+        let start = Origin::File(0);
+        let mut document = Self::without_tree(path, text);
         match toml_edit::Document::parse(&*document.text) {
             Ok(toml) => document.root = Node::of_table(toml.as_table(), start),
             Err(error) => {

@@ -1,10 +1,12 @@
 //! From a model file and its records to a validated model.
 
+mod bundle;
 mod change;
 mod conflict;
 mod document;
 mod doubts;
 mod futures;
+mod json;
 mod keys;
 mod plugins;
 mod portfolio;
@@ -12,6 +14,7 @@ mod quantity;
 pub mod record;
 mod schema;
 mod shape;
+mod state;
 pub mod table;
 pub mod words;
 
@@ -26,8 +29,10 @@ use document::{Document, Node};
 use portfolio::{Builder, place_fault};
 use quantity::Quantities;
 
+pub use bundle::Packed;
 pub use quantity::{Recorded, shape_named};
 pub use schema::json_schema;
+pub use state::StateFile;
 
 const MAX_MODEL_BYTES: u64 = 16 << 20;
 
@@ -74,8 +79,16 @@ pub enum Parameter {
 impl Study {
     /// Reads a model file, with each `PATH=VALUE` of `--set` applied.
     pub fn load(path: &Path, changes: &[String]) -> Result<Self> {
-        let bytes = table::read_whole(path, MAX_MODEL_BYTES)?;
-        if table::is_workbook(&bytes) {
+        Self::parse(path, &table::read_whole(path, MAX_MODEL_BYTES)?, changes)
+    }
+
+    fn parse(path: &Path, bytes: &[u8], changes: &[String]) -> Result<Self> {
+        if acrefoot_core::bundle::resembles(bytes) {
+            let cause = "this is a device bundle or some other binary file, not a model";
+            let remedy = "give the model file; only `plan` and `inspect` read bundles";
+            return Err(Error::input(table::shown(path), cause, remedy));
+        }
+        if table::is_workbook(bytes) {
             let remedy = "give a model file (`acrefoot init` writes one), and name the workbook in it as a `record`";
             return Err(Error::input(
                 table::shown(path),
@@ -83,11 +96,11 @@ impl Study {
                 remedy,
             ));
         }
-        let mut document = Document::parse(path, &table::decode(&bytes))?;
+        let mut document = Document::parse(path, &table::decode(bytes))?;
         for change in changes {
             change::apply(&mut document, change)?;
         }
-        Self::build(document, InputFile::of(path, &bytes), &[])
+        Self::build(document, InputFile::of(path, bytes), &[])
     }
 
     /// The study with one more `PATH=VALUE`. It keeps its demand scale, and reads no file again.

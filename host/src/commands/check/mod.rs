@@ -1,7 +1,7 @@
 //! `acrefoot check`.
 
-mod json;
-mod words;
+pub(super) mod json;
+pub(super) mod words;
 
 use std::path::PathBuf;
 

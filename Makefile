@@ -1,0 +1,70 @@
+# Builds and checks the solver off the desktop; see docs/edge.md. Everything lands in target/edge.
+#
+#   make firmware   the Cortex-M4 firmware, under QEMU
+#   make gateway    the static aarch64 host, under QEMU
+#   make hosts      the component, from Python and Node
+#   make edge       all three
+
+# The desktop whose answers the others must match. Name a binary to skip the release build.
+ACREFOOT ?= target/release/acrefoot
+
+EDGE := $(CURDIR)/target/edge
+TOOLS := $(EDGE)/tools
+CORTEX := thumbv7em-none-eabihf
+ARM64 := aarch64-unknown-linux-musl
+CHECK = python3 scripts/edge/check.py --desktop "$(ACREFOOT)" --folder "$(EDGE)"
+
+.PHONY: edge firmware gateway hosts build-firmware build-gateway target/release/acrefoot
+
+FIRMWARE_NEEDS := build-firmware $(TOOLS)/bin/qemu-system-arm
+GATEWAY_NEEDS := build-gateway $(TOOLS)/bin/qemu-aarch64
+HOSTS_NEED := $(TOOLS)/python/installed $(TOOLS)/node/installed
+
+edge: $(ACREFOOT) $(FIRMWARE_NEEDS) $(GATEWAY_NEEDS) $(HOSTS_NEED)
+	$(CHECK) firmware gateway hosts
+
+firmware: $(ACREFOOT) $(FIRMWARE_NEEDS)
+	$(CHECK) firmware
+
+gateway: $(ACREFOOT) $(GATEWAY_NEEDS)
+	$(CHECK) gateway
+
+hosts: $(ACREFOOT) $(HOSTS_NEED)
+	$(CHECK) hosts
+
+target/release/acrefoot:
+	cargo build --release --locked
+
+# Each has a folder of its own, so that neither waits for the workspace's lock.
+folder = CARGO_TARGET_DIR="$(EDGE)/$(1)" CARGO_BUILD_BUILD_DIR="$(EDGE)/$(1)"
+add-target = test -d "$$(rustc --print target-libdir --target $(1))" || rustup target add $(1)
+
+build-firmware:
+	$(call add-target,$(CORTEX))
+	cd core/firmware && $(call folder,firmware) cargo build --release --locked
+
+# Wasmtime has one small C file, which needs only the C library's headers.
+build-gateway: $(TOOLS)/bin/aarch64-linux-gnu-gcc
+	$(call add-target,$(ARM64))
+	$(call folder,gateway) CARGO_TARGET_AARCH64_UNKNOWN_LINUX_MUSL_LINKER=rust-lld \
+	CC_aarch64_unknown_linux_musl="$<" AR_aarch64_unknown_linux_musl=ar \
+	cargo build --package acrefoot --profile gateway --target $(ARM64) --locked
+
+$(TOOLS)/bin/qemu-system-arm:
+	scripts/edge/unpack "$(TOOLS)" qemu-system-arm qemu-system-arm
+
+$(TOOLS)/bin/qemu-aarch64:
+	scripts/edge/unpack "$(TOOLS)" qemu-aarch64 qemu-user
+
+$(TOOLS)/bin/aarch64-linux-gnu-gcc:
+	scripts/edge/unpack "$(TOOLS)" aarch64-linux-gnu-gcc gcc-aarch64-linux-gnu libc6-dev-arm64-cross
+
+$(TOOLS)/python/installed: examples/python/requirements.txt
+	python3 -m pip install --quiet --upgrade --target "$(@D)" --requirement $<
+	touch "$@"
+
+$(TOOLS)/node/installed: examples/node/package.json
+	mkdir -p "$(@D)"
+	cp $< "$(@D)"
+	npm install --silent --no-package-lock --prefix "$(@D)"
+	touch "$@"

@@ -1,0 +1,85 @@
+//! Firmware for a Cortex-M4: it is sent a bundle and then states, and answers with decisions.
+//!
+//! `docs/firmware.md` gives the frames. Only `uart.rs` and `memory.x` know the board.
+#![no_std]
+#![no_main]
+
+extern crate alloc;
+
+mod frame;
+mod memory;
+mod messages;
+mod uart;
+
+use alloc::string::ToString;
+use core::fmt::Write;
+use core::panic::PanicInfo;
+
+use acrefoot_core::device::{Budget, Bundle, Error};
+use cortex_m::peripheral::SCB;
+use cortex_m_rt::{ExceptionFrame, entry, exception};
+
+use frame::{Frame, MAX_FRAME};
+use messages::{Culprit, Reply, Request};
+
+#[entry]
+fn main() -> ! {
+    static mut FRAME: Frame = Frame::new();
+    // Kept packed, so that the heap is empty between requests and cannot fragment over the years.
+    static mut BUNDLE: heapless::Vec<u8, MAX_FRAME> = heapless::Vec::new();
+
+    memory::start();
+    uart::start();
+    frame::send(&Reply::Ready);
+    loop {
+        match frame::receive(FRAME) {
+            Ok(request) => answer(request, BUNDLE).unwrap_or_else(|error| {
+                refuse(Culprit::of(&error), &error.to_string());
+            }),
+            Err(cause) => refuse(Culprit::Frame, cause),
+        }
+    }
+}
+
+fn answer(request: Request, kept: &mut heapless::Vec<u8, MAX_FRAME>) -> Result<(), Error> {
+    let open = |bytes| Bundle::open(bytes, Budget::new(memory::budget()));
+    match request {
+        Request::Load(bytes) => {
+            // A bundle that is refused leaves the last good one in place.
+            let bundle = open(bytes)?;
+            kept.clear();
+            kept.extend(bytes.iter().copied());
+            frame::send(&Reply::Loaded {
+                memory: bundle.memory(),
+                first_state: messages::opening(&bundle.first_state()),
+            });
+        }
+        Request::Plan { .. } if kept.is_empty() => refuse(Culprit::Bundle, "no bundle is loaded"),
+        Request::Plan { year, readings } => {
+            let state = messages::state(year, &readings);
+            frame::send(&Reply::of(&open(kept)?.plan(&state)?));
+        }
+        Request::Usage => frame::send(&Reply::Usage(memory::usage())),
+    }
+    Ok(())
+}
+
+fn refuse(culprit: Culprit, message: &str) {
+    frame::send(&Reply::Refused { culprit, message });
+}
+
+/// A failed allocation ends here too, so the other end always hears why.
+#[panic_handler]
+fn panic(info: &PanicInfo) -> ! {
+    let mut message = heapless::String::<96>::new();
+    // A message that is cut short is still worth sending.
+    let _ = write!(message, "{}", info.message());
+    refuse(Culprit::Firmware, &message);
+    SCB::sys_reset()
+}
+
+#[exception]
+unsafe fn HardFault(_: &ExceptionFrame) -> ! {
+    refuse(Culprit::Firmware, "hard fault");
+    SCB::sys_reset()
+}

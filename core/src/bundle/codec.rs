@@ -1,0 +1,171 @@
+//! Postcard, read with every allocation counted before it is made.
+//!
+//! Serde's derived readers allocate what a length prefix asks for, and follow the model's types
+//! wherever those go. A bundle can afford neither.
+
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use serde::{Deserialize, Serialize};
+
+use super::memory::BLOCK;
+use crate::device::Error;
+
+pub trait Wire: Sized {
+    /// No value takes fewer bytes, which bounds the length of a list by the input that is left.
+    const FEWEST_BYTES: usize = 1;
+
+    fn write(&self, out: &mut Vec<u8>);
+    fn read(reader: &mut Reader) -> Result<Self, Error>;
+}
+
+pub struct Reader<'a> {
+    rest: &'a [u8],
+    taken: u64,
+    budget: u64,
+}
+
+pub fn malformed() -> Error {
+    Error::invalid("its contents do not follow the format")
+}
+
+pub fn put(value: &(impl Serialize + ?Sized), out: &mut Vec<u8>) {
+    *out = postcard::to_extend(value, core::mem::take(out)).expect("a vector always has room");
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(rest: &'a [u8], budget: u64) -> Self {
+        Self {
+            rest,
+            taken: 0,
+            budget,
+        }
+    }
+
+    /// Only for types that do not allocate.
+    pub fn get<T: Deserialize<'a>>(&mut self) -> Result<T, Error> {
+        let (value, rest) = postcard::take_from_bytes(self.rest).map_err(|_| malformed())?;
+        self.rest = rest;
+        Ok(value)
+    }
+
+    /// Counts a block of the heap that is about to be allocated.
+    pub fn take(&mut self, bytes: u64) -> Result<(), Error> {
+        if bytes > 0 {
+            self.taken += bytes + BLOCK;
+        }
+        let (needed, budget) = (self.taken, self.budget);
+        if needed > budget {
+            return Err(Error::OutOfMemory { needed, budget });
+        }
+        Ok(())
+    }
+
+    pub fn taken(&self) -> u64 {
+        self.taken
+    }
+
+    pub fn finish(self) -> Result<(), Error> {
+        self.rest.is_empty().then_some(()).ok_or_else(malformed)
+    }
+}
+
+macro_rules! scalar {
+    ($($type:ty: $bytes:literal),*) => {$(
+        impl Wire for $type {
+            const FEWEST_BYTES: usize = $bytes;
+
+            fn write(&self, out: &mut Vec<u8>) {
+                put(self, out);
+            }
+
+            fn read(reader: &mut Reader) -> Result<Self, Error> {
+                reader.get()
+            }
+        }
+    )*};
+}
+
+scalar!(bool: 1, i32: 1, u32: 1, f64: 8);
+
+/// A `u32` on the wire, so that a bundle reads alike on every word size.
+impl Wire for usize {
+    fn write(&self, out: &mut Vec<u8>) {
+        put(self, out);
+    }
+
+    fn read(reader: &mut Reader) -> Result<Self, Error> {
+        u32::read(reader)?.try_into().map_err(|_| malformed())
+    }
+}
+
+impl Wire for String {
+    fn write(&self, out: &mut Vec<u8>) {
+        put(self.as_str(), out);
+    }
+
+    fn read(reader: &mut Reader) -> Result<Self, Error> {
+        let text: &str = reader.get()?;
+        reader.take(text.len() as u64)?;
+        Ok(text.into())
+    }
+}
+
+impl<const N: usize> Wire for heapless::String<N> {
+    fn write(&self, out: &mut Vec<u8>) {
+        put(self.as_str(), out);
+    }
+
+    fn read(reader: &mut Reader) -> Result<Self, Error> {
+        reader.get::<&str>()?.try_into().map_err(|_| malformed())
+    }
+}
+
+impl<T: Wire> Wire for Option<T> {
+    fn write(&self, out: &mut Vec<u8>) {
+        self.is_some().write(out);
+        self.iter().for_each(|value| value.write(out));
+    }
+
+    fn read(reader: &mut Reader) -> Result<Self, Error> {
+        bool::read(reader)?.then(|| T::read(reader)).transpose()
+    }
+}
+
+fn write_list<T: Wire>(items: &[T], out: &mut Vec<u8>) {
+    items.len().write(out);
+    items.iter().for_each(|item| item.write(out));
+}
+
+impl<T: Wire> Wire for Vec<T> {
+    fn write(&self, out: &mut Vec<u8>) {
+        write_list(self, out);
+    }
+
+    fn read(reader: &mut Reader) -> Result<Self, Error> {
+        let count = usize::read(reader)?;
+        if count > reader.rest.len() / T::FEWEST_BYTES {
+            return Err(malformed());
+        }
+        reader.take(count as u64 * size_of::<T>() as u64)?;
+        let mut items = Self::with_capacity(count);
+        for _ in 0..count {
+            items.push(T::read(reader)?);
+        }
+        Ok(items)
+    }
+}
+
+impl<T: Wire, const N: usize> Wire for heapless::Vec<T, N> {
+    fn write(&self, out: &mut Vec<u8>) {
+        write_list(self, out);
+    }
+
+    fn read(reader: &mut Reader) -> Result<Self, Error> {
+        let mut items = Self::new();
+        for _ in 0..usize::read(reader)? {
+            items.push(T::read(reader)?).map_err(|_| malformed())?;
+        }
+        Ok(items)
+    }
+}

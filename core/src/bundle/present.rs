@@ -1,0 +1,231 @@
+//! Between a state by names and the solver's own.
+
+use alloc::string::{String, ToString};
+use alloc::vec::Vec;
+use alloc::{format, vec};
+
+use crate::device::{Decision, Error, State, Volumes};
+use crate::model::validate::HUGE;
+use crate::model::{self, Amount, Model, Series, Term, Terms};
+use crate::plan::Plan;
+
+/// A reading may pass a capacity by this share of it, which is rounding.
+const ROUNDING: f64 = 1e-6;
+
+fn fault(table: &str, name: &str, cause: impl ToString) -> Error {
+    Error::State {
+        table: table.into(),
+        name: name.into(),
+        cause: cause.to_string(),
+    }
+}
+
+/// The state's year, counted from the model's first.
+pub fn year(model: &Model, state: &State) -> Result<usize, Error> {
+    let (first, last) = (model.start, model.calendar_year(model.years - 1));
+    if (first..=last).contains(&state.year) {
+        return Ok((state.year - first) as usize);
+    }
+    let cause = format!("is {}, but the model covers {first} to {last}", state.year);
+    Err(fault("", "year", cause))
+}
+
+fn checked(table: &str, name: &str, volume: f64) -> Result<f64, Error> {
+    if (0.0..HUGE).contains(&volume) {
+        return Ok(volume + 0.0);
+    }
+    Err(fault(table, name, "must be a number from 0 to below 1e15"))
+}
+
+/// One table of a state, checked and in the order of `names`.
+fn ordered<T: AsRef<str>>(
+    table: &str,
+    given: &Volumes,
+    names: impl Iterator<Item = T> + Clone,
+) -> Result<Vec<Option<f64>>, Error> {
+    let mut volumes = vec![None; names.clone().count()];
+    for (name, volume) in given {
+        let place = names.clone().position(|known| known.as_ref() == name);
+        let place = place.ok_or_else(|| fault(table, name, "is not in the model"))?;
+        if volumes[place]
+            .replace(checked(table, name, *volume)?)
+            .is_some()
+        {
+            return Err(fault(table, name, "is given twice"));
+        }
+    }
+    Ok(volumes)
+}
+
+/// A future with this year's volumes in it. The other years' are not read.
+pub fn future(model: &Model, state: &State) -> Result<Vec<f64>, Error> {
+    let year = year(model, state)?;
+    let names = model.allocations.iter().map(|each| each.name.as_str());
+    let offered = ordered("allocations", &state.allocations, names)?;
+    let demand = state.demand.map(|volume| checked("", "demand", volume));
+    let mut future = model.average_future();
+    for (quantity, given) in [demand.transpose()?].into_iter().chain(offered).enumerate() {
+        let (lowest, highest) = model.quantity(quantity).range(year);
+        match given {
+            Some(volume) => future[quantity * model.years + year] = volume,
+            None if lowest == highest => {}
+            None => {
+                let table = if quantity == 0 { "" } else { "allocations" };
+                let cause = "is missing, and the model does not know this year's";
+                return Err(fault(table, model.quantity_name(quantity), cause));
+            }
+        }
+    }
+    Ok(future)
+}
+
+/// Storage and the like at the year's opening. `terms` lie over the model's own.
+pub fn opening(model: &Model, state: &State, terms: &Terms) -> Result<model::State, Error> {
+    let mut opening = model::State::initial(model);
+    let year = year(model, state)?;
+    opening.year = year;
+    // Only in the first year does the model know where things stand.
+    let held = |table, name: &str, given: Option<f64>, first: f64, most: f64| match given {
+        None if year == 0 || most == 0.0 => Ok(first),
+        None => Err(fault(table, name, "is missing")),
+        Some(volume) if volume <= most * (1.0 + ROUNDING) => Ok(volume.min(most)),
+        Some(volume) => {
+            let cause = format!("({volume}) is more than its capacity ({most})");
+            Err(fault(table, name, cause))
+        }
+    };
+    // A bank that has shrunk may still hold what it once could.
+    let most = |capacity: &Series| (0..=year).map(|past| capacity.at(past)).fold(0.0, f64::max);
+
+    let names = model.banks.iter().map(|bank| bank.name.as_str());
+    let given = ordered("storage", &state.storage, names)?;
+    for ((bank, given), storage) in model.banks.iter().zip(given).zip(&mut opening.storage) {
+        *storage = held("storage", &bank.name, given, *storage, most(&bank.capacity))?;
+    }
+    let names = model.allocations.iter().map(|each| each.name.as_str());
+    let given = ordered("carryover", &state.carryover, names)?;
+    for ((each, given), carried) in model
+        .allocations
+        .iter()
+        .zip(given)
+        .zip(&mut opening.carryover)
+    {
+        let room = each.carryover.as_ref();
+        let room = room.map_or(0.0, |carryover| most(&carryover.capacity));
+        *carried = held("carryover", &each.name, given, *carried, room)?;
+    }
+    let names = model.sources.iter().map(|source| source.name.as_str());
+    let given = ordered("used", &state.used, names)?;
+    for ((source, given), used) in model.sources.iter().zip(given).zip(&mut opening.used) {
+        let given = given.or((source.total_max >= HUGE).then_some(0.0));
+        *used = held("used", &source.name, given, 0.0, f64::INFINITY)?;
+    }
+    opening.past = past(model, state, terms, year)?;
+    Ok(opening)
+}
+
+/// What a past year records, in the order of the solver's state.
+fn amounts(model: &Model) -> impl Iterator<Item = Amount> + Clone {
+    let flows: Vec<_> = model.flows().map(Amount::Flow).collect();
+    flows
+        .into_iter()
+        .chain((0..model.banks.len()).map(Amount::Storage))
+}
+
+fn amount_name(model: &Model, amount: Amount) -> String {
+    match amount {
+        Amount::Flow(flow) => model.flow_name(flow),
+        Amount::Storage(bank) => model.banks[bank].name.to_string(),
+    }
+}
+
+/// The terms before `year` that rules still to be kept count.
+fn counted<'a>(model: &'a Model, terms: &'a Terms, year: usize) -> impl Iterator<Item = &'a Term> {
+    let rules = model.terms.rules.iter().chain(&terms.rules);
+    let ahead = rules.filter(move |rule| rule.year >= year);
+    ahead.flat_map(move |rule| rule.terms.iter().filter(move |term| term.year < year))
+}
+
+fn past(model: &Model, state: &State, terms: &Terms, now: usize) -> Result<Vec<f64>, Error> {
+    for (place, (year, _)) in state.past.iter().enumerate() {
+        if !(model.start..state.year).contains(year) {
+            let cause = "is not one of the model's years before this one";
+            return Err(fault("past", &year.to_string(), cause));
+        }
+        if state.past[..place].iter().any(|other| other.0 == *year) {
+            return Err(fault("past", &year.to_string(), "is given twice"));
+        }
+    }
+    let (mut past, none) = (Vec::new(), Volumes::new());
+    for year in 0..now {
+        let calendar = model.calendar_year(year);
+        let table = format!("past.{calendar}");
+        let given = state.past.iter().find(|given| given.0 == calendar);
+        let names = amounts(model).map(|amount| amount_name(model, amount));
+        let volumes = ordered(&table, given.map_or(&none, |given| &given.1), names)?;
+        for (amount, volume) in amounts(model).zip(volumes) {
+            if volume.is_none() && is_counted(model, terms, now, (year, amount)) {
+                let cause = "is missing, and a plugin's rule counts it";
+                return Err(fault(&table, &amount_name(model, amount), cause));
+            }
+            past.push(volume.unwrap_or(0.0));
+        }
+    }
+    Ok(past)
+}
+
+fn is_counted(model: &Model, terms: &Terms, now: usize, what: (usize, Amount)) -> bool {
+    counted(model, terms, now).any(|term| (term.year, term.amount) == what)
+}
+
+/// The state by names, with only what [`opening`] needs of it.
+pub fn named(model: &Model, state: &model::State, terms: &Terms) -> State {
+    let mut named = State::new(model.calendar_year(state.year));
+    for (bank, &volume) in model.banks.iter().zip(&state.storage) {
+        named.storage.push((bank.name.to_string(), volume));
+    }
+    for (allocation, &volume) in model.allocations.iter().zip(&state.carryover) {
+        if allocation.carryover.is_some() {
+            named.carryover.push((allocation.name.to_string(), volume));
+        }
+    }
+    for (source, &volume) in model.sources.iter().zip(&state.used) {
+        if source.total_max < HUGE {
+            named.used.push((source.name.to_string(), volume));
+        }
+    }
+    let width = (model.flow_count() + model.banks.len()).max(1);
+    for (year, volumes) in state.past.chunks(width).enumerate() {
+        let kept: Volumes = amounts(model)
+            .zip(volumes)
+            .filter(|&(amount, _)| is_counted(model, terms, state.year, (year, amount)))
+            .map(|(amount, &volume)| (amount_name(model, amount), volume))
+            .collect();
+        if !kept.is_empty() {
+            named.past.push((model.calendar_year(year), kept));
+        }
+    }
+    named
+}
+
+/// The first year of a plan that was made from `state`.
+pub fn decision(model: &Model, mut state: model::State, terms: &Terms, plan: &Plan) -> Decision {
+    let year = &plan.years[0];
+    state.carry_out(model, year);
+    let flows = model.flows().map(|flow| model.flow_name(flow));
+    let stages = model.shortages.iter().map(|stage| stage.name.to_string());
+    let misses = plan.misses.iter().filter(|miss| miss.year == year.year);
+    Decision {
+        demand: year.demand,
+        flows: flows.zip(year.flows.iter().copied()).collect(),
+        cuts: stages.zip(year.cuts.iter().copied()).collect(),
+        unserved: year.unserved,
+        missed: misses
+            .map(|miss| (model.rule_name(&miss.rule), miss.volume))
+            .collect(),
+        cost: year.cost,
+        total_cost: plan.total_cost,
+        met: !plan.failed(),
+        next: named(model, &state, terms),
+    }
+}
