@@ -99,16 +99,26 @@ impl Bracket {
     /// Values at the ends are only counted, since most futures may share one cost.
     fn split(self, values: &[f64]) -> Split {
         let mut split = Split::default();
-        for &value in values {
-            split.below_low += usize::from(value < self.low);
-            split.through_low += usize::from(value <= self.low);
-            split.through_high += usize::from(value <= self.high);
+        let mut within = [0.0; 256];
+        for chunk in values.chunks(within.len()) {
+            // No branch, which values on both sides of the bracket would keep mispredicting.
+            let (mut below, mut through) = (0, 0);
+            for &value in chunk {
+                within[(through - below) % within.len()] = value;
+                below += usize::from(value < self.low);
+                through += usize::from(value <= self.high);
+            }
+            split.below_low += below;
+            split.through_low += below;
+            split.through_high += through;
+            for &value in &within[..through - below] {
+                if value == self.low {
+                    split.through_low += 1;
+                } else if value < self.high {
+                    split.inside.push(value);
+                }
+            }
         }
-        // One comparison that is seldom true predicts better than one for each end.
-        let near = values
-            .iter()
-            .filter(|&&value| (value - self.low).min(self.high - value) > 0.0);
-        split.inside.extend(near);
         split
     }
 }
