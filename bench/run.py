@@ -201,25 +201,25 @@ class Bench:
     def advice_regional(self) -> Iterator[Line]:
         return self.advice(self.regional, 0.1, 600)
 
-    def plugin(self, name: str) -> Path:
-        """An example plugin, built and in the cache of compiled code."""
-        built = self.scratch / "plugins"
+    def plugin(self, name: str, *parameters: str) -> list[object]:
+        """The flags that load an example plugin, once it is built and in the cache."""
+        plugins = ROOT / "plugins"
         cargo = ["cargo", "build", "--quiet", "--release", "--target", "wasm32-wasip2"]
-        subprocess.run(
-            [*cargo, "--target-dir", built, "-p", name], cwd=ROOT / "plugins", check=True
-        )
-        path = built / f"wasm32-wasip2/release/{name.replace('-', '_')}.wasm"
-        self.process(["plan", CASTAIC, "--plugin", path])()
-        return path
+        subprocess.run([*cargo, "--target-dir", "target", "-p", name], cwd=plugins, check=True)
+        path = plugins / f"target/wasm32-wasip2/release/{name.replace('-', '_')}.wasm"
+        flags = ["--plugin", path, *(f"--plugin-param={pair}" for pair in parameters)]
+        self.process(["plan", CASTAIC, *flags])()
+        return flags
 
     def plugins(self) -> Iterator[Line]:
         load = self.castaic
-        fixed = load.risk("--plugin", self.plugin("energy-surcharge"))
+        fixed = load.risk(*self.plugin("energy-surcharge"))
         yield self.ratio(
             f"Fixed prices from a plugin over none: {load}", fixed, load.risk(), at_most=1.1
         )
         futures = load.futures // 10
-        yearly = load.risk("--plugin", self.plugin("spot-price"), futures=futures)
+        spot_price = self.plugin("spot-price", "flow=saugus", "allocation=swp", "full=20000")
+        yearly = load.risk(*spot_price, futures=futures)
         (seconds,) = self.medians(self.process(yearly))
         what = f"A plugin called every year: {load.name}, {futures:,} futures"
         yield Line(what, duration(seconds), futures / seconds, " futures/s", at_least=20_000)

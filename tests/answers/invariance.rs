@@ -202,7 +202,7 @@ fn a_future_is_the_same_alone_as_in_a_batch_in_any_order() {
     for portfolio in portfolios(500..512) {
         portfolio.checking(|portfolio| {
             let batch = portfolio.members(200);
-            if batch.len() == 1 {
+            if !batch[0].keys().any(|key| key.contains('.')) {
                 return;
             }
             let mut shuffled: Vec<_> = batch.iter().collect();

@@ -133,7 +133,7 @@ impl Portfolio {
     #[track_caller]
     pub fn members(&self, samples: usize) -> Vec<Member> {
         let (text, samples) = (self.text(), samples.to_string());
-        let sampled = text.contains("distribution") || text.contains("bootstrap");
+        let sampled = !text.contains("record.csv") || text.contains("bootstrap");
         let flags = ["--samples", &samples];
         let flags = if sampled { &flags[..] } else { &[] };
         members(&self.write(&Scratch::new()), flags)

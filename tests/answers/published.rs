@@ -69,7 +69,8 @@ fn castaic_risk(scale: &str, failure_rate: f64, median: f64) -> Value {
 #[test]
 fn castaic_at_present_demand_never_fails() {
     let first_year = castaic_risk("1", 0.0, 5.407e6);
-    assert_near(number(&first_year["p50"]), 3_587_380.0, 0.1);
+    // Both figures are given to the dollar. 2009's allocation has an sd of 0.1 af.
+    assert_near(number(&first_year["p50"]), 3_587_380.0, 0.5);
     assert_near(number(&first_year["p95"]), 3_587_396.0, 1.0);
 }
 

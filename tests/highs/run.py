@@ -66,7 +66,9 @@ class Checker:
     def members(self, portfolio: Portfolio, samples: int, *flags: str) -> list[Member]:
         volumes = [table["volume"] for table in portfolio.quantities().values()]
         tables = [volume for volume in volumes if isinstance(volume, dict)]
-        sampled = any("distribution" in table or "sampling" in table for table in tables)
+        # A record has as many futures as years, unless it is bootstrapped.
+        sampled = not any("record" in table and "sampling" not in table for table in tables)
+        samples = samples if tables else 1
         path = self.scratch / "members.csv"
         path.unlink(missing_ok=True)
         count = ["--samples", str(samples)] if sampled else []
