@@ -6,6 +6,7 @@ use alloc::vec::Vec;
 
 use super::inputs::{Input, Inputs, View};
 use super::prices::PriceList;
+use super::supplies::total_may_break;
 use super::{BROKEN, Brief, Easing, Encoded, Lapse, Layout, Names, Varying};
 use crate::lp::{End, Link, Problem, Shift, Variable};
 use crate::model::{DryYears, Model, Rule};
@@ -51,6 +52,8 @@ pub(super) struct Builder<'a> {
     pub varying: Varying<'a>,
     named: bool,
     pub prices: PriceList<'a>,
+    /// By source.
+    pub totals_may_break: Vec<bool>,
     pub problem: Problem,
     pub inputs: Inputs,
     pub layout: Layout,
@@ -70,6 +73,9 @@ impl<'a> Builder<'a> {
             varying,
             named,
             prices: PriceList::new(brief),
+            totals_may_break: (0..model.sources.len())
+                .map(|source| total_may_break(brief, varying.state, source))
+                .collect(),
             problem,
             inputs: Inputs {
                 list: Vec::new(),

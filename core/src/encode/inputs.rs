@@ -29,9 +29,10 @@ pub enum Input {
     Carryover {
         allocation: usize,
     },
-    /// What is left of `total_max`.
+    /// What is left of `total_max`, or `least` if that is more.
     TotalLeft {
         source: usize,
+        least: f64,
     },
     /// One end of a plugin's rule, less what past years have counted towards it. The model's own
     /// rules are numbered first.
@@ -149,9 +150,9 @@ impl Input {
             Self::Carryover { allocation } => {
                 out.copy_from_slice(view.column(view.carryover, allocation))
             }
-            Self::TotalLeft { source } => {
+            Self::TotalLeft { source, least } => {
                 for (out, used) in out.iter_mut().zip(view.column(view.used, source)) {
-                    *out = (model.sources[source].total_max - used).max(0.0);
+                    *out = (model.sources[source].total_max - used).max(least);
                 }
             }
             Self::RuleEnd { rule, end } => {

@@ -3,6 +3,7 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
+use super::Brief;
 use super::builder::{Bound, Builder, Role, Title, less, more, raise};
 use super::inputs::Input;
 use crate::lp::Variable;
@@ -130,7 +131,7 @@ impl Builder<'_> {
                 false => Rule::SourceMax(index),
             };
 
-            let capped = self.is_piped(Flow::Source(index)) || !self.is_unlimited(source.total_max);
+            let capped = self.is_piped(Flow::Source(index)) || self.totals_may_break[index];
             let (flow, floor);
             if capped && limits.iter().any(|&(min, _)| min > 0.0) {
                 flow = self.column(title(""), Role::Flow, 0.0, max);
@@ -163,7 +164,19 @@ impl Builder<'_> {
                 .iter()
                 .map(|year| (year.flows[flow], 1.0))
                 .collect();
-            let left = self.input(Input::TotalLeft { source: index }, self.varying.state);
+            // Rounding in past years must not eat into minimums that cannot give way.
+            let least = if self.totals_may_break[index] || self.is_piped(Flow::Source(index)) {
+                0.0
+            } else {
+                minimums(self.brief, index).0
+            };
+            let left = self.input(
+                Input::TotalLeft {
+                    source: index,
+                    least,
+                },
+                self.varying.state,
+            );
             let total = self.row(Title(&source.name, "total_max", last), &terms, -NONE, left);
             if let Some(easing) = self.easing(
                 Rule::TotalMax(index),
@@ -183,4 +196,33 @@ impl Builder<'_> {
             .iter()
             .any(|limit| limit.flows.contains(&flow))
     }
+}
+
+/// The least and the most that a source's minimums can add up to in the years left.
+fn minimums(brief: Brief, source: usize) -> (f64, f64) {
+    let years = brief.state.year..brief.model.years;
+    let limits =
+        |year| Dryness::ALL.map(|dryness| brief.model.sources[source].limits(year, dryness).0);
+    years
+        .map(limits)
+        .fold((0.0, 0.0), |(least, most), [normal, dry, _]| {
+            (least + normal.min(dry), most + normal.max(dry))
+        })
+}
+
+/// Whether `total_max` may keep a source from its minimums. Where it cannot they are plain bounds,
+/// which the simplex passes over at far less cost than rows.
+pub(super) fn total_may_break(brief: Brief, state_varies: bool, source: usize) -> bool {
+    let (_, most) = minimums(brief, source);
+    let total_max = brief.model.sources[source].total_max;
+    // An earlier year's plan has left room for the minimums only if it knew them.
+    let foreseen = !state_varies
+        || (brief.model.sources[source].dry.min.is_none() && {
+            let years = 0..brief.model.years;
+            years
+                .map(|year| brief.model.sources[source].min.at(year))
+                .sum::<f64>()
+                <= total_max
+        });
+    total_max.is_finite() && (most > total_max - brief.state.used[source] || !foreseen)
 }

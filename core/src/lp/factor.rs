@@ -8,10 +8,9 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use super::eliminate::{Elimination, UNRANKED};
-use super::sparse::{Lines, Vector};
+use super::sparse::{Entry, Lines, NEGLIGIBLE, Vector};
 
-/// What cancellation leaves behind is dropped, to keep vectors sparse.
-const NEGLIGIBLE: f64 = 1e-14;
+const NO_ENTRY: u32 = u32::MAX;
 
 /// The basis positions that must go, each with a row whose own variable can take its place.
 pub type Singular = Vec<(usize, usize)>;
@@ -31,10 +30,16 @@ struct Triangles {
 pub struct Factor {
     /// Shared with snapshots, which then cost nothing to return to.
     triangles: Arc<Triangles>,
-    /// By update: the entering column without its pivot.
+    /// By update: the entering column.
     updates: Lines,
     /// By update: the position, and the reciprocal of the pivot.
     update_pivots: Vec<(u32, f64)>,
+    /// The updates' entries are also chained by position, newest first, for transposed solves:
+    /// each position's first entry, and each entry's update and next entry.
+    newest: Vec<u32>,
+    chain: Vec<(u32, u32)>,
+    /// By update: its product with the vector being solved.
+    products: Vec<f64>,
 }
 
 impl Factor {
@@ -73,9 +78,11 @@ impl Factor {
             lower_columns: lower,
             upper_rows: upper,
         });
+        let newest = vec![NO_ENTRY; size];
         Ok((
             Self {
                 triangles,
+                newest,
                 ..Self::default()
             },
             column_rank,
@@ -86,19 +93,14 @@ impl Factor {
         self.triangles = other.triangles.clone();
         self.updates.clone_from(&other.updates);
         self.update_pivots.clone_from(&other.update_pivots);
-    }
-
-    pub fn update_count(&self) -> usize {
-        self.update_pivots.len()
+        self.newest.clone_from(&other.newest);
+        self.chain.clone_from(&other.chain);
     }
 
     /// Whether a fresh factorisation would by now be cheaper than the updates.
     pub fn is_worn(&self) -> bool {
-        let size = self.triangles.row_at.len();
-        let entries =
-            self.triangles.lower_rows.entries.len() + self.triangles.upper_rows.entries.len();
-        self.update_count() >= (20 + size / 4).min(200)
-            || self.updates.entries.len() > 4 * (size + entries)
+        let size = self.newest.len();
+        self.update_pivots.len() >= (10 + size / 4).min(500) || self.chain.len() > 8 * size
     }
 
     #[inline(always)]
@@ -120,86 +122,70 @@ impl Factor {
     }
 
     /// Replaces a position's column with one that has been through [`Factor::solve`].
-    pub fn update(&mut self, position: usize, column: &Vector) {
-        column.for_each(|index, value| {
-            if index != position && value.abs() > NEGLIGIBLE {
-                self.updates.push(index, value);
-            }
+    pub fn update(&mut self, position: usize, pivot: f64, column: &[Entry]) {
+        let (update, first) = (self.update_pivots.len() as u32, self.chain.len() as u32);
+        let newest = &mut self.newest[..];
+        let links = column.iter().zip(first..).map(|(entry, place)| {
+            (
+                update,
+                core::mem::replace(&mut newest[entry.index as usize], place),
+            )
         });
+        self.chain.extend(links);
+        self.updates.entries.extend_from_slice(column);
         self.updates.close();
-        self.update_pivots
-            .push((position as u32, 1.0 / column.values[position]));
+        self.update_pivots.push((position as u32, 1.0 / pivot));
     }
 
     /// `B x = b`: from ranks of rows to basis positions.
     pub fn solve(&self, vector: &mut Vector) {
         let triangles = &*self.triangles;
         if !triangles.lower_columns.entries.is_empty() {
-            substitute::<true>(vector, &triangles.lower_columns, |_, value| value);
+            vector.substitute::<true>(&triangles.lower_columns, |_, value| value);
         }
-        substitute::<false>(vector, &triangles.upper_columns, |at, value| {
+        vector.substitute::<false>(&triangles.upper_columns, |at, value| {
             value * triangles.reciprocals[at]
         });
         for (update, &(position, reciprocal)) in self.update_pivots.iter().enumerate() {
-            let value = vector.values[position as usize];
+            let value = vector.get(position as usize);
             if value.abs() > NEGLIGIBLE {
-                vector.values[position as usize] = value * reciprocal;
                 vector.add_line(self.updates.line(update), -value * reciprocal);
+                vector.replace(position as usize, value * reciprocal);
             }
         }
     }
 
     /// `y B = c`: from basis positions to ranks of rows.
-    pub fn solve_transposed(&self, vector: &mut Vector) {
+    pub fn solve_transposed(&mut self, vector: &mut Vector) {
+        self.products.clear();
+        self.products.resize(self.update_pivots.len(), 0.0);
+        let (products, chain, entries) = (
+            &mut self.products[..],
+            &self.chain[..],
+            &self.updates.entries[..],
+        );
+        let spread = |products: &mut [f64], position: usize, change: f64| {
+            let mut place = self.newest[position] as usize;
+            while let (Some(&(update, next)), Some(entry)) = (chain.get(place), entries.get(place))
+            {
+                products[update as usize] += change * entry.value;
+                place = next as usize;
+            }
+        };
+        vector.for_each(|position, value| spread(products, position, value));
         for (update, &(position, reciprocal)) in self.update_pivots.iter().enumerate().rev() {
-            let position = position as usize;
-            let value = vector.values[position] - self.updates.dot(update, &vector.values);
-            let kept = value.abs() > NEGLIGIBLE;
-            vector.values[position] = if kept { value * reciprocal } else { 0.0 };
-            vector.marks.set(position, kept);
+            let change = (vector.get(position as usize) - products[update]) * reciprocal;
+            if change.abs() > NEGLIGIBLE {
+                vector.add(position as usize, change);
+                spread(products, position as usize, change);
+            }
         }
         let triangles = &*self.triangles;
-        substitute::<true>(vector, &triangles.upper_rows, |at, value| {
+        vector.substitute::<true>(&triangles.upper_rows, |at, value| {
             value * triangles.reciprocals[at]
         });
         if !triangles.lower_rows.entries.is_empty() {
-            substitute::<false>(vector, &triangles.lower_rows, |_, value| value);
-        }
-    }
-}
-
-/// A triangular solve. Each line's entries lie further along the walk than the line itself.
-#[inline(always)]
-fn substitute<const RISING: bool>(
-    vector: &mut Vector,
-    lines: &Lines,
-    divide: impl Fn(usize, f64) -> f64,
-) {
-    let words = vector.marks.0.len();
-    for step in 0..words {
-        let word = if RISING { step } else { words - 1 - step };
-        let mut ahead = u64::MAX;
-        loop {
-            let pending = vector.marks.0[word] & ahead;
-            if pending == 0 {
-                break;
-            }
-            let bit = if RISING {
-                pending.trailing_zeros()
-            } else {
-                63 - pending.leading_zeros()
-            };
-            ahead = if RISING { !1 << bit } else { (1 << bit) - 1 };
-            let at = word * 64 + bit as usize;
-            let value = vector.values[at];
-            if value.abs() > NEGLIGIBLE {
-                let value = divide(at, value);
-                vector.values[at] = value;
-                vector.add_line(lines.line(at), -value);
-            } else {
-                vector.values[at] = 0.0;
-                vector.marks.set(at, false);
-            }
+            vector.substitute::<false>(&triangles.lower_rows, |_, value| value);
         }
     }
 }

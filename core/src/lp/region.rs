@@ -22,12 +22,11 @@ impl Affine {
         self.constants.len()
     }
 
-    /// Takes the function from a vector whose last place is the constant.
-    fn push(&mut self, function: &mut Vector) {
-        let last = function.values.len() - 1;
-        self.constants.push(function.values[last]);
+    /// Takes the function from a vector that has the constant after its `parameters` factors.
+    fn push(&mut self, function: &mut Vector, parameters: usize) {
+        self.constants.push(function.get(parameters));
         function.drain(|index, value| {
-            if index != last && value != 0.0 {
+            if index != parameters && value != 0.0 {
                 self.terms.push(index, value);
             }
         });
@@ -79,7 +78,7 @@ impl Region {
                     function.add_line(values.line(j), sign);
                     add_bound(&mut function, problem, j, end, -sign);
                     function.add(parameters, tolerance);
-                    all.push(&mut function);
+                    all.push(&mut function, parameters);
                 }
             }
         }
@@ -88,7 +87,7 @@ impl Region {
             for &(variable, times) in form {
                 function.add_line(values.line(variable.index()), times);
             }
-            affine.push(&mut function);
+            affine.push(&mut function, parameters);
         }
         Self {
             checks: needed(&all, &problem.least, &mut function),
@@ -106,7 +105,7 @@ impl Region {
         }
         function.add(problem.least.len(), -margin);
         let mut checks = Affine::default();
-        checks.push(&mut function);
+        checks.push(&mut function, problem.least.len());
         Self {
             checks,
             outputs: None,
@@ -119,10 +118,10 @@ impl Region {
 
     /// For each lane, the check that it fails by most, or the number of checks if it passes all.
     #[inline]
-    pub fn worst_checks(&self, parameters: &[Lanes]) -> Lanes {
-        let (mut worst, mut least) = ([self.checks.len() as f64; LANES], [0.0; LANES]);
+    pub fn worst_checks(&self, parameters: &[Lanes]) -> [u64; LANES] {
+        let (mut worst, mut least) = ([self.checks.len() as u64; LANES], [0.0; LANES]);
         for check in 0..self.checks.len() {
-            let (values, number) = (self.checks.lanes(check, parameters), check as f64);
+            let (values, number) = (self.checks.lanes(check, parameters), check as u64);
             for lane in 0..LANES {
                 let lower = values[lane] < least[lane];
                 worst[lane] = if lower { number } else { worst[lane] };
@@ -179,7 +178,7 @@ fn needed(all: &Affine, least: &[f64], function: &mut Vector) -> Affine {
     for check in kept {
         function.add_line(all.terms.line(check), 1.0);
         function.add(least.len(), all.constants[check]);
-        checks.push(function);
+        checks.push(function, least.len());
     }
     checks
 }

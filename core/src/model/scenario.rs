@@ -26,6 +26,7 @@ impl Dryness {
 pub struct Scenario {
     /// A quantity after a quantity: `volumes[quantity * years + year]`. Demand is before its scale
     /// and dry factor. This layout is called a *future* throughout.
+    #[serde(with = "crate::wire::column")]
     pub volumes: Vec<f64>,
     pub dryness: Vec<Dryness>,
 }
@@ -80,6 +81,7 @@ pub struct Futures {
     pub quantities: Vec<usize>,
     pub count: usize,
     /// `values[(place in quantities * years + year) * count + member]`.
+    #[serde(with = "crate::wire::column")]
     pub values: Vec<f64>,
 }
 

@@ -49,15 +49,22 @@ pub mod flag {
 /// A batch of results, in columns. Those beyond the [`Detail`] asked for are empty.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Outcomes {
+    #[serde(with = "crate::wire::column")]
     pub flags: Vec<u8>,
+    #[serde(with = "crate::wire::column")]
     pub total_cost: Vec<f64>,
+    #[serde(with = "crate::wire::column")]
     pub first_year_cost: Vec<f64>,
     /// Under `Fixed`, the volume by which the promise broke.
+    #[serde(with = "crate::wire::column")]
     pub unserved: Vec<f64>,
+    #[serde(with = "crate::wire::column")]
     pub missed: Vec<f64>,
     /// `actions[flow * count + member]`.
+    #[serde(with = "crate::wire::column")]
     pub actions: Vec<f64>,
     /// Banks and carryover together: `storage[year * count + member]`.
+    #[serde(with = "crate::wire::column")]
     pub storage: Vec<f64>,
     /// How many solves the residual check sent to microlp.
     pub fallbacks: u64,

@@ -11,7 +11,7 @@ use crate::lp::scaled::Scaled;
 pub(super) struct Basis {
     /// By position.
     pub variables: Vec<u32>,
-    /// By position: the squared length of its row of the inverse.
+    /// By position: an estimate of the squared length of its row of the inverse.
     pub weights: Vec<f64>,
     pub sides: Vec<Side>,
     /// By level and variable. A penalty that no basic variable bears has no duals, and is empty.

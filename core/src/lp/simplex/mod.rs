@@ -23,7 +23,7 @@ pub use self::sensitivity::Shift;
 use super::Stop;
 use super::problem::{End, Problem, Variable};
 use super::scaled::Scaled;
-use super::sparse::{Marks, Vector};
+use super::sparse::{Entry, Marks, Sieve, Vector};
 
 /// How far outside its bounds a scaled variable may lie.
 pub(super) const FEASIBLE: f64 = 1e-9;
@@ -32,15 +32,22 @@ const LAST_REACH: f64 = 1e15;
 /// How many times an answer is recomputed from the factors and repaired, before giving up.
 const ROUNDS: usize = 24;
 
+/// The low bits say which ways a variable may enter.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u8)]
 enum Side {
-    Basic,
-    Lower,
-    Upper,
+    Basic = 0,
+    Lower = Self::RISES,
+    Upper = Self::FALLS,
     /// Without bounds, and resting at 0.
-    Free,
+    Free = Self::RISES | Self::FALLS,
     /// Its bounds are equal at all parameters, so it never enters.
-    Fixed,
+    Fixed = 4,
+}
+
+impl Side {
+    const RISES: u8 = 1;
+    const FALLS: u8 = 2;
 }
 
 pub struct Simplex {
@@ -65,9 +72,12 @@ pub struct Simplex {
     /// yet positive within the bounds.
     proof: Vec<(usize, f64)>,
     ratio: RatioTest,
-    /// The leaving position's row of the inverse, and that row of the tableau.
-    inverse_row: Vector,
-    pivot_row: Vector,
+    /// The leaving variable's row of the tableau, over the nonbasic variables, and the entering
+    /// variable's column.
+    pivot_row: Sieve<Entry>,
+    pivot_column: Sieve<Entry>,
+    /// Room to work, by variable and by position. Both are 0 between uses.
+    row: Vector,
     column: Vector,
 }
 
@@ -90,9 +100,10 @@ impl Simplex {
             budget: 1000 + 20 * count,
             iterations: 0,
             proof: Vec::new(),
-            ratio: RatioTest::default(),
-            inverse_row: Vector::new(rows),
-            pivot_row: Vector::new(count),
+            ratio: RatioTest::new(count - rows),
+            pivot_row: Sieve::new(count - rows),
+            pivot_column: Sieve::new(rows),
+            row: Vector::new(count),
             column: Vector::new(rows),
             data,
         }

@@ -6,118 +6,160 @@ use alloc::vec::Vec;
 use super::basis::Basis;
 use super::{FEASIBLE, Side};
 use crate::lp::scaled::Scaled;
-use crate::lp::sparse::Vector;
+use crate::lp::sparse::{Entry, Sieve};
 
 /// An entry of the pivot row below this is taken for rounding.
 pub(super) const LEAST_PIVOT: f64 = 1e-10;
 
+/// A candidate's step at one level, and the step at which its reduced cost passes the tolerance.
 #[derive(Clone, Copy)]
-struct Candidate {
-    variable: u32,
-    /// Its place in the list that it came from.
-    place: u32,
-    /// The reciprocal of its entry, signed so that a reduced cost times this is the ratio.
-    reciprocal: f64,
-    ratio: f64,
+struct Ratio {
+    exact: f64,
+    relaxed: f64,
 }
 
-#[derive(Default)]
 pub(super) struct RatioTest {
-    candidates: Vec<Candidate>,
-    /// Those that bear a penalty above every live level, and so come after all the others.
-    last_resorts: Vec<Candidate>,
-    tied: Vec<Candidate>,
+    /// Entries of the pivot row, signed so that a reduced cost over the entry is its ratio.
+    candidates: Sieve<Entry>,
+    /// By candidate, at the first live level.
+    ratios: Vec<Ratio>,
+    /// Places among the candidates.
+    tied: Vec<(usize, Ratio)>,
     /// The variables that must go to their other bound before the pivot.
     pub flips: Vec<u32>,
 }
 
 impl RatioTest {
-    /// The entering variable for a basic one that lies `excess` outside its bounds. If there is
-    /// none, returns how much of the excess is left after every flip.
+    pub fn new(nonbasic: usize) -> Self {
+        Self {
+            candidates: Sieve::new(nonbasic),
+            ratios: Vec::new(),
+            tied: Vec::new(),
+            flips: Vec::new(),
+        }
+    }
+
+    /// The entering variable, with its entry, for a basic one that lies `excess` outside its
+    /// bounds. If there is none, returns how much of the excess is left after every flip.
     pub fn run(
         &mut self,
         (data, basis): (&Scaled, &Basis),
         (lower, upper): (&[f64], &[f64]),
-        pivot_row: &Vector,
+        pivot_row: &[Entry],
         excess: f64,
-    ) -> Result<usize, f64> {
-        self.gather(data, basis, pivot_row, excess);
+    ) -> Result<(usize, f64), f64> {
+        let sign = 1.0f64.copysign(excess);
+        self.gather(data, basis, pivot_row, sign);
         let mut left = excess.abs();
-        loop {
-            if self.candidates.is_empty() {
-                core::mem::swap(&mut self.candidates, &mut self.last_resorts);
-            }
-            let Some(least) = self.least(data, basis) else {
-                return Err(left);
-            };
-            let j = least.variable as usize;
-            left -= (upper[j] - lower[j]) * pivot_row.values[j].abs();
+        while let Some(place) = self.least(data, basis) {
+            let (j, entry) = self.candidates.items()[place].get();
+            left -= (upper[j] - lower[j]) * entry.abs();
             if left <= FEASIBLE {
-                return Ok(j);
+                return Ok((j, sign * entry));
             }
-            self.flips.push(least.variable);
-            self.candidates.swap_remove(least.place as usize);
+            self.flips.push(j as u32);
+            self.candidates.swap_remove(place);
+            self.ratios.swap_remove(place);
         }
+        Err(left)
     }
 
-    fn gather(&mut self, data: &Scaled, basis: &Basis, pivot_row: &Vector, excess: f64) {
-        self.candidates.clear();
-        self.last_resorts.clear();
+    fn gather(&mut self, data: &Scaled, basis: &Basis, pivot_row: &[Entry], sign: f64) {
         self.flips.clear();
-        let (sign, first_live) = (1.0f64.copysign(excess), basis.live[0]);
-        pivot_row.for_each(|j, entry| {
-            let entry = sign * entry;
-            let side = basis.sides[j];
-            let helps = (entry > LEAST_PIVOT) & matches!(side, Side::Lower | Side::Free)
-                | (entry < -LEAST_PIVOT) & matches!(side, Side::Upper | Side::Free);
-            if helps {
-                let candidate = Candidate {
-                    variable: j as u32,
-                    place: 0,
-                    reciprocal: 1.0 / entry,
-                    ratio: 0.0,
-                };
-                if (data.first_level[j] as usize) < first_live {
-                    self.last_resorts.push(candidate);
-                } else {
-                    self.candidates.push(candidate);
-                }
-            }
-        });
+        let (mut candidates, sides) = (self.candidates.refill(), &basis.sides[..]);
+        for entry in pivot_row {
+            let value = sign * entry.value;
+            let ways = (u8::from(value > LEAST_PIVOT) * Side::RISES)
+                | (u8::from(value < -LEAST_PIVOT) * Side::FALLS);
+            candidates.offer(
+                Entry {
+                    index: entry.index,
+                    value,
+                },
+                sides[entry.index as usize] as u8 & ways != 0,
+            );
+        }
+        drop(candidates);
+        let level = basis.live[0];
+        let (reduced, tolerance) = (&basis.reduced[level][..], data.levels[level].tolerance);
+        let first_level = &data.first_level[..];
+        self.ratios.clear();
+        self.ratios
+            .extend(self.candidates.items().iter().map(|candidate| {
+                let (j, entry) = candidate.get();
+                // One that bears a penalty above every live level comes after all that do not.
+                let last_resort = (first_level[j] as usize) < level;
+                Ratio::new(
+                    if last_resort {
+                        f64::INFINITY.copysign(entry)
+                    } else {
+                        reduced[j]
+                    },
+                    entry,
+                    tolerance,
+                )
+            }));
     }
 
     /// Narrows the candidates level by level to those that tie, then takes the largest pivot.
-    fn least(&mut self, data: &Scaled, basis: &Basis) -> Option<Candidate> {
-        let mut level = data.cost_level().min(basis.live[0]);
+    fn least(&mut self, data: &Scaled, basis: &Basis) -> Option<usize> {
+        let bound = Ratio::bound(self.ratios.iter());
         self.tied.clear();
-        for (place, candidate) in self.candidates.iter().enumerate() {
-            level = level.min(data.first_level[candidate.variable as usize] as usize);
-            self.tied.push(Candidate {
-                place: place as u32,
-                ..*candidate
-            });
+        for (place, &ratio) in self.ratios.iter().enumerate() {
+            if ratio.exact <= bound {
+                self.tied.push((place, ratio));
+            }
         }
+        let candidate = |&(place, _): &(usize, Ratio)| self.candidates.items()[place].get();
+        let mut level = if bound < f64::INFINITY {
+            basis.live[0] + 1
+        } else {
+            0
+        };
         while self.tied.len() > 1 && level < data.levels.len() {
-            let bears = |candidate: &Candidate| {
-                data.first_level[candidate.variable as usize] as usize <= level
-            };
+            let bears = |tie| data.first_level[candidate(tie).0] as usize <= level;
             if !basis.reduced[level].is_empty() || self.tied.iter().any(bears) {
-                let tolerance = data.levels[level].tolerance;
-                let mut bound = f64::INFINITY;
-                for candidate in &mut self.tied {
-                    let reduced = basis.reduced(data, level, candidate.variable as usize);
-                    candidate.ratio = reduced * candidate.reciprocal;
-                    let relaxed = candidate.ratio + tolerance * candidate.reciprocal.abs();
-                    bound = if relaxed < bound { relaxed } else { bound };
+                for tie in &mut self.tied {
+                    let (j, entry) = candidate(tie);
+                    tie.1 = Ratio::new(
+                        basis.reduced(data, level, j),
+                        entry,
+                        data.levels[level].tolerance,
+                    );
                 }
-                self.tied.retain(|candidate| candidate.ratio <= bound);
+                let bound = Ratio::bound(self.tied.iter().map(|tie| &tie.1));
+                self.tied.retain(|tie| tie.1.exact <= bound);
             }
             level += 1;
         }
-        let size = |candidate: &Candidate| candidate.reciprocal.abs();
+        let size = |tie| candidate(tie).1.abs();
         self.tied
             .iter()
-            .copied()
-            .min_by(|a, b| size(a).total_cmp(&size(b)))
+            .max_by(|a, b| size(a).total_cmp(&size(b)))
+            .map(|tie| tie.0)
+    }
+}
+
+impl Ratio {
+    #[inline(always)]
+    fn new(reduced: f64, entry: f64, tolerance: f64) -> Self {
+        let reciprocal = 1.0 / entry;
+        let exact = reduced * reciprocal;
+        Self {
+            exact,
+            relaxed: exact + tolerance * reciprocal.abs(),
+        }
+    }
+
+    /// The longest step that leaves every reduced cost within its tolerance.
+    #[inline(always)]
+    fn bound<'a>(ratios: impl Iterator<Item = &'a Self>) -> f64 {
+        ratios.fold(f64::INFINITY, |bound, ratio| {
+            if ratio.relaxed < bound {
+                ratio.relaxed
+            } else {
+                bound
+            }
+        })
     }
 }

@@ -170,7 +170,7 @@ impl Simplex {
             self.values[j] - self.lower[j],
             self.values[j] - self.upper[j],
         );
-        self.excess[position] = if below < 0.0 { below } else { above };
+        self.excess[position] = core::hint::select_unpredictable(below < 0.0, below, above);
         self.infeasible
             .set(position, (below < -FEASIBLE) | (above > FEASIBLE));
     }

@@ -121,22 +121,22 @@ impl Simplex {
 
     /// Follows a change in the direction's bounds, at a cost that is small in the problem's size.
     fn settle(&mut self, direction: &[Shift]) -> Result<(), Stop> {
-        let mut change = core::mem::take(&mut self.column);
         for shift in direction {
             let j = shift.variable.index();
             if self.basis.sides[j] != Side::Basic {
                 let value = self.resting(j);
-                self.basis
-                    .factor
-                    .load(&self.data.columns, j, self.values[j] - value, &mut change);
+                self.basis.factor.load(
+                    &self.data.columns,
+                    j,
+                    self.values[j] - value,
+                    &mut self.column,
+                );
                 self.values[j] = value;
             } else if let Some(position) = self.position(j) {
                 self.measure_excess(position);
             }
         }
-        self.basis.factor.solve(&mut change);
-        change.drain(|position, value| self.move_basic(position, value));
-        self.column = change;
+        self.move_basics();
         self.iterations = 0;
         self.iterate().map(|_| ())
     }

@@ -1,5 +1,7 @@
 //! The messages between the host and the solver: a version byte, then postcard.
 
+pub(crate) mod column;
+
 use alloc::boxed::Box;
 use alloc::string::String;
 use alloc::vec::Vec;
