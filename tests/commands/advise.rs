@@ -74,6 +74,13 @@ fn text_says_what_this_years_actions_assume() {
 }
 
 #[test]
+fn of_rules_that_do_the_same_the_most_cautious_is_advised() {
+    let scratch = Scratch::new();
+    let advice = json("advise", &river(&scratch), "--max-risk 0.3 --samples 1000");
+    assert_eq!(advice["reliability"], 0.9999);
+}
+
+#[test]
 fn too_few_futures_never_certify() {
     let scratch = Scratch::new();
     let flags = "--set well.max=100 --max-risk 0.01 --samples 100";

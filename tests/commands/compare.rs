@@ -39,7 +39,7 @@ fn conclusions_follow_the_figures() {
     let phrases = [
         "Even with perfect foresight",
         "looks cheaper",
-        "safest rule",
+        "the safest is",
         "unreachable",
     ];
     assert_says(&stressed, &phrases);

@@ -129,7 +129,7 @@ pub fn verdict(advice: &Advice) -> Vec<String> {
     };
     if bound.interval.map_or(bound.rate, |(low, _)| low) > advice.max_risk {
         lines.push(format!(
-            "Even perfect foresight fails in {} of futures: it takes more water, or less demand.",
+            "Even perfect foresight fails in {} of futures, so the portfolio itself must change.",
             percent(bound.rate)
         ));
     }

@@ -86,8 +86,8 @@ pub fn conclusions(model: &Model, rows: &[Risk]) -> Vec<String> {
     let mut sentences = vec![match bound.failure.count {
         0 => format!("With perfect foresight no future fails, at {cost} a year; no agency has it."),
         _ => format!(
-            "Even with perfect foresight {} of futures fail, at {cost} a year. Only more water, or \
-             less demand, lowers that risk.",
+            "Even with perfect foresight {} of futures fail, at {cost} a year. No way of operating \
+             does better: only other supplies, limits or demand can.",
             percent(bound.failure.rate)
         ),
     }];
@@ -107,7 +107,7 @@ pub fn conclusions(model: &Model, rows: &[Risk]) -> Vec<String> {
     let safest = safest.unwrap_or(mean);
     sentences.push(match safest.operation.reliability() {
         Some(rule) if safest.failure.count < mean.failure.count => format!(
-            "The safest rule here is re-planning on {}: it {}, and costs {} foresight.",
+            "Of the re-planned rows, the safest is {}: it {}, and costs {} foresight.",
             words::reliability(rule),
             fails(safest),
             beside_bound(safest)
@@ -163,7 +163,7 @@ fn fixed_conclusions(rows: &[Risk]) -> Vec<String> {
     let unreachable = fixed().filter(|risk| risk.unreachable()).count();
     if unreachable > 0 {
         sentences.push(format!(
-            "The supplies cannot back {} of the {} fixed plans, which are unreachable.",
+            "For {} of the {} fixed rows no plan can keep the promise, so they are unreachable.",
             count(unreachable),
             count(fixed().count())
         ));

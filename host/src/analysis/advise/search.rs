@@ -36,11 +36,19 @@ pub struct Candidate {
 }
 
 impl Candidate {
-    /// Eligible rules by cost, and after them the others by risk.
+    /// Eligible rules by cost, and after them the others by risk. Of two that cost the same to
+    /// seven digits, the safer and then the more cautious comes first.
     fn rank(&self, other: &Self) -> Ordering {
-        let excess = |rule: &Self| if rule.eligible { -1.0 } else { rule.rate };
-        (excess(self).total_cmp(&excess(other)))
-            .then(self.priced_cost.total_cmp(&other.priced_cost))
+        let key = |rule: &Self| {
+            [
+                if rule.eligible { -1.0 } else { rule.rate },
+                f64::from(rule.priced_cost as f32),
+                rule.rate,
+                -rule.rule.map_or(0.5, |rule| rule.level),
+            ]
+        };
+        let orders = key(self).into_iter().zip(key(other));
+        orders.fold(Ordering::Equal, |order, (a, b)| order.then(a.total_cmp(&b)))
     }
 }
 
