@@ -1,6 +1,6 @@
 //! `--set PATH=VALUE`: a change to the document, made before it is checked.
 
-use super::document::{Document, Entry, Node, Origin, Parsed, Value};
+use super::document::{Document, Entry, Mistake, Node, Origin, Parsed, Value};
 use super::keys::{Key, Kind, TOP};
 use super::shape::quantity_keys;
 use super::words::{quoted, suggest};
@@ -141,7 +141,7 @@ impl Change<'_> {
         })
     }
 
-    fn not_a_table(&self, step: &str) -> super::document::Mistake {
+    fn not_a_table(&self, step: &str) -> Mistake {
         self.origin.mistake(
             format!("the key before {} holds a value, not a table", quoted(step)),
             "set that key as a whole: a number, a [list] or a { table }",

@@ -250,6 +250,13 @@ impl<'a> Body<'a> {
             let row = row?;
             if self.is_filler(&row) {
                 self.last = row.number;
+            } else if self.is_units(&row) {
+                self.last = row.number;
+                warnings.push(format!(
+                    "{}: row {} is taken for units, and is not read",
+                    self.sheet.place(),
+                    row.number
+                ));
             } else if self.may_be_footer(&row) && footer.len() < MAX_TITLE_ROWS {
                 footer.push(row);
             } else {
@@ -268,6 +275,18 @@ impl<'a> Body<'a> {
                 remedy,
             ));
         }
+        let has_volumes = |row: &&Row| {
+            self.wanted
+                .iter()
+                .any(|&column| row.reading(column).is_some())
+        };
+        warnings.extend(footer.iter().filter(has_volumes).map(|row| {
+            format!(
+                "{}: row {} is taken for a summary, and is not read",
+                self.sheet.place(),
+                row.number
+            )
+        }));
         let columns = self
             .numbers
             .finish("save the numbers without thousands separators", warnings)?;
@@ -288,51 +307,55 @@ impl<'a> Body<'a> {
         Ok(columns)
     }
 
-    /// A rule, a repeated heading, a comment, or the units under the headings.
+    /// A rule, a repeated heading or a comment.
     fn is_filler(&self, row: &Row) -> bool {
-        if row.reading(self.wanted[0]).is_some() {
-            return false;
-        }
-        let cells = || self.wanted.iter().map(|&column| (column, row.cell(column)));
+        let is_rule = |cell: &str| cell.len() > 2 && cell.chars().all(|c| "-=_".contains(c));
+        let repeats = |&column: &usize| row.cell(column) == self.heading.cell(column);
+        row.cell(0).starts_with("# ")
+            || row.filled().all(|(_, cell)| is_rule(cell))
+            || self.wanted.iter().all(repeats)
+    }
+
+    /// The row under the headings, if it has words and no figures.
+    fn is_units(&self, row: &Row) -> bool {
         let is_unit = |cell: &str| {
             !is_missing_value(cell) && !cell.contains(|c: char| c.is_ascii_digit() && c != '3')
         };
-        let no_figures = || (0..row.width()).all(|column| row.reading(column).is_none());
-        row.cell(0).starts_with("# ")
-            || row
-                .filled()
-                .all(|(_, cell)| cell.len() > 2 && cell.chars().all(|c| "-=_".contains(c)))
-            || cells().all(|(column, cell)| cell == self.heading.cell(column))
-            || (self.last == self.heading.number
-                && no_figures()
-                && cells().all(|(_, cell)| is_unit(cell)))
+        self.last == self.heading.number
+            && (0..row.width()).all(|column| row.reading(column).is_none())
+            && self
+                .wanted
+                .iter()
+                .all(|&column| row.cell(column) == "-" || is_unit(row.cell(column)))
     }
 
+    /// A total, a statistic or a note, rather than a future with faults in it.
     fn may_be_footer(&self, row: &Row) -> bool {
-        let Some((column, label)) = row
-            .filled()
-            .next()
-            .filter(|&(column, _)| row.reading(column).is_none())
+        let first = row.filled().next();
+        let Some((column, label)) = first.filter(|&(column, _)| row.reading(column).is_none())
         else {
             return false;
         };
         let apart = row.number > self.last + 1;
-        let has_volumes = self
-            .wanted
-            .iter()
-            .any(|&column| row.reading(column).is_some());
-        let is_prose = label.contains([' ', ':', '*']) && !self.named
-            || label.contains(':')
-            || label.split(' ').count() > 3;
-        let others_empty = self
+        if is_summary(label) {
+            return is_total(label) || apart || !self.named;
+        }
+        if is_missing_value(label)
+            || self
+                .wanted
+                .iter()
+                .any(|&column| row.reading(column).is_some())
+        {
+            return false;
+        }
+        let alone = self
             .wanted
             .iter()
             .all(|&other| other == column || row.cell(other).is_empty());
-        is_total(label)
-            || (is_summary(label) && (apart || !self.named))
-            || (!is_missing_value(label)
-                && (is_prose || apart)
-                && (!has_volumes && (apart || others_empty || label.contains(':'))))
+        let could_be_future = self.named || self.wanted == [column];
+        apart
+            || label.contains(':')
+            || (alone && (!could_be_future || label.split(' ').count() > 3))
     }
 
     fn push(&mut self, row: &Row) -> Result<()> {
@@ -357,8 +380,9 @@ impl<'a> Body<'a> {
         for (to, &column) in self.wanted.iter().enumerate() {
             let what = || {
                 format!(
-                    "{} of member {}",
+                    "{} in data row {} (member {})",
                     quoted(self.heading.cell(column)),
+                    self.count + 1,
                     self.count
                 )
             };

@@ -1,6 +1,6 @@
 //! Holds a document against the list of keys: none unknown, none missing, each of its kind.
 
-use super::document::{Node, Parsed, Value};
+use super::document::{Mistake, Node, Parsed, Value};
 use super::keys::{DISTRIBUTION, FORMAT, Key, Kind, RECORD, TOP};
 use super::words::{quoted, suggest};
 
@@ -129,7 +129,7 @@ fn finite(node: &Node, number: f64, path: &str) -> Parsed<()> {
     ))
 }
 
-fn wrong_kind(node: &Node, kind: Kind, path: &str) -> super::document::Mistake {
+fn wrong_kind(node: &Node, kind: Kind, path: &str) -> Mistake {
     let found = match &node.value {
         Value::Number(number) => format!("the number {number:?}"),
         Value::Flag(flag) => format!("`{flag}`"),

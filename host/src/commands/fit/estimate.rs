@@ -174,19 +174,15 @@ impl Sample {
     fn judge(&self, name: &'static str, mut parameters: Vec<(&'static str, f64)>) -> Option<Fit> {
         parameters.retain(|(_, value)| value.is_finite());
         let decimals = decimals_for(self.sd.min(self.mean), 4);
-        for (_, value) in parameters
+        for (key, value) in parameters
             .iter_mut()
             .filter(|(_, value)| *value != self.cap)
         {
-            *value =
-                format!("{value:.decimals$}")
-                    .parse::<f64>()
-                    .ok()?
-                    .min(if name == "triangular" {
-                        self.cap
-                    } else {
-                        f64::MAX
-                    });
+            *value = format!("{value:.decimals$}").parse().ok()?;
+            // Rounding must not carry a mode past a cap that has more digits.
+            if *key == "mode" {
+                *value = value.min(self.cap);
+            }
         }
         let drawn = clipped(name, &parameters)?;
         let volume = |share| drawn.volume(normal::score(share));

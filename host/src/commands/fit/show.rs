@@ -164,7 +164,8 @@ impl Fitted<'_> {
         format!(
             "\"95% reach\" is the volume that 95% of years reach. \"Dry error\" is how far the fit typically lies\n\
              from the {} driest years, and \"All years\" from the whole record. A fit with a wet bias understates\n\
-             the risk. The figures are for draws after clipping, so a line's own mean and sd may differ.\n",
+             the risk. The figures are for draws after clipping, so a line's own mean and sd may differ,\n\
+             and `plan`, which runs on a line's `mean`, may then count on more or less than the record's.\n",
             self.sample.dry_years(),
         )
     }

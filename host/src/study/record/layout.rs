@@ -13,6 +13,8 @@ const SAMPLE: usize = 400;
 pub struct Layout {
     /// The place in the rows of the first that may hold data.
     pub body: usize,
+    /// The place of the first that does.
+    pub first: usize,
     pub heading: Option<usize>,
     pub years: usize,
     pub values: usize,
@@ -108,7 +110,8 @@ fn named(sheet: &Sheet, rows: &[Row], name: &str) -> Result<Option<Layout>> {
             "rename one of them",
         ));
     }
-    Ok(layout(place, values).map(|(years, _)| Layout {
+    Ok(layout(place, values).map(|(years, first)| Layout {
+        first,
         body: place + 1,
         heading: Some(place),
         years,
@@ -205,6 +208,7 @@ fn value_columns(rows: &[Row]) -> Vec<Layout> {
         column != years && numbers > 0 && 2 * numbers >= cells.count()
     };
     let layout = |values| Layout {
+        first,
         body: heading.map_or(first, |heading| heading + 1),
         heading,
         years,

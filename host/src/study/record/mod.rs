@@ -233,11 +233,12 @@ impl<'a> Body<'a> {
 
     fn year(&self, row: &Row) -> Option<i32> {
         let label = row.cell(self.layout.years);
-        // A footnote's number is no year.
-        let is_note = label.len() <= 2
-            && row.reading(self.layout.values).is_none()
-            && !row.cell(self.layout.values).is_empty();
-        year_of(label).filter(|_| !is_note && !is_summary(label))
+        let year = year_of(label).filter(|_| !is_summary(label))?;
+        // Under four-digit years, a footnote's number or the date of printing has no volume.
+        let usual = self.rows[self.layout.first].cell(self.layout.years);
+        let unusual =
+            usual.len() == 4 && (label.len() <= 2 || label.matches(['-', '/', '.']).count() > 1);
+        (!unusual || row.reading(self.layout.values).is_some()).then_some(year)
     }
 
     /// A number with no year is a total or a note, or else a year that would be lost in silence.
