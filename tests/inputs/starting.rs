@@ -1,0 +1,106 @@
+//! `init` and `schema`.
+
+use std::collections::BTreeSet;
+use std::fs::read_to_string;
+
+use serde_json::Value;
+
+use super::{CASTAIC, EVERY_KEY, native, understood};
+use crate::support::{Scratch, json, refused, root, run, text};
+
+#[test]
+fn the_starter_runs_without_warnings_and_is_never_overwritten() {
+    let scratch = Scratch::new();
+    let path = scratch.path("model.toml");
+    text(&["init", &scratch.path("")]);
+    assert_eq!(run(&native(&["check", &path])).stderr, "");
+    assert_eq!(json(&native(&["plan", &path]))["status"], "met");
+
+    std::fs::write(&path, "mine").unwrap();
+    refused(&["init", &path], 2, &["already exists"]);
+    assert_eq!(read_to_string(&path).unwrap(), "mine");
+}
+
+#[test]
+fn the_built_in_castaic_is_the_tested_one() {
+    let scratch = Scratch::new();
+    let path = scratch.write("castaic.toml", text(&["init", "--example", "castaic", "-"]));
+    let [built_in, tested] = [&path, CASTAIC].map(|path| {
+        let mut model = understood(path, &[]);
+        model["inputs"].take();
+        model
+    });
+    assert_eq!(built_in, tested);
+}
+
+#[test]
+fn the_committed_schema_is_current() {
+    let committed = read_to_string(root().join("docs/model.schema.json")).unwrap();
+    assert_eq!(
+        text(&["schema"]),
+        committed,
+        "run `acrefoot schema > docs/model.schema.json`"
+    );
+}
+
+/// The dotted path of every key that a schema allows.
+fn allowed(schema: &Value, root: &Value, path: &str, keys: &mut BTreeSet<String>) {
+    for (key, inner) in schema["properties"].as_object().into_iter().flatten() {
+        keys.insert(format!("{path}{key}"));
+        allowed(inner, root, &format!("{path}{key}."), keys);
+    }
+    let referred = schema["$ref"]
+        .as_str()
+        .and_then(|name| root.pointer(&name[1..]));
+    let choices = ["anyOf", "allOf"]
+        .into_iter()
+        .filter_map(|key| schema[key].as_array())
+        .flatten();
+    for inner in choices.chain(referred).chain(schema.get("items")) {
+        allowed(inner, root, path, keys);
+    }
+}
+
+fn used(value: &toml::Value, path: &str, keys: &mut BTreeSet<String>) {
+    for (key, inner) in value.as_table().into_iter().flatten() {
+        keys.insert(format!("{path}{key}"));
+        used(inner, &format!("{path}{key}."), keys);
+    }
+    value
+        .as_array()
+        .into_iter()
+        .flatten()
+        .for_each(|item| used(item, path, keys));
+}
+
+#[test]
+fn the_schema_the_reader_and_the_reference_have_the_same_keys() {
+    let schema = json(&["schema"]);
+    let (mut in_schema, mut in_model) = (BTreeSet::new(), BTreeSet::new());
+    allowed(&schema, &schema, "", &mut in_schema);
+    used(
+        &toml::from_str(&read_to_string(root().join(EVERY_KEY)).unwrap()).unwrap(),
+        "",
+        &mut in_model,
+    );
+    assert!(in_model.is_subset(&in_schema));
+
+    // One model cannot hold these as well; other tests read them.
+    let apart = |key: &&String| !key.contains(".volume.") && !key.starts_with("plugin");
+    assert_eq!(
+        in_schema
+            .difference(&in_model)
+            .filter(apart)
+            .collect::<Vec<_>>(),
+        ["dry_years.years"]
+    );
+
+    let reference = read_to_string(root().join("docs/model.md")).unwrap();
+    for path in &in_schema {
+        let key = path.rsplit('.').next().unwrap();
+        let named = [format!("{key}`"), format!("{key}]")]
+            .iter()
+            .any(|key| reference.contains(key));
+        assert!(named, "docs/model.md lacks {path}");
+    }
+}
