@@ -47,7 +47,7 @@ class Generator:
     def __init__(self, seed: int, style: str, independent_years: bool) -> None:
         self.random = random.Random(f"{style} {seed}")
         self.style, self.independent_years = style, independent_years
-        self.years = self.random.choice([1, 2, 3, 4, 5, 6, 8, 12])
+        self.years = self.random.choice([1, 2, 3, 4, 5, 6, 8, 12] * 3 + [30])
         self.unit = 10.0 ** self.random.randint(-4, 9) if style == "skewed" else 1000.0
         self.money = 10.0 ** self.random.randint(-6, 3) if style == "skewed" else 1.0
         self.on_records = self.chance(0.25)
@@ -88,8 +88,10 @@ class Generator:
         return prices
 
     def cap(self, low: float, high: float) -> Series:
-        no_limit = self.style == "skewed" and self.chance(0.1) and self.unit <= 1000
-        return 1e15 if no_limit else self.series(low, high)
+        if self.style == "skewed" and self.chance(0.15):
+            # How people write "no limit".
+            return self.random.choice([1e15, 999_999 * self.unit, 1e10 * self.unit])
+        return self.series(low, high)
 
     def quantity(self, name: str, mean: float, spread: float) -> tuple[Any, float]:
         """A quantity, and a volume that some future stays at or below in every year."""
