@@ -2,6 +2,7 @@
 
 mod castaic;
 mod draws;
+mod extremes;
 mod forecasts;
 mod foresight;
 mod joint;

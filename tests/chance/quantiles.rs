@@ -1,7 +1,7 @@
 //! What `annual` and `pooled` count on, against closed forms.
 
 use acrefoot_core::chance::Method;
-use acrefoot_core::model::{DryYears, Dryness, Flow, Limit, Shape};
+use acrefoot_core::model::{DryYears, Dryness, Flow, Limit, Series, Shape};
 use statrs::distribution::{ContinuousCDF, Gamma, Normal};
 
 use super::draws::distributions;
@@ -102,6 +102,17 @@ fn a_total_that_lands_on_clips_is_exact() {
 }
 
 #[test]
+fn a_nearly_certain_year_does_not_blur_another_years_clip() {
+    let (mean, sd) = (
+        Series::Yearly(vec![10.0, 15_000.0]),
+        Series::Yearly(vec![0.1, 7000.0]),
+    );
+    let model = supplied(2, vec![drawn(Shape::Normal { mean, sd }, 0.0, NO_LIMIT)]);
+    // The second year is 0 in 1.6% of futures, so the total's 1% quantile is 10.03.
+    assert!((9.3..=10.03).contains(&running_totals(&model, 0.99)[1]));
+}
+
+#[test]
 fn autocorrelated_normal_totals_have_a_closed_form() {
     let mut quantity = correlated(normal(1000.0, 100.0), 0.5);
     let totals = running_totals(&supplied(3, vec![quantity.clone()]), 0.95);
@@ -168,7 +179,7 @@ fn a_year_that_may_be_dry_is_either() {
     let mut model = supplied(4, vec![quantity]);
     model.dry_years = DryYears::When {
         allocation: 0,
-        below: acrefoot_core::model::Series::Yearly(vec![150.0, 150.0, 100.0, 201.0]),
+        below: Series::Yearly(vec![150.0, 150.0, 100.0, 201.0]),
     };
     let dryness = count_on(&model, Method::Annual, 0.3).scenario.dryness;
     assert_eq!(

@@ -37,8 +37,9 @@ pub fn best_reliability(
     };
 
     let mut unmet = WHOLE;
-    if method == Method::Joint {
-        let Some(best) = joint::best_level(&Outlook::new(model, terms, 0), terms) else {
+    let outlook = Outlook::new(model, terms, 0);
+    if method == Method::Joint && joint::is_searched(&outlook) {
+        let Some(best) = joint::best_level(&outlook, terms) else {
             return Ok(None);
         };
         let best = ((best * f64::from(WHOLE) + 1e-6) as u32).min(WHOLE - 1);

@@ -20,6 +20,9 @@ const ATOMS: usize = 128;
 /// Each piece is cut into at least this many slices, however narrow it is.
 const FEWEST_SLICES: f64 = 24.0;
 
+/// A piece that spans fewer cells than this is narrow, and is rounded to so many values a cell.
+const NARROW_CELLS: f64 = 6.0;
+const ATOMS_PER_CELL: f64 = 8.0;
 /// How often a slice of very uneven density is halved.
 const HALVINGS: u32 = 8;
 
@@ -107,11 +110,15 @@ impl Lattice {
             atoms: Vec::new(),
             ..*self
         };
+        let narrow = self.narrow_atoms(piece, low);
         for &(value, mass) in &self.atoms {
-            for (cell, share) in shares(value / self.step) {
+            for (cell, share) in shares(value / self.step)
+                .into_iter()
+                .filter(|_| narrow.is_none())
+            {
                 add_shifted(&mut sum.cells, cell, mass * share, &kernel);
             }
-            for &(other, other_mass) in &atoms {
+            for &(other, other_mass) in narrow.as_ref().unwrap_or(&atoms) {
                 sum.add_atom(value + other, mass * other_mass);
             }
         }
@@ -123,6 +130,26 @@ impl Lattice {
             add_shifted(&mut sum.cells, cell, mass, &self.cells);
         }
         sum
+    }
+
+    /// A piece too narrow for the cells, rounded down to atoms. Added to a clip it makes what is
+    /// nearly a clip, which the cells would smear into promising too much.
+    fn narrow_atoms(&self, piece: &Piece, low: f64) -> Option<Vec<Atom>> {
+        let Piece::Drawn(drawn) = piece else {
+            return None;
+        };
+        let width = self.step / ATOMS_PER_CELL;
+        let last = (drawn.at(TAIL_SCORE) - low) / width;
+        if last >= NARROW_CELLS * ATOMS_PER_CELL {
+            return None;
+        }
+        let below = |atom: usize| match atom {
+            0 => 0.0,
+            _ if atom > last as usize => 1.0,
+            _ => piece.below(low + atom as f64 * width),
+        };
+        let atom = |atom: usize| (atom as f64 * width, below(atom + 1) - below(atom));
+        Some((0..=last as usize).map(atom).collect())
     }
 
     /// The part of a piece between its clips, as cells; and its clips, as atoms.

@@ -30,6 +30,16 @@ const FORECAST: Effort = Effort {
 /// Past this many slots, a forecast's split is left as coarse as it is first found.
 const MANY_SLOTS: usize = 16;
 
+/// Past this many slots a search would take many minutes, and the risk is split evenly.
+const MOST_SLOTS: usize = 2_000;
+/// The same for a forecast.
+const MOST_FORECAST_SLOTS: usize = 400;
+
+/// Whether the split is searched for, and not even.
+pub fn is_searched(outlook: &Outlook) -> bool {
+    (1..=MOST_SLOTS).contains(&Slot::all(outlook).len())
+}
+
 /// Whether the years depend on one another, so that their joint risk is only bounded.
 pub fn is_bounded(outlook: &Outlook) -> bool {
     let mut quantities = outlook.pools.iter().flatten();
@@ -91,10 +101,8 @@ impl Splitter<'_> {
 /// level is out of reach, the risk is split evenly.
 pub fn count(outlook: &Outlook, terms: &Terms, level: f64, future: &mut [f64]) -> Vec<Vec<f64>> {
     let splitter = splitter(outlook, terms, PLAN);
-    if splitter.slots.is_empty() {
-        return Vec::new();
-    }
-    let Some(split) = splitter.cheapest(level) else {
+    let split = is_searched(outlook).then(|| splitter.cheapest(level));
+    let Some(split) = split.flatten() else {
         let pools = outlook.pools.iter().zip(splitter.risks(None, level));
         return pools
             .map(|(pool, risks)| count_yearly(outlook, pool, &risks, future))
@@ -130,6 +138,7 @@ pub fn forecast_risks(outlook: &Outlook, level: f64) -> Vec<Vec<f64>> {
         splitter.effort.refinements = 0;
     }
     let limit = splitter.limit(level);
-    let split = (splitter.slots.len() > 1).then(|| splitter.best(Goal::Cost { limit }));
+    let searched = (2..=MOST_FORECAST_SLOTS).contains(&splitter.slots.len());
+    let split = searched.then(|| splitter.best(Goal::Cost { limit }));
     splitter.risks(split.flatten().as_ref(), level)
 }
