@@ -32,6 +32,8 @@ fn the_mean_is_of_the_clipped_values() {
         63.212_056,
         1e-3,
     );
+    let floored = moments("gamma", 20_000.0, 15_000.0, 15_000.0, NO_LIMIT);
+    assert_near(mean(floored), 23_058.373_33, 1e-4);
     assert_near(mean(record(&[1.0, 2.0, 6.0], None)), 3.0, 1e-12);
     let clipped = moments("lognormal", 100.0, 80.0, 60.0, 150.0);
     let drawn = draw(&supplied(1, vec![clipped.clone()]), 1, 0, 200_000).values;

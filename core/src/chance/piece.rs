@@ -79,7 +79,6 @@ impl Drawn {
         let (from, to) = (score(min), score(max));
         let share = |shift: f64| normal::below(to - shift) - normal::below(from - shift);
         let unconditioned = spread == 1.0 && centre == 0.0;
-        let unclipped = from.is_infinite() && to.is_infinite();
         // The standard variable, summed over the draws that are not clipped.
         let inside = match self.clipped.standard {
             Standard::Normal => {
@@ -89,7 +88,13 @@ impl Drawn {
                 let shift = sigma * spread;
                 libm::exp(sigma * centre + 0.5 * shift * shift) * share(shift)
             }
-            Standard::Gamma { .. } if unconditioned && unclipped => 1.0,
+            Standard::Gamma { shape } if unconditioned => {
+                // A gamma's density times its value is the density of the next shape up.
+                let next = Standard::Gamma { shape: shape + 1.0 };
+                let below =
+                    |clip: f64| normal::below(next.score(clip / scale / (1.0 + 1.0 / shape)));
+                below(max) - below(min)
+            }
             Standard::Beta { alpha, beta } if unconditioned => alpha / (alpha + beta),
             Standard::Triangular { mode } if unconditioned => (1.0 + mode) / 3.0,
             Standard::Uniform => normal::below(centre / libm::hypot(1.0, spread)),
