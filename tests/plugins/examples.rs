@@ -121,11 +121,9 @@ fn results_name_the_plugin_its_hash_and_its_binding_rule() {
             .iter()
             .any(|it| it["rule"] == "saugus-rule.min")
     );
-    let text = support::text(&["plan", &model]);
-    assert!(
-        text.contains(&hash) && text.contains("saugus-rule.min"),
-        "{text}"
-    );
+    assert!(support::text(&["plan", &model]).contains(&hash));
+    let text = support::text(&with(&["plan", TOWN], "storage_reserve", &[]).words());
+    assert!(text.contains("storage-reserve.reserve"), "{text}");
 }
 
 #[test]

@@ -18,6 +18,20 @@ fn no_plugin_sees_a_later_year() {
 }
 
 #[test]
+fn a_later_years_limit_does_not_tell_whether_it_will_be_dry() {
+    let mut model = portfolio(TOWN);
+    model.file["dry_years"] = json!({ "when": "river", "below": 60 });
+    model.table_mut("wells")["dry"] = json!({ "max": 45 });
+    let scratch = Scratch::new();
+    let bad_cost = super::plugin("examples/bad_cost");
+    let command = ["plugin", "check", &bad_cost, &model.write(&scratch)];
+    // It prices the wells at next year's maximum, and in the last year at that year's own.
+    let check = with(&command, "examples/bad_cost", &["mode=next-max"]).json();
+    let price = |year: usize| number(&check["changes"]["prices"][year]["with"][0]["cost"]);
+    assert_eq!([0, 1, 2].map(price), [45.0, 45.0, 60.0]);
+}
+
+#[test]
 fn memory_lasts_through_a_future_and_starts_afresh_for_the_next() {
     // The plugin prices the wells at the count of its calls, which must be 1, 2, 3 every time.
     let line = with(&["--samples", "300"], "examples/bad_cost", &["mode=count"]);

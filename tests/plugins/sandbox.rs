@@ -220,6 +220,7 @@ fn a_price_that_makes_no_sense_is_refused() {
             ("no-tiers", "0 tiers"),
             ("unknown-flow", "did you mean `wells`"),
             ("unknown-parameter", "unknown parameter `rate`"),
+            ("after-the-end", "after the model ends in 2032"),
             ("last-year", "before the model starts"),
         ],
     );

@@ -53,7 +53,7 @@ impl View {
             model: Arc::clone(model),
             settings: Arc::clone(settings),
             year: 0,
-            volumes: Vec::new(),
+            volumes: Vec::with_capacity(model.years * model.quantity_count()),
             dry: Vec::new(),
             prices: Vec::new(),
             prices_vary: false,
@@ -74,6 +74,15 @@ impl View {
 
     fn past(&self, calendar_year: i32) -> Reply<usize> {
         Ok(names::year(&self.model, calendar_year, self.year)?)
+    }
+
+    /// For the model file's own figures, which tell nothing of a future.
+    fn any_year(&self, calendar_year: i32) -> Reply<usize> {
+        let last = self.model.calendar_year(self.model.years - 1);
+        if calendar_year > last {
+            return Err(format!("it names {calendar_year}, after the model ends in {last}").into());
+        }
+        Ok(names::year(&self.model, calendar_year, usize::MAX)?)
     }
 
     /// Even a fixed quantity belongs to the future, since a trace can replace it.
@@ -132,14 +141,20 @@ impl View {
         Ok(tiers.collect())
     }
 
-    fn bounds(&self, flow: Flow) -> Reply<wit::Bounds> {
-        let (model, year) = (&self.model, self.year);
+    fn bounds(&self, flow: Flow, year: usize) -> Reply<wit::Bounds> {
+        let model = &self.model;
         let (min, max) = match flow {
             Flow::Allocation(_) => (0.0, f64::INFINITY),
             Flow::Source(index) => {
                 let source = &model.sources[index];
                 let matters = source.dry.min.is_some() || source.dry.max.is_some();
-                source.limits(year, self.dryness(year, matters)?)
+                let is_open = year > self.year && matches!(model.dry_years, DryYears::When { .. });
+                let dryness = if is_open {
+                    Dryness::Either
+                } else {
+                    self.dryness(year, matters)?
+                };
+                source.limits(year, dryness)
             }
             Flow::Deposit(bank) => {
                 let deposit = model.banks[bank].deposit.as_ref();
@@ -162,8 +177,7 @@ impl View {
             .collect()
     }
 
-    fn allocations(&self) -> Vec<wit::Allocation> {
-        let year = self.year;
+    fn allocations(&self, year: usize) -> Vec<wit::Allocation> {
         let allocations = self.model.allocations.iter().map(|allocation| {
             let carryover = allocation.carryover.as_ref();
             wit::Allocation {
@@ -177,8 +191,8 @@ impl View {
         allocations.collect()
     }
 
-    fn banks(&self) -> Vec<wit::Bank> {
-        let (year, calendar) = (self.year, |year| self.model.calendar_year(year));
+    fn banks(&self, year: usize) -> Vec<wit::Bank> {
+        let calendar = |year| self.model.calendar_year(year);
         let banks = self.model.banks.iter().map(|bank| {
             let deposit = bank.deposit.as_ref();
             wit::Bank {
@@ -268,8 +282,12 @@ fn answer_model(questions: &mut Questions<View>) {
             currency: model.currency.clone(),
         })
     });
-    questions.answer("model", "allocations", |view, ()| Ok(view.allocations()));
-    questions.answer("model", "banks", |view, ()| Ok(view.banks()));
+    questions.answer("model", "allocations", |view, (year,)| {
+        Ok(view.allocations(view.any_year(year)?))
+    });
+    questions.answer("model", "banks", |view, (year,)| {
+        Ok(view.banks(view.any_year(year)?))
+    });
     questions.answer("model", "sources", |view, ()| {
         let sources = view.model.sources.iter().map(|source| wit::Source {
             name: source.name.to_string(),
@@ -277,25 +295,31 @@ fn answer_model(questions: &mut Questions<View>) {
         });
         Ok(sources.collect::<Vec<_>>())
     });
-    questions.answer("model", "shared-limits", |view, ()| {
+    questions.answer("model", "shared-limits", |view, (year,)| {
+        let year = view.any_year(year)?;
         let limits = view.model.limits.iter().map(|limit| wit::SharedLimit {
             name: limit.name.to_string(),
             flows: view.flow_names(&limit.flows),
-            max: limit.max.at(view.year),
+            max: limit.max.at(year),
         });
         Ok(limits.collect::<Vec<_>>())
     });
-    questions.answer("model", "shortage-stages", |view, ()| {
+    questions.answer("model", "shortage-stages", |view, (year,)| {
+        let year = view.any_year(year)?;
         let stages = view.model.shortages.iter().map(|stage| wit::ShortageStage {
             name: stage.name.to_string(),
-            up_to: stage.up_to.at(view.year),
-            cost: stage.cost.at(view.year),
+            up_to: stage.up_to.at(year),
+            cost: stage.cost.at(year),
         });
         Ok(stages.collect::<Vec<_>>())
     });
-    questions.answer("model", "flow-bounds", |view, (name,): (String,)| {
-        view.bounds(names::flow(&view.model, &name)?)
-    });
+    questions.answer(
+        "model",
+        "flow-bounds",
+        |view, (name, year): (String, i32)| {
+            view.bounds(names::flow(&view.model, &name)?, view.any_year(year)?)
+        },
+    );
     questions.answer("model", "flow-price", |view, (name,): (String,)| {
         view.price(names::flow(&view.model, &name)?)
     });

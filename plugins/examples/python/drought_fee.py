@@ -1,5 +1,6 @@
 """A cost plugin: a pumping fee that grows with each dry year in a row."""
 
+from componentize_py_types import Err
 from wit_world import exports
 from wit_world.imports import conditions, host, types
 
@@ -22,4 +23,6 @@ class Cost(exports.Cost):
 
     def prices(self, year: int) -> list[types.Price]:
         flow, fee = host.parameter("flow").value, host.parameter("fee").value
+        if fee < 0:
+            raise Err("`fee` must be 0 or more")
         return [types.Price(flow, types.Change_Add(fee * conditions.dry_run()))]

@@ -26,13 +26,13 @@ impl Cost for EnergySurcharge {
         .series("tariff", Some(0.1), "The price of one kWh")
     }
 
-    fn prices(&mut self, _year: i32) -> Result<Vec<Price>> {
+    fn prices(&mut self, year: i32) -> Result<Vec<Price>> {
         let surcharge = parameter::number("kwh") * parameter::number("tariff");
         let mut flows = parameter::texts("flows");
         if flows.is_empty() {
             flows.extend(model::sources().into_iter().map(|source| source.name));
             flows.extend(
-                model::banks()
+                model::banks(year)
                     .into_iter()
                     .map(|bank| bank.name + ".withdraw"),
             );

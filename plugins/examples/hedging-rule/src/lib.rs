@@ -1,6 +1,6 @@
 //! A hedging rule of thumb. Each year:
 //!
-//! 1. Take what must be taken, and draw down evenly any bank that must be emptied.
+//! 1. Take what must be taken, and draw down any bank that must shrink or be emptied.
 //! 2. Take the cheapest supplies until demand is met.
 //! 3. If they fall short and the banks are low, cut use a little now to spare the banks.
 //! 4. Draw on the banks, leaving for last those that must be refilled.
@@ -12,8 +12,26 @@ use std::collections::BTreeMap;
 use acrefoot_plugin::model::{self, Bank, SharedLimit};
 use acrefoot_plugin::{About, Decision, Operator, Result, conditions, parameter, position};
 
-#[derive(Default)]
-struct HedgingRule;
+struct HedgingRule {
+    /// By bank and year: the most that it can close with, and still get below each later capacity.
+    ceilings: BTreeMap<(String, i32), f64>,
+}
+
+impl Default for HedgingRule {
+    fn default() -> Self {
+        let (years, mut ceilings) = (model::overview(), BTreeMap::new());
+        for year in (years.first_year..=years.last_year).rev() {
+            for bank in model::banks(year) {
+                let next = ceilings.get(&(bank.name.clone(), year + 1));
+                let drainable = next.map_or(f64::INFINITY, |next| {
+                    next + model::flow_bounds(&withdrawal(&bank), year + 1).max
+                });
+                ceilings.insert((bank.name, year), bank.capacity.min(drainable));
+            }
+        }
+        Self { ceilings }
+    }
+}
 
 impl Operator for HedgingRule {
     fn about() -> About {
@@ -35,8 +53,8 @@ impl Operator for HedgingRule {
 
     fn decide(&mut self, year: i32) -> Result<Decision> {
         let demand = conditions::demand(year);
-        let allocations = model::allocations();
-        let mut banks = model::banks();
+        let allocations = model::allocations(year);
+        let mut banks = model::banks(year);
         let mut supplies: Vec<_> = allocations.iter().map(|offer| offer.name.clone()).collect();
         supplies.extend(model::sources().into_iter().map(|source| source.name));
         supplies.sort_by(|a, b| price(a).total_cmp(&price(b)));
@@ -45,17 +63,19 @@ impl Operator for HedgingRule {
 
         let mut ledger = Ledger {
             flows: BTreeMap::new(),
-            limits: model::shared_limits(),
+            limits: model::shared_limits(year),
         };
+        let ceiling = |bank: &Bank| self.ceilings[&(bank.name.clone(), year)];
         let mut need = demand;
         for flow in supplies.iter().cloned().chain(banks.iter().map(withdrawal)) {
             need -= ledger.raise(&flow, position::available(&flow).min);
         }
         for bank in &banks {
-            if let Some(due) = bank.empty_by {
-                let share = held(bank) / f64::from((due - year + 1).max(1));
-                need -= ledger.raise(&withdrawal(bank), share - ledger.flow(&withdrawal(bank)));
-            }
+            let even = bank
+                .empty_by
+                .map_or(0.0, |due| held(bank) / f64::from((due - year + 1).max(1)));
+            let least = even.max(held(bank) - ceiling(bank));
+            need -= ledger.raise(&withdrawal(bank), least - ledger.flow(&withdrawal(bank)));
         }
         for supply in &supplies {
             need -= ledger.raise(supply, need);
@@ -63,7 +83,7 @@ impl Operator for HedgingRule {
 
         let mut decision = Decision::default();
         let most_cut = demand
-            * model::shortage_stages()
+            * model::shortage_stages(year)
                 .last()
                 .map_or(0.0, |stage| stage.up_to);
         if banks.iter().map(held).sum::<f64>() < parameter::number("trigger") * demand {
@@ -96,7 +116,11 @@ impl Operator for HedgingRule {
                     continue;
                 }
                 let deposit = format!("{}.deposit", bank.name);
-                let spare = ledger.raise(&deposit, surplus.min(ledger.flow(name) - banked));
+                let room = ((ceiling(bank) - held(bank)) / (1.0 - bank.deposit_loss)
+                    - ledger.flow(&deposit))
+                .max(0.0);
+                let spare =
+                    ledger.raise(&deposit, surplus.min(room).min(ledger.flow(name) - banked));
                 surplus -= spare;
                 // Half each, where one pipe carries both the take and the deposit.
                 let shared = if ledger.share_a_limit(name, &deposit) {
@@ -104,7 +128,8 @@ impl Operator for HedgingRule {
                 } else {
                     1.0
                 };
-                let more = ledger.room(name).min(ledger.room(&deposit)) * shared;
+                let more =
+                    (ledger.room(name).min(ledger.room(&deposit)) * shared).min(room - spare);
                 let volume = spare + ledger.raise(&deposit, more);
                 ledger.raise(name, more);
                 decision.deposit(&bank.name, name, volume);

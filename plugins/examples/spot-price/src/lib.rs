@@ -3,8 +3,22 @@
 
 use acrefoot_plugin::{About, Cost, Price, Result, conditions, parameter};
 
-#[derive(Default)]
-struct SpotPrice;
+struct SpotPrice {
+    flow: String,
+    allocation: String,
+    peak: f64,
+}
+
+/// Each future starts here, so this is the place to read what is the same in every year.
+impl Default for SpotPrice {
+    fn default() -> Self {
+        Self {
+            flow: parameter::text("flow"),
+            allocation: parameter::text("allocation"),
+            peak: parameter::number("peak"),
+        }
+    }
+}
 
 impl Cost for SpotPrice {
     fn about() -> About {
@@ -31,10 +45,10 @@ impl Cost for SpotPrice {
         if full <= 0.0 {
             return Err("`full` must be above 0".into());
         }
-        let offered = conditions::offered(&parameter::text("allocation"), year);
+        let offered = conditions::offered(&self.allocation, year);
         let scarcity = (1.0 - offered / full).max(0.0);
-        let factor = 1.0 + (parameter::number("peak") - 1.0) * scarcity;
-        Ok(vec![Price::multiply(parameter::text("flow"), factor)])
+        let factor = 1.0 + (self.peak - 1.0) * scarcity;
+        Ok(vec![Price::multiply(&self.flow, factor)])
     }
 }
 

@@ -19,7 +19,7 @@ impl Policy for StorageReserve {
     }
 
     fn rules(&mut self, year: i32) -> Result<Vec<Rule>> {
-        let banks = model::banks();
+        let banks = model::banks(year);
         if banks.is_empty() {
             return Err("the model has no banks".into());
         }
