@@ -1,6 +1,7 @@
 //! The `acrefoot` command line, as a library. Its interface is its flags, its files and its JSON.
 
 mod analysis;
+mod board;
 mod cli;
 mod commands;
 mod engine;

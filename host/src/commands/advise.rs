@@ -27,7 +27,7 @@ pub struct Args {
     common: Common,
 }
 
-fn max_risk(text: &str) -> std::result::Result<f64, String> {
+pub fn max_risk(text: &str) -> std::result::Result<f64, String> {
     match flags::finite(text) {
         Ok(risk) if !(LEAST_RISK..100.0).contains(&risk) => Err(format!(
             "give a share from {LEAST_RISK} to below 1, such as 0.05 for 5%"

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use crate::analysis::compare;
 use crate::analysis::sample::Sample;
+use crate::board::tables::{self, TableFlag};
 use crate::error::Result;
 use crate::flags::{self, Common, Format, Sampling, Values};
 use crate::report;
@@ -21,6 +22,8 @@ pub struct Args {
     #[arg(long, value_name = "IN.csv")]
     futures: Option<PathBuf>,
     #[command(flatten)]
+    table: TableFlag,
+    #[command(flatten)]
     sampling: Sampling,
     #[command(flatten)]
     common: Common,
@@ -28,12 +31,14 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<String> {
     let session = Session::open(&args.model, &args.common)?;
+    let file = args.table.claim(&session, args.futures.as_ref())?;
     let sample = match &args.futures {
         Some(file) => Sample::of_flags(&session, &args.sampling, Some(file))?,
         None => compare::sample(&session, &args.sampling),
     };
     let levels = (args.reliability.as_ref()).map_or(&compare::LEVELS[..], Values::all);
     let rows = compare::compare(&session, &sample, levels, args.sampling.thread_count())?;
+    file.write(|| tables::compare(&session, &sample, &rows))?;
     Ok(match args.common.format {
         Format::Text => report::compare::text(&session, &sample, &rows),
         Format::Json => report::compare::json(&session, &sample, &rows),

@@ -6,6 +6,7 @@ use acrefoot_core::plan::Analysis;
 
 use crate::analysis::trace::Trace;
 use crate::analysis::{plan, replan};
+use crate::board::tables::{self, TableFlag};
 use crate::error::{Error, Result};
 use crate::flags::{Common, Format, Promise};
 use crate::report::{self, json};
@@ -22,6 +23,8 @@ pub struct Args {
     /// Re-plan from measured storage and this year's volumes, in a TOML or JSON file
     #[arg(long, value_name = "FILE", conflicts_with = "trace")]
     state: Option<PathBuf>,
+    #[command(flatten)]
+    table: TableFlag,
     #[command(flatten)]
     promise: Promise,
     #[command(flatten)]
@@ -43,8 +46,10 @@ pub fn run(args: &Args) -> Result<String> {
     let reliability = asked.or(own.map(|packed| packed.reliability));
     let session = Session::of_study(study, &args.common)?;
     let model = session.model();
+    let file = args.table.claim(&session, args.state.as_ref())?;
     if let Some(path) = &args.state {
         let replanned = replan::from_state(&session, &StateFile::load(path)?, reliability)?;
+        file.write(|| tables::plan(&session, &replanned.plan))?;
         return Ok(match args.common.format {
             Format::Text => report::replan::text(&session, &replanned),
             Format::Json => json::document(&session, [report::replan::json(model, &replanned)]),
@@ -52,6 +57,7 @@ pub fn run(args: &Args) -> Result<String> {
     }
     if let Some(reliability) = reliability {
         let promised = plan::at_reliability(&session, reliability, Analysis::Margins)?;
+        file.write(|| tables::promised(&session, &promised))?;
         return Ok(match args.common.format {
             Format::Text => report::plan::promised(&session, &promised),
             Format::Json => json::document(&session, [json::promised(model, &promised)]),
@@ -59,6 +65,7 @@ pub fn run(args: &Args) -> Result<String> {
     }
     let trace = Trace::read(model, &args.trace)?;
     let plan = plan::for_future(&session, trace.future, Analysis::Margins)?;
+    file.write(|| tables::plan(&session, &plan))?;
     Ok(match args.common.format {
         Format::Text => report::plan::for_future(&session, &plan, &trace.given),
         Format::Json => json::document(&session, [json::plan(model, &plan)]),

@@ -1,17 +1,17 @@
 //! `acrefoot risk`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use acrefoot_core::operate::Detail;
 
 use crate::analysis::portrait::{self, Portrait};
 use crate::analysis::risk::{Risk, Verification};
-use crate::analysis::run::{Columns, Keep, Operation, Run};
+use crate::analysis::run::{Keep, Operation, Run};
 use crate::analysis::sample::Sample;
+use crate::board::sheet::TableFile;
+use crate::board::tables;
 use crate::error::{Error, Result};
-use crate::files::Output;
 use crate::flags::{self, Common, Format, OperateFlag, Promise, Sampling};
-use crate::report::members;
 use crate::report::risk::Findings;
 use crate::session::Session;
 
@@ -25,7 +25,7 @@ pub struct Args {
     #[command(flatten)]
     promise: Promise,
     /// Write a row for each future, with its result and its volumes
-    #[arg(long, value_name = "OUT.csv")]
+    #[arg(long, value_name = "OUT.csv|OUT.xlsx")]
     members: Option<PathBuf>,
     /// Run the futures in a file with NAME.YEAR columns, and draw none
     #[arg(long, value_name = "IN.csv")]
@@ -63,9 +63,12 @@ pub fn run(args: &Args) -> Result<String> {
     } else {
         Detail::Actions
     });
-    let (columns, members) = match &args.members {
-        Some(path) => with_members(args, path, &run, keep)?,
-        None => (run.columns(keep)?, None),
+    let inputs = [session.inputs(), Vec::from_iter(args.futures.clone())].concat();
+    let create = |path: &PathBuf| TableFile::create(path, &inputs);
+    let mut members = args.members.as_ref().map(create).transpose()?;
+    let columns = match &mut members {
+        Some(file) => tables::run_with_members(file, &run, keep)?,
+        None => run.columns(keep)?,
     };
     let risk = Risk::of(&run, &columns)?;
     let verify = |count| Verification::of(&run, &columns, count);
@@ -86,34 +89,6 @@ pub fn run(args: &Args) -> Result<String> {
             findings.text()
         }
     };
-    members.map(Output::finish).transpose()?;
+    members.map(TableFile::finish).transpose()?;
     Ok(output)
-}
-
-/// Runs the futures while their rows go to a file, which is returned unfinished.
-fn with_members(
-    args: &Args,
-    path: &Path,
-    run: &Run,
-    keep: Keep,
-) -> Result<(Columns, Option<Output>)> {
-    let mut inputs = run.session.inputs();
-    inputs.extend(args.futures.clone());
-    let mut output = Output::create(path, &inputs)?;
-    let header = members::header(run.session.model(), &run.sample.quantities);
-    output.append(members::csv_heading(&header).as_bytes())?;
-    let columns = run.stream(
-        keep,
-        Detail::Shortfalls,
-        |batch, outcomes| {
-            let futures = run.sample.futures(run.session, batch.clone())?;
-            Ok(members::csv_lines(members::rows(
-                batch.start,
-                outcomes,
-                &futures,
-            )))
-        },
-        |lines| output.append(lines.as_bytes()),
-    )?;
-    Ok((columns, Some(output)))
 }

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use crate::analysis::risk::Risk;
 use crate::analysis::run::{Operation, Run};
 use crate::analysis::sample::Sample;
+use crate::board::tables::{self, TableFlag};
 use crate::error::{Error, Result};
 use crate::flags::{self, Common, Format, MethodFlag, OperateFlag, Promise, Sampling, Values};
 use crate::report::sweep::Sweep;
@@ -34,6 +35,8 @@ pub struct Args {
     #[arg(long, value_name = "IN.csv")]
     futures: Option<PathBuf>,
     #[command(flatten)]
+    table: TableFlag,
+    #[command(flatten)]
     sampling: Sampling,
     #[command(flatten)]
     common: Common,
@@ -57,6 +60,7 @@ pub fn run(args: &Args) -> Result<String> {
             base.study.with_change(&format!("{path}={value}"))?;
         }
     }
+    let file = args.table.claim(&base, args.futures.as_ref())?;
     let sample_of =
         |session: &Session| Sample::of_flags(session, &args.sampling, args.futures.as_deref());
     let sample = sample_of(&base)?;
@@ -87,6 +91,7 @@ pub fn run(args: &Args) -> Result<String> {
         Axis::Setting(_, path) => path,
     };
     let sweep = Sweep { parameter, points };
+    file.write(|| tables::sweep(&base, &sample, &sweep))?;
     Ok(match args.common.format {
         Format::Text => sweep.text(&base, &sample),
         Format::Json => sweep.json(&base, &sample),

@@ -43,22 +43,6 @@ pub fn rows(
     })
 }
 
-/// Names are quoted where they must be, and an apostrophe keeps one from being a formula.
-pub fn csv_heading(header: &[String]) -> String {
-    let cells = header.iter().map(|name| {
-        let guard = if name.starts_with(['=', '+', '-', '@']) {
-            "'"
-        } else {
-            ""
-        };
-        match name.contains([',', ';', '"']) {
-            true => format!("\"{guard}{}\"", name.replace('"', "\"\"")),
-            false => format!("{guard}{name}"),
-        }
-    });
-    cells.collect::<Vec<_>>().join(",") + "\n"
-}
-
 /// Each number has the fewest digits that read back as the same number.
 pub fn csv_lines(rows: impl Iterator<Item = impl Iterator<Item = f64>>) -> String {
     let mut lines = String::new();

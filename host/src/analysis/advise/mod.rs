@@ -202,7 +202,7 @@ fn dearest_cut(model: &Model) -> f64 {
 }
 
 /// A spread of less than a ten-thousandth of demand changes no action that anyone would notice.
-fn unannounced(session: &Session, sample: &Sample, demand: f64) -> Result<Vec<usize>> {
+pub fn unannounced(session: &Session, sample: &Sample, demand: f64) -> Result<Vec<usize>> {
     let futures = sample.futures(session, 0..sample.count.min(1000))?;
     let columns = futures.values.chunks(futures.count);
     let first_years = columns.step_by(session.model().years);

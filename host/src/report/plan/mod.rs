@@ -28,7 +28,7 @@ pub fn for_future(session: &Session, plan: &Plan, given: &[usize]) -> String {
     page.finish()
 }
 
-fn basis(model: &Model, given: &[usize]) -> Vec<String> {
+pub fn basis(model: &Model, given: &[usize]) -> Vec<String> {
     let mut averaged = model.uncertain_quantities();
     if averaged.is_empty() {
         return Vec::new();
@@ -277,7 +277,7 @@ fn when(model: &Model, years: &[usize]) -> String {
     }
 }
 
-fn left_out(page: &mut Page, all: usize, listed: usize) {
+pub fn left_out(page: &mut Page, all: usize, listed: usize) {
     if all > listed {
         let more = format::count(all - listed);
         page.line(format!("  and {more} more, in --format json"));
