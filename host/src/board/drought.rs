@@ -1,9 +1,10 @@
 //! The record's driest years, run from today's storage.
 
-use acrefoot_core::model::{DryYears, Flow, Model, Quantity, Record, Rule, Variation};
-use acrefoot_core::plan::{Analysis, Plan, YearPlan};
+use acrefoot_core::model::{DryYears, Model, Quantity, Record, Rule, Variation};
+use acrefoot_core::plan::{Analysis, Plan};
 use serde_json::{Value, json};
 
+use super::balance::{BALANCE, balance};
 use super::horizon;
 use crate::analysis::plan;
 use crate::error::{Error, Result};
@@ -139,7 +140,7 @@ impl Drought {
             page.line(format!("Just as dry: {ties}. The earliest is used."));
         }
         page.gap();
-        page.table(&self.balance(&units));
+        page.table(&self.table(&units));
         page.line(format!(
             "  In {}. Supplies + withdrawals - deposits + cuts + shortfall cover demand.",
             units.volume_unit
@@ -151,31 +152,11 @@ impl Drought {
         page.lines(self.notes(whole));
     }
 
-    fn balance(&self, units: &Units) -> Table {
-        let mut table = Table::new([
-            "Year",
-            "Record",
-            "Demand",
-            "Supplies",
-            "Withdrawals",
-            "Deposits",
-            "Cuts",
-            "Shortfall",
-            "Left in storage",
-        ]);
+    fn table(&self, units: &Units) -> Table {
+        let mut table = Table::new(["Year", "Record"].into_iter().chain(BALANCE));
         for (year, recorded) in self.plan.years.iter().zip(self.record_years()) {
-            let sum = |kind| sum_of(&self.model, year, kind);
-            let volumes = [
-                year.demand,
-                sum(|flow| matches!(flow, Flow::Allocation(_) | Flow::Source(_))),
-                sum(|flow| matches!(flow, Flow::Withdraw(_))),
-                sum(|flow| matches!(flow, Flow::Deposit(_))),
-                year.cuts.iter().sum(),
-                year.unserved,
-                year.storage.iter().chain(&year.carryover).sum(),
-            ];
             let years = [self.model.calendar_year(year.year), recorded].map(|y| y.to_string());
-            let volumes = volumes.map(|volume| units.bare_volume(volume));
+            let volumes = balance(&self.model, year).map(|volume| units.bare_volume(volume));
             table.row(years.into_iter().chain(volumes));
         }
         table
@@ -222,17 +203,11 @@ impl Drought {
     }
 }
 
-pub fn sum_of(model: &Model, year: &YearPlan, kind: fn(Flow) -> bool) -> f64 {
-    let flows = model.flows().zip(&year.flows);
-    flows.filter(|&(flow, _)| kind(flow)).map(|(_, v)| v).sum()
-}
-
 /// What holds for every run.
 fn basis(model: &Model) -> Vec<String> {
     let mut lines = vec![
-        "Each run starts from today's storage and knows when its drought ends, so it may leave"
-            .to_owned()
-            + " nothing for the years after.",
+        "Each run starts from today's storage, knows when its drought ends, and plans no further."
+            .to_owned(),
     ];
     if model.banks.iter().any(|bank| bank.end_value != 0.0) {
         lines.push("What is left in a bank is credited at its end_value when the run ends.".into());

@@ -1,7 +1,7 @@
 //! `acrefoot check`.
 
 pub(super) mod json;
-pub(super) mod words;
+pub mod words;
 
 use std::path::PathBuf;
 

@@ -1,0 +1,156 @@
+//! The figures behind the charts, the assumptions, and how to make the report again.
+
+use serde::Serialize;
+
+use super::findings::Findings;
+use super::risks::demand_label;
+use crate::analysis::risk::Risk;
+use crate::analysis::run::Operation;
+use crate::board::balance::{BALANCE, balance};
+use crate::commands::check;
+use crate::report::compare::promised_risk;
+use crate::report::format::{counted, level, percent};
+use crate::report::risk::{self, RISK_COLUMNS, RISK_COLUMNS_KEY};
+use crate::report::words;
+
+#[derive(Serialize)]
+pub struct Figures {
+    title: String,
+    header: Vec<String>,
+    rows: Vec<Vec<String>>,
+    note: String,
+}
+
+/// A heading, and lines that are each a name or a fact about the name before.
+#[derive(Serialize)]
+pub struct Assumptions {
+    title: String,
+    entries: Vec<(String, Vec<String>)>,
+}
+
+fn strings<'a>(texts: impl IntoIterator<Item = &'a str>) -> Vec<String> {
+    texts.into_iter().map(String::from).collect()
+}
+
+impl Findings<'_> {
+    pub fn figures(&self) -> Vec<Figures> {
+        vec![
+            self.yearly_figures(),
+            self.demand_figures(),
+            self.rule_figures(),
+        ]
+    }
+
+    fn yearly_figures(&self) -> Figures {
+        let (model, units) = (self.model(), self.units());
+        let rows = self.average.years.iter().map(|year| {
+            let mut row = vec![model.calendar_year(year.year).to_string()];
+            row.extend(balance(model, year).map(|volume| units.bare_volume(volume)));
+            row.push(units.money(year.cost));
+            row
+        });
+        let which = if self.certain {
+            ""
+        } else {
+            ", in an average future"
+        };
+        Figures {
+            title: format!("Year by year{which}"),
+            header: strings(["Year"].into_iter().chain(BALANCE).chain(["Cost"])),
+            rows: rows.collect(),
+            note: format!(
+                "Volumes are in {}, and costs are not discounted.",
+                units.volume_unit
+            ),
+        }
+    }
+
+    fn risk_cells(&self, risk: &Risk) -> Vec<String> {
+        match risk::unreachable_cells(risk) {
+            Some(cells) => [&cells[..], &vec![String::new(); 4]].concat(),
+            None => [
+                &risk::risk_cells(risk)[..],
+                &[self.units().money(risk.mean_cost())],
+            ]
+            .concat(),
+        }
+    }
+
+    fn on_chart_futures(&self) -> String {
+        let futures = counted(self.chart_sample.count, "future");
+        format!("Each row runs the same {futures}. {RISK_COLUMNS_KEY}")
+    }
+
+    fn demand_figures(&self) -> Figures {
+        let rows = self.demands.iter().map(|point| {
+            let bound = vec![percent(point.bound.failure.rate)];
+            [
+                vec![demand_label(point.factor)],
+                self.risk_cells(&point.risk),
+                bound,
+            ]
+            .concat()
+        });
+        let last = ["Mean cost", "Fails with foresight"];
+        Figures {
+            title: "Against demand".into(),
+            header: strings(["Demand"].into_iter().chain(RISK_COLUMNS).chain(last)),
+            rows: rows.collect(),
+            note: self.on_chart_futures(),
+        }
+    }
+
+    fn rule_figures(&self) -> Figures {
+        let rows = self.rules.iter().map(|row| {
+            let name = match row.operation {
+                Operation::Replan(None) => "Re-planned on the mean".into(),
+                Operation::Replan(Some(rule)) => {
+                    format!("Re-planned, {}", words::reliability(rule))
+                }
+                Operation::Fixed(rule) => format!("Fixed, {}", words::reliability(rule)),
+                Operation::Foresight => "Perfect foresight".into(),
+                Operation::Plugin => "The plugin's decisions".into(),
+            };
+            let promised = promised_risk(row).map_or(String::new(), level);
+            [vec![name, promised], self.risk_cells(row)].concat()
+        });
+        let header = ["Way of planning", "Promised"].into_iter();
+        Figures {
+            title: "Ways of planning".into(),
+            header: strings(header.chain(RISK_COLUMNS).chain(["Mean cost"])),
+            rows: rows.collect(),
+            note: self.on_chart_futures()
+                + " A fixed plan fails when it is broken, which need not leave a tap dry.",
+        }
+    }
+
+    /// What `acrefoot check` says, whose paragraphs and indents become headings and lists.
+    pub fn assumptions(&self) -> Vec<Assumptions> {
+        let said = check::words::describe(&self.session.study, &self.session.plugins.used());
+        let mut sections = vec![Assumptions {
+            title: "The study".into(),
+            entries: Vec::new(),
+        }];
+        let mut general = Vec::new();
+        // The first line only says that the model is valid.
+        let lines: Vec<&str> = said.lines().skip(1).filter(|l| !l.is_empty()).collect();
+        for (place, &line) in lines.iter().enumerate() {
+            let heads = (lines.get(place + 1)).is_some_and(|next| next.starts_with(' '));
+            let (text, last) = (line.trim().to_owned(), sections.len() - 1);
+            let entries = &mut sections[last].entries;
+            match entries.last_mut() {
+                Some(entry) if line.starts_with("    ") => entry.1.push(text),
+                _ if line.starts_with(' ') => entries.push((text, Vec::new())),
+                _ if !heads => general.push((text, Vec::new())),
+                _ => sections.push(Assumptions {
+                    title: text,
+                    entries: Vec::new(),
+                }),
+            }
+        }
+        let warnings = self.session.study.warnings.iter();
+        general.extend(warnings.map(|warning| (format!("Warning: {warning}"), Vec::new())));
+        sections[0].entries = general;
+        sections
+    }
+}
