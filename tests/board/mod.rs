@@ -5,6 +5,7 @@ mod drought;
 mod explain;
 mod report;
 mod sheets;
+mod tutorial;
 
 use serde_json::Value;
 

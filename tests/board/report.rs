@@ -53,7 +53,7 @@ fn it_opens_with_the_risk_of_replanning_and_not_that_of_foresight() {
     for words in [
         &rate,
         &format!("${:.2} million", mean / 1e6),
-        "35,000 af of alluvium",
+        "35,000 af from alluvium",
     ] {
         assert!(opening.contains(words), "no {words} in {opening}");
     }

@@ -178,7 +178,7 @@ impl Drought {
             }
         } else if years < whole.years && !caps.is_empty() {
             notes.push(format!(
-                "Meant for {} years, but all open to this run: {caps}.",
+                "This run may use the whole of {caps}, though that is meant for {} years.",
                 whole.years
             ));
         }

@@ -76,7 +76,13 @@ fn standing(model: &Model, year: &YearPlan, flow: Flow) -> String {
             let offered = year.offered[index] + carried.map_or(0.0, |carried| carried.initial);
             match at(offered, 0.0) {
                 true => return "none is on offer".into(),
-                false => vec![(at(volume, offered), "all that is on offer")],
+                false => vec![
+                    (at(volume, offered), "all that is on offer"),
+                    (
+                        !at(volume, offered) && !at(volume, 0.0),
+                        "part of what is on offer",
+                    ),
+                ],
             }
         }
         Flow::Source(index) => match model.sources[index].limits(0, year.dryness) {
@@ -151,6 +157,28 @@ fn easing(rule: &Rule) -> &'static str {
     }
 }
 
+/// The dearest rule first, each with its dearest years, so that none crowds out the others.
+fn listed(binding: &[Binding]) -> Vec<&Binding> {
+    let mut rules: Vec<Vec<&Binding>> = Vec::new();
+    for limit in binding {
+        match rules.iter_mut().find(|same| same[0].rule == limit.rule) {
+            Some(same) => same.push(limit),
+            None => rules.push(vec![limit]),
+        }
+    }
+    rules.truncate(LISTED);
+    let years = if binding.len() > LISTED {
+        LISTED / rules.len()
+    } else {
+        LISTED
+    };
+    for same in &mut rules {
+        same.truncate(years);
+        same.sort_by_key(|limit| limit.year);
+    }
+    rules.concat()
+}
+
 fn limits(page: &mut Page, model: &Model, plan: &Plan) {
     let units = Units::of(model);
     let Some(dearest) = plan.binding.first() else {
@@ -178,10 +206,7 @@ fn limits(page: &mut Page, model: &Model, plan: &Plan) {
         reach(dearest)
     ));
 
-    // A rule's years stand together, and the rules in the order of their dearest year.
-    let mut rows: Vec<&Binding> = plan.binding.iter().take(LISTED).collect();
-    let rank = |rule: &Rule| plan.binding.iter().position(|other| other.rule == *rule);
-    rows.sort_by_key(|binding| (rank(&binding.rule), binding.year));
+    let rows = listed(&plan.binding);
     page.paragraph("Limits that bind");
     let saves = format!("1 {unit} saves");
     let header = ["Limit", "", "Year", "Stands at", &saves, "Holds up to"];
@@ -200,7 +225,7 @@ fn limits(page: &mut Page, model: &Model, plan: &Plan) {
         }
     }
     page.table(&table);
-    left_out(page, plan.binding.len(), LISTED);
+    left_out(page, plan.binding.len(), rows.len());
     page.line("Savings are in total cost, for one limit eased in one year. Past its range, less.");
 }
 

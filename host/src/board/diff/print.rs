@@ -81,7 +81,9 @@ impl Diff<'_> {
             ));
             page.line(match operation {
                 Operation::Fixed(_) => "A future fails here when it breaks the plan's promise.",
-                _ => "A failing future looks cheap, since the water that it lacks costs nothing.",
+                _ => {
+                    "A failing future can look cheap, since the water that it lacks costs nothing."
+                }
             });
         }
         if operation == Operation::Foresight && !sample.quantities.is_empty() {

@@ -6,12 +6,12 @@ use serde::Serialize;
 use crate::report::format::{decimals_for, number};
 
 const WIDTH: f64 = 440.0;
-const RIGHT: f64 = WIDTH - 18.0;
-const TOP: f64 = 30.0;
+const RIGHT: f64 = WIDTH - 22.0;
+const TOP: f64 = 32.0;
 /// The room under the plot, for ticks and the axis's title.
-const FOOT: f64 = 44.0;
+const FOOT: f64 = 48.0;
 /// The width of a digit in a tick's label.
-const DIGIT: f64 = 7.5;
+const DIGIT: f64 = 8.5;
 
 // Okabe and Ito's colours, which people with any common colour blindness can tell apart.
 pub const BLUE: &str = "#0072B2";
@@ -232,9 +232,9 @@ impl Plot {
             let (x, _) = self.at((tick, self.y.low));
             self.path("axis", "", format!("M{x:.1} {bottom}v4"), "");
             let x = x.min(WIDTH - DIGIT * text.len() as f64 / 2.0);
-            self.label((x, bottom + 18.0), "middle", "tick", text);
+            self.label((x, bottom + 21.0), "middle", "tick", text);
         }
-        let foot = ((left + RIGHT) / 2.0, bottom + 37.0);
+        let foot = ((left + RIGHT) / 2.0, bottom + 41.0);
         self.label(foot, "middle", "unit", shortened(&self.x.title));
         self.label((1.0, 14.0), "start", "unit", shortened(&self.y.title));
     }

@@ -12,7 +12,10 @@ use crate::report::plan::action_lines;
 use crate::report::{risk, words};
 
 /// How many actions the opening sentence names.
-const NAMED: usize = 4;
+const NAMED: usize = 6;
+
+/// The least saving, as a share of cost, for which another rule is named.
+const WORTH_SAYING: f64 = 0.005;
 
 #[derive(Serialize)]
 pub struct Summary {
@@ -119,7 +122,7 @@ impl Findings<'_> {
                 let of = if rest.starts_with("from ") || rest.starts_with("in ") {
                     ""
                 } else {
-                    "of "
+                    "from "
                 };
                 format!(
                     "{} {} {of}{rest}",
@@ -129,10 +132,7 @@ impl Findings<'_> {
             })
             .collect();
         if flows.len() > NAMED {
-            steps.push(format!(
-                "take {}",
-                counted(flows.len() - NAMED, "smaller action")
-            ));
+            steps.push("take the smaller actions in the list".into());
         }
         let steps = match steps.is_empty() {
             true => "no water is drawn".into(),
@@ -188,7 +188,8 @@ impl Findings<'_> {
             sentences.push("The average is net of the value of water left in the banks.".into());
         }
         if self.risk.failure.count > 0 {
-            sentences.push("Water that falls short is not priced, so failing looks cheap.".into());
+            sentences
+                .push("Water that falls short is not priced, so failing can look cheap.".into());
         }
         sentences
     }
@@ -224,16 +225,25 @@ impl Findings<'_> {
         let (futures, horizon) = (counted(risk.samples, "future"), self.horizon());
         let interval = words::interval(failure).map(|ends| format!(" (95% interval {ends})"));
         let interval = interval.unwrap_or_default();
-        let mut sentences = vec![match failure.count {
-            0 => format!("None of the {futures} tried fails in {horizon}{interval}."),
+        let [rate, unserved, missed] =
+            [failure.rate, failure.unserved, failure.obligation_only].map(percent);
+        let parts = match failure.obligation_only {
+            0.0 => "All of those leave demand unserved; none only misses an obligation.".into(),
             _ => format!(
-                "Of the {futures} tried, {} fail at some time in {horizon}{interval}: {} leave \
-                 demand unserved, and {} only miss an obligation, such as refilling a bank.",
-                percent(failure.rate),
-                percent(failure.unserved),
-                percent(failure.obligation_only)
+                "That is {unserved} with demand unserved, and {missed} that only miss an \
+                 obligation, such as refilling a bank."
             ),
-        }];
+        };
+        let mut sentences = vec![format!(
+            "The plan was tried on {futures}, each a possible run of the years {horizon}."
+        )];
+        match failure.count {
+            0 => sentences.push(format!("None fails{interval}.")),
+            _ => sentences.extend([
+                format!("Of these, {rate} fail at some time{interval}."),
+                parts,
+            ]),
+        }
         if !self.model().shortages.is_empty() {
             sentences.push(format!(
                 "Planned cuts in use, which do not count as failing, come in {} of futures.",
@@ -255,20 +265,27 @@ impl Findings<'_> {
     }
 
     fn rule_sentences(&self) -> Vec<String> {
-        let mut sentences = vec![match self.risk.operation {
+        let mut sentences =
+            vec![match self.risk.operation {
             Operation::Plugin => "Each year's actions are decided by a plugin's rule.".into(),
             _ if self.certain => "This is the least-cost plan, or the least-shortage one.".into(),
             Operation::Replan(Some(rule)) => format!(
-                "These figures assume that the agency plans afresh every year without knowing the \
-                 next, and counts only on volumes for which {} (the {} rule). That level is a \
-                 setting, not the risk.",
-                words::promise(rule),
-                words::reliability(rule)
+                "The agency is taken to plan afresh every year without knowing the next, counting \
+                 on the volumes of the {} rule: {}. That level is a setting, not the risk.",
+                words::reliability(rule),
+                words::promise(rule)
             ),
-            _ => "These figures assume that the agency plans afresh every year without knowing \
-                  the next, and counts on average volumes."
+            _ => "The agency is taken to plan afresh every year without knowing the next, counting \
+                  on average volumes."
                 .into(),
         }];
+        if !self.certain && self.risk.forecast_unmet_rate > 0.0 {
+            sentences.push(format!(
+                "In {} of futures there comes a year when those volumes fall short, and the rule \
+                 then secures what water it can, at any price.",
+                percent(self.risk.forecast_unmet_rate)
+            ));
+        }
         match (&self.advice, self.choice) {
             (Some(advice), _) => sentences.extend(verdict(advice)),
             (None, Choice::Usual) if !self.certain && !self.session.plugins.decides() => {
@@ -276,22 +293,40 @@ impl Findings<'_> {
             }
             _ => {}
         }
-        sentences.extend(self.safer_rule().filter(|_| self.advice.is_none()));
+        sentences.extend(self.better_rule().filter(|_| self.advice.is_none()));
         sentences
     }
 
-    /// Only where it is safer by more than chance, on the same futures.
-    fn safer_rule(&self) -> Option<String> {
+    /// A rule that is safer by more than chance, or else one as safe and clearly cheaper.
+    fn better_rule(&self) -> Option<String> {
         let own = &self.demands.iter().find(|point| point.factor == 1.0)?.risk;
-        let replanned = |risk: &&Risk| matches!(risk.operation, Operation::Replan(Some(_)));
-        let safest = (self.rules.iter().filter(replanned)).min_by_key(|risk| risk.failure.count)?;
-        let at_most = (safest.failure.interval).map_or(safest.failure.rate, |(_, high)| high);
+        let others = || {
+            (self.rules.iter()).filter(|risk| matches!(risk.operation, Operation::Replan(Some(_))))
+        };
+        let by_cost = |a: &&Risk, b: &&Risk| a.mean_cost().total_cmp(&b.mean_cost());
+        let at_most =
+            |risk: &Risk| (risk.failure.interval).map_or(risk.failure.rate, |(_, high)| high);
         let at_least = (own.failure.interval).map_or(own.failure.rate, |(low, _)| low);
-        (at_most < at_least).then_some(format!(
-            "The {} rule is safer: it fails in {} of futures, and costs {} this one.",
-            words::reliability(safest.operation.reliability()?),
-            percent(safest.failure.rate),
-            words::cost_beside(safest.mean_cost(), own.mean_cost())
+        let safer = others()
+            .filter(|risk| at_most(risk) < at_least)
+            .min_by(|a, b| a.failure.count.cmp(&b.failure.count).then(by_cost(a, b)));
+        let cheaper = others()
+            .filter(|risk| {
+                risk.failure.count <= own.failure.count
+                    && risk.failure.unserved <= own.failure.unserved
+            })
+            .filter(|risk| {
+                risk.mean_cost() < own.mean_cost() - WORTH_SAYING * own.mean_cost().abs()
+            })
+            .min_by(by_cost);
+        let (better, how) = (safer.zip(Some("safer"))).or(cheaper.zip(Some("cheaper")))?;
+        Some(format!(
+            "The {} rule is {how}: it fails in {} of futures ({} with demand unserved), and \
+             costs {} this one.",
+            words::reliability(better.operation.reliability()?),
+            percent(better.failure.rate),
+            percent(better.failure.unserved),
+            words::cost_beside(better.mean_cost(), own.mean_cost())
         ))
     }
 }

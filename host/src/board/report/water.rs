@@ -10,7 +10,7 @@ use crate::analysis::histogram::Bin;
 use crate::analysis::portrait::Actions;
 use crate::analysis::spread::Spread;
 use crate::board::balance::sum_of;
-use crate::report::format::counted;
+use crate::report::format::{counted, list};
 use crate::report::words;
 
 /// More colours than these cannot be told apart, so the smallest supplies share grey.
@@ -48,15 +48,19 @@ impl Findings<'_> {
             let among = counted(self.actions[0].samples, "future");
             let start = self.sample.start_year(self.model(), worst.member);
             let start = start.map(|year| format!(" (the record from {year})"));
+            let shortfalls = [
+                (plan.unserved(), "of demand goes unserved"),
+                (plan.missed(), "of obligations are missed"),
+            ];
+            let shortfalls = (shortfalls.into_iter().filter(|&(volume, _)| volume > 0.0))
+                .map(|(volume, what)| format!("{} {what}", units.volume(volume)));
             charts.push(self.supply_mix(
                 plan,
                 "Supply against demand, in the worst future".into(),
                 format!(
-                    "In the worst of {among}{}, {} of demand goes unserved, and obligations are \
-                     missed by {}.",
+                    "In the worst of {among}{}, {}.",
                     start.unwrap_or_default(),
-                    units.volume(plan.unserved()),
-                    units.volume(plan.missed())
+                    list(shortfalls)
                 ),
             ));
         }
@@ -64,13 +68,18 @@ impl Findings<'_> {
         charts
     }
 
+    fn charted_years(&self) -> impl Iterator<Item = &YearPlan> {
+        let worst = self.worst.iter().flat_map(|worst| &worst.plan.years);
+        self.average.years.iter().chain(worst)
+    }
+
     /// The same for every plan in the report, so that a colour keeps its meaning.
     fn supplies(&self) -> Vec<Supply> {
         let (model, units) = (self.model(), self.units());
-        let plans = [Some(&self.average), self.worst.as_ref().map(|w| &w.plan)];
         let total = |flows: &[Flow]| -> f64 {
-            let years = plans.iter().flatten().flat_map(|plan| &plan.years);
-            years.map(|year| self.volume_of(flows, year)).sum()
+            self.charted_years()
+                .map(|year| self.volume_of(flows, year))
+                .sum()
         };
         let mut supplies: Vec<Supply> = (model.flows())
             .filter(|&flow| !matches!(flow, Flow::Deposit(_)) && !units.negligible(total(&[flow])))
@@ -117,7 +126,7 @@ impl Findings<'_> {
             water.chain(gaps).collect()
         };
         let banked = |year| sum_of(model, year, |flow| matches!(flow, Flow::Deposit(_)));
-        let ends = plan.years.iter().flat_map(|year| {
+        let ends = self.charted_years().flat_map(|year| {
             let top = layers(year).iter().map(|layer| layer.2).sum();
             [top, year.demand, 0.0]
         });
@@ -225,7 +234,7 @@ impl Findings<'_> {
                     ends,
                 )
             };
-            let mut plot = histogram(&actions.histograms[place], axis, 230.0);
+            let mut plot = histogram(&actions.histograms[place], axis, 240.0);
             plot.upright("This report's action", planned);
             let [low, high, planned] = [spread.p05, spread.p95, planned].map(|v| units.volume(v));
             let range = match low == high {
