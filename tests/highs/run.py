@@ -131,8 +131,10 @@ class Checker:
         path = self.scratch / "plan.mps"
         path.unlink(missing_ok=True)
         self.acrefoot("export", portfolio, "--mps", str(path), *flags)
-        cost, slack = best.total_cost, RELATIVE * best.turnover
-        expect(f"export {label}: the optimum", mps_optimum(path, unit), cost, cost, slack)
+        optimum, dearest = mps_optimum(path, unit)
+        # Nothing is relative to a cost of 0, so the volumes' twelfth digit is allowed for too.
+        cost, slack = best.total_cost, RELATIVE * best.turnover + 1e-12 * unit * dearest
+        expect(f"export {label}: the optimum", optimum, cost, cost, slack)
         self.seen["plans and exports"] += 1
 
     def replan(self, portfolio: Portfolio, samples: int, *flags: str) -> None:
@@ -146,7 +148,8 @@ class Checker:
                 self.compare(f"member {member['member']}", member, best, unit)
 
 
-def mps_optimum(path: Path, unit: float) -> float:
+def mps_optimum(path: Path, unit: float) -> tuple[float, float]:
+    """The optimum of an export, and its dearest price."""
     highs = quiet_highs()
     if highs.readModel(str(path)) == highspy.HighsStatus.kError:
         raise Disagreement("HiGHS cannot read the export")
@@ -161,7 +164,7 @@ def mps_optimum(path: Path, unit: float) -> float:
     highs.run()
     if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
         raise Disagreement(f"HiGHS ends the export with {highs.getModelStatus().name}")
-    return highs.getObjectiveValue() * volume * money
+    return highs.getObjectiveValue() * volume * money, prices.max(initial=0)
 
 
 def check_draws(portfolio: Portfolio, future: Future, member: int) -> None:
