@@ -31,6 +31,9 @@ impl Page {
         for plugin in session.plugins.used() {
             let (name, file, hash) = (plugin.name, plugin.file, plugin.sha256);
             page.line(format!("Plugin {name} ({file}, SHA-256 {hash})"));
+            if plugin.kind == "operator" {
+                page.line("  It decides only under `--operate plugin`.");
+            }
         }
         page
     }
