@@ -251,7 +251,7 @@ fn what_a_plugin_says_reaches_the_user_bounded_and_escaped() {
             "mode=panic",
             3,
             &[
-                "panicked at",
+                "in 2030 it panicked at",
                 "cost.rs",
                 "the tariff table is",
                 "[31mmissing",

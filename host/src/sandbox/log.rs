@@ -10,6 +10,8 @@ const MAX_LINES: usize = 50;
 const MAX_CHARS: usize = 500;
 /// Room for a panic's message, after whatever came before it.
 const MAX_PENDING: usize = 4096;
+/// How Rust's standard library announces a panic.
+const PANIC: &str = " panicked at ";
 
 pub struct Log {
     file: Arc<str>,
@@ -42,7 +44,8 @@ impl Log {
 
     pub fn print(&mut self, bytes: &[u8]) {
         let ends_a_line = self.pending.ends_with(b"\n");
-        if ends_a_line && self.pending.len() > MAX_PENDING / 2 {
+        let is_panicking = || String::from_utf8_lossy(&self.pending).contains(PANIC);
+        if ends_a_line && self.pending.len() > MAX_PENDING / 2 && !is_panicking() {
             self.flush();
         }
         let room = MAX_PENDING.saturating_sub(self.pending.len());
@@ -62,7 +65,7 @@ impl Log {
     /// Shows what was printed, but for the message of a Rust panic, which it returns.
     pub fn take_panic(&mut self) -> Option<String> {
         let text = self.take();
-        let Some((before, panic)) = text.rsplit_once(" panicked at ") else {
+        let Some((before, panic)) = text.rsplit_once(PANIC) else {
             self.lines(&text);
             return None;
         };

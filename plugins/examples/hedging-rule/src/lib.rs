@@ -57,8 +57,8 @@ impl Operator for HedgingRule {
         let mut banks = model::banks(year);
         let mut supplies: Vec<_> = allocations.iter().map(|offer| offer.name.clone()).collect();
         supplies.extend(model::sources().into_iter().map(|source| source.name));
-        supplies.sort_by(|a, b| price(a).total_cmp(&price(b)));
-        banks.sort_by(|a, b| price(&withdrawal(a)).total_cmp(&price(&withdrawal(b))));
+        supplies.sort_by_cached_key(|supply| price_rank(supply));
+        banks.sort_by_cached_key(|bank| price_rank(&withdrawal(bank)));
         banks.sort_by_key(|bank| bank.full_by.iter().any(|&due| due >= year));
 
         let mut ledger = Ledger {
@@ -190,8 +190,9 @@ fn carries(limit: &SharedLimit, flow: &str) -> bool {
     limit.flows.iter().any(|name| name == flow)
 }
 
-fn price(flow: &str) -> f64 {
-    model::flow_price(flow)[0].cost
+/// No price is negative, so their bits sort as they do.
+fn price_rank(flow: &str) -> u64 {
+    model::flow_price(flow)[0].cost.abs().to_bits()
 }
 
 fn withdrawal(bank: &Bank) -> String {
