@@ -60,7 +60,8 @@ pub fn percent(share: f64) -> String {
         0
     } else {
         let from_an_end = percent.abs().min((100.0 - percent).abs());
-        decimals_for(from_an_end, 2).clamp(1, 7)
+        // 100 - 99.999 falls just short of 0.001, which must not earn it a further digit.
+        decimals_for(from_an_end * (1.0 + 1e-6), 2).clamp(1, 7)
     };
     number(percent, decimals) + "%"
 }
