@@ -254,8 +254,8 @@ impl Findings<'_> {
             sentences.push(match self.bound.failure.count {
                 0 => "With perfect foresight none would fail, but no agency has it.".into(),
                 _ => format!(
-                    "Even with perfect foresight, which no agency has, {} would fail. Going lower \
-                     takes more water, looser limits or less demand.",
+                    "Even with perfect foresight, which no agency has, {} would fail. Going below \
+                     that takes more water, looser limits or less demand.",
                     percent(self.bound.failure.rate)
                 ),
             });
@@ -280,11 +280,11 @@ impl Findings<'_> {
                 .into(),
         }];
         if !self.certain && self.risk.forecast_unmet_rate > 0.0 {
-            sentences.push(format!(
-                "In {} of futures there comes a year when those volumes fall short, and the rule \
-                 then secures what water it can, at any price.",
-                percent(self.risk.forecast_unmet_rate)
-            ));
+            sentences.push(
+                "Where those volumes would not cover the years ahead, the rule saves what water it \
+                 can, at any price."
+                    .into(),
+            );
         }
         match (&self.advice, self.choice) {
             (Some(advice), _) => sentences.extend(verdict(advice)),

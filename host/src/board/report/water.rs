@@ -45,7 +45,13 @@ impl Findings<'_> {
         )];
         if let Some(worst) = self.worst.as_ref().filter(|_| !self.certain) {
             let (units, plan) = (self.units(), &worst.plan);
-            let among = counted(self.actions[0].samples, "future");
+            let kept = self.actions[0].samples;
+            let first = if kept < self.sample.count {
+                "the first "
+            } else {
+                ""
+            };
+            let among = format!("{first}{}", counted(kept, "future"));
             let start = self.sample.start_year(self.model(), worst.member);
             let start = start.map(|year| format!(" (the record from {year})"));
             let shortfalls = [
