@@ -8,7 +8,8 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use super::eliminate::{Elimination, UNRANKED};
-use super::sparse::{Entry, Lines, NEGLIGIBLE, Vector};
+use super::sparse::{Entry, Lines};
+use super::vector::{MarkedLines, NEGLIGIBLE, Vector};
 
 const NO_ENTRY: u32 = u32::MAX;
 
@@ -31,7 +32,7 @@ pub struct Factor {
     /// Shared with snapshots, which then cost nothing to return to.
     triangles: Arc<Triangles>,
     /// By update: the entering column.
-    updates: Lines,
+    updates: MarkedLines,
     /// By update: the position, and the reciprocal of the pivot.
     update_pivots: Vec<(u32, f64)>,
     /// The updates' entries are also chained by position, newest first, for transposed solves:
@@ -91,7 +92,7 @@ impl Factor {
 
     pub fn copy_from(&mut self, other: &Self) {
         self.triangles = other.triangles.clone();
-        self.updates.clone_from(&other.updates);
+        self.updates.copy_from(&other.updates);
         self.update_pivots.clone_from(&other.update_pivots);
         self.newest.clone_from(&other.newest);
         self.chain.clone_from(&other.chain);
@@ -132,8 +133,7 @@ impl Factor {
             )
         });
         self.chain.extend(links);
-        self.updates.entries.extend_from_slice(column);
-        self.updates.close();
+        self.updates.push(column);
         self.update_pivots.push((position as u32, 1.0 / pivot));
     }
 
@@ -147,10 +147,10 @@ impl Factor {
             value * triangles.reciprocals[at]
         });
         for (update, &(position, reciprocal)) in self.update_pivots.iter().enumerate() {
-            let value = vector.get(position as usize);
+            let value = vector.values[position as usize];
             if value.abs() > NEGLIGIBLE {
-                vector.add_line(self.updates.line(update), -value * reciprocal);
-                vector.replace(position as usize, value * reciprocal);
+                vector.add_marked(&self.updates, update, -value * reciprocal);
+                vector.values[position as usize] = value * reciprocal;
             }
         }
     }
@@ -162,7 +162,7 @@ impl Factor {
         let (products, chain, entries) = (
             &mut self.products[..],
             &self.chain[..],
-            &self.updates.entries[..],
+            &self.updates.lines.entries[..],
         );
         let spread = |products: &mut [f64], position: usize, change: f64| {
             let mut place = self.newest[position] as usize;
@@ -174,7 +174,7 @@ impl Factor {
         };
         vector.for_each(|position, value| spread(products, position, value));
         for (update, &(position, reciprocal)) in self.update_pivots.iter().enumerate().rev() {
-            let change = (vector.get(position as usize) - products[update]) * reciprocal;
+            let change = (vector.values[position as usize] - products[update]) * reciprocal;
             if change.abs() > NEGLIGIBLE {
                 vector.add(position as usize, change);
                 spread(products, position as usize, change);

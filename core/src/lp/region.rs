@@ -4,7 +4,8 @@ use alloc::vec::Vec;
 
 use super::problem::{End, Form, Problem};
 use super::simplex::Simplex;
-use super::sparse::{Lines, Vector};
+use super::sparse::Lines;
+use super::vector::Vector;
 
 /// How many sets of parameters are tested at once. The loops over them are what vectorises.
 pub const LANES: usize = 8;
@@ -24,7 +25,7 @@ impl Affine {
 
     /// Takes the function from a vector that has the constant after its `parameters` factors.
     fn push(&mut self, function: &mut Vector, parameters: usize) {
-        self.constants.push(function.get(parameters));
+        self.constants.push(function.values[parameters]);
         function.drain(|index, value| {
             if index != parameters && value != 0.0 {
                 self.terms.push(index, value);

@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 
 use super::problem::{End, Link, Problem};
 use super::sparse::{Entry, Lines};
+use super::vector::MarkedLines;
 
 /// One objective.
 #[derive(Clone, Debug, Default)]
@@ -13,19 +14,16 @@ pub struct Level {
     pub costs: Vec<Entry>,
     /// What the costs were divided by.
     pub unit: f64,
-    /// A reduced cost within this of 0 is 0.
-    pub tolerance: f64,
 }
 
 impl Level {
     /// Takes costs by rising variable.
     pub fn set(&mut self, costs: impl Iterator<Item = (usize, f64)>, scale: &[f64]) {
         self.costs.clear();
-        let (mut exponents, mut largest) = (0i64, 0.0f64);
+        let mut exponents = 0;
         for (variable, cost) in costs.filter(|&(_, cost)| cost != 0.0) {
             let value = cost * scale[variable];
             exponents += exponent(value);
-            largest = largest.max(value.abs());
             self.costs.push(Entry {
                 index: variable as u32,
                 value,
@@ -35,8 +33,6 @@ impl Level {
         for entry in &mut self.costs {
             entry.value /= self.unit;
         }
-        // Rounding in the duals grows with the largest cost, however few variables bear it.
-        self.tolerance = f64::max(1e-10, 1e-14 * largest / self.unit);
     }
 
     pub fn cost(&self, variable: usize) -> f64 {
@@ -49,7 +45,7 @@ impl Level {
 
 #[derive(Clone, Debug)]
 pub struct Scaled {
-    pub rows: Lines,
+    pub rows: MarkedLines,
     pub columns: Lines,
     /// By variable: its real value is its scaled value times this.
     pub scale: Vec<f64>,
@@ -98,7 +94,7 @@ impl Scaled {
         Self {
             links: links.collect(),
             columns: rows.transposed(count),
-            rows,
+            rows: MarkedLines::new(rows),
             scale,
             levels,
             first_level,
@@ -112,6 +108,7 @@ impl Scaled {
 
     pub fn row_variable(&self, row: usize) -> usize {
         self.rows
+            .lines
             .line(row)
             .last()
             .map_or(0, |entry| entry.index as usize)

@@ -6,6 +6,10 @@ use alloc::vec::Vec;
 use super::Side;
 use crate::lp::factor::Factor;
 use crate::lp::scaled::Scaled;
+use crate::lp::vector::Marks;
+
+/// With costs scaled to about 1.
+pub(super) const LEAST_REDUCED_COST: f64 = 1e-10;
 
 #[derive(Default)]
 pub(super) struct Basis {
@@ -14,6 +18,10 @@ pub(super) struct Basis {
     /// By position: an estimate of the squared length of its row of the inverse.
     pub weights: Vec<f64>,
     pub sides: Vec<Side>,
+    /// The variables that may enter.
+    pub movable: Marks,
+    /// By level: a reduced cost within this of 0 is 0.
+    pub tolerances: Vec<f64>,
     /// By level and variable. A penalty that no basic variable bears has no duals, and is empty.
     pub reduced: Vec<Vec<f64>>,
     /// The levels that are not empty, rising.
@@ -35,7 +43,7 @@ impl Snapshot {
 
 impl Basis {
     pub fn of_rows(data: &Scaled) -> Self {
-        let rows = data.rows.len();
+        let rows = data.rows.lines.len();
         let variables: Vec<u32> = (0..rows).map(|row| data.row_variable(row) as u32).collect();
         let mut sides = vec![Side::Lower; data.scale.len()];
         for &variable in &variables {
@@ -44,10 +52,19 @@ impl Basis {
         Self {
             variables,
             weights: vec![1.0; rows],
+            movable: Marks::new(sides.len()),
+            tolerances: vec![LEAST_REDUCED_COST; data.levels.len()],
             sides,
             reduced: vec![Vec::new(); data.levels.len()],
             ..Self::default()
         }
+    }
+
+    #[inline]
+    pub fn set_side(&mut self, variable: usize, side: Side) {
+        self.sides[variable] = side;
+        self.movable
+            .set(variable, !matches!(side, Side::Basic | Side::Fixed));
     }
 
     pub fn is_unfactored(&self) -> bool {
@@ -58,6 +75,8 @@ impl Basis {
         self.variables.clone_from(&other.variables);
         self.weights.clone_from(&other.weights);
         self.sides.clone_from(&other.sides);
+        self.movable.copy_from(&other.movable);
+        self.tolerances.clone_from(&other.tolerances);
         self.reduced.clone_from(&other.reduced);
         self.live.clone_from(&other.live);
         self.factor.copy_from(&other.factor);
@@ -71,7 +90,7 @@ impl Basis {
             Some(&value) => value,
             None => data.levels[level].cost(variable),
         };
-        if value.abs() > data.levels[level].tolerance {
+        if value.abs() > self.tolerances[level] {
             value
         } else {
             0.0

@@ -23,7 +23,8 @@ pub use self::sensitivity::Shift;
 use super::Stop;
 use super::problem::{End, Problem, Variable};
 use super::scaled::Scaled;
-use super::sparse::{Entry, Marks, Sieve, Vector};
+use super::sparse::Entry;
+use super::vector::{Marks, Sieve, Vector};
 
 /// How far outside its bounds a scaled variable may lie.
 pub(super) const FEASIBLE: f64 = 1e-9;
@@ -57,7 +58,7 @@ pub struct Simplex {
     upper: Vec<f64>,
     fixed: Vec<bool>,
     values: Vec<f64>,
-    /// By position: how far the basic variable is below (negative) or above its bounds.
+    /// By position: how far the basic variable is outside its bounds.
     excess: Vec<f64>,
     infeasible: Marks,
     /// Where artificial bounds stand.
@@ -72,11 +73,14 @@ pub struct Simplex {
     /// yet positive within the bounds.
     proof: Vec<(usize, f64)>,
     ratio: RatioTest,
-    /// The leaving variable's row of the tableau, over the nonbasic variables, and the entering
+    /// The leaving variable's row of the tableau, over the variables that may enter, and the entering
     /// variable's column.
     pivot_row: Sieve<Entry>,
     pivot_column: Sieve<Entry>,
-    /// Room to work, by variable and by position. Both are 0 between uses.
+    /// How the basic variables follow a change of bounds.
+    change: Sieve<Entry>,
+    /// Room to work, by variable and by position. Between uses the column is 0, and so is the row
+    /// at the variables that may enter.
     row: Vector,
     column: Vector,
 }
@@ -103,6 +107,7 @@ impl Simplex {
             ratio: RatioTest::new(count - rows),
             pivot_row: Sieve::new(count - rows),
             pivot_column: Sieve::new(rows),
+            change: Sieve::new(rows),
             row: Vector::new(count),
             column: Vector::new(rows),
             data,
@@ -228,6 +233,7 @@ impl Simplex {
     /// Returns to a snapshot. If costs or bounds have been set since, set them again after this.
     pub fn restore(&mut self, snapshot: &Snapshot) {
         self.basis.copy_from(&snapshot.0);
+        self.row.values.fill(0.0);
     }
 }
 

@@ -1,9 +1,12 @@
 //! The iterations of the dual simplex.
 
+use alloc::vec::Vec;
+
 use super::ratio::LEAST_PIVOT;
 use super::{FEASIBLE, Side, Simplex};
 use crate::lp::Stop;
-use crate::lp::sparse::{Entry, NEGLIGIBLE};
+use crate::lp::sparse::Entry;
+use crate::lp::vector::NEGLIGIBLE;
 
 /// Values and reduced costs are recomputed at a factorisation once this many pivots have passed.
 const REFRESH: usize = 250;
@@ -20,7 +23,10 @@ impl Simplex {
             }
             self.iterations += 1;
             let weight = self.compute_pivot_row(position);
-            let (bounds, excess) = ((&self.lower[..], &self.upper[..]), self.excess[position]);
+            let (bounds, excess) = (
+                (&self.lower[..], &self.upper[..]),
+                self.signed_excess(position),
+            );
             let pivoted = match self.ratio.run(
                 (&self.data, &self.basis),
                 bounds,
@@ -28,7 +34,7 @@ impl Simplex {
                 excess,
             ) {
                 Ok(entering) => self.pivot(position, entering, weight, fresh),
-                Err(left) if self.is_rounding(left) => {
+                Err(left) if self.is_rounding(position, left) => {
                     self.infeasible.set(position, false);
                     continue;
                 }
@@ -50,6 +56,7 @@ impl Simplex {
     }
 
     /// The steepest edge, by the weights' estimates.
+    #[inline(never)]
     fn choose_leaving(&self) -> Option<usize> {
         let (excess, weights) = (&self.excess[..], &self.basis.weights[..]);
         // A positive number's bits order as it does, and whole numbers compare without a branch.
@@ -61,49 +68,71 @@ impl Simplex {
         (best as u32 as usize).checked_sub(1)
     }
 
-    /// Returns the position's exact weight.
-    fn compute_pivot_row(&mut self, position: usize) -> f64 {
+    /// Negative below the lower bound.
+    fn signed_excess(&self, position: usize) -> f64 {
+        let j = self.basis.variables[position] as usize;
+        if self.values[j] < self.lower[j] {
+            -self.excess[position]
+        } else {
+            self.excess[position]
+        }
+    }
+
+    /// Adds the position's row of the tableau to the work row, and returns its exact weight.
+    #[inline]
+    fn add_tableau_row(&mut self, position: usize) -> f64 {
         self.column.add(position, 1.0);
         self.basis.factor.solve_transposed(&mut self.column);
-        let (factor, sides) = (&self.basis.factor, &self.basis.sides[..]);
         let mut weight = 0.0;
         self.column.drain(|rank, value| {
             weight += value * value;
             self.row
-                .add_line(self.data.rows.line(factor.row_at(rank)), value);
+                .add_marked(&self.data.rows, self.basis.factor.row_at(rank), value);
         });
+        weight
+    }
+
+    #[inline(never)]
+    fn compute_pivot_row(&mut self, position: usize) -> f64 {
+        let weight = self.add_tableau_row(position);
         let mut entries = self.pivot_row.refill();
-        self.row.drain(|j, value| {
+        self.row.drain_among(&self.basis.movable, |j, value| {
             entries.offer(
                 Entry {
                     index: j as u32,
                     value,
                 },
-                (value.abs() > NEGLIGIBLE) & (sides[j] != Side::Basic),
+                value.abs() > NEGLIGIBLE,
             );
         });
         weight
     }
 
+    /// The position's row of the tableau with all its variables, basic and fixed ones too.
+    #[cold]
+    fn whole_row(&mut self, position: usize) -> Vec<(usize, f64)> {
+        self.row.values.fill(0.0);
+        self.add_tableau_row(position);
+        let mut terms = Vec::new();
+        self.row
+            .drain(|j, entry| terms.extend((entry.abs() > LEAST_PIVOT).then_some((j, entry))));
+        terms
+    }
+
     /// Whether an excess that no pivot can remove is within the rounding of its row's terms.
-    fn is_rounding(&self, excess: f64) -> bool {
-        let terms = self
-            .pivot_row
-            .items()
-            .iter()
-            .map(|entry| entry.value * self.values[entry.index as usize]);
-        excess <= 4.0 * FEASIBLE + 1e-14 * terms.map(f64::abs).sum::<f64>()
+    fn is_rounding(&mut self, position: usize, excess: f64) -> bool {
+        let terms = self.whole_row(position).into_iter();
+        let size: f64 = terms.map(|(j, entry)| (entry * self.values[j]).abs()).sum();
+        excess <= 4.0 * FEASIBLE + 1e-14 * size
     }
 
     /// Ends the solve, unless only an artificial bound stands in the way.
     fn prove_infeasible(&mut self, position: usize) -> Result<(), Stop> {
-        let sign = -self.excess[position].signum();
-        let row = self.pivot_row.items().iter().map(|entry| entry.get());
-        let row = row.chain([(self.basis.variables[position] as usize, 1.0)]);
-        self.proof = row
-            .filter(|term| term.1.abs() > LEAST_PIVOT)
-            .map(|(j, entry)| (j, sign * entry))
-            .collect();
+        let sign = -self.signed_excess(position).signum();
+        self.proof = self.whole_row(position);
+        self.proof
+            .iter_mut()
+            .for_each(|(_, weight)| *weight *= sign);
         let bounded = |&(j, weight): &(usize, f64)| {
             if weight > 0.0 {
                 self.lower[j]
@@ -122,6 +151,7 @@ impl Simplex {
     }
 
     /// Returns false, with nothing changed, if worn factors make the pivot doubtful.
+    #[inline(never)]
     fn pivot(
         &mut self,
         position: usize,
@@ -133,14 +163,14 @@ impl Simplex {
             .factor
             .load(&self.data.columns, entering, 1.0, &mut self.column);
         self.basis.factor.solve(&mut self.column);
-        let pivot = self.column.get(position);
+        let pivot = self.column.values[position];
         self.column.pack(&mut self.pivot_column);
         let sound = (pivot - by_row).abs() <= 1e-9 * by_row.abs() && by_row.abs() > 1e-7;
         if pivot / by_row <= 0.5 || !(sound || fresh) {
             return false;
         }
         let leaving = self.basis.variables[position] as usize;
-        let (side, bound) = match self.excess[position] < 0.0 {
+        let (side, bound) = match self.signed_excess(position) < 0.0 {
             true => (Side::Lower, self.lower[leaving]),
             false => (Side::Upper, self.upper[leaving]),
         };
@@ -154,34 +184,38 @@ impl Simplex {
             weight / (pivot * pivot),
         );
         let column = core::mem::take(&mut self.pivot_column);
+        let weights = &mut self.basis.weights[..];
         for (at, value) in column.items().iter().map(|entry| entry.get()) {
-            let (old, new) = (self.basis.weights[at], value * value * weight);
-            self.basis.weights[at] = f64::from_bits(old.to_bits().max(new.to_bits()));
-            self.move_basic(at, -step * value);
+            let least = value * value * weight;
+            weights[at] = if weights[at] > least {
+                weights[at]
+            } else {
+                least
+            };
         }
+        self.move_basics(column.items(), -step);
         self.basis.weights[position] = weight;
         self.basis.factor.update(position, pivot, column.items());
         self.pivot_column = column;
 
         self.values[leaving] = bound;
         self.values[entering] += step;
-        self.basis.sides[leaving] = if self.fixed[leaving] {
-            Side::Fixed
-        } else {
-            side
-        };
-        self.basis.sides[entering] = Side::Basic;
+        self.basis.set_side(
+            leaving,
+            if self.fixed[leaving] {
+                Side::Fixed
+            } else {
+                side
+            },
+        );
+        self.basis.set_side(entering, Side::Basic);
+        self.row.values[leaving] = 0.0;
         self.basis.variables[position] = entering as u32;
         self.measure_excess(position);
         true
     }
 
-    #[inline(always)]
-    pub(super) fn move_basic(&mut self, position: usize, by: f64) {
-        self.values[self.basis.variables[position] as usize] += by;
-        self.measure_excess(position);
-    }
-
+    #[inline(never)]
     fn update_reduced_costs(&mut self, entering: usize, pivot: f64, leaving: usize) {
         let (data, basis) = (&self.data, &mut self.basis);
         for level in data.first_level[entering] as usize..data.cost_level() {
@@ -221,14 +255,6 @@ impl Simplex {
             );
             (self.basis.sides[j], self.values[j]) = (side, value);
         }
-        self.move_basics();
-    }
-
-    /// Moves the basic variables to make up for the change that has been loaded.
-    pub(super) fn move_basics(&mut self) {
-        let mut change = core::mem::take(&mut self.column);
-        self.basis.factor.solve(&mut change);
-        change.drain(|position, value| self.move_basic(position, value));
-        self.column = change;
+        self.follow_change();
     }
 }

@@ -6,7 +6,8 @@ use alloc::vec::Vec;
 use super::basis::Basis;
 use super::{FEASIBLE, Side};
 use crate::lp::scaled::Scaled;
-use crate::lp::sparse::{Entry, Sieve};
+use crate::lp::sparse::Entry;
+use crate::lp::vector::Sieve;
 
 /// An entry of the pivot row below this is taken for rounding.
 pub(super) const LEAST_PIVOT: f64 = 1e-10;
@@ -64,6 +65,7 @@ impl RatioTest {
         Err(left)
     }
 
+    #[inline(never)]
     fn gather(&mut self, data: &Scaled, basis: &Basis, pivot_row: &[Entry], sign: f64) {
         self.flips.clear();
         let (mut candidates, sides) = (self.candidates.refill(), &basis.sides[..]);
@@ -81,7 +83,7 @@ impl RatioTest {
         }
         drop(candidates);
         let level = basis.live[0];
-        let (reduced, tolerance) = (&basis.reduced[level][..], data.levels[level].tolerance);
+        let (reduced, tolerance) = (&basis.reduced[level][..], basis.tolerances[level]);
         let first_level = &data.first_level[..];
         self.ratios.clear();
         self.ratios
@@ -102,6 +104,7 @@ impl RatioTest {
     }
 
     /// Narrows the candidates level by level to those that tie, then takes the largest pivot.
+    #[inline(never)]
     fn least(&mut self, data: &Scaled, basis: &Basis) -> Option<usize> {
         let bound = Ratio::bound(self.ratios.iter());
         self.tied.clear();
@@ -124,7 +127,7 @@ impl RatioTest {
                     tie.1 = Ratio::new(
                         basis.reduced(data, level, j),
                         entry,
-                        data.levels[level].tolerance,
+                        basis.tolerances[level],
                     );
                 }
                 let bound = Ratio::bound(self.tied.iter().map(|tie| &tie.1));

@@ -2,9 +2,11 @@
 
 use alloc::vec::Vec;
 
+use super::basis::LEAST_REDUCED_COST;
 use super::{FEASIBLE, LAST_REACH, Side, Simplex};
 use crate::lp::Stop;
 use crate::lp::factor::Factor;
+use crate::lp::sparse::Entry;
 
 impl Simplex {
     /// Renumbers the positions. A singular basis has its dependent columns swapped for rows, and
@@ -56,6 +58,7 @@ impl Simplex {
             };
             if index < data.cost_level() && !borne() {
                 basis.reduced[index].clear();
+                basis.tolerances[index] = LEAST_REDUCED_COST;
                 continue;
             }
             basis.spread(data, index);
@@ -73,11 +76,13 @@ impl Simplex {
                 } else {
                     largest
                 };
-                for (variable, value) in data.rows.iter(basis.factor.row_at(rank)) {
+                for (variable, value) in data.rows.lines.iter(basis.factor.row_at(rank)) {
                     reduced[variable] -= dual * value;
                 }
             });
-            let allowed = 100.0 * level.tolerance + 1e-12 * largest;
+            // Rounding follows the duals, so a prohibitive price blurs nothing until it is paid.
+            basis.tolerances[index] = LEAST_REDUCED_COST.max(1e-14 * largest);
+            let allowed = 100.0 * basis.tolerances[index];
             for &variable in &basis.variables {
                 accurate &= core::mem::take(&mut reduced[variable as usize]).abs() <= allowed;
             }
@@ -89,14 +94,21 @@ impl Simplex {
     pub(super) fn choose_sides(&mut self, heed_preference: bool) {
         let end = self.data.levels.len() - usize::from(!heed_preference);
         for j in 0..self.values.len() {
-            if self.basis.sides[j] != Side::Basic {
-                self.basis.sides[j] = self.side_for(j, end);
-            }
+            let basic = self.basis.sides[j] == Side::Basic;
+            self.basis.set_side(
+                j,
+                if basic {
+                    Side::Basic
+                } else {
+                    self.side_for(j, end)
+                },
+            );
         }
+        self.row.values.fill(0.0);
     }
 
     #[inline]
-    pub(super) fn side_for(&self, j: usize, end: usize) -> Side {
+    fn side_for(&self, j: usize, end: usize) -> Side {
         if self.fixed[j] {
             return Side::Fixed;
         }
@@ -163,21 +175,46 @@ impl Simplex {
         }
     }
 
-    #[inline(always)]
     pub(super) fn measure_excess(&mut self, position: usize) {
-        let j = self.basis.variables[position] as usize;
-        let (below, above) = (
-            self.values[j] - self.lower[j],
-            self.values[j] - self.upper[j],
+        self.move_basics(
+            &[Entry {
+                index: position as u32,
+                value: 0.0,
+            }],
+            0.0,
         );
-        self.excess[position] = core::hint::select_unpredictable(below < 0.0, below, above);
-        self.infeasible
-            .set(position, (below < -FEASIBLE) | (above > FEASIBLE));
+    }
+
+    /// Moves basic variables by a multiple of a column.
+    #[inline]
+    pub(super) fn move_basics(&mut self, column: &[Entry], times: f64) {
+        // Slices of one length share a bounds check.
+        let (variables, values) = (&self.basis.variables[..], &mut self.values[..]);
+        let (lower, upper) = (&self.lower[..values.len()], &self.upper[..values.len()]);
+        let excess = &mut self.excess[..variables.len()];
+        for (position, rate) in column.iter().map(|entry| entry.get()) {
+            let j = variables[position] as usize;
+            let value = values[j] + times * rate;
+            values[j] = value;
+            let (below, above) = (lower[j] - value, value - upper[j]);
+            let worst = if below > above { below } else { above };
+            excess[position] = worst;
+            self.infeasible.set(position, worst > FEASIBLE);
+        }
+    }
+
+    /// Moves the basic variables to make up for the change that has been loaded.
+    pub(super) fn follow_change(&mut self) {
+        self.basis.factor.solve(&mut self.column);
+        let mut change = core::mem::take(&mut self.change);
+        self.column.pack(&mut change);
+        self.move_basics(change.items(), 1.0);
+        self.change = change;
     }
 
     /// The primal residual check. A value that is not a number fails it.
     pub(super) fn rows_hold(&self) -> bool {
-        let rows = &self.data.rows;
+        let rows = &self.data.rows.lines;
         (0..rows.len()).all(|row| {
             let residual = rows.dot(row, &self.values).abs();
             residual <= FEASIBLE || {

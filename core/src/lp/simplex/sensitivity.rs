@@ -5,7 +5,8 @@ use alloc::vec::Vec;
 use super::{FEASIBLE, Side, Simplex};
 use crate::lp::Stop;
 use crate::lp::problem::{End, Variable};
-use crate::lp::sparse::{Lines, Vector};
+use crate::lp::sparse::Lines;
+use crate::lp::vector::Vector;
 
 /// One bound's part in a direction: it moves by `step` for each unit along it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -90,15 +91,13 @@ impl Simplex {
         direction: &[Shift],
         trip: impl FnOnce(&mut Self) -> Result<T, Stop>,
     ) -> Result<T, Stop> {
-        let mut home = Vec::new();
-        for shift in direction {
-            let j = shift.variable.index();
-            home.push((j, self.lower[j], self.upper[j]));
-            self.fixed[j] = false;
-            if self.basis.sides[j] == Side::Fixed {
-                self.basis.sides[j] = self.side_for(j, self.data.levels.len());
-            }
+        // Pivots leave the reduced costs of fixed variables behind, and an excursion reads them.
+        if self.fixed.contains(&true) {
+            self.fixed.fill(false);
+            self.choose_sides(true);
         }
+        let moved = direction.iter().map(|shift| shift.variable.index());
+        let home: Vec<_> = moved.map(|j| (j, self.lower[j], self.upper[j])).collect();
         let outcome = trip(self);
         for (j, lower, upper) in home {
             (self.lower[j], self.upper[j]) = (lower, upper);
@@ -136,7 +135,7 @@ impl Simplex {
                 self.measure_excess(position);
             }
         }
-        self.move_basics();
+        self.follow_change();
         self.iterations = 0;
         self.iterate().map(|_| ())
     }

@@ -1,0 +1,260 @@
+//! Work vectors, whose cost follows their nonzeros.
+
+use alloc::vec;
+use alloc::vec::Vec;
+use core::mem::take;
+
+use super::sparse::{Entry, Lines};
+
+/// What cancellation leaves behind is dropped, to keep vectors sparse.
+pub const NEGLIGIBLE: f64 = 1e-14;
+
+/// A set of indices that is walked in order at a cost close to its size.
+#[derive(Clone, Debug, Default)]
+pub struct Marks(Vec<u64>);
+
+impl Marks {
+    pub fn new(len: usize) -> Self {
+        Self(vec![0; len.div_ceil(64)])
+    }
+
+    pub fn copy_from(&mut self, other: &Self) {
+        self.0.clone_from(&other.0);
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, index: usize, member: bool) {
+        let word = &mut self.0[index / 64];
+        *word = *word & !(1 << (index % 64)) | u64::from(member) << (index % 64);
+    }
+
+    #[inline(always)]
+    pub fn for_each(&self, mut visit: impl FnMut(usize)) {
+        for (word, &bits) in self.0.iter().enumerate() {
+            each_bit(word, bits, &mut visit);
+        }
+    }
+}
+
+/// Lines whose indices rise, each with its marks ready made. Adding one to a vector then marks a
+/// word at a time.
+#[derive(Clone, Debug, Default)]
+pub struct MarkedLines {
+    pub lines: Lines,
+    /// An entry for each word, whose value holds the bits.
+    words: Lines<u64>,
+}
+
+impl MarkedLines {
+    pub fn new(lines: Lines) -> Self {
+        let mut words = Lines::default();
+        (0..lines.len()).for_each(|line| push_words(&mut words, lines.line(line)));
+        Self { lines, words }
+    }
+
+    pub fn copy_from(&mut self, other: &Self) {
+        self.lines.clone_from(&other.lines);
+        self.words.clone_from(&other.words);
+    }
+
+    pub fn push(&mut self, line: &[Entry]) {
+        self.lines.entries.extend_from_slice(line);
+        self.lines.close();
+        push_words(&mut self.words, line);
+    }
+}
+
+fn push_words(words: &mut Lines<u64>, line: &[Entry]) {
+    for same in line.chunk_by(|a, b| a.index / 64 == b.index / 64) {
+        let bits = same
+            .iter()
+            .fold(0, |bits, entry| bits | 1 << (entry.index % 64));
+        words.push(same[0].index as usize / 64, bits);
+    }
+    words.close();
+}
+
+/// A list that is filled without branching: every item is written, and only some are kept.
+#[derive(Clone, Debug, Default)]
+pub struct Sieve<T> {
+    slots: Vec<T>,
+    pub len: usize,
+}
+
+impl<T: Copy + Default> Sieve<T> {
+    pub fn new(most: usize) -> Self {
+        Self {
+            slots: vec![T::default(); most + 1],
+            len: 0,
+        }
+    }
+
+    /// Empties the list, and returns the means to fill it.
+    #[inline(always)]
+    pub fn refill(&mut self) -> Filling<'_, T> {
+        Filling {
+            slots: &mut self.slots,
+            kept: 0,
+            len: &mut self.len,
+        }
+    }
+
+    #[inline(always)]
+    pub fn items(&self) -> &[T] {
+        &self.slots[..self.len]
+    }
+
+    pub fn swap_remove(&mut self, place: usize) {
+        self.len -= 1;
+        self.slots[place] = self.slots[self.len];
+    }
+}
+
+pub struct Filling<'a, T> {
+    slots: &'a mut [T],
+    kept: usize,
+    len: &'a mut usize,
+}
+
+impl<T> Filling<'_, T> {
+    #[inline(always)]
+    pub fn offer(&mut self, item: T, keep: bool) {
+        self.slots[self.kept] = item;
+        self.kept += usize::from(keep);
+    }
+}
+
+impl<T> Drop for Filling<'_, T> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        *self.len = self.kept;
+    }
+}
+
+/// A dense vector that knows where its nonzeros may be.
+#[derive(Clone, Debug, Default)]
+pub struct Vector {
+    pub values: Vec<f64>,
+    marks: Vec<u64>,
+}
+
+impl Vector {
+    pub fn new(len: usize) -> Self {
+        Self {
+            values: vec![0.0; len],
+            marks: vec![0; len.div_ceil(64)],
+        }
+    }
+
+    #[inline(always)]
+    pub fn add(&mut self, index: usize, value: f64) {
+        self.values[index] += value;
+        self.marks[index / 64] |= 1 << (index % 64);
+    }
+
+    #[inline(always)]
+    pub fn add_line(&mut self, line: &[Entry], times: f64) {
+        add_line(&mut self.values, &mut self.marks, line, times);
+    }
+
+    #[inline(always)]
+    pub fn add_marked(&mut self, lines: &MarkedLines, line: usize, times: f64) {
+        let (values, marks) = (&mut self.values[..], &mut self.marks[..]);
+        for (index, value) in lines.lines.iter(line) {
+            values[index] += value * times;
+        }
+        for (word, bits) in lines.words.iter(line) {
+            marks[word] |= bits;
+        }
+    }
+
+    #[inline(always)]
+    pub fn for_each(&self, mut visit: impl FnMut(usize, f64)) {
+        for (word, &bits) in self.marks.iter().enumerate() {
+            each_bit(word, bits, |index| visit(index, self.values[index]));
+        }
+    }
+
+    /// Visits the entries, and leaves the vector zero.
+    #[inline(always)]
+    pub fn drain(&mut self, mut visit: impl FnMut(usize, f64)) {
+        let values = &mut self.values[..];
+        for (word, bits) in self.marks.iter_mut().enumerate() {
+            each_bit(word, take(bits), |index| {
+                visit(index, take(&mut values[index]))
+            });
+        }
+    }
+
+    /// Drains only the `wanted` entries. The others are unmarked, and keep their values.
+    #[inline(always)]
+    pub fn drain_among(&mut self, wanted: &Marks, mut visit: impl FnMut(usize, f64)) {
+        let values = &mut self.values[..];
+        for (word, (bits, wanted)) in self.marks.iter_mut().zip(&wanted.0).enumerate() {
+            each_bit(word, take(bits) & wanted, |index| {
+                visit(index, take(&mut values[index]))
+            });
+        }
+    }
+
+    /// Moves the entries that are not negligible into a list.
+    pub fn pack(&mut self, list: &mut Sieve<Entry>) {
+        let mut list = list.refill();
+        self.drain(|index, value| {
+            list.offer(
+                Entry {
+                    index: index as u32,
+                    value,
+                },
+                value.abs() > NEGLIGIBLE,
+            )
+        });
+    }
+
+    /// A triangular solve, in which each line's entries lie further along the walk than the line.
+    #[inline(always)]
+    pub fn substitute<const RISING: bool>(
+        &mut self,
+        lines: &Lines,
+        divide: impl Fn(usize, f64) -> f64,
+    ) {
+        let (values, marks) = (&mut self.values[..], &mut self.marks[..]);
+        for step in 0..marks.len() {
+            let word = if RISING { step } else { marks.len() - 1 - step };
+            let mut pending = marks[word];
+            while pending != 0 {
+                let bit = if RISING {
+                    pending.trailing_zeros()
+                } else {
+                    63 - pending.leading_zeros()
+                };
+                let at = word * 64 + bit as usize;
+                if values[at].abs() > NEGLIGIBLE {
+                    let value = divide(at, values[at]);
+                    values[at] = value;
+                    add_line(values, marks, lines.line(at), -value);
+                } else {
+                    values[at] = 0.0;
+                    marks[word] &= !(1 << bit);
+                }
+                pending = marks[word] & if RISING { !1 << bit } else { (1 << bit) - 1 };
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn add_line(values: &mut [f64], marks: &mut [u64], line: &[Entry], times: f64) {
+    for (index, value) in line.iter().map(|entry| entry.get()) {
+        values[index] += value * times;
+        marks[index / 64] |= 1 << (index % 64);
+    }
+}
+
+#[inline(always)]
+fn each_bit(word: usize, mut bits: u64, mut visit: impl FnMut(usize)) {
+    while bits != 0 {
+        visit(word * 64 + bits.trailing_zeros() as usize);
+        bits &= bits - 1;
+    }
+}
