@@ -101,7 +101,7 @@ impl Factor {
     /// Whether a fresh factorisation would by now be cheaper than the updates.
     pub fn is_worn(&self) -> bool {
         let size = self.newest.len();
-        self.update_pivots.len() >= (10 + size / 4).min(500) || self.chain.len() > 8 * size
+        self.update_pivots.len() >= (10 + size / 4).min(500) || self.chain.len() > 5 * size
     }
 
     #[inline(always)]

@@ -15,6 +15,7 @@ mod resolver;
 mod scaled;
 mod simplex;
 mod sparse;
+mod starts;
 mod vector;
 
 pub use problem::{End, Form, Link, Problem, Variable, evaluate};

@@ -7,9 +7,9 @@ use super::simplex::Simplex;
 use super::sparse::Lines;
 use super::vector::Vector;
 
-/// How many sets of parameters are tested at once. The loops over them are what vectorises.
+/// How many sets of parameters are tested at once, in the target's own vector instructions.
 pub const LANES: usize = 8;
-pub type Lanes = [f64; LANES];
+pub type Lanes = wide::f64x8;
 
 /// Affine functions of the parameters.
 #[derive(Default)]
@@ -36,14 +36,11 @@ impl Affine {
 
     #[inline(always)]
     pub fn lanes(&self, line: usize, parameters: &[Lanes]) -> Lanes {
-        let mut sum = [self.constants[line]; LANES];
-        for (parameter, factor) in self.terms.iter(line) {
-            let values = &parameters[parameter];
-            for lane in 0..LANES {
-                sum[lane] += factor * values[lane];
-            }
-        }
-        sum
+        let terms = self.terms.iter(line);
+        terms.fold(
+            Lanes::splat(self.constants[line]),
+            |sum, (parameter, factor)| sum + Lanes::splat(factor) * parameters[parameter],
+        )
     }
 
     /// The same arithmetic as one of the [`Affine::lanes`].
@@ -118,18 +115,23 @@ impl Region {
     }
 
     /// For each lane, the check that it fails by most, or the number of checks if it passes all.
-    #[inline]
-    pub fn worst_checks(&self, parameters: &[Lanes]) -> [u64; LANES] {
-        let (mut worst, mut least) = ([self.checks.len() as u64; LANES], [0.0; LANES]);
+    #[inline(never)]
+    pub fn worst_checks(&self, parameters: &[Lanes]) -> [u32; LANES] {
+        // A check's number rides in the last bits of its value, so one minimum finds both.
+        const NUMBER: u64 = (1 << 24) - 1;
+        let bits = |bits: u64| Lanes::splat(f64::from_bits(bits));
+        let mut least = bits(1f64.to_bits());
         for check in 0..self.checks.len() {
-            let (values, number) = (self.checks.lanes(check, parameters), check as u64);
-            for lane in 0..LANES {
-                let lower = values[lane] < least[lane];
-                worst[lane] = if lower { number } else { worst[lane] };
-                least[lane] = if lower { values[lane] } else { least[lane] };
-            }
+            least = least.fast_min(
+                self.checks.lanes(check, parameters) & bits(!NUMBER) | bits(check as u64),
+            );
         }
-        worst
+        least
+            .to_array()
+            .map(|least| match least.is_sign_negative() {
+                true => (least.to_bits() & NUMBER) as u32,
+                false => self.checks.len() as u32,
+            })
     }
 
     /// In entries, which is how the cache bounds its memory.

@@ -6,7 +6,8 @@ use alloc::vec::Vec;
 use super::cache::{Cache, Slot};
 use super::problem::{Form, Problem, evaluate};
 use super::region::{LANES, Lanes, Region};
-use super::simplex::{Simplex, Snapshot};
+use super::simplex::Simplex;
+use super::starts::Starts;
 use super::{Stop, solve_or_fall_back};
 
 /// How the points so far were answered.
@@ -20,14 +21,16 @@ pub struct Tally {
 }
 
 /// While it is not learning, a point's outputs depend on that point alone, to the last bit: the
-/// cache stands still, and every solve starts from the same basis.
+/// cache stands still, and so do the bases that solves start from.
 pub struct Resolver {
     problem: Problem,
     outputs: Vec<Form>,
     simplex: Simplex,
-    start: Snapshot,
+    starts: Starts,
     cache: Cache,
     pub learning: bool,
+    /// False once regions have proved not to recur.
+    caching: bool,
     pub tally: Tally,
     /// The points, ordered so that each visit's are together.
     order: Vec<u32>,
@@ -55,7 +58,7 @@ struct Visit {
 }
 
 impl Resolver {
-    /// `typical` are the parameters whose basis every solve starts from.
+    /// `typical` are the parameters whose basis solves first start from.
     pub fn new(problem: Problem, outputs: Vec<Form>, typical: &[f64]) -> Result<Self, Stop> {
         let mut simplex = Simplex::new(&problem);
         // Any basis that a solve stops at is dual feasible, which is all that a start must be.
@@ -63,14 +66,15 @@ impl Resolver {
             return Err(Stop::Unbounded);
         }
         Ok(Self {
-            start: simplex.snapshot()?,
-            tile: vec![[0.0; LANES]; typical.len()],
+            starts: Starts::new(&mut simplex, &problem, typical)?,
+            tile: vec![Lanes::ZERO; typical.len()],
             point: typical.to_vec(),
             problem,
             outputs,
             simplex,
             cache: Cache::default(),
             learning: false,
+            caching: true,
             tally: Tally::default(),
             order: Vec::new(),
             failed: Vec::new(),
@@ -92,8 +96,14 @@ impl Resolver {
         self.cache.region_count()
     }
 
-    pub fn forget(&mut self) {
-        self.cache = Cache::default();
+    /// Empties the cache for good, where its regions are too many to be met again.
+    pub fn stop_caching(&mut self) {
+        (self.cache, self.caching) = (Cache::default(), false);
+    }
+
+    /// Whether more points to learn from could still shorten later solves.
+    pub fn can_learn(&self) -> bool {
+        (self.caching && !self.cache.is_full()) || self.starts.want_more(&self.problem)
     }
 
     /// Fills as many columns of outputs as `outputs` has room for. An infeasible point's are NaN.
@@ -131,6 +141,7 @@ impl Resolver {
     }
 
     /// Answers the visit's points that its region holds, and passes on the rest.
+    #[inline(never)]
     fn test(&mut self, visit: &Visit, batch: &mut Batch, visits: &mut Vec<Visit>) {
         let Some(region) = self.cache.region_at(visit.slot) else {
             return;
@@ -142,10 +153,7 @@ impl Resolver {
             .zip(self.failed.chunks_exact_mut(LANES))
         {
             gather(some, batch, &mut self.tile);
-            let worst = region.worst_checks(&self.tile);
-            for lane in 0..LANES {
-                failed[lane] = worst[lane] as u32;
-            }
+            failed.copy_from_slice(&region.worst_checks(&self.tile));
         }
 
         // A counting sort by failed check, which leaves the region's own points last.
@@ -178,7 +186,7 @@ impl Resolver {
             let places = gather(some, batch, &mut self.tile);
             for (output, column) in batch.outputs.chunks_exact_mut(batch.count).enumerate() {
                 let values = match &region.outputs {
-                    Some(outputs) => outputs.lanes(output, &self.tile),
+                    Some(outputs) => outputs.lanes(output, &self.tile).to_array(),
                     None => [f64::NAN; LANES],
                 };
                 for lane in 0..LANES {
@@ -197,7 +205,7 @@ impl Resolver {
         {
             *value = column[point];
         }
-        let growing = self.learning && !self.cache.is_full();
+        let growing = self.learning && self.caching && !self.cache.is_full();
         let columns = batch.outputs.chunks_exact_mut(batch.count);
         let mut number = self.cache.scan(&self.point);
         if let Some(number) = number {
@@ -207,7 +215,7 @@ impl Resolver {
             }
         } else {
             self.tally.solved += 1;
-            self.simplex.restore(&self.start);
+            self.simplex.restore(self.starts.nearest(&self.point));
             let solved = solve_or_fall_back(
                 &mut self.simplex,
                 &self.problem,
@@ -219,6 +227,10 @@ impl Resolver {
                     self.tally.fallbacks += u64::from(fell_back);
                     for (form, column) in self.outputs.iter().zip(columns) {
                         column[point] = evaluate(form, &self.values);
+                    }
+                    if self.learning && !fell_back {
+                        self.starts
+                            .offer(&mut self.simplex, &self.problem, &self.point)?;
                     }
                     (growing && !fell_back)
                         .then(|| Region::of_basis(&mut self.simplex, &self.problem, &self.outputs))
@@ -249,7 +261,7 @@ fn gather(points: &[u32], batch: &Batch, tile: &mut [Lanes]) -> [usize; LANES] {
         .iter_mut()
         .zip(batch.parameters.chunks_exact(batch.count))
     {
-        *lanes = places.map(|place| column[place]);
+        *lanes = Lanes::new(places.map(|place| column[place]));
     }
     places
 }

@@ -74,60 +74,24 @@ fn push_words(words: &mut Lines<u64>, line: &[Entry]) {
     words.close();
 }
 
-/// A list that is filled without branching: every item is written, and only some are kept.
+/// The entries of a vector that are not negligible, as a list.
 #[derive(Clone, Debug, Default)]
-pub struct Sieve<T> {
-    slots: Vec<T>,
-    pub len: usize,
+pub struct Packed {
+    slots: Vec<Entry>,
+    len: usize,
 }
 
-impl<T: Copy + Default> Sieve<T> {
-    pub fn new(most: usize) -> Self {
+impl Packed {
+    pub fn new(len: usize) -> Self {
         Self {
-            slots: vec![T::default(); most + 1],
+            slots: vec![Entry::default(); len],
             len: 0,
         }
     }
 
-    /// Empties the list, and returns the means to fill it.
     #[inline(always)]
-    pub fn refill(&mut self) -> Filling<'_, T> {
-        Filling {
-            slots: &mut self.slots,
-            kept: 0,
-            len: &mut self.len,
-        }
-    }
-
-    #[inline(always)]
-    pub fn items(&self) -> &[T] {
+    pub fn items(&self) -> &[Entry] {
         &self.slots[..self.len]
-    }
-
-    pub fn swap_remove(&mut self, place: usize) {
-        self.len -= 1;
-        self.slots[place] = self.slots[self.len];
-    }
-}
-
-pub struct Filling<'a, T> {
-    slots: &'a mut [T],
-    kept: usize,
-    len: &'a mut usize,
-}
-
-impl<T> Filling<'_, T> {
-    #[inline(always)]
-    pub fn offer(&mut self, item: T, keep: bool) {
-        self.slots[self.kept] = item;
-        self.kept += usize::from(keep);
-    }
-}
-
-impl<T> Drop for Filling<'_, T> {
-    #[inline(always)]
-    fn drop(&mut self) {
-        *self.len = self.kept;
     }
 }
 
@@ -198,17 +162,18 @@ impl Vector {
     }
 
     /// Moves the entries that are not negligible into a list.
-    pub fn pack(&mut self, list: &mut Sieve<Entry>) {
-        let mut list = list.refill();
+    #[inline(never)]
+    pub fn pack(&mut self, list: &mut Packed) {
+        let (slots, mut kept) = (&mut list.slots[..], 0);
+        // Every entry is written and only some are kept, which takes no branch.
         self.drain(|index, value| {
-            list.offer(
-                Entry {
-                    index: index as u32,
-                    value,
-                },
-                value.abs() > NEGLIGIBLE,
-            )
+            slots[kept] = Entry {
+                index: index as u32,
+                value,
+            };
+            kept += usize::from(value.abs() > NEGLIGIBLE);
         });
+        list.len = kept;
     }
 
     /// A triangular solve, in which each line's entries lie further along the walk than the line.

@@ -4,6 +4,7 @@ mod block;
 pub mod decision;
 mod fixed;
 mod outcome;
+mod pilot;
 mod runner;
 mod stage;
 mod walk;

@@ -11,15 +11,10 @@ use crate::chance::{Forecaster, Reliability};
 use crate::encode::choose_slices;
 use crate::error::Error;
 use crate::model::{Flow, Futures, Model, Scenario, State, Terms};
-use crate::sample::Sampler;
-
-/// The futures that bases are learned from. Every thread learns from the same ones.
-const PILOT_SEED: u64 = 0x70_696c_6f74;
-const LONGEST_PILOT: u64 = 32_768;
 
 pub struct Runner {
     /// One with foresight; one a year in re-planning.
-    stages: Vec<Stage>,
+    pub(super) stages: Vec<Stage>,
     forecasters: Vec<Forecaster>,
     /// Whether any forecast differs by future. If none does, each is fixed in its stage.
     forecasts_vary: bool,
@@ -101,49 +96,6 @@ impl Runner {
             block: Block::default(),
             outputs: Vec::new(),
         }
-    }
-
-    /// Fills the caches from a pilot sample, for as long as that is likely to pay in a run of
-    /// `samples` futures. They then stand still, so that no result depends on what ran before it.
-    pub fn learn(&mut self, model: &Model, sampler: &Sampler, samples: u64) -> Result<(), Error> {
-        let (mut done, mut futures) = (0, Futures::default());
-        self.stages
-            .iter_mut()
-            .for_each(|stage| stage.resolver.learning = true);
-        loop {
-            let round = done.clamp(16, 8192);
-            let solved: u64 = self
-                .stages
-                .iter()
-                .map(|stage| stage.resolver.tally.solved)
-                .sum();
-            let worthwhile = self.stages.iter().any(|stage| stage.resolver.learning)
-                && done + round <= LONGEST_PILOT.min(samples / 8)
-                && solved <= samples * self.stages.len() as u64 / 50;
-            if !worthwhile {
-                break;
-            }
-            let before: Vec<u64> = self
-                .stages
-                .iter()
-                .map(|stage| stage.resolver.tally.solved)
-                .collect();
-            sampler.draw(PILOT_SEED, done, round as usize, &mut futures);
-            self.run(model, &futures, &mut [], Detail::Costs, Solver::Reuse)?;
-            done += round;
-            for (Stage { resolver, .. }, before) in self.stages.iter_mut().zip(before) {
-                let missed = (resolver.tally.solved - before) as f64 / round as f64;
-                let given_time = resolver.tally.solved > samples / 200;
-                if resolver.learning && given_time && missed > 0.9 {
-                    resolver.forget();
-                    resolver.learning = false;
-                }
-            }
-        }
-        self.stages
-            .iter_mut()
-            .for_each(|stage| stage.resolver.learning = false);
-        Ok(())
     }
 
     /// One a year in re-planning; none with foresight.

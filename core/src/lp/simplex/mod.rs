@@ -23,8 +23,7 @@ pub use self::sensitivity::Shift;
 use super::Stop;
 use super::problem::{End, Problem, Variable};
 use super::scaled::Scaled;
-use super::sparse::Entry;
-use super::vector::{Marks, Sieve, Vector};
+use super::vector::{Marks, Packed, Vector};
 
 /// How far outside its bounds a scaled variable may lie.
 pub(super) const FEASIBLE: f64 = 1e-9;
@@ -73,12 +72,10 @@ pub struct Simplex {
     /// yet positive within the bounds.
     proof: Vec<(usize, f64)>,
     ratio: RatioTest,
-    /// The leaving variable's row of the tableau, over the variables that may enter, and the entering
-    /// variable's column.
-    pivot_row: Sieve<Entry>,
-    pivot_column: Sieve<Entry>,
+    /// The entering variable's column of the tableau.
+    pivot_column: Packed,
     /// How the basic variables follow a change of bounds.
-    change: Sieve<Entry>,
+    change: Packed,
     /// Room to work, by variable and by position. Between uses the column is 0, and so is the row
     /// at the variables that may enter.
     row: Vector,
@@ -105,9 +102,8 @@ impl Simplex {
             iterations: 0,
             proof: Vec::new(),
             ratio: RatioTest::new(count - rows),
-            pivot_row: Sieve::new(count - rows),
-            pivot_column: Sieve::new(rows),
-            change: Sieve::new(rows),
+            pivot_column: Packed::new(rows),
+            change: Packed::new(rows),
             row: Vector::new(count),
             column: Vector::new(rows),
             data,
@@ -253,4 +249,11 @@ fn always_fixed(problem: &Problem) -> Vec<bool> {
         fixed[same[0].variable.index()] &= widening.sum::<f64>() == 0.0;
     }
     fixed
+}
+
+/// The larger of two numbers, if either is positive. Their bits compare without a branch, which a
+/// choice between floats takes in WebAssembly.
+#[inline(always)]
+fn larger(a: f64, b: f64) -> f64 {
+    f64::from_bits((a.to_bits() as i64).max(b.to_bits() as i64) as u64)
 }

@@ -3,10 +3,8 @@
 use alloc::vec::Vec;
 
 use super::ratio::LEAST_PIVOT;
-use super::{FEASIBLE, Side, Simplex};
+use super::{FEASIBLE, Side, Simplex, larger};
 use crate::lp::Stop;
-use crate::lp::sparse::Entry;
-use crate::lp::vector::NEGLIGIBLE;
 
 /// Values and reduced costs are recomputed at a factorisation once this many pivots have passed.
 const REFRESH: usize = 250;
@@ -22,25 +20,23 @@ impl Simplex {
                 return Err(Stop::Iterations);
             }
             self.iterations += 1;
-            let weight = self.compute_pivot_row(position);
-            let (bounds, excess) = (
-                (&self.lower[..], &self.upper[..]),
-                self.signed_excess(position),
-            );
-            let pivoted = match self.ratio.run(
-                (&self.data, &self.basis),
-                bounds,
-                self.pivot_row.items(),
-                excess,
-            ) {
-                Ok(entering) => self.pivot(position, entering, weight, fresh),
-                Err(left) if self.is_rounding(position, left) => {
-                    self.infeasible.set(position, false);
-                    continue;
-                }
-                Err(_) if !fresh => false,
-                Err(_) => self.prove_infeasible(position).map(|()| false)?,
-            };
+            let weight = self.add_tableau_row(position);
+            let sign = self.excess_sign(position);
+            self.ratio.load(&self.basis, &mut self.row, sign);
+            let bounds = (&self.lower[..], &self.upper[..]);
+            let pivoted =
+                match self
+                    .ratio
+                    .run((&self.data, &self.basis), bounds, self.excess[position])
+                {
+                    Ok(entering) => self.pivot(position, entering, weight, fresh),
+                    Err(left) if self.is_rounding(position, left) => {
+                        self.infeasible.set(position, false);
+                        continue;
+                    }
+                    Err(_) if !fresh => false,
+                    Err(_) => self.prove_infeasible(position).map(|()| false)?,
+                };
             (worked, fresh) = (true, false);
             if !pivoted || self.basis.factor.is_worn() {
                 self.refactor()?;
@@ -68,18 +64,18 @@ impl Simplex {
         (best as u32 as usize).checked_sub(1)
     }
 
-    /// Negative below the lower bound.
-    fn signed_excess(&self, position: usize) -> f64 {
+    /// -1 below the lower bound, and 1 above the upper.
+    fn excess_sign(&self, position: usize) -> f64 {
         let j = self.basis.variables[position] as usize;
         if self.values[j] < self.lower[j] {
-            -self.excess[position]
+            -1.0
         } else {
-            self.excess[position]
+            1.0
         }
     }
 
     /// Adds the position's row of the tableau to the work row, and returns its exact weight.
-    #[inline]
+    #[inline(never)]
     fn add_tableau_row(&mut self, position: usize) -> f64 {
         self.column.add(position, 1.0);
         self.basis.factor.solve_transposed(&mut self.column);
@@ -88,22 +84,6 @@ impl Simplex {
             weight += value * value;
             self.row
                 .add_marked(&self.data.rows, self.basis.factor.row_at(rank), value);
-        });
-        weight
-    }
-
-    #[inline(never)]
-    fn compute_pivot_row(&mut self, position: usize) -> f64 {
-        let weight = self.add_tableau_row(position);
-        let mut entries = self.pivot_row.refill();
-        self.row.drain_among(&self.basis.movable, |j, value| {
-            entries.offer(
-                Entry {
-                    index: j as u32,
-                    value,
-                },
-                value.abs() > NEGLIGIBLE,
-            );
         });
         weight
     }
@@ -128,7 +108,7 @@ impl Simplex {
 
     /// Ends the solve, unless only an artificial bound stands in the way.
     fn prove_infeasible(&mut self, position: usize) -> Result<(), Stop> {
-        let sign = -self.signed_excess(position).signum();
+        let sign = -self.excess_sign(position);
         self.proof = self.whole_row(position);
         self.proof
             .iter_mut()
@@ -170,7 +150,7 @@ impl Simplex {
             return false;
         }
         let leaving = self.basis.variables[position] as usize;
-        let (side, bound) = match self.signed_excess(position) < 0.0 {
+        let (side, bound) = match self.excess_sign(position) < 0.0 {
             true => (Side::Lower, self.lower[leaving]),
             false => (Side::Upper, self.upper[leaving]),
         };
@@ -186,12 +166,7 @@ impl Simplex {
         let column = core::mem::take(&mut self.pivot_column);
         let weights = &mut self.basis.weights[..];
         for (at, value) in column.items().iter().map(|entry| entry.get()) {
-            let least = value * value * weight;
-            weights[at] = if weights[at] > least {
-                weights[at]
-            } else {
-                least
-            };
+            weights[at] = larger(weights[at], value * value * weight);
         }
         self.move_basics(column.items(), -step);
         self.basis.weights[position] = weight;
@@ -228,9 +203,7 @@ impl Simplex {
             let step = basis.reduced(data, level, entering) / pivot;
             let reduced = &mut basis.reduced[level][..];
             if step != 0.0 {
-                for entry in self.pivot_row.items() {
-                    reduced[entry.index as usize] -= step * entry.value;
-                }
+                self.ratio.subtract(reduced, step);
             }
             (reduced[entering], reduced[leaving]) = (0.0, -step);
         }
@@ -238,11 +211,11 @@ impl Simplex {
 
     /// Moves the variables that the ratio test passed over to their other bounds.
     fn flip(&mut self) {
-        if self.ratio.flips.is_empty() {
+        if self.ratio.flips().is_empty() {
             return;
         }
-        for &j in &self.ratio.flips {
-            let j = j as usize;
+        for flipped in self.ratio.flips() {
+            let j = flipped.index as usize;
             let (side, value) = match self.basis.sides[j] {
                 Side::Lower => (Side::Upper, self.upper[j]),
                 _ => (Side::Lower, self.lower[j]),

@@ -1,13 +1,14 @@
 //! The dual ratio test: lexicographic over the levels, with Harris's tolerance within each, and
 //! passing over bounded variables by flipping them.
 
+use alloc::vec;
 use alloc::vec::Vec;
 
 use super::basis::Basis;
 use super::{FEASIBLE, Side};
 use crate::lp::scaled::Scaled;
 use crate::lp::sparse::Entry;
-use crate::lp::vector::Sieve;
+use crate::lp::vector::Vector;
 
 /// An entry of the pivot row below this is taken for rounding.
 pub(super) const LEAST_PIVOT: f64 = 1e-10;
@@ -20,100 +21,119 @@ struct Ratio {
 }
 
 pub(super) struct RatioTest {
-    /// Entries of the pivot row, signed so that a reduced cost over the entry is its ratio.
-    candidates: Sieve<Entry>,
-    /// By candidate, at the first live level.
+    /// The pivot row over the variables that may enter, times `sign`. The candidates, whose move
+    /// would reduce the excess, fill it from the front, and the others from the back.
+    row: Vec<Entry>,
+    candidates: usize,
+    others: usize,
+    sign: f64,
+    /// At the first live level, for the candidates that have not been flipped.
     ratios: Vec<Ratio>,
     /// Places among the candidates.
     tied: Vec<(usize, Ratio)>,
-    /// The variables that must go to their other bound before the pivot.
-    pub flips: Vec<u32>,
 }
 
 impl RatioTest {
     pub fn new(nonbasic: usize) -> Self {
         Self {
-            candidates: Sieve::new(nonbasic),
+            row: vec![Entry::default(); nonbasic + 1],
+            candidates: 0,
+            others: 0,
+            sign: 1.0,
             ratios: Vec::new(),
             tied: Vec::new(),
-            flips: Vec::new(),
         }
     }
 
-    /// The entering variable, with its entry, for a basic one that lies `excess` outside its
-    /// bounds. If there is none, returns how much of the excess is left after every flip.
+    /// Takes the pivot row of a variable that lies above its bounds (`sign` 1) or below (-1).
+    #[inline(never)]
+    pub fn load(&mut self, basis: &Basis, pivot_row: &mut Vector, sign: f64) {
+        let (row, sides) = (&mut self.row[..], &basis.sides[..]);
+        let (mut front, mut back) = (0, row.len() - 1);
+        // Each entry is written at both ends and kept at one, since a branch would be a coin toss.
+        pivot_row.drain_among(&basis.movable, |j, value| {
+            let entry = Entry {
+                index: j as u32,
+                value: sign * value,
+            };
+            (row[front], row[back]) = (entry, entry);
+            let way = Side::RISES << (entry.value.to_bits() >> 63);
+            let helps = (sides[j] as u8 & way != 0) & (value.abs() > LEAST_PIVOT);
+            front += usize::from(helps);
+            back -= usize::from(!helps & (value != 0.0));
+        });
+        (self.candidates, self.others, self.sign) = (front, back + 1, sign);
+    }
+
+    /// The entering variable, with its entry. If there is none, returns how much of the excess is
+    /// left after every flip.
+    #[inline(never)]
     pub fn run(
         &mut self,
         (data, basis): (&Scaled, &Basis),
         (lower, upper): (&[f64], &[f64]),
-        pivot_row: &[Entry],
         excess: f64,
     ) -> Result<(usize, f64), f64> {
-        let sign = 1.0f64.copysign(excess);
-        self.gather(data, basis, pivot_row, sign);
-        let mut left = excess.abs();
+        let level = basis.live[0];
+        let (reduced, tolerance) = (&basis.reduced[level][..], basis.tolerances[level]);
+        let first_level = &data.first_level[..reduced.len()];
+        self.ratios.clear();
+        self.ratios
+            .extend(self.row[..self.candidates].iter().map(|candidate| {
+                let (j, entry) = candidate.get();
+                // One that bears a penalty above every live level comes after all that do not.
+                match (first_level[j] as usize) < level {
+                    true => Ratio::NEVER,
+                    false => Ratio::new(reduced[j], entry, tolerance),
+                }
+            }));
+        let mut left = excess;
         while let Some(place) = self.least(data, basis) {
-            let (j, entry) = self.candidates.items()[place].get();
+            let (j, entry) = self.row[place].get();
             left -= (upper[j] - lower[j]) * entry.abs();
             if left <= FEASIBLE {
-                return Ok((j, sign * entry));
+                return Ok((j, self.sign * entry));
             }
-            self.flips.push(j as u32);
-            self.candidates.swap_remove(place);
             self.ratios.swap_remove(place);
+            self.row.swap(place, self.ratios.len());
         }
         Err(left)
     }
 
-    #[inline(never)]
-    fn gather(&mut self, data: &Scaled, basis: &Basis, pivot_row: &[Entry], sign: f64) {
-        self.flips.clear();
-        let (mut candidates, sides) = (self.candidates.refill(), &basis.sides[..]);
-        for entry in pivot_row {
-            let value = sign * entry.value;
-            let ways = (u8::from(value > LEAST_PIVOT) * Side::RISES)
-                | (u8::from(value < -LEAST_PIVOT) * Side::FALLS);
-            candidates.offer(
-                Entry {
-                    index: entry.index,
-                    value,
-                },
-                sides[entry.index as usize] as u8 & ways != 0,
-            );
+    /// The variables that must go to their other bound before the pivot.
+    pub fn flips(&self) -> &[Entry] {
+        &self.row[self.ratios.len()..self.candidates]
+    }
+
+    /// Takes a multiple of the pivot row from the reduced costs.
+    #[inline]
+    pub fn subtract(&self, reduced: &mut [f64], times: f64) {
+        let times = times * self.sign;
+        for part in [&self.row[..self.candidates], &self.row[self.others..]] {
+            for entry in part {
+                reduced[entry.index as usize] -= times * entry.value;
+            }
         }
-        drop(candidates);
-        let level = basis.live[0];
-        let (reduced, tolerance) = (&basis.reduced[level][..], basis.tolerances[level]);
-        let first_level = &data.first_level[..];
-        self.ratios.clear();
-        self.ratios
-            .extend(self.candidates.items().iter().map(|candidate| {
-                let (j, entry) = candidate.get();
-                // One that bears a penalty above every live level comes after all that do not.
-                let last_resort = (first_level[j] as usize) < level;
-                Ratio::new(
-                    if last_resort {
-                        f64::INFINITY.copysign(entry)
-                    } else {
-                        reduced[j]
-                    },
-                    entry,
-                    tolerance,
-                )
-            }));
     }
 
     /// Narrows the candidates level by level to those that tie, then takes the largest pivot.
     #[inline(never)]
     fn least(&mut self, data: &Scaled, basis: &Basis) -> Option<usize> {
-        let bound = Ratio::bound(self.ratios.iter());
+        // The bound only falls, so whatever ties in the end was within it when it came.
+        let mut bound = f64::INFINITY;
         self.tied.clear();
         for (place, &ratio) in self.ratios.iter().enumerate() {
             if ratio.exact <= bound {
                 self.tied.push((place, ratio));
+                bound = if ratio.relaxed < bound {
+                    ratio.relaxed
+                } else {
+                    bound
+                };
             }
         }
-        let candidate = |&(place, _): &(usize, Ratio)| self.candidates.items()[place].get();
+        self.tied.retain(|tie| tie.1.exact <= bound);
+        let candidate = |&(place, _): &(usize, Ratio)| self.row[place].get();
         let mut level = if bound < f64::INFINITY {
             basis.live[0] + 1
         } else {
@@ -122,6 +142,7 @@ impl RatioTest {
         while self.tied.len() > 1 && level < data.levels.len() {
             let bears = |tie| data.first_level[candidate(tie).0] as usize <= level;
             if !basis.reduced[level].is_empty() || self.tied.iter().any(bears) {
+                let mut bound = f64::INFINITY;
                 for tie in &mut self.tied {
                     let (j, entry) = candidate(tie);
                     tie.1 = Ratio::new(
@@ -129,8 +150,12 @@ impl RatioTest {
                         entry,
                         basis.tolerances[level],
                     );
+                    bound = if tie.1.relaxed < bound {
+                        tie.1.relaxed
+                    } else {
+                        bound
+                    };
                 }
-                let bound = Ratio::bound(self.tied.iter().map(|tie| &tie.1));
                 self.tied.retain(|tie| tie.1.exact <= bound);
             }
             level += 1;
@@ -144,6 +169,11 @@ impl RatioTest {
 }
 
 impl Ratio {
+    const NEVER: Self = Self {
+        exact: f64::INFINITY,
+        relaxed: f64::INFINITY,
+    };
+
     #[inline(always)]
     fn new(reduced: f64, entry: f64, tolerance: f64) -> Self {
         let reciprocal = 1.0 / entry;
@@ -152,17 +182,5 @@ impl Ratio {
             exact,
             relaxed: exact + tolerance * reciprocal.abs(),
         }
-    }
-
-    /// The longest step that leaves every reduced cost within its tolerance.
-    #[inline(always)]
-    fn bound<'a>(ratios: impl Iterator<Item = &'a Self>) -> f64 {
-        ratios.fold(f64::INFINITY, |bound, ratio| {
-            if ratio.relaxed < bound {
-                ratio.relaxed
-            } else {
-                bound
-            }
-        })
     }
 }

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use super::basis::LEAST_REDUCED_COST;
-use super::{FEASIBLE, LAST_REACH, Side, Simplex};
+use super::{FEASIBLE, LAST_REACH, Side, Simplex, larger};
 use crate::lp::Stop;
 use crate::lp::factor::Factor;
 use crate::lp::sparse::Entry;
@@ -196,8 +196,7 @@ impl Simplex {
             let j = variables[position] as usize;
             let value = values[j] + times * rate;
             values[j] = value;
-            let (below, above) = (lower[j] - value, value - upper[j]);
-            let worst = if below > above { below } else { above };
+            let worst = larger(lower[j] - value, value - upper[j]);
             excess[position] = worst;
             self.infeasible.set(position, worst > FEASIBLE);
         }

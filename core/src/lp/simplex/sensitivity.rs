@@ -57,20 +57,27 @@ impl Simplex {
 
     /// The rates by the present duals. None is above the true slope.
     pub fn rates(&self, direction: &[Shift]) -> Vec<f64> {
-        let resting = || {
-            direction
-                .iter()
-                .filter(|shift| self.rests_on(shift.variable.index(), shift.end))
-        };
         (0..=self.data.cost_level())
             .map(|level| {
-                let terms = resting().map(|shift| shift.step * self.dual_at(level, shift.variable));
+                let terms = direction.iter().map(|&shift| self.rate(level, shift));
                 let (sum, size) = terms.fold((0.0, 0.0), |(sum, size), term| {
                     (sum + term, size + term.abs())
                 });
                 if sum.abs() > 1e-9 * size { sum } else { 0.0 }
             })
             .collect()
+    }
+
+    pub(in crate::lp) fn rate(&self, level: usize, shift: Shift) -> f64 {
+        match self.rests_on(shift.variable.index(), shift.end) {
+            true => shift.step * self.dual_at(level, shift.variable),
+            false => 0.0,
+        }
+    }
+
+    /// Whether any penalised variable is basic.
+    pub(in crate::lp) fn bears_penalties(&self) -> bool {
+        self.basis.live.len() > 2
     }
 
     fn rests_on(&self, j: usize, end: End) -> bool {

@@ -1,0 +1,57 @@
+//! Learning bases ahead of a run.
+//!
+//! Every thread learns from the same futures, and then stops learning. No result then depends on
+//! what ran before it, so the thread count changes no bit.
+
+use alloc::vec::Vec;
+
+use super::{Detail, Runner, Solver};
+use crate::error::Error;
+use crate::model::{Futures, Model};
+use crate::sample::Sampler;
+
+const SEED: u64 = 0x70_696c_6f74;
+const LONGEST: u64 = 32_768;
+const FIRST_ROUND: u64 = 16;
+
+impl Runner {
+    /// Learns for as long as that is likely to pay in a run of `samples` futures.
+    pub fn learn(&mut self, model: &Model, sampler: &Sampler, samples: u64) -> Result<(), Error> {
+        let (mut done, mut futures) = (0, Futures::default());
+        // A pilot is the serial part of a run, so its solves are kept to a small share.
+        let most_solves = samples * self.stages.len() as u64 / 100;
+        self.set_learning(true);
+        loop {
+            let round = (done / 2).clamp(FIRST_ROUND, 8192);
+            let before: Vec<u64> = self
+                .stages
+                .iter()
+                .map(|stage| stage.resolver.tally.solved)
+                .collect();
+            let worthwhile = self.stages.iter().any(|stage| stage.resolver.can_learn())
+                && done + round <= LONGEST.min(samples / 8)
+                && before.iter().sum::<u64>() <= most_solves;
+            if !worthwhile {
+                break;
+            }
+            sampler.draw(SEED, done, round as usize, &mut futures);
+            self.run(model, &futures, &mut [], Detail::Costs, Solver::Reuse)?;
+            done += round;
+            for (stage, before) in self.stages.iter_mut().zip(before) {
+                let solved = stage.resolver.tally.solved;
+                let rarely_hits = 10 * (solved - before) > 9 * round;
+                if rarely_hits && solved > (samples / 200).min(512) {
+                    stage.resolver.stop_caching();
+                }
+            }
+        }
+        self.set_learning(false);
+        Ok(())
+    }
+
+    fn set_learning(&mut self, learning: bool) {
+        self.stages
+            .iter_mut()
+            .for_each(|stage| stage.resolver.learning = learning);
+    }
+}
