@@ -190,3 +190,52 @@ fn a_minimum_that_one_future_cannot_keep_gives_way_as_little_as_it_can() {
     assert_near(number(&plan["misses"][0]["volume"]), 15.0, 1e-6);
     assert_near(number(&plan["total_cost"]), 135.0, 1e-6);
 }
+
+#[test]
+fn a_minimum_gives_way_before_a_bank_overflows() {
+    let portfolio = model(
+        2,
+        r#"demand = { volume = 10 }
+        allocation = [{ name = "a", must_take = true, volume = { distribution = "uniform", min = 0, max = 50 } }]
+        bank = [{ name = "b", initial = 20, capacity = [20, 0], withdraw = { cost = 1, max = [0, 20] } }]
+        limit = [{ name = "pipe", flows = ["a", "b.withdraw"], max = 50 }]"#,
+    );
+    let plan = support::json(&[
+        "plan",
+        &portfolio.write(&Scratch::new()),
+        "--trace",
+        "a=50,50",
+    ]);
+    assert_eq!(rules_in(&plan, "misses"), ["a.must_take"]);
+    assert_near(number(&plan["total_cost"]), 20.0, 1e-9);
+}
+
+#[test]
+fn a_prohibitive_price_blurs_no_other() {
+    let portfolio = model(
+        3,
+        r#"demand = { volume = 100 }
+        source = [{ name = "a", cost = 1, max = 90 }, { name = "b", cost = 1.001 }, { name = "c", cost = 1e12 }]
+        bank = [{ name = "d", initial = 1e8, withdraw = { cost = 1.002 } }]"#,
+    );
+    let risk = support::json(&["risk", &portfolio.write(&Scratch::new())]);
+    assert_near(
+        number(&risk["overall"]["average_annual_cost"]["mean"]),
+        100.01,
+        1e-9,
+    );
+}
+
+#[test]
+fn a_volume_that_would_hide_a_shortage_in_rounding_is_refused() {
+    let portfolio = model(
+        3,
+        r#"demand = { volume = 100 }
+        bank = [{ name = "b", initial = 1e14, withdraw = { max = 99.9 } }]"#,
+    );
+    support::refused(
+        &["plan", &portfolio.write(&Scratch::new())],
+        2,
+        &["b.initial", "units"],
+    );
+}

@@ -33,7 +33,7 @@ pub fn to_plan(model: &Model, method: Method) -> u64 {
             Method::Joint => uncertainty.one_year().max(uncertainty.split(program)),
         };
     // The forecast's room is free again before the year's program is encoded.
-    to_validate(model) + throughout(model) + forecast.max(program.to_solve(model.years as u64 + 2))
+    to_validate(model) + throughout(model) + forecast.max(program.to_solve(model.years as u64 + 3))
 }
 
 /// The state, the scenario and the decision.

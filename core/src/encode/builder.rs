@@ -7,7 +7,7 @@ use alloc::vec::Vec;
 use super::inputs::{Input, Inputs, View};
 use super::prices::PriceList;
 use super::supplies::total_may_break;
-use super::{BROKEN, Brief, Easing, Encoded, Lapse, Layout, Names, Varying};
+use super::{BROKEN, Brief, Easing, Encoded, Lapse, Layout, Names, OVERFULL, UNSERVED, Varying};
 use crate::lp::{End, Link, Problem, Shift, Variable};
 use crate::model::{DryYears, Model, Rule};
 
@@ -66,7 +66,7 @@ impl<'a> Builder<'a> {
         let (years, scale) = (model.years - first_year, scale(brief));
         let mut problem = Problem::default();
         problem.magnitude = scale / 256.0;
-        problem.penalties = vec![Vec::new(); years + 2];
+        problem.penalties = vec![Vec::new(); UNSERVED + years + 1];
         Self {
             model,
             brief,
@@ -234,7 +234,12 @@ impl<'a> Builder<'a> {
 
     /// A column for breaking a rule that some futures leave no way to keep.
     pub fn broken(&mut self, title: Title, rule: Rule) -> Variable {
-        self.lapse(title, rule, BROKEN)
+        let level = if matches!(rule, Rule::Capacity(_)) {
+            OVERFULL
+        } else {
+            BROKEN
+        };
+        self.lapse(title, rule, level)
     }
 
     fn lapse(&mut self, title: Title, rule: Rule, level: usize) -> Variable {

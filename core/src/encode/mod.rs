@@ -21,10 +21,12 @@ use crate::error::Error;
 use crate::lp::{Problem, Shift, Variable};
 use crate::model::{Model, Rule, Scenario, State, Terms};
 
-/// The penalties' levels. After [`UNSERVED`] comes one for each year's unserved volume but the
-/// last's, and then one for missed obligations.
-pub const BROKEN: usize = 0;
-pub const UNSERVED: usize = 1;
+/// The penalties' levels: a bank above its capacity, any other rule that is broken, and unserved
+/// demand. Then comes one for each year's unserved volume but the last's, and one for missed
+/// obligations.
+pub const OVERFULL: usize = 0;
+pub const BROKEN: usize = 1;
+pub const UNSERVED: usize = 2;
 
 /// What to encode.
 #[derive(Clone, Copy)]

@@ -3,9 +3,9 @@
 use alloc::vec::Vec;
 
 use super::Solved;
-use crate::encode::{BROKEN, Brief, encode_named};
+use crate::encode::{BROKEN, Brief, OVERFULL, encode_named};
 use crate::error::Error;
-use crate::lp::evaluate;
+use crate::lp::Variable;
 use crate::model::{DryYears, Dryness, Model, Scenario, State, Terms};
 
 /// Refuses a model whose rules conflict in every future, or whose cost has no least value.
@@ -36,11 +36,10 @@ pub fn check(model: &Model) -> Result<(), Error> {
             scenario,
             terms: &terms,
         };
-        let mut solved = Solved::new(brief, encode_named(brief))?;
-        let broken = &solved.encoded.problem.penalties[BROKEN];
-        kept |= evaluate(broken, &solved.values) <= solved.encoded.layout.least_shortfall();
-        if !kept && conflict.is_none() {
-            conflict = Some(solved.conflict());
+        let solved = Solved::new(brief, encode_named(brief))?;
+        match solved.conflict() {
+            None => kept = true,
+            found => conflict = conflict.or(found),
         }
     }
     conflict.filter(|_| !kept).map_or(Ok(()), Err)
@@ -75,33 +74,30 @@ fn extremes(model: &Model) -> Vec<Scenario> {
 }
 
 impl Solved<'_> {
-    /// The first rule that breaks, and the rules of that year or of all years that push it.
-    fn conflict(&mut self) -> Error {
-        let (layout, broken) = (
-            &self.encoded.layout,
-            &self.encoded.problem.penalties[BROKEN],
-        );
-        let lapses = layout
+    /// The first rule that breaks, and the rules up to that year that push it.
+    fn conflict(&self) -> Option<Error> {
+        let (layout, penalties) = (&self.encoded.layout, &self.encoded.problem.penalties);
+        let is_broken = |&(variable, _): &(Variable, f64)| {
+            self.values[variable.index()] > layout.least_shortfall()
+        };
+        let (level, variable) = [OVERFULL, BROKEN]
+            .into_iter()
+            .find_map(|level| Some((level, penalties[level].iter().copied().find(is_broken)?.0)))?;
+        let first = layout
             .lapses
             .iter()
-            .filter(|lapse| broken.iter().any(|term| term.0 == lapse.variable));
-        let mut lapses = lapses.filter(|lapse| {
-            self.values[lapse.variable.index()] > layout.least_shortfall() / 1024.0
-        });
-        let Some(first) = lapses.next() else {
-            return Error::Numerical;
-        };
+            .find(|lapse| lapse.variable == variable)?;
         let mut rules = alloc::vec![first.rule.clone()];
         for easing in &self.encoded.names.easings {
             let pushes = easing.year.is_none_or(|year| year <= first.year)
-                && self.simplex.rates(&easing.shifts)[BROKEN] < 0.0;
+                && self.simplex.rates(&easing.shifts)[level] < 0.0;
             if pushes && !rules.contains(&easing.rule) {
                 rules.push(easing.rule.clone());
             }
         }
-        Error::Conflict {
+        Some(Error::Conflict {
             year: first.year,
             rules,
-        }
+        })
     }
 }

@@ -6,7 +6,7 @@
 use alloc::vec::Vec;
 
 use super::{Binding, Cause, Relief, Solved, YearPlan};
-use crate::encode::{BROKEN, Easing, UNSERVED};
+use crate::encode::{BROKEN, Easing, OVERFULL, UNSERVED};
 use crate::error::Error;
 use crate::lp::{End, Shift};
 
@@ -115,7 +115,7 @@ impl Solved<'_> {
                 continue;
             }
             let slopes = self.slopes(&direction)?;
-            let first = [BROKEN, UNSERVED, missed]
+            let first = [OVERFULL, BROKEN, UNSERVED, missed]
                 .into_iter()
                 .find(|&level| slopes[level] != 0.0);
             // More water for demand is the news, even where it also mends a broken rule.

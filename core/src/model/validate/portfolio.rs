@@ -33,6 +33,54 @@ pub fn check(model: &Model) -> Checked {
             scope.not_falling("cost", &stage.cost, &before.cost, remedy)?;
         }
     }
+    proportions(model)
+}
+
+/// The solver's tolerances follow the largest volume that must be held or moved. One that dwarfs
+/// demand would let a real shortage pass for rounding.
+fn proportions(model: &Model) -> Checked {
+    let peak = |volume: &dyn Fn(usize) -> f64| (0..model.years).map(volume).fold(0.0, f64::max);
+    let demand = peak(&|year| model.demand.volume.average(year));
+    let check = |table, key, volume: f64| match demand > 0.0 && volume > 1e7 * demand {
+        true => Scope::new(model, table).fail(
+            key,
+            "is over ten million times the demand",
+            "check its units",
+        ),
+        false => Ok(()),
+    };
+    for (index, bank) in model.banks.iter().enumerate() {
+        let to_fill = |year| {
+            if bank.full_by.contains(&year) {
+                bank.capacity.at(year)
+            } else {
+                0.0
+            }
+        };
+        check(Table::Bank(index), "initial", bank.initial)?;
+        check(
+            Table::Bank(index),
+            "floor",
+            peak(&|year| bank.floor.at(year)),
+        )?;
+        check(Table::Bank(index), "capacity", peak(&to_fill))?;
+    }
+    for (index, source) in model.sources.iter().enumerate() {
+        check(
+            Table::Source(index),
+            "min",
+            peak(&|year| source.min.at(year)),
+        )?;
+    }
+    for (index, allocation) in model.allocations.iter().enumerate() {
+        if allocation.must_take {
+            check(
+                Table::Allocation(index),
+                "volume",
+                peak(&|year| allocation.volume.average(year)),
+            )?;
+        }
+    }
     Ok(())
 }
 
