@@ -46,7 +46,7 @@ impl Builder<'_> {
             let (most, loss) = routed.map_or((0.0, 0.0), |deposit| {
                 (deposit.max.at(year), deposit.loss.at(year))
             });
-            let deposit = self.column(title("deposit"), Role::Flow, 0.0, most);
+            let deposit = self.column(title("deposit"), Role::Deposit, 0.0, most);
             if routed.is_some() {
                 self.easing(Rule::DepositMax(index), year, most, &[more(deposit)]);
             }
@@ -81,7 +81,7 @@ impl Builder<'_> {
         let shrunk = has_held > capacity + self.layout.least_shortfall();
         let storage = self.column(
             title("storage"),
-            Role::Other,
+            Role::Storage,
             0.0,
             if shrunk { NONE } else { capacity },
         );

@@ -38,10 +38,13 @@ impl Bound {
 #[derive(Clone, Copy)]
 pub(super) struct Title<'a>(pub &'a str, pub &'static str, pub usize);
 
-/// Where all else ties, plans move little water and move it late, and carry over what is free.
+/// Where all else ties, plans move little water, and keep as much in store as they can: they
+/// deposit early, and pump and withdraw late.
 #[derive(Clone, Copy)]
 pub(super) enum Role {
     Flow,
+    Deposit,
+    Storage,
     Carryover,
     Other,
 }
@@ -169,6 +172,9 @@ impl<'a> Builder<'a> {
         self.problem.preference[variable.index()] = 1e-3 * Problem::scatter(key)
             + match role {
                 Role::Flow => 1.0 + 0.5 * earliness,
+                Role::Deposit => 1.0,
+                // Over all the years this is less than a deposit, so none is made for its sake.
+                Role::Storage => -0.75 / self.model.years as f64,
                 Role::Carryover => -0.01,
                 Role::Other => 0.0,
             };

@@ -261,7 +261,7 @@ fn gather(points: &[u32], batch: &Batch, tile: &mut [Lanes]) -> [usize; LANES] {
         .iter_mut()
         .zip(batch.parameters.chunks_exact(batch.count))
     {
-        *lanes = Lanes::new(places.map(|place| column[place]));
+        *lanes = Lanes::from_array(places.map(|place| column[place]));
     }
     places
 }
