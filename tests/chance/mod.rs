@@ -6,6 +6,6 @@ mod extremes;
 mod forecasts;
 mod foresight;
 mod joint;
-mod models;
+pub mod models;
 mod promises;
 mod quantiles;

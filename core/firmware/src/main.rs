@@ -15,7 +15,7 @@ use alloc::string::ToString;
 use core::fmt::Write;
 use core::panic::PanicInfo;
 
-use acrefoot_core::device::{Budget, Bundle, Error};
+use acrefoot_core::device::{Budget, Bundle, Error, State};
 use cortex_m::peripheral::SCB;
 use cortex_m_rt::{ExceptionFrame, entry, exception};
 
@@ -32,8 +32,8 @@ fn main() -> ! {
     uart::start();
     frame::send(&Reply::Ready);
     loop {
-        match frame::receive(FRAME) {
-            Ok(request) => answer(request, BUNDLE).unwrap_or_else(|error| {
+        match next_task(FRAME) {
+            Ok(task) => answer(task, BUNDLE).unwrap_or_else(|error| {
                 refuse(Culprit::of(&error), &error.to_string());
             }),
             Err(cause) => refuse(Culprit::Frame, cause),
@@ -41,10 +41,26 @@ fn main() -> ! {
     }
 }
 
-fn answer(request: Request, kept: &mut heapless::Vec<u8, MAX_FRAME>) -> Result<(), Error> {
+enum Task<'a> {
+    Load(&'a [u8]),
+    Plan(State),
+    Usage,
+}
+
+/// Not inlined, so that a request's readings are off the stack again before the solver runs.
+#[inline(never)]
+fn next_task(frame: &mut Frame) -> Result<Task<'_>, &'static str> {
+    Ok(match frame::receive(frame)? {
+        Request::Load(bytes) => Task::Load(bytes),
+        Request::Plan { year, readings } => Task::Plan(messages::state(year, &readings)),
+        Request::Usage => Task::Usage,
+    })
+}
+
+fn answer(task: Task, kept: &mut heapless::Vec<u8, MAX_FRAME>) -> Result<(), Error> {
     let open = |bytes| Bundle::open(bytes, Budget::new(memory::budget()));
-    match request {
-        Request::Load(bytes) => {
+    match task {
+        Task::Load(bytes) => {
             // A bundle that is refused leaves the last good one in place.
             let bundle = open(bytes)?;
             kept.clear();
@@ -54,12 +70,9 @@ fn answer(request: Request, kept: &mut heapless::Vec<u8, MAX_FRAME>) -> Result<(
                 first_state: messages::opening(&bundle.first_state()),
             });
         }
-        Request::Plan { .. } if kept.is_empty() => refuse(Culprit::Bundle, "no bundle is loaded"),
-        Request::Plan { year, readings } => {
-            let state = messages::state(year, &readings);
-            frame::send(&Reply::of(&open(kept)?.plan(&state)?));
-        }
-        Request::Usage => frame::send(&Reply::Usage(memory::usage())),
+        Task::Plan(_) if kept.is_empty() => refuse(Culprit::Bundle, "no bundle is loaded"),
+        Task::Plan(state) => frame::send(&Reply::of(&open(kept)?.plan(&state)?)),
+        Task::Usage => frame::send(&Reply::Usage(memory::usage())),
     }
     Ok(())
 }

@@ -50,6 +50,8 @@ unsafe impl InterruptNumber for Received {
 pub fn start() {
     Register::Divisor.write(DIVISOR);
     Register::Control.write(ENABLED);
+    // Drops a stale byte. QEMU also waits for this read before it delivers any.
+    Register::Data.read();
     cortex_m::interrupt::disable();
     // SAFETY: with interrupts disabled, this one only wakes the core and runs no handler.
     unsafe { NVIC::unmask(Received) };

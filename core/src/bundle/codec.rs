@@ -9,14 +9,13 @@ use alloc::vec::Vec;
 use serde::{Deserialize, Serialize};
 
 use super::memory::BLOCK;
-use crate::device::Error;
 
 pub trait Wire: Sized {
     /// No value takes fewer bytes, which bounds the length of a list by the input that is left.
     const FEWEST_BYTES: usize = 1;
 
     fn write(&self, out: &mut Vec<u8>);
-    fn read(reader: &mut Reader) -> Result<Self, Error>;
+    fn read(reader: &mut Reader) -> Result<Self, Unread>;
 }
 
 pub struct Reader<'a> {
@@ -25,8 +24,11 @@ pub struct Reader<'a> {
     budget: u64,
 }
 
-pub fn malformed() -> Error {
-    Error::invalid("its contents do not follow the format")
+/// One byte, since every field passes it on and flash is scarce.
+#[derive(Clone, Copy)]
+pub enum Unread {
+    Malformed,
+    OverBudget,
 }
 
 pub fn put(value: &(impl Serialize + ?Sized), out: &mut Vec<u8>) {
@@ -43,20 +45,19 @@ impl<'a> Reader<'a> {
     }
 
     /// Only for types that do not allocate.
-    pub fn get<T: Deserialize<'a>>(&mut self) -> Result<T, Error> {
-        let (value, rest) = postcard::take_from_bytes(self.rest).map_err(|_| malformed())?;
+    pub fn get<T: Deserialize<'a>>(&mut self) -> Result<T, Unread> {
+        let (value, rest) = postcard::take_from_bytes(self.rest).map_err(|_| Unread::Malformed)?;
         self.rest = rest;
         Ok(value)
     }
 
     /// Counts a block of the heap that is about to be allocated.
-    pub fn take(&mut self, bytes: u64) -> Result<(), Error> {
+    pub fn take(&mut self, bytes: u64) -> Result<(), Unread> {
         if bytes > 0 {
             self.taken += bytes + BLOCK;
         }
-        let (needed, budget) = (self.taken, self.budget);
-        if needed > budget {
-            return Err(Error::OutOfMemory { needed, budget });
+        if self.taken > self.budget {
+            return Err(Unread::OverBudget);
         }
         Ok(())
     }
@@ -65,8 +66,8 @@ impl<'a> Reader<'a> {
         self.taken
     }
 
-    pub fn finish(self) -> Result<(), Error> {
-        self.rest.is_empty().then_some(()).ok_or_else(malformed)
+    pub fn finish(&self) -> Result<(), Unread> {
+        self.rest.is_empty().then_some(()).ok_or(Unread::Malformed)
     }
 }
 
@@ -79,7 +80,7 @@ macro_rules! scalar {
                 put(self, out);
             }
 
-            fn read(reader: &mut Reader) -> Result<Self, Error> {
+            fn read(reader: &mut Reader) -> Result<Self, Unread> {
                 reader.get()
             }
         }
@@ -94,8 +95,8 @@ impl Wire for usize {
         put(self, out);
     }
 
-    fn read(reader: &mut Reader) -> Result<Self, Error> {
-        u32::read(reader)?.try_into().map_err(|_| malformed())
+    fn read(reader: &mut Reader) -> Result<Self, Unread> {
+        u32::read(reader)?.try_into().map_err(|_| Unread::Malformed)
     }
 }
 
@@ -104,7 +105,7 @@ impl Wire for String {
         put(self.as_str(), out);
     }
 
-    fn read(reader: &mut Reader) -> Result<Self, Error> {
+    fn read(reader: &mut Reader) -> Result<Self, Unread> {
         let text: &str = reader.get()?;
         reader.take(text.len() as u64)?;
         Ok(text.into())
@@ -116,8 +117,11 @@ impl<const N: usize> Wire for heapless::String<N> {
         put(self.as_str(), out);
     }
 
-    fn read(reader: &mut Reader) -> Result<Self, Error> {
-        reader.get::<&str>()?.try_into().map_err(|_| malformed())
+    fn read(reader: &mut Reader) -> Result<Self, Unread> {
+        reader
+            .get::<&str>()?
+            .try_into()
+            .map_err(|_| Unread::Malformed)
     }
 }
 
@@ -127,7 +131,7 @@ impl<T: Wire> Wire for Option<T> {
         self.iter().for_each(|value| value.write(out));
     }
 
-    fn read(reader: &mut Reader) -> Result<Self, Error> {
+    fn read(reader: &mut Reader) -> Result<Self, Unread> {
         bool::read(reader)?.then(|| T::read(reader)).transpose()
     }
 }
@@ -142,10 +146,10 @@ impl<T: Wire> Wire for Vec<T> {
         write_list(self, out);
     }
 
-    fn read(reader: &mut Reader) -> Result<Self, Error> {
+    fn read(reader: &mut Reader) -> Result<Self, Unread> {
         let count = usize::read(reader)?;
         if count > reader.rest.len() / T::FEWEST_BYTES {
-            return Err(malformed());
+            return Err(Unread::Malformed);
         }
         reader.take(count as u64 * size_of::<T>() as u64)?;
         let mut items = Self::with_capacity(count);
@@ -161,10 +165,12 @@ impl<T: Wire, const N: usize> Wire for heapless::Vec<T, N> {
         write_list(self, out);
     }
 
-    fn read(reader: &mut Reader) -> Result<Self, Error> {
+    fn read(reader: &mut Reader) -> Result<Self, Unread> {
         let mut items = Self::new();
         for _ in 0..usize::read(reader)? {
-            items.push(T::read(reader)?).map_err(|_| malformed())?;
+            items
+                .push(T::read(reader)?)
+                .map_err(|_| Unread::Malformed)?;
         }
         Ok(items)
     }

@@ -7,9 +7,8 @@
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use super::codec::{Reader, Wire, malformed};
+use super::codec::{Reader, Unread, Wire};
 use crate::chance::{Method, Reliability};
-use crate::device::Error;
 use crate::model::{
     Allocation, Amount, Bank, Carryover, Demand, Deposit, Distribution, DryOverrides, DryYears,
     Flow, Limit, LinearRule, Model, Name, Price, Quantity, Record, Series, Shape, Shortage, Slice,
@@ -26,7 +25,7 @@ macro_rules! fields {
                 $(<$type>::write(&self.$field, out);)+
             }
 
-            fn read(reader: &mut Reader) -> Result<Self, Error> {
+            fn read(reader: &mut Reader) -> Result<Self, Unread> {
                 Ok(Self { $($field: <$type>::read(reader)?),+ })
             }
         }
@@ -51,12 +50,12 @@ macro_rules! variants {
                 )+}
             }
 
-            fn read(reader: &mut Reader) -> Result<Self, Error> {
+            fn read(reader: &mut Reader) -> Result<Self, Unread> {
                 Ok(match u32::read(reader)? {
                     $($tag => Self::$variant
                         $((<$only>::read(reader)?))?
                         $({ $($field: <$type>::read(reader)?),+ })?,)+
-                    _ => return Err(malformed()),
+                    _ => return Err(Unread::Malformed),
                 })
             }
         }

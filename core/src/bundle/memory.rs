@@ -22,7 +22,7 @@ pub fn to_validate(model: &Model) -> u64 {
     SUNDRIES + 48 * (supplies + model.limits.len() + model.shortages.len()) as u64
 }
 
-/// Beside the model itself, in any year and from any state.
+/// Beside the model and [`to_validate`], in any year and from any state.
 pub fn to_plan(model: &Model, method: Method) -> u64 {
     let program = Program::of(model);
     let uncertainty = Uncertainty::of(model);
@@ -33,7 +33,7 @@ pub fn to_plan(model: &Model, method: Method) -> u64 {
             Method::Joint => uncertainty.one_year().max(uncertainty.split(program)),
         };
     // The forecast's room is free again before the year's program is encoded.
-    to_validate(model) + throughout(model) + forecast.max(program.to_solve(model.years as u64 + 3))
+    throughout(model) + forecast.max(program.to_solve(model.years as u64 + 3))
 }
 
 /// The state, the scenario and the decision.

@@ -14,7 +14,7 @@ use crate::chance::Reliability;
 use crate::device::Error;
 use crate::model::Model;
 use crate::model::validate::validate;
-use codec::{Reader, Wire};
+use codec::{Reader, Unread, Wire};
 
 /// Neither its first byte nor its last can stand at the head of a model file.
 const MAGIC: [u8; 4] = *b"\x89AF\x1a";
@@ -50,17 +50,19 @@ pub fn write(model: &Model, reliability: Reliability) -> Vec<u8> {
 /// Takes no more than `budget` bytes of heap, and refuses a bundle whose plans might.
 pub fn read(bytes: &[u8], budget: u64) -> Result<Contents, Error> {
     let mut reader = Reader::new(payload(bytes)?, budget);
-    let reliability = Reliability::read(&mut reader)?;
-    let model = Model::read(&mut reader)?;
-    let held = reader.taken();
-    reader.take(memory::to_validate(&model))?;
-    reader.finish()?;
+    let (reliability, model) = decode(&mut reader).map_err(|unread| match unread {
+        Unread::Malformed => Error::invalid("its contents do not follow the format"),
+        Unread::OverBudget => Error::OutOfMemory {
+            needed: reader.taken(),
+            budget,
+        },
+    })?;
     if !(reliability.level > 0.0 && reliability.level < 1.0) {
         return Err(Error::invalid("its reliability is not between 0 and 1"));
     }
     validate(&model).map_err(|fault| Error::invalid(fault.to_string()))?;
 
-    let needed = held + memory::to_plan(&model, reliability.method);
+    let needed = reader.taken() + memory::to_plan(&model, reliability.method);
     if needed > budget {
         return Err(Error::OutOfMemory { needed, budget });
     }
@@ -69,6 +71,13 @@ pub fn read(bytes: &[u8], budget: u64) -> Result<Contents, Error> {
         reliability,
         memory: needed,
     })
+}
+
+fn decode(reader: &mut Reader) -> Result<(Reliability, Model), Unread> {
+    let (reliability, model) = (Reliability::read(reader)?, Model::read(reader)?);
+    reader.finish()?;
+    reader.take(memory::to_validate(&model))?;
+    Ok((reliability, model))
 }
 
 /// The envelope is the same in every format, so that damage is never taken for a newer one.
