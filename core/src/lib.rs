@@ -11,6 +11,7 @@ extern crate alloc;
 extern crate std;
 
 pub mod device;
+mod order;
 
 #[doc(hidden)]
 pub mod bundle;

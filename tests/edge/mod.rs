@@ -29,7 +29,7 @@ fn packed(model: &str, flags: &[&str]) -> Vec<u8> {
     let scratch = Scratch::new();
     let path = scratch.path("bundle.afb");
     let pack = ["pack", model, "-o", &path, "--engine", "native"];
-    support::text(&[&pack, &POOLED, flags].concat());
+    support::text(&[&pack[..], &POOLED, flags].concat());
     std::fs::read(path).unwrap()
 }
 

@@ -10,13 +10,19 @@ use super::inputs::Input;
 use super::{Brief, Layout};
 use crate::lp::Variable;
 use crate::model::{Dryness, Flow, Model, Price, Slice, Terms};
+use crate::order::sort_by_key;
 
 const NONE: f64 = f64::INFINITY;
 
 /// Plugins' prices by year and flow.
 pub(super) struct PriceList<'a> {
     /// Sorted by key. Each with its number in the brief's terms, if it is from there.
-    entries: Vec<((usize, Flow), &'a Price, Option<usize>)>,
+    entries: Vec<(u64, &'a Price, Option<usize>)>,
+    model: &'a Model,
+}
+
+fn key(model: &Model, year: usize, flow: Flow) -> u64 {
+    (year * model.flow_count() + model.flow_index(flow)) as u64
 }
 
 impl<'a> PriceList<'a> {
@@ -25,18 +31,20 @@ impl<'a> PriceList<'a> {
         let laid_over = brief.terms.prices.iter().zip((0..).map(Some));
         let keyed = own
             .chain(laid_over)
-            .map(|(price, number)| ((price.year, price.flow), price, number));
+            .map(|(price, number)| (key(brief.model, price.year, price.flow), price, number));
         let mut entries: Vec<_> = keyed.collect();
-        entries.sort_by_key(|entry| entry.0);
-        Self { entries }
+        sort_by_key(&mut entries, |entry| entry.0);
+        Self {
+            entries,
+            model: brief.model,
+        }
     }
 
     fn get(&self, year: usize, flow: Flow) -> Option<(&'a Price, Option<usize>)> {
-        let after = self
-            .entries
-            .partition_point(|entry| entry.0 <= (year, flow));
+        let wanted = key(self.model, year, flow);
+        let after = self.entries.partition_point(|entry| entry.0 <= wanted);
         let &(key, price, number) = self.entries[..after].last()?;
-        (key == (year, flow)).then_some((price, number))
+        (key == wanted).then_some((price, number))
     }
 }
 

@@ -4,6 +4,7 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use super::sparse::Lines;
+use crate::order::sort_by_key;
 
 /// A column, or a row's activity. Both are bounded alike, and are numbered as they are added.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -107,7 +108,7 @@ impl Problem {
     /// The terms are columns. One that comes twice is summed.
     pub fn add_row(&mut self, terms: &[(Variable, f64)], lower: f64, upper: f64) -> Variable {
         let mut terms = terms.to_vec();
-        terms.sort_by_key(|&(variable, _)| variable);
+        sort_by_key(&mut terms, |(variable, _)| variable.0.into());
         for same in terms.chunk_by(|a, b| a.0 == b.0) {
             let value: f64 = same.iter().map(|term| term.1).sum();
             if value != 0.0 {

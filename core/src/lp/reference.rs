@@ -98,7 +98,7 @@ impl Face<'_> {
             .map(|cost| cost.abs())
             .filter(|&cost| cost > 0.0)
             .collect();
-        sizes.sort_by(f64::total_cmp);
+        sizes.sort_unstable_by(f64::total_cmp);
         let unit = sizes.get(sizes.len() / 2).copied().unwrap_or(1.0);
 
         let mut lp = microlp::Problem::new(OptimizationDirection::Minimize);

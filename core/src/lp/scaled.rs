@@ -6,6 +6,7 @@ use alloc::vec::Vec;
 use super::problem::{End, Link, Problem};
 use super::sparse::{Entry, Lines};
 use super::vector::MarkedLines;
+use crate::order::sort_by_key;
 
 /// One objective.
 #[derive(Clone, Debug, Default)]
@@ -73,7 +74,7 @@ impl Scaled {
                 .iter()
                 .map(|&(at, cost)| (at.index(), cost))
                 .collect();
-            costs.sort_by_key(|&(variable, _)| variable);
+            sort_by_key(&mut costs, |&(variable, _)| variable as u64);
             for &(variable, _) in &costs {
                 first_level[variable] = level as u16;
             }

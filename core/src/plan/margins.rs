@@ -9,6 +9,7 @@ use super::{Binding, Cause, Relief, Solved, YearPlan};
 use crate::encode::{BROKEN, Easing, OVERFULL, UNSERVED};
 use crate::error::Error;
 use crate::lp::{End, Shift};
+use crate::order::{number_key, sort_by_key};
 
 impl Solved<'_> {
     /// Far above the solver's tolerance, and far below any volume that matters.
@@ -96,7 +97,7 @@ impl Solved<'_> {
             });
         }
         // Equal worths keep the order of years, whatever their last bits.
-        binding.sort_by(|a, b| (b.worth as f32).total_cmp(&(a.worth as f32)));
+        sort_by_key(&mut binding, |each| falling(each.worth));
         Ok(binding)
     }
 
@@ -144,11 +145,13 @@ impl Solved<'_> {
                 per_unit: -slopes[level] / same[0].unit,
             });
         }
-        causes.sort_by(|a, b| {
-            a.relieves
-                .cmp(&b.relieves)
-                .then((b.per_unit as f32).total_cmp(&(a.per_unit as f32)))
-        });
+        sort_by_key(&mut causes, |cause| falling(cause.per_unit));
+        sort_by_key(&mut causes, |cause| cause.relieves as u64);
         Ok(causes)
     }
+}
+
+/// Sorts the largest first, blind to the last bits.
+fn falling(value: f64) -> u64 {
+    !number_key(f64::from(value as f32))
 }

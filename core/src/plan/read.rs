@@ -6,6 +6,7 @@ use alloc::vec::Vec;
 use super::{Miss, Plan, YearPlan};
 use crate::encode::{Brief, Encoded};
 use crate::lp::Variable;
+use crate::order::sort_by_key;
 
 pub fn plan(
     brief: Brief,
@@ -58,7 +59,7 @@ pub fn plan(
             volume: volume(&lapse.variable),
         })
         .collect();
-    misses.sort_by_key(|miss| miss.year);
+    sort_by_key(&mut misses, |miss| miss.year as u64);
     let closing = layout.years.len();
     Plan {
         total_cost: costs.iter().sum(),

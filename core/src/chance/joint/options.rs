@@ -6,6 +6,7 @@ use super::budget::Budget;
 use crate::chance::outlook::{Members, Outlook};
 use crate::chance::piece::Piece;
 use crate::chance::totals::Sum;
+use crate::order::{number_key, sort_by_key};
 use crate::sample::normal;
 
 /// A net supply, and what it spends of the risk budget.
@@ -137,7 +138,7 @@ impl Options {
         let mut points: Vec<Point> = inner.chain([net]).map(point).collect();
         points.retain(|point| point.net > low.net && point.net < high.net);
         points.extend([low, high]);
-        points.sort_by(|a, b| a.net.total_cmp(&b.net));
+        sort_by_key(&mut points, |point| number_key(point.net));
         distinct(points)
     }
 }

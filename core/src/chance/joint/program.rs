@@ -7,6 +7,7 @@ use crate::chance::outlook::Outlook;
 use crate::encode::{Brief, Encoded, Input, Varying, encode};
 use crate::lp::{End, Form, Problem, Variable};
 use crate::model::{Scenario, State, Terms};
+use crate::order::sort_by_key;
 
 const NONE: f64 = f64::INFINITY;
 
@@ -74,7 +75,7 @@ impl Program {
             }
         }
         (old.lower, old.upper) = old.bounds(&parameters);
-        old.links.sort_by_key(|link| link.variable);
+        sort_by_key(&mut old.links, |link| link.variable.index() as u64);
         program.copy(&old, &columns);
         program
     }

@@ -24,6 +24,7 @@ use super::Stop;
 use super::problem::{End, Problem, Variable};
 use super::scaled::Scaled;
 use super::vector::{Marks, Packed, Vector};
+use crate::order::sort_by_key;
 
 /// How far outside its bounds a scaled variable may lie.
 pub(super) const FEASIBLE: f64 = 1e-9;
@@ -240,7 +241,9 @@ fn always_fixed(problem: &Problem) -> Vec<bool> {
         .map(|j| problem.lower[j] == problem.upper[j])
         .collect();
     let mut links: Vec<_> = problem.links.iter().collect();
-    links.sort_by_key(|link| (link.variable, link.parameter));
+    sort_by_key(&mut links, |link| {
+        u64::from(link.variable.0) << 32 | u64::from(link.parameter)
+    });
     for same in links.chunk_by(|a, b| (a.variable, a.parameter) == (b.variable, b.parameter)) {
         let widening = same.iter().map(|link| match link.end {
             End::Lower => -link.factor,
