@@ -13,6 +13,12 @@ use crate::support::{self, Scratch, assert_near, number, refused};
 
 const SURCHARGE: [&str; 2] = ["--plugin", "fixtures/plugins/v1/energy_surcharge.wasm"];
 const SAUGUS_RULE: [&str; 2] = ["--plugin", "fixtures/plugins/v1/saugus_rule.wasm"];
+const DRY_YEARS: [&str; 4] = [
+    "--set",
+    "dry_years.when=swp",
+    "--set",
+    "dry_years.below=5000",
+];
 const DROUGHT: [f64; 5] = [0.0, 4235.8, 1715.3, 5528.4, 2204.6];
 const STATE: &str = "year = 2010
 [allocations]
@@ -74,7 +80,7 @@ fn pack_refuses_what_it_cannot_bake_and_writes_nothing() {
     refused(&pack, 2, &["--reliability"]);
     let operator = ["--plugin", "fixtures/plugins/v1/hedging_rule.wasm"];
     for plugin in [operator, SAUGUS_RULE] {
-        let args = [&pack[..], &POOLED, &plugin].concat();
+        let args = [&pack[..], &POOLED, &DRY_YEARS, &plugin].concat();
         refused(&args, 2, &[plugin[1], "cannot be baked", "since"]);
     }
     assert!(!std::path::Path::new(&path).exists());
@@ -129,13 +135,7 @@ fn the_office_steps_through_a_drought_as_risk_does() {
     let volumes = DROUGHT.map(|volume| volume.to_string()).join(",");
     let heading = "swp.2009,swp.2010,swp.2011,swp.2012,swp.2013";
     let futures = scratch.write("futures.csv", format!("{heading}\n{volumes}\n"));
-    let dry = [
-        "--set",
-        "dry_years.when=swp",
-        "--set",
-        "dry_years.below=5000",
-    ];
-    let under_rule = [&dry[..], &SAUGUS_RULE, &POOLED].concat();
+    let under_rule = [&DRY_YEARS[..], &SAUGUS_RULE, &POOLED].concat();
     for (model, flags, rule) in [
         (STORED, &[][..], &POOLED[..]),
         (CASTAIC, &[], &[]),
@@ -178,10 +178,11 @@ fn a_state_file_carries_what_a_rule_counts_of_past_years() {
 
     let state = scratch.write("state.toml", STATE);
     refused(&["plan", &bundle, "--state", &state], 2, &["[past.2009]"]);
-    let past = "[past.2009]\nsaugus = 50000\nsemitropic.withdraw = 1";
+    let past = "[past.2009]\nsaugus = 39000\nsemitropic.withdraw = 1";
     let state = scratch.write("state.toml", STATE.to_owned() + past);
     let plan = support::json(&["plan", &bundle, "--state", &state]);
-    assert_near(number(&plan["actions"]["saugus"]), 5_000.0, 1e-6);
+    let pumped = |year: usize| number(&plan["years"][year]["flows"]["saugus"]);
+    assert_near(pumped(0) + pumped(1), 16_000.0, 1e-6);
 }
 
 #[test]

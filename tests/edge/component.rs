@@ -55,6 +55,7 @@ enum Culprit {
     #[component(name = "state")]
     State,
     #[component(name = "solver")]
+    #[expect(dead_code, reason = "the type check needs every case of the WIT")]
     Solver,
 }
 

@@ -133,7 +133,7 @@ impl Program {
         let rises =
             |price: &Price| count(&price.slices) - 1 + count(price.dry_slices.iter().flatten());
         self.add_thresholds(model.terms.prices.iter().map(rises).sum());
-        self.name_bytes += 120 * count(&model.terms.prices);
+        self.name_bytes += 48 * count(&model.terms.prices);
         for rule in &model.terms.rules {
             self.columns += 2;
             self.add_rows(1, count(&rule.terms) + 2);
@@ -144,10 +144,10 @@ impl Program {
     /// To encode and solve it, under so many ranked penalties.
     fn to_solve(self, penalties: u64) -> u64 {
         let variables = self.columns + self.rows;
-        variables * (140 + 8 * penalties)
-            + 150 * self.rows
-            + 70 * self.entries
-            + 400 * penalties
+        variables * (112 + 9 * penalties)
+            + 224 * self.rows
+            + 45 * self.entries
+            + 450 * penalties
             + self.name_bytes
     }
 }
@@ -204,15 +204,11 @@ impl Uncertainty {
 
     /// A convolution of so many pieces: five lattices at once, with their exact values.
     fn lattices(pieces: u64) -> u64 {
-        if pieces > 1 {
-            5 * 8 * (48 * pieces).clamp(512, 16_384) + 16_384
-        } else {
-            0
-        }
+        5 * 8 * (48 * pieces).clamp(512, 16_384) + 16_384
     }
 
     fn one_year(&self) -> u64 {
-        Self::lattices(self.quantities)
+        u64::from(self.quantities > 1) * Self::lattices(self.quantities)
     }
 
     fn running_totals(&self) -> u64 {
@@ -234,6 +230,6 @@ impl Uncertainty {
         }
         program.columns += volumes * (1 + POINTS);
         program.add_rows(4 * volumes + 1, volumes * (3 * POINTS + 6));
-        program.to_solve(0) + 1024 * volumes
+        program.to_solve(0) + 1152 * volumes
     }
 }

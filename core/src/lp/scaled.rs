@@ -82,6 +82,9 @@ impl Scaled {
         }
         levels[cost_level].set(problem.cost.iter().copied().enumerate(), &scale);
         levels[cost_level + 1].set(problem.preference.iter().copied().enumerate(), &scale);
+        for level in &mut levels {
+            level.costs.shrink_to_fit();
+        }
 
         let links = problem.links.iter().map(|link| {
             let variable = link.variable.index();

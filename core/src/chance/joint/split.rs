@@ -204,6 +204,7 @@ impl Splitter<'_> {
                 None
             }
         };
+        problem.shrink();
         let costs = problem.variables().zip(problem.cost.iter().copied());
         Search {
             objective: costs.filter(|&(_, cost)| cost != 0.0).collect(),
