@@ -15,9 +15,11 @@ from link import READY, REFUSED, Link, Refused
 
 FLASH = 256 * 1024
 RAM = 96 * 1024
-BUNDLE = 2000
+BUNDLE = 2048
 ELF = "firmware/thumbv7em-none-eabihf/release/acrefoot-firmware"
 SURCHARGE = ["--plugin", str(ROOT / "fixtures/plugins/v1/energy_surcharge.wasm")]
+# Skewed years that follow one another are sampled, which is the solver's deepest use of the stack.
+SAMPLED = ["distribution=gamma", "mean=12000", "sd=7000", "autocorrelation=0.4"]
 
 
 def flash_bytes(elf: Path) -> int:
@@ -88,7 +90,7 @@ def refusals(desktop: Desktop) -> None:
     """Each is an answer, and none disturbs the bundle that is loaded."""
     bundle = desktop.pack(rule("annual")).read_bytes()
     regional = ROOT / "fixtures/models/regional-30y.toml"
-    too_large = desktop.pack(["--reliability", "0.5", "--method", "annual"], regional).read_bytes()
+    too_large = desktop.pack(rule("annual"), regional).read_bytes()
     state = {"year": 2009, "allocations": {"swp": 0.0}}
     with board(desktop.folder) as link:
         expect_refusal("bundle", lambda: link.plan(state))
@@ -112,3 +114,5 @@ def check(desktop: Desktop) -> Iterator[Row]:
     for method in METHODS:
         yield through_drought(desktop, method, rule(method))
     yield through_drought(desktop, "pooled, plugin baked", rule("pooled") + SURCHARGE)
+    changes = [word for change in SAMPLED for word in ("--set", f"swp.volume.{change}")]
+    yield through_drought(desktop, "pooled, sampled", rule("pooled") + changes)

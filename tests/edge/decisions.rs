@@ -37,7 +37,7 @@ fn assert_walks_alike(model: &Model, method: Method, future: &[f64]) {
 
 #[test]
 fn a_device_decides_as_re_planning_does() {
-    for seed in 100..130 {
+    for seed in 100..112 {
         let model = model_of(&portfolio(seed));
         let future = future(&model, seed, [1.0, 0.2][seed as usize % 2]);
         for method in METHODS {

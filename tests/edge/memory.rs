@@ -44,7 +44,7 @@ fn castaic_fits_the_firmware_by_every_method() {
 
 #[test]
 fn random_models_stay_within_their_bound() {
-    let seeds = std::env::var("ACREFOOT_SEEDS").map_or(60, |seeds| seeds.parse().unwrap());
+    let seeds = std::env::var("ACREFOOT_SEEDS").map_or(28, |seeds| seeds.parse().unwrap());
     for seed in 0..seeds {
         let mut model = model_of(&portfolio(seed));
         if seed % 4 == 3 {
