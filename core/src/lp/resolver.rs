@@ -101,6 +101,10 @@ impl Resolver {
         (self.cache, self.caching) = (Cache::default(), false);
     }
 
+    pub fn is_caching(&self) -> bool {
+        self.caching
+    }
+
     /// Whether more points to learn from could still shorten later solves.
     pub fn can_learn(&self) -> bool {
         (self.caching && !self.cache.is_full()) || self.starts.want_more(&self.problem)

@@ -224,6 +224,7 @@ impl Simplex {
     pub fn snapshot(&mut self) -> Result<Snapshot, Stop> {
         // With no updates, whatever starts from here has the longest run before it must refactor.
         self.refactor()?;
+        self.measure_weights();
         Ok(Snapshot::of(&self.basis))
     }
 

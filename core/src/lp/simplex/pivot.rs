@@ -88,6 +88,17 @@ impl Simplex {
         weight
     }
 
+    /// Replaces the weights' estimates, which only ever grow, with exact ones.
+    pub(super) fn measure_weights(&mut self) {
+        for position in 0..self.excess.len() {
+            self.column.add(position, 1.0);
+            self.basis.factor.solve_transposed(&mut self.column);
+            let mut weight = 0.0;
+            self.column.drain(|_, value| weight += value * value);
+            self.basis.weights[position] = weight;
+        }
+    }
+
     /// The position's row of the tableau with all its variables, basic and fixed ones too.
     #[cold]
     fn whole_row(&mut self, position: usize) -> Vec<(usize, f64)> {

@@ -13,8 +13,10 @@ use crate::lp::vector::Vector;
 /// An entry of the pivot row below this is taken for rounding.
 pub(super) const LEAST_PIVOT: f64 = 1e-10;
 
+const PLACE: u64 = (1 << 24) - 1;
+
 /// A candidate's step at one level, and the step at which its reduced cost passes the tolerance.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Ratio {
     exact: f64,
     relaxed: f64,
@@ -27,8 +29,9 @@ pub(super) struct RatioTest {
     candidates: usize,
     others: usize,
     sign: f64,
-    /// At the first live level, for the candidates that have not been flipped.
-    ratios: Vec<Ratio>,
+    /// For the candidates that have not been flipped: the ratio at the first live level, held at
+    /// or above 0, with the candidate's place in its last bits. Whole numbers compare unbranched.
+    keys: Vec<u64>,
     /// Places among the candidates.
     tied: Vec<(usize, Ratio)>,
 }
@@ -40,7 +43,7 @@ impl RatioTest {
             candidates: 0,
             others: 0,
             sign: 1.0,
-            ratios: Vec::new(),
+            keys: Vec::new(),
             tied: Vec::new(),
         }
     }
@@ -75,34 +78,58 @@ impl RatioTest {
         excess: f64,
     ) -> Result<(usize, f64), f64> {
         let level = basis.live[0];
-        let (reduced, tolerance) = (&basis.reduced[level][..], basis.tolerances[level]);
+        let reduced = &basis.reduced[level][..];
         let first_level = &data.first_level[..reduced.len()];
-        self.ratios.clear();
-        self.ratios
-            .extend(self.row[..self.candidates].iter().map(|candidate| {
-                let (j, entry) = candidate.get();
-                // One that bears a penalty above every live level comes after all that do not.
-                match (first_level[j] as usize) < level {
-                    true => Ratio::NEVER,
-                    false => Ratio::new(reduced[j], entry, tolerance),
-                }
-            }));
+        self.keys.clear();
+        self.keys.extend(
+            self.row[..self.candidates]
+                .iter()
+                .zip(0..)
+                .map(|(candidate, place)| {
+                    let (j, entry) = candidate.get();
+                    // One that bears a penalty above every live level comes after all that do not.
+                    let ratio = if (first_level[j] as usize) < level {
+                        f64::INFINITY
+                    } else {
+                        reduced[j] / entry
+                    };
+                    (ratio.to_bits() as i64).max(0) as u64 & !PLACE | place
+                }),
+        );
         let mut left = excess;
-        while let Some(place) = self.least(data, basis) {
+        while let Some(place) = self
+            .clear_least(basis)
+            .or_else(|| self.least_of_ties(data, basis))
+        {
             let (j, entry) = self.row[place].get();
             left -= (upper[j] - lower[j]) * entry.abs();
             if left <= FEASIBLE {
                 return Ok((j, self.sign * entry));
             }
-            self.ratios.swap_remove(place);
-            self.row.swap(place, self.ratios.len());
+            let last = self.keys.len() - 1;
+            self.keys[place] = self.keys[last] & !PLACE | place as u64;
+            self.keys.truncate(last);
+            self.row.swap(place, last);
         }
         Err(left)
     }
 
+    /// The candidate of least ratio, if no other comes within its tolerance.
+    #[inline]
+    fn clear_least(&self, basis: &Basis) -> Option<usize> {
+        let (mut first, mut second) = (u64::MAX, f64::INFINITY.to_bits());
+        for &key in &self.keys {
+            (first, second) = (first.min(key), second.min(first.max(key)));
+        }
+        let place = (first & PLACE) as usize;
+        let slack =
+            basis.tolerances[basis.live[0]] / self.row[..self.keys.len()].get(place)?.value.abs();
+        (f64::from_bits(second & !PLACE) > f64::from_bits(first | PLACE) + slack).then_some(place)
+    }
+
     /// The variables that must go to their other bound before the pivot.
     pub fn flips(&self) -> &[Entry] {
-        &self.row[self.ratios.len()..self.candidates]
+        &self.row[self.keys.len()..self.candidates]
     }
 
     /// Takes a multiple of the pivot row from the reduced costs.
@@ -118,27 +145,18 @@ impl RatioTest {
 
     /// Narrows the candidates level by level to those that tie, then takes the largest pivot.
     #[inline(never)]
-    fn least(&mut self, data: &Scaled, basis: &Basis) -> Option<usize> {
-        // The bound only falls, so whatever ties in the end was within it when it came.
-        let mut bound = f64::INFINITY;
+    fn least_of_ties(&mut self, data: &Scaled, basis: &Basis) -> Option<usize> {
+        let last_resort = |key: u64| key >= f64::INFINITY.to_bits();
+        let only_last_resorts = self.keys.iter().all(|&key| last_resort(key));
+        let open = self
+            .keys
+            .iter()
+            .filter(|&&key| only_last_resorts || !last_resort(key));
         self.tied.clear();
-        for (place, &ratio) in self.ratios.iter().enumerate() {
-            if ratio.exact <= bound {
-                self.tied.push((place, ratio));
-                bound = if ratio.relaxed < bound {
-                    ratio.relaxed
-                } else {
-                    bound
-                };
-            }
-        }
-        self.tied.retain(|tie| tie.1.exact <= bound);
+        self.tied
+            .extend(open.map(|key| ((key & PLACE) as usize, Ratio::default())));
         let candidate = |&(place, _): &(usize, Ratio)| self.row[place].get();
-        let mut level = if bound < f64::INFINITY {
-            basis.live[0] + 1
-        } else {
-            0
-        };
+        let mut level = if only_last_resorts { 0 } else { basis.live[0] };
         while self.tied.len() > 1 && level < data.levels.len() {
             let bears = |tie| data.first_level[candidate(tie).0] as usize <= level;
             if !basis.reduced[level].is_empty() || self.tied.iter().any(bears) {
@@ -169,11 +187,6 @@ impl RatioTest {
 }
 
 impl Ratio {
-    const NEVER: Self = Self {
-        exact: f64::INFINITY,
-        relaxed: f64::INFINITY,
-    };
-
     #[inline(always)]
     fn new(reduced: f64, entry: f64, tolerance: f64) -> Self {
         let reciprocal = 1.0 / entry;
