@@ -9,6 +9,10 @@ const TARGET: &str = "wasm32-wasip2";
 fn main() {
     let package = PathBuf::from(env::var_os("CARGO_MANIFEST_DIR").expect("cargo sets it"));
     let out = PathBuf::from(env::var_os("OUT_DIR").expect("cargo sets it"));
+    // Lints run nothing, so they need no component.
+    if cfg!(clippy) {
+        return fs::write(out.join("solver.wasm"), []).expect("OUT_DIR is writable");
+    }
     // A package has no workspace round it, and carries a copy built by scripts/package.
     let packaged = package.join("solver.wasm");
     let component = if packaged.exists() {
