@@ -9,7 +9,7 @@ use statrs::distribution::{ContinuousCDF, LogNormal, Normal};
 use super::models::*;
 use super::promises::random_model;
 use super::quantiles::Z95;
-use crate::support::assert_near;
+use crate::support::{self, assert_near, number};
 
 fn plan(model: &Model, method: Method, level: f64) -> Plan {
     let brief = Brief {
@@ -68,11 +68,11 @@ fn the_split_is_the_cheapest_even_where_years_must_sit_at_their_lowest() {
 }
 
 #[test]
-fn a_records_years_are_shared_out_whole() {
+fn a_bootstrapped_records_years_are_shared_out_whole() {
     let values = [
         10.0, 15.0, 200.0, 210.0, 215.0, 480.0, 500.0, 510.0, 700.0, 900.0,
     ];
-    let model = priced(record(&values, None));
+    let model = priced(record(&values, Some(3)));
     for spare in 1..8 {
         let splits = (0..=spare).flat_map(|a| (0..=spare - a).map(move |b| [a, b, spare - a - b]));
         let cost = |split: [usize; 3]| {
@@ -84,6 +84,55 @@ fn a_records_years_are_shared_out_whole() {
         let level = 1.0 - spare as f64 / 10.0;
         assert_near(plan(&model, Method::Joint, level).total_cost, least, 1e-6);
         assert!(count_on(&model, Method::Joint, level).conservative);
+    }
+}
+
+/// Every choice of runs to keep, as how many and the yearly minimum of their net supplies.
+fn kept_runs(nets: &[f64], years: usize) -> impl Iterator<Item = (usize, Vec<f64>)> {
+    (1u32..1 << nets.len()).map(move |kept| {
+        let runs = (0..nets.len()).filter(|run| kept >> run & 1 == 1);
+        let lowest = |year| {
+            let nets = runs.clone().map(|run| nets[(run + year) % nets.len()]);
+            nets.fold(f64::INFINITY, f64::min)
+        };
+        (kept.count_ones() as usize, (0..years).map(lowest).collect())
+    })
+}
+
+#[test]
+fn a_records_runs_are_given_up_as_exhaustive_search_would() {
+    let a = [
+        500.0, 15.0, 10.0, 210.0, 480.0, 700.0, 210.0, 510.0, 650.0, 600.0, 320.0,
+    ];
+    let b = [
+        20.0, 90.0, 40.0, 0.0, 250.0, 10.0, 130.0, 60.0, 60.0, 200.0, 30.0,
+    ];
+    let both: Vec<f64> = a.iter().zip(b).map(|(a, b)| a + b).collect();
+    for (records, nets) in [(&[a][..], &a[..]), (&[a, b], &both)] {
+        let mut model = supplied(3, records.iter().map(|one| record(one, None)).collect());
+        model.sources[0].cost = Series::Yearly(PRICES.to_vec());
+        let futures = draw(&model, 0, 0, a.len());
+        for need in 1..=a.len() {
+            let cost = |lowest: Vec<f64>| (0..3).map(|y| PRICES[y] * (1000.0 - lowest[y])).sum();
+            let least = kept_runs(nets, 3)
+                .filter(|(kept, _)| *kept >= need)
+                .map(|(_, lowest)| cost(lowest))
+                .fold(f64::INFINITY, f64::min);
+            let level = (need as f64 / a.len() as f64).min(0.999);
+            assert_near(plan(&model, Method::Joint, level).total_cost, least, 1e-5);
+            let counted = count_on(&model, Method::Joint, level);
+            let breaks = chance::breaks(&model, Method::Joint, &counted, &futures);
+            assert!(share(breaks, |volume| volume == 0.0) >= level);
+        }
+        for total_max in [900.0, 1300.0, 1700.0, 2100.0, 2600.0] {
+            model.sources[0].total_max = total_max;
+            let most = kept_runs(nets, 3)
+                .filter(|(_, lowest)| 3000.0 - lowest.iter().sum::<f64>() <= total_max)
+                .map(|(kept, _)| kept * 1_000_000 / a.len())
+                .max();
+            let most = most.map(|millionths| millionths as f64 / 1e6);
+            assert_eq!(best(&model, Method::Joint), most, "at {total_max}");
+        }
     }
 }
 
@@ -156,4 +205,18 @@ fn a_joint_forecast_splits_the_risk_over_the_years_ahead() {
     assert!((0.9..0.902).contains(&(holds(1) * holds(2))));
     // The dearer year takes more of it.
     assert!(1.0 - holds(1) > 2.0 * (1.0 - holds(2)));
+}
+
+/// The figures are HiGHS's, on the exported LP with a binary variable for each of the 30 runs.
+#[test]
+fn the_valleys_runs_are_given_up_at_least_cost() {
+    let Some(valley) = support::public_data("../cases/valley-record.toml") else {
+        return;
+    };
+    let valley = valley.to_str().unwrap();
+    let at = |level| support::json(&["plan", valley, "--method", "joint", "--reliability", level]);
+    for (level, least) in [("0.3", 178_944_055.10), ("0.35", 208_803_391.98)] {
+        assert_near(number(&at(level)["total_cost"]), least, 0.1);
+    }
+    assert_eq!(at("0.41")["best_reliability"], 0.4);
 }

@@ -4,6 +4,7 @@ mod branch;
 mod budget;
 mod options;
 mod program;
+mod runs;
 mod split;
 
 use alloc::vec;
@@ -14,6 +15,7 @@ use super::separate::count_yearly;
 use crate::model::Terms;
 use budget::Budget;
 use options::Slot;
+use runs::Runs;
 use split::{Effort, Goal, Split, Splitter};
 
 const PLAN: Effort = Effort {
@@ -45,7 +47,8 @@ pub fn is_bounded(outlook: &Outlook) -> bool {
     let mut quantities = outlook.pools.iter().flatten();
     let dependent = Budget::of(outlook) == Budget::Sum
         || quantities.any(|&quantity| outlook.autocorrelation(quantity) != 0.0);
-    dependent && Slot::all(outlook).len() > 1
+    let counted = is_searched(outlook) && runs::run_count(outlook).is_some();
+    dependent && !counted && Slot::all(outlook).len() > 1
 }
 
 fn splitter<'a>(outlook: &'a Outlook, terms: &'a Terms, effort: Effort) -> Splitter<'a> {
@@ -100,6 +103,17 @@ impl Splitter<'_> {
 /// Sets the volumes that the plan counts on, and returns their risks by pool and year. Where the
 /// level is out of reach, the risk is split evenly.
 pub fn count(outlook: &Outlook, terms: &Terms, level: f64, future: &mut [f64]) -> Vec<Vec<f64>> {
+    let risks = count_split(outlook, terms, level, future);
+    match is_searched(outlook)
+        .then(|| Runs::new(outlook, terms))
+        .flatten()
+    {
+        Some(runs) => runs.improve(level, future),
+        None => risks,
+    }
+}
+
+fn count_split(outlook: &Outlook, terms: &Terms, level: f64, future: &mut [f64]) -> Vec<Vec<f64>> {
     let splitter = splitter(outlook, terms, PLAN);
     let split = is_searched(outlook).then(|| splitter.cheapest(level));
     let Some(split) = split.flatten() else {
@@ -125,8 +139,10 @@ pub fn count(outlook: &Outlook, terms: &Terms, level: f64, future: &mut [f64]) -
 
 /// The highest level at which a plan is met, if any is.
 pub fn best_level(outlook: &Outlook, terms: &Terms) -> Option<f64> {
-    let safest = splitter(outlook, terms, PLAN).best(Goal::Risk)?;
-    Some(1.0 - Budget::of(outlook).risk(safest.spent()))
+    let safest = splitter(outlook, terms, PLAN).best(Goal::Risk);
+    let split = safest.map(|safest| 1.0 - Budget::of(outlook).risk(safest.spent()));
+    let counted = Runs::new(outlook, terms).and_then(Runs::best_level);
+    split.into_iter().chain(counted).reduce(f64::max)
 }
 
 /// The risks, by pool and year, that re-planning gives the years ahead. No future's own state can

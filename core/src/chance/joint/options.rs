@@ -46,6 +46,14 @@ impl Slot {
         outlook.members(&outlook.pools[self.pool], self.year)
     }
 
+    /// The net supply, given the volume of each of its uncertain quantities.
+    pub fn net(self, outlook: &Outlook, volume: impl Fn(usize) -> f64) -> f64 {
+        let pool = outlook.pools[self.pool].iter();
+        pool.filter(|&&quantity| outlook.is_open(quantity, self.year))
+            .map(|&quantity| outlook.weight(quantity, self.year) * volume(quantity))
+            .sum()
+    }
+
     pub fn options(self, outlook: &Outlook, most: f64) -> Options {
         Options {
             members: self.members(outlook),

@@ -155,6 +155,11 @@ impl Program {
         }
     }
 
+    /// The column for a place in a future.
+    pub fn volume(&self, place: usize) -> Option<Variable> {
+        self.volumes[place]
+    }
+
     /// Makes the volume at a place in a future equal to `least` plus these terms.
     pub fn set_volume(
         &mut self,
