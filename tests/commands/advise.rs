@@ -101,3 +101,12 @@ fn a_record_certifies_only_through_a_bootstrap() {
     let text = text("advise", &model, "--max-risk 0.5 --samples 500");
     assert_says(&text, &["Certified", "10-year record", "given that record"]);
 }
+
+#[test]
+fn a_choice_among_rules_that_all_tie_is_said_not_to_matter() {
+    let scratch = Scratch::new();
+    let flags = "--max-risk 0.5 --samples 200";
+    let tie = "make no difference";
+    assert_says(&text("advise", &river(&scratch), flags), &[tie]);
+    assert!(!text("advise", CASTAIC, flags).contains(tie));
+}

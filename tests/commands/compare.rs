@@ -72,3 +72,22 @@ fn an_unreachable_row_shows_no_cost() {
         .unwrap();
     assert!(row.contains("annual 95%") && !row.contains('$'), "{row}");
 }
+
+/// With no storage, a wet year keeps the running totals and does nothing for the dry one after it.
+#[test]
+fn a_fixed_plan_that_seems_to_beat_foresight_is_explained() {
+    let scratch = Scratch::new();
+    let model = river(&scratch);
+    let flags = "--set years=6 --reliability 0.75";
+    let comparison = json("compare", &model, &format!("{flags} --samples 1000"));
+    let seems = "The fixed pooled 75% plan only seems safer";
+    assert_says(&comparison["conclusions"].to_string(), &[seems]);
+    for (command, operate) in [("plan", ""), ("risk", "--operate fixed")] {
+        let text = text(
+            command,
+            &model,
+            &format!("{flags} --method pooled {operate}"),
+        );
+        assert_says(&text, &["and still run short"]);
+    }
+}

@@ -71,6 +71,15 @@ pub fn text(session: &Session, advice: &Advice) -> String {
         "They were ranked by mean cost, with whatever falls short priced at the dearest supply, \
          {price}."
     ));
+    if advice
+        .candidates
+        .iter()
+        .all(|rule| rule.ties(&advice.candidates[0]))
+    {
+        page.line(
+            "All had the same risk and cost, so the method and level make no difference here.",
+        );
+    }
     let rule = advice.risk.operation.reliability().map(|rule| {
         let method = words::method(rule.method);
         format!(" --method {method} --reliability {}", rule.level)

@@ -62,6 +62,7 @@ pub fn text(session: &Session, sample: &Sample, rows: &[Risk]) -> String {
     page.table(&table);
     page.paragraph(RISK_COLUMNS_KEY);
     page.line(risk::PLAN_BROKEN);
+    page.line(risk::BROKEN_IS_UNSERVED);
     page.line("Promised: the risk in each year (annual), each running total (pooled) or all years (joint).");
     page.line(
         "Mean cost: the average annual cost over all futures, in which what falls short is free.",
@@ -120,7 +121,7 @@ pub fn conclusions(model: &Model, rows: &[Risk]) -> Vec<String> {
             "The plugin's rule {fails}, and costs {cost} foresight."
         ));
     }
-    sentences.extend(fixed_conclusions(rows));
+    sentences.extend(fixed_conclusions(rows, bound));
     sentences.push(
         "A level is a setting, not the risk that you run: `acrefoot advise --max-risk R` finds \
          the cheapest rule that measures up."
@@ -137,7 +138,7 @@ fn fails(risk: &Risk) -> String {
     }
 }
 
-fn fixed_conclusions(rows: &[Risk]) -> Vec<String> {
+fn fixed_conclusions(rows: &[Risk], bound: &Risk) -> Vec<String> {
     let mut sentences = Vec::new();
     let fixed = || rows.iter().filter(|risk| risk.held.is_some());
     let overrun = |risk: &Risk| {
@@ -158,6 +159,16 @@ fn fixed_conclusions(rows: &[Risk]) -> Vec<String> {
             words::reliability(rule),
             percent(worst.failure.rate),
             level(1.0 - rule.level)
+        ));
+    }
+    let safest = fixed().min_by_key(|risk| risk.failure.count);
+    if let Some(safest) = safest.filter(|risk| risk.failure.count < bound.failure.count)
+        && let Some(rule) = safest.operation.reliability()
+    {
+        sentences.push(format!(
+            "The fixed {} plan only seems safer than foresight: some futures bring the water that \
+             it counts on, but not when or where it can be used.",
+            words::reliability(rule)
         ));
     }
     let unreachable = fixed().filter(|risk| risk.unreachable()).count();

@@ -113,10 +113,14 @@ impl Findings<'_> {
                 percent(self.risk.forecast_unmet_rate)
             )],
             Operation::Replan(_) => vec!["Every year's forecast could be met.".into()],
-            Operation::Fixed(rule) => vec![
-                format!("The plan promises that {}.", words::promise(rule)),
-                PLAN_BROKEN.into(),
-            ],
+            Operation::Fixed(rule) => {
+                let promise = format!("The plan promises that {}.", words::promise(rule));
+                let caveat = words::caveat(rule.method).map(String::from);
+                [promise, PLAN_BROKEN.into()]
+                    .into_iter()
+                    .chain(caveat)
+                    .collect()
+            }
             Operation::Plugin => Vec::new(),
         };
         let one_round = sample.count <= records(model).next().map_or(0, |r| r.values.len());
@@ -359,6 +363,9 @@ pub const FAILING_IS_FREE: &str =
     "A failing future can look cheap, since the water that it lacks costs nothing.";
 
 pub const PLAN_BROKEN: &str = "A fixed plan fails as \"plan broken\" where any year has less water to spare than it counted on.";
+
+pub const BROKEN_IS_UNSERVED: &str =
+    "A broken plan counts under Unserved, even where other supplies could have filled the gap.";
 
 /// The columns that `sweep` and `compare` give each run, after their own.
 pub const RISK_COLUMNS: [&str; 5] = ["Fails", "95% interval", "Unserved", "Obligation", "Cuts"];

@@ -62,6 +62,7 @@ impl Sweep {
         page.paragraph(RISK_COLUMNS_KEY);
         if fixed {
             page.line(risk::PLAN_BROKEN);
+            page.line(risk::BROKEN_IS_UNSERVED);
         } else {
             page.line(
                 "Costs are average annual costs, over all futures or over those that are met.",

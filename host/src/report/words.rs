@@ -56,6 +56,13 @@ pub fn promise(reliability: Reliability) -> String {
     format!("{event} with probability {}", level(reliability.level))
 }
 
+/// What a reader would wrongly take a method's promise to cover.
+pub fn caveat(method: Method) -> Option<&'static str> {
+    (method == Method::Pooled).then_some(
+        "A future can keep every running total and still run short, if storage cannot move the water.",
+    )
+}
+
 /// The highest level that works, rounded down so that it works as printed.
 pub fn best_reliability(best: f64) -> String {
     let digits = 2.0 - best.min(1.0 - best).max(1e-9).log10().floor();

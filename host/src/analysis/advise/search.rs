@@ -36,6 +36,11 @@ pub struct Candidate {
 }
 
 impl Candidate {
+    /// Whether the two have the same risk, and the same cost to seven digits.
+    pub fn ties(&self, other: &Self) -> bool {
+        self.rate == other.rate && self.priced_cost as f32 == other.priced_cost as f32
+    }
+
     /// Eligible rules by cost, and after them the others by risk. Of two that cost the same to
     /// seven digits, the safer and then the more cautious comes first.
     fn rank(&self, other: &Self) -> Ordering {

@@ -62,6 +62,7 @@ pub fn promised(session: &Session, promised: &Promised) -> String {
     let rule = words::reliability(promised.reliability);
     let promise = words::promise(promised.reliability);
     page.paragraph(format!("This is the {rule} plan: {promise}."));
+    page.lines(words::caveat(promised.reliability.method));
     if promised.counted.conservative {
         page.line("The plan is conservative: its promise holds with room to spare.");
     }
