@@ -141,12 +141,13 @@ impl<'a> Runs<'a> {
         short.take_while(move |&(_, short)| short > ROUNDING * net.abs())
     }
 
-    /// By run, how far it falls short of these net supplies in all.
+    /// By run, how far it falls short of these net supplies. Fourth powers are summed, since one
+    /// very dry year costs more than several that are a little dry.
     fn shortfalls(&self, nets: &[f64]) -> Vec<f64> {
         let mut shortfalls = vec![0.0; self.count];
         for (slot, &net) in nets.iter().enumerate() {
             for (run, short) in self.under(slot, net) {
-                shortfalls[run] += short;
+                shortfalls[run] += (short * short) * (short * short);
             }
         }
         shortfalls
