@@ -143,3 +143,18 @@ fn it_replaces_no_input_and_poses_as_no_other_format() {
     assert_eq!(fs::read_dir(scratch.path("")).unwrap().count(), 1);
     text(&["check", &model]);
 }
+
+#[test]
+fn the_assumptions_are_what_check_says_and_own_up_to_a_plugins_prices() {
+    let scratch = Scratch::new();
+    let file = scratch.path("report.html");
+    let plugin = "--plugin=fixtures/plugins/v1/energy_surcharge.wasm";
+    text(&["report", AGENCY, plugin, "-o", &file]);
+    let page = std::fs::read_to_string(&file).unwrap();
+    let page = page.replace("&#x2f;", "/").replace("&#x27;", "'");
+    let said = text(&["check", AGENCY, plugin]);
+    assert!(said.contains("before it changes them"), "{said}");
+    for line in said.lines().skip(1) {
+        assert!(page.contains(line.trim()), "{line}");
+    }
+}

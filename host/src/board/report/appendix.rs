@@ -7,7 +7,7 @@ use super::risks::demand_label;
 use crate::analysis::risk::Risk;
 use crate::analysis::run::Operation;
 use crate::board::balance::{BALANCE, balance};
-use crate::commands::check;
+use crate::commands::check::words::{Description, Section};
 use crate::report::compare::promised_risk;
 use crate::report::format::{counted, level, percent};
 use crate::report::risk::{self, RISK_COLUMNS, RISK_COLUMNS_KEY};
@@ -19,13 +19,6 @@ pub struct Figures {
     header: Vec<String>,
     rows: Vec<Vec<String>>,
     note: String,
-}
-
-/// A heading, and lines that are each a name or a fact about the name before.
-#[derive(Serialize)]
-pub struct Assumptions {
-    title: String,
-    entries: Vec<(String, Vec<String>)>,
 }
 
 fn strings<'a>(texts: impl IntoIterator<Item = &'a str>) -> Vec<String> {
@@ -124,33 +117,15 @@ impl Findings<'_> {
         }
     }
 
-    /// What `acrefoot check` says, whose paragraphs and indents become headings and lists.
-    pub fn assumptions(&self) -> Vec<Assumptions> {
-        let said = check::words::describe(&self.session.study, &self.session.plugins.used());
-        let mut sections = vec![Assumptions {
-            title: "The study".into(),
-            entries: Vec::new(),
-        }];
-        let mut general = Vec::new();
-        // The first line only says that the model is valid.
-        let lines: Vec<&str> = said.lines().skip(1).filter(|l| !l.is_empty()).collect();
-        for (place, &line) in lines.iter().enumerate() {
-            let heads = (lines.get(place + 1)).is_some_and(|next| next.starts_with(' '));
-            let (text, last) = (line.trim().to_owned(), sections.len() - 1);
-            let entries = &mut sections[last].entries;
-            match entries.last_mut() {
-                Some(entry) if line.starts_with("    ") => entry.1.push(text),
-                _ if line.starts_with(' ') => entries.push((text, Vec::new())),
-                _ if !heads => general.push((text, Vec::new())),
-                _ => sections.push(Assumptions {
-                    title: text,
-                    entries: Vec::new(),
-                }),
-            }
-        }
-        let warnings = self.session.study.warnings.iter();
-        general.extend(warnings.map(|warning| (format!("Warning: {warning}"), Vec::new())));
-        sections[0].entries = general;
-        sections
+    /// What `acrefoot check` says, with its warnings.
+    pub fn assumptions(&self) -> Vec<Section> {
+        let study = &self.session.study;
+        let mut described = Description::of(study, &self.session.plugins.used());
+        let mut general = described.opening;
+        general.push(described.futures);
+        general.extend(study.warnings.iter().map(|it| format!("Warning: {it}")));
+        let general = Section::of_statements("The study", general);
+        described.sections.insert(0, general);
+        described.sections
     }
 }
