@@ -153,3 +153,14 @@ fn what_cannot_be_written_leaves_every_file_as_it_was() {
         &["overwrite"],
     );
 }
+
+#[test]
+fn a_workbook_says_which_question_it_answers() {
+    let scratch = Scratch::new();
+    let book = scratch.path("plan.xlsx");
+    text(&["plan", CASTAIC, "-o", &book, "--trace", "swp=1,2,3,4,5"]);
+    let about = sheet(&book, "About");
+    let command = about.iter().find(|row| row[0] == "command").unwrap();
+    let asked = format!("acrefoot plan {CASTAIC} --trace swp=1,2,3,4,5");
+    assert_eq!(command[1], Data::String(asked));
+}

@@ -2,6 +2,7 @@
 //! change, spreadsheets and the report.
 
 mod balance;
+pub mod command;
 pub mod diff;
 pub mod drought;
 pub mod explain;

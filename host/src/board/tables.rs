@@ -6,6 +6,7 @@ use acrefoot_core::model::{Dryness, Model};
 use acrefoot_core::operate::Detail;
 use acrefoot_core::plan::{Plan, Relief, YearPlan};
 
+use super::command;
 use super::sheet::{Cell, Record, Sheet, TableFile};
 use crate::analysis::plan::Promised;
 use crate::analysis::risk::{Costs, Risk};
@@ -241,6 +242,7 @@ fn about(session: &Session, seed: Option<u64>) -> Sheet {
         "discount_rate" => Cell::Share(model.discount_rate),
         "demand_scale" => model.demand.scale,
         "version" => env!("CARGO_PKG_VERSION"),
+        "command" => command::as_typed(&[]),
     ];
     // A seed may have more digits than a spreadsheet's numbers keep.
     items.extend(seed.map(|seed| ("seed".into(), seed.to_string().into())));

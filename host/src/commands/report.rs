@@ -3,15 +3,13 @@
 use std::path::PathBuf;
 
 use super::advise::max_risk;
+use crate::board::command;
 use crate::board::report::{Choice, Findings};
 use crate::board::sheet::has_extension;
 use crate::error::{Error, Result};
 use crate::files::Output;
 use crate::flags::{Common, Format, Promise, Sampling};
 use crate::session::Session;
-
-/// The flags that change nothing in the page. Each takes a value.
-const INCIDENTAL: [&str; 5] = ["-o", "--output", "--threads", "--format", "--engine"];
 
 const RULES: &str = "The report assumes re-planning every year. Its rule is the cheapest within \
 --max-risk, or that of --reliability and --method, or that of a plugin that decides, or else \
@@ -55,43 +53,12 @@ pub fn run(args: &Args) -> Result<String> {
         ));
     }
     let findings = Findings::gather(&session, choice, &args.sampling)?;
-    let typed = std::env::args_os().skip(1);
-    let typed = typed.map(|word| word.to_string_lossy().into_owned());
-    let command = reproducing(typed, args.sampling.seed);
+    let seed = args.sampling.seed.to_string();
+    let command = command::as_typed(&["--seed", &seed, "-o", "report.html"]);
     output.append(findings.html(&command)?.as_bytes())?;
     output.finish()?;
     Ok(match args.common.format {
         Format::Text => findings.text(&file),
         Format::Json => findings.json(&file),
     })
-}
-
-/// The command as it was typed, with its seed and without the incidental flags.
-fn reproducing(mut typed: impl Iterator<Item = String>, seed: u64) -> String {
-    let mut kept = Vec::new();
-    while let Some(word) = typed.next() {
-        let flag = word.split('=').next().unwrap_or_default();
-        if word == "--" {
-            kept.push(word);
-            kept.extend(typed.by_ref());
-        } else if INCIDENTAL.contains(&&*word) || word == "--seed" {
-            typed.next();
-        } else if !INCIDENTAL.contains(&flag) && flag != "--seed" && !word.starts_with("-o") {
-            kept.push(word);
-        }
-    }
-    let end = kept.iter().position(|word| word == "--");
-    let end = end.unwrap_or(kept.len());
-    let added = ["--seed", &seed.to_string(), "-o", "report.html"].map(String::from);
-    kept.splice(end..end, added);
-    let words: Vec<String> = kept.iter().map(|word| shell_quoted(word)).collect();
-    format!("acrefoot {}", words.join(" "))
-}
-
-fn shell_quoted(word: &str) -> String {
-    let plain = |c: char| c.is_alphanumeric() || "-_./=:,+".contains(c);
-    match !word.is_empty() && word.chars().all(plain) {
-        true => word.into(),
-        false => format!("'{}'", word.replace('\'', r"'\''")),
-    }
 }
