@@ -93,6 +93,8 @@ fn a_short_run_credits_storage_and_names_the_obligations_that_it_leaves_out() {
             .unwrap()
             .contains("pond.full_by")
     );
+    let said = text(&["drought", &path, "--years", "1"]);
+    assert!(said.contains("net of $25"), "{said}");
 }
 
 #[test]

@@ -146,10 +146,25 @@ impl Drought {
             units.volume_unit
         ));
         outcome(page, model, &self.plan);
+        let credit = self.end_credit();
+        if credit > 0.0 {
+            page.line(format!(
+                "  The average and the total are net of {} for the water left in the banks.",
+                units.money(credit)
+            ));
+        }
         page.gap();
         YearTables::of(model, &self.plan, "offered").print(page);
         page.gap();
         page.lines(self.notes(whole));
+    }
+
+    /// The banks' `end_value`, discounted. In a short run it can be much of the cost.
+    fn end_credit(&self) -> f64 {
+        let (model, years) = (&self.model, self.model.years);
+        let left = model.banks.iter().zip(&self.plan.years[years - 1].storage);
+        let value: f64 = left.map(|(bank, stored)| bank.end_value * stored).sum();
+        value * model.discount(years)
     }
 
     fn table(&self, units: &Units) -> Table {

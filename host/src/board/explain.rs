@@ -122,7 +122,8 @@ fn standing(model: &Model, year: &YearPlan, flow: Flow) -> String {
     match list(own.chain(shared.map(|limit| format!("{} is full", limit.name)))) {
         reached if !reached.is_empty() => reached,
         _ if at(volume, 0.0) => "not used".into(),
-        _ => "within its own yearly limits".into(),
+        // A plugin's rule may hold it, and is then among the limits that bind.
+        _ => "within the model file's yearly limits".into(),
     }
 }
 

@@ -15,6 +15,7 @@ pub use findings::{Choice, Findings};
 
 use super::tables::hashes;
 use crate::analysis::advise::{Advice, Verdict};
+use crate::analysis::run::Operation;
 use crate::error::{Error, Result};
 use crate::report::format::{counted, escape, significant};
 use crate::report::page::Page;
@@ -92,6 +93,9 @@ impl Findings<'_> {
     /// The report's opening, for the terminal.
     pub fn text(&self, file: &str) -> String {
         let mut page = Page::of(self.session);
+        if matches!(self.risk.operation, Operation::Plugin) {
+            page.line("This report lets the plugin decide, as `risk --operate plugin` does.");
+        }
         report::plan::actions(&mut page, self.model(), &self.average.years[0]);
         let summary = self.summary();
         for sentences in [
