@@ -63,6 +63,10 @@ struct Draft {
 
 impl Output {
     pub fn create(path: &Path, inputs: &[PathBuf]) -> Result<Self> {
+        if path.to_string_lossy().ends_with(std::path::is_separator) {
+            let remedy = "add a file name after it";
+            return Err(Error::input(path.display(), "this names a folder", remedy));
+        }
         let existing = fs::metadata(path).ok();
         if let Some(existing) = &existing {
             check_replaceable(path, existing, inputs)?;

@@ -49,7 +49,11 @@ fn an_earlier_output_is_replaced_only_by_a_whole_one() {
 #[test]
 fn a_path_that_cannot_be_written_is_refused() {
     let scratch = Scratch::new();
-    for (path, cause) in [("none/out.csv", "does not exist"), ("", "a folder")] {
+    for (path, cause) in [
+        ("none/out.csv", "does not exist"),
+        ("", "a folder"),
+        ("new/", "names a folder"),
+    ] {
         support::refused(
             &["risk", CASTAIC, "--members", &scratch.path(path)],
             2,
