@@ -19,7 +19,7 @@ impl Runner {
     pub fn learn(&mut self, model: &Model, sampler: &Sampler, samples: u64) -> Result<(), Error> {
         let (mut done, mut futures) = (0, Futures::default());
         // A pilot is the serial part of a run, so its solves are kept to a small share.
-        let most_solves = samples * self.stages.len() as u64 / 100;
+        let most_solves = samples * self.stages.len() as u64 / 50;
         self.set_learning(true);
         loop {
             let round = (done / 2).clamp(FIRST_ROUND, 8192);
