@@ -18,6 +18,12 @@ pub enum Input {
         allocation: usize,
         year: usize,
     },
+    /// The most that can be carried over: what is offered, up to the capacity.
+    Carriable {
+        allocation: usize,
+        year: usize,
+        capacity: f64,
+    },
     /// One value for each kind of [`Dryness`].
     ByDryness {
         year: usize,
@@ -140,6 +146,15 @@ impl Input {
                 out.copy_from_slice(
                     view.column(view.volumes, (1 + allocation) * model.years + year),
                 );
+            }
+            Self::Carriable {
+                allocation,
+                year,
+                capacity,
+            } => {
+                Self::Offered { allocation, year }.fill(view, out);
+                out.iter_mut()
+                    .for_each(|volume| *volume = volume.min(capacity));
             }
             Self::ByDryness { year, values } => {
                 for (out, &dryness) in out.iter_mut().zip(view.column(view.dryness, year)) {

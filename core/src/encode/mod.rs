@@ -75,6 +75,9 @@ pub struct Varying<'a> {
     pub state: bool,
     /// The numbers in the brief's terms, which must then have no dry slices.
     pub terms: bool,
+    /// Whether a parameter may stand for the lesser of a volume and a limit. That spares rows, but
+    /// makes more parameters, and bounds that are not affine in the volumes.
+    pub minimums: bool,
 }
 
 impl Varying<'_> {
@@ -82,6 +85,7 @@ impl Varying<'_> {
         volume: &|_, _| false,
         state: false,
         terms: false,
+        minimums: false,
     };
 }
 

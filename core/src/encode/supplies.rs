@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use super::Brief;
 use super::builder::{Bound, Builder, Role, Title, less, more, raise};
 use super::inputs::Input;
-use crate::lp::Variable;
+use crate::lp::{Shift, Variable};
 use crate::model::{Dryness, Flow, Rule};
 
 const NONE: f64 = f64::INFINITY;
@@ -65,28 +65,11 @@ impl Builder<'_> {
             } else {
                 taken = self.column(title(""), Role::Flow, 0.0, NONE);
                 let mut terms = vec![(taken, 1.0)];
-                closing.push(allocation.carryover.as_ref().zip(opening[index]).map(
-                    |(carryover, opening)| {
-                        let capacity = carryover.capacity.at(year);
-                        let carried =
-                            self.column(title("carryover"), Role::Carryover, 0.0, capacity);
-                        self.charge(carried, year + 1, carryover.holding_cost.at(year + 1));
-                        self.easing(
-                            Rule::CarryoverCapacity(index),
-                            year,
-                            capacity,
-                            &[more(carried)],
-                        );
-                        shifts.push(more(self.row(
-                            title("new_water"),
-                            &[(carried, 1.0)],
-                            -NONE,
-                            offered,
-                        )));
-                        terms.extend([(carried, 1.0), (opening, -1.0)]);
-                        carried
-                    },
-                ));
+                let carried = self.carryover(index, year, (offered, varies), &mut shifts);
+                if let (Some(carried), Some(opening)) = (carried, opening[index]) {
+                    terms.extend([(carried, 1.0), (opening, -1.0)]);
+                }
+                closing.push(carried);
                 if piped {
                     terms.push((self.broken(title("untaken"), Rule::MustTake(index)), 1.0));
                 }
@@ -109,6 +92,49 @@ impl Builder<'_> {
             flows.push(taken);
         }
         closing
+    }
+
+    /// At most the year's new water is carried. Adds to `shifts` how a larger offer eases that.
+    fn carryover(
+        &mut self,
+        allocation: usize,
+        year: usize,
+        (offered, varies): (Bound, bool),
+        shifts: &mut Vec<Shift>,
+    ) -> Option<Variable> {
+        let table = &self.model.allocations[allocation];
+        let (carryover, title) = (table.carryover.as_ref()?, |part| {
+            Title(&table.name, part, year)
+        });
+        let capacity = carryover.capacity.at(year);
+        let most = match self.varying.minimums {
+            true => self.input(
+                Input::Carriable {
+                    allocation,
+                    year,
+                    capacity,
+                },
+                varies,
+            ),
+            false => Bound::from(capacity),
+        };
+        let carried = self.column(title("carryover"), Role::Carryover, 0.0, most);
+        self.charge(carried, year + 1, carryover.holding_cost.at(year + 1));
+        self.easing(
+            Rule::CarryoverCapacity(allocation),
+            year,
+            capacity,
+            &[more(carried)],
+        );
+        if !self.varying.minimums {
+            shifts.push(more(self.row(
+                title("new_water"),
+                &[(carried, 1.0)],
+                -NONE,
+                offered,
+            )));
+        }
+        Some(carried)
     }
 
     pub(super) fn sources(&mut self, year: usize, flows: &mut Vec<Variable>) {

@@ -8,6 +8,7 @@ use alloc::vec::Vec;
 
 use super::Stop;
 use super::problem::Problem;
+use super::region::{LANES, Lanes};
 use super::simplex::{Shift, Simplex, Snapshot};
 
 /// A solve of fewer pivots gains less from a nearer start than the choice costs.
@@ -57,8 +58,17 @@ impl Starts {
     pub fn nearest(&self, parameters: &[f64]) -> &Snapshot {
         let (mut nearest, mut highest) = (&self.0[0], f64::NEG_INFINITY);
         for start in self.0.iter().filter(|_| self.0.len() > 1) {
-            let terms = start.slopes.iter().zip(parameters);
-            let bound = terms.fold(start.constant, |sum, (slope, value)| sum + slope * value);
+            let (eights, rest) = parameters.as_chunks::<LANES>();
+            let (slopes, other_slopes) = start.slopes.as_chunks::<LANES>();
+            let terms = slopes.iter().zip(eights);
+            let sums = terms.fold(Lanes::ZERO, |sums, (&slopes, &values)| {
+                sums + Lanes::from_array(slopes) * Lanes::from_array(values)
+            });
+            let others = other_slopes
+                .iter()
+                .zip(rest)
+                .map(|(slope, value)| slope * value);
+            let bound = start.constant + sums.to_array().into_iter().chain(others).sum::<f64>();
             if bound > highest {
                 (nearest, highest) = (start, bound);
             }

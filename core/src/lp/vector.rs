@@ -41,37 +41,68 @@ impl Marks {
 #[derive(Clone, Debug, Default)]
 pub struct MarkedLines {
     pub lines: Lines,
-    /// An entry for each word, whose value holds the bits.
-    words: Lines<u64>,
+    heads: Vec<Head>,
+    /// The words that a line's head has no room for, each with its bits as the value.
+    more_words: Vec<Entry<u64>>,
+}
+
+/// All that adding a line needs, in one place. Most lines lie within two words.
+#[derive(Clone, Copy, Debug)]
+struct Head {
+    entries: (u32, u32),
+    word: u32,
+    more_words: (u32, u32),
+    bits: [u64; 2],
 }
 
 impl MarkedLines {
     pub fn new(lines: Lines) -> Self {
-        let mut words = Lines::default();
-        (0..lines.len()).for_each(|line| push_words(&mut words, lines.line(line)));
-        Self { lines, words }
+        let mut this = Self {
+            heads: Vec::with_capacity(lines.len()),
+            more_words: Vec::new(),
+            lines,
+        };
+        (0..this.lines.len()).for_each(|line| this.add_head(line));
+        this
     }
 
     pub fn copy_from(&mut self, other: &Self) {
         self.lines.clone_from(&other.lines);
-        self.words.clone_from(&other.words);
+        self.heads.clone_from(&other.heads);
+        self.more_words.clone_from(&other.more_words);
     }
 
     pub fn push(&mut self, line: &[Entry]) {
         self.lines.entries.extend_from_slice(line);
         self.lines.close();
-        push_words(&mut self.words, line);
+        self.add_head(self.heads.len());
     }
-}
 
-fn push_words(words: &mut Lines<u64>, line: &[Entry]) {
-    for same in line.chunk_by(|a, b| a.index / 64 == b.index / 64) {
-        let bits = same
-            .iter()
-            .fold(0, |bits, entry| bits | 1 << (entry.index % 64));
-        words.push(same[0].index as usize / 64, bits);
+    fn add_head(&mut self, line: usize) {
+        let (entries, from) = (
+            self.lines.line(line),
+            self.heads.last().map_or(0, |head| head.entries.1),
+        );
+        let word = entries.first().map_or(0, |entry| entry.index / 64);
+        let (mut bits, before) = ([0; 2], self.more_words.len() as u32);
+        for same in entries.chunk_by(|a, b| a.index / 64 == b.index / 64) {
+            let index = same[0].index / 64;
+            let value = same
+                .iter()
+                .fold(0, |bits, entry| bits | 1 << (entry.index % 64));
+            match bits.get_mut((index - word) as usize) {
+                Some(bits) => *bits = value,
+                None => self.more_words.push(Entry { index, value }),
+            }
+        }
+        let more_words = (before, self.more_words.len() as u32);
+        self.heads.push(Head {
+            entries: (from, from + entries.len() as u32),
+            word,
+            more_words,
+            bits,
+        });
     }
-    words.close();
 }
 
 /// The entries of a vector that are not negligible, as a list.
@@ -87,6 +118,15 @@ impl Packed {
             slots: vec![Entry::default(); len],
             len: 0,
         }
+    }
+
+    /// Lists every index, at 0.
+    pub fn every_position(&mut self) -> &[Entry] {
+        for (slot, index) in self.slots.iter_mut().zip(0..) {
+            *slot = Entry { index, value: 0.0 };
+        }
+        self.len = self.slots.len();
+        &self.slots
     }
 
     #[inline(always)]
@@ -106,7 +146,8 @@ impl Vector {
     pub fn new(len: usize) -> Self {
         Self {
             values: vec![0.0; len],
-            marks: vec![0; len.div_ceil(64)],
+            // With a spare word, for a head that starts in the last.
+            marks: vec![0; len.div_ceil(64) + 1],
         }
     }
 
@@ -123,12 +164,19 @@ impl Vector {
 
     #[inline(always)]
     pub fn add_marked(&mut self, lines: &MarkedLines, line: usize, times: f64) {
-        let (values, marks) = (&mut self.values[..], &mut self.marks[..]);
-        for (index, value) in lines.lines.iter(line) {
-            values[index] += value * times;
+        let (head, values) = (&lines.heads[line], &mut self.values[..]);
+        let word = head.word as usize;
+        self.marks[word + 1] |= head.bits[1];
+        self.marks[word] |= head.bits[0];
+        if let (from, to) = head.more_words
+            && from < to
+        {
+            for entry in &lines.more_words[from as usize..to as usize] {
+                self.marks[entry.index as usize] |= entry.value;
+            }
         }
-        for (word, bits) in lines.words.iter(line) {
-            marks[word] |= bits;
+        for entry in &lines.lines.entries[head.entries.0 as usize..head.entries.1 as usize] {
+            values[entry.index as usize] += entry.value * times;
         }
     }
 

@@ -24,6 +24,9 @@ pub mod output {
     pub const REST: usize = 6;
 }
 
+/// Up to here most futures are answered from the cache, whose cost grows with the parameters.
+/// Beyond, most are solved, at a cost that grows with the rows.
+const SHORT_HORIZON: usize = 10;
 /// How many shapes of plugins' terms are kept encoded.
 const MOST_SHAPES: usize = 16;
 
@@ -73,6 +76,7 @@ impl Template {
                 volume: &volume,
                 state,
                 terms: true,
+                minimums: model.years > SHORT_HORIZON,
             },
         );
         let (outputs, typical) = (

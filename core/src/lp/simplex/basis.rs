@@ -26,6 +26,8 @@ pub(super) struct Basis {
     pub reduced: Vec<Vec<f64>>,
     /// The levels that are not empty, rising.
     pub live: Vec<usize>,
+    /// The preference is not live until it first has something to decide.
+    pub has_ties: bool,
     pub factor: Factor,
     pub factored: bool,
 }
@@ -80,7 +82,7 @@ impl Basis {
         self.reduced.clone_from(&other.reduced);
         self.live.clone_from(&other.live);
         self.factor.copy_from(&other.factor);
-        self.factored = other.factored;
+        (self.has_ties, self.factored) = (other.has_ties, other.factored);
     }
 
     /// The reduced cost, or exactly 0 within the level's tolerance.

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use super::ratio::LEAST_PIVOT;
+use super::ratio::{Choice, LEAST_PIVOT};
 use super::{FEASIBLE, Side, Simplex, larger};
 use crate::lp::Stop;
 
@@ -20,8 +20,8 @@ impl Simplex {
                 return Err(Stop::Iterations);
             }
             self.iterations += 1;
-            let weight = self.add_tableau_row(position);
             let sign = self.excess_sign(position);
+            let weight = self.add_tableau_row(position, sign);
             self.ratio.load(&self.basis, &mut self.row, sign);
             let bounds = (&self.lower[..], &self.upper[..]);
             let pivoted =
@@ -29,13 +29,20 @@ impl Simplex {
                     .ratio
                     .run((&self.data, &self.basis), bounds, self.excess[position])
                 {
-                    Ok(entering) => self.pivot(position, entering, weight, fresh),
-                    Err(left) if self.is_rounding(position, left) => {
+                    Choice::Enters(entering, entry) => {
+                        self.pivot(position, (entering, entry), weight, fresh)
+                    }
+                    Choice::Tied => {
+                        self.basis.has_ties = true;
+                        self.compute_reduced_costs();
+                        continue;
+                    }
+                    Choice::None { left } if self.is_rounding(position, left) => {
                         self.infeasible.set(position, false);
                         continue;
                     }
-                    Err(_) if !fresh => false,
-                    Err(_) => self.prove_infeasible(position).map(|()| false)?,
+                    Choice::None { .. } if !fresh => false,
+                    Choice::None { .. } => self.prove_infeasible(position).map(|()| false)?,
                 };
             (worked, fresh) = (true, false);
             if !pivoted || self.basis.factor.is_worn() {
@@ -74,10 +81,10 @@ impl Simplex {
         }
     }
 
-    /// Adds the position's row of the tableau to the work row, and returns its exact weight.
+    /// Adds the position's row of the tableau, signed, to the work row. Returns its exact weight.
     #[inline(never)]
-    fn add_tableau_row(&mut self, position: usize) -> f64 {
-        self.column.add(position, 1.0);
+    fn add_tableau_row(&mut self, position: usize, sign: f64) -> f64 {
+        self.column.add(position, sign);
         self.basis.factor.solve_transposed(&mut self.column);
         let mut weight = 0.0;
         self.column.drain(|rank, value| {
@@ -103,7 +110,7 @@ impl Simplex {
     #[cold]
     fn whole_row(&mut self, position: usize) -> Vec<(usize, f64)> {
         self.row.values.fill(0.0);
-        self.add_tableau_row(position);
+        self.add_tableau_row(position, 1.0);
         let mut terms = Vec::new();
         self.row
             .drain(|j, entry| terms.extend((entry.abs() > LEAST_PIVOT).then_some((j, entry))));

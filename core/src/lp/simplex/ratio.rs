@@ -3,6 +3,7 @@
 
 use alloc::vec;
 use alloc::vec::Vec;
+use core::hint::select_unpredictable;
 
 use super::basis::Basis;
 use super::{FEASIBLE, Side};
@@ -20,6 +21,15 @@ const PLACE: u64 = (1 << 24) - 1;
 struct Ratio {
     exact: f64,
     relaxed: f64,
+}
+
+pub(super) enum Choice {
+    /// With its entry.
+    Enters(usize, f64),
+    /// The preference must decide, and is not live.
+    Tied,
+    /// After every flip, this much of the excess is left.
+    None { left: f64 },
 }
 
 pub(super) struct RatioTest {
@@ -48,35 +58,33 @@ impl RatioTest {
         }
     }
 
-    /// Takes the pivot row of a variable that lies above its bounds (`sign` 1) or below (-1).
+    /// Takes the pivot row times `sign`, which is 1 for a variable above its bounds and -1 below.
     #[inline(never)]
     pub fn load(&mut self, basis: &Basis, pivot_row: &mut Vector, sign: f64) {
-        let (row, sides) = (&mut self.row[..], &basis.sides[..]);
+        let (row, sides) = (&mut self.row[..], &basis.sides[..pivot_row.values.len()]);
         let (mut front, mut back) = (0, row.len() - 1);
-        // Each entry is written at both ends and kept at one, since a branch would be a coin toss.
+        // Which end an entry goes to is a coin toss, so it is chosen from its bits without a branch.
         pivot_row.drain_among(&basis.movable, |j, value| {
-            let entry = Entry {
+            let (negative, size) = (value.to_bits() >> 63, value.to_bits() << 1);
+            let may_move = usize::from(sides[j] as u8 >> negative & Side::RISES);
+            let helps = may_move & usize::from(size > LEAST_PIVOT.to_bits() << 1);
+            row[select_unpredictable(helps == 1, front, back)] = Entry {
                 index: j as u32,
-                value: sign * value,
+                value,
             };
-            (row[front], row[back]) = (entry, entry);
-            let way = Side::RISES << (entry.value.to_bits() >> 63);
-            let helps = (sides[j] as u8 & way != 0) & (value.abs() > LEAST_PIVOT);
-            front += usize::from(helps);
-            back -= usize::from(!helps & (value != 0.0));
+            front += helps;
+            back -= usize::from(size != 0) - helps;
         });
         (self.candidates, self.others, self.sign) = (front, back + 1, sign);
     }
 
-    /// The entering variable, with its entry. If there is none, returns how much of the excess is
-    /// left after every flip.
     #[inline(never)]
     pub fn run(
         &mut self,
         (data, basis): (&Scaled, &Basis),
         (lower, upper): (&[f64], &[f64]),
         excess: f64,
-    ) -> Result<(usize, f64), f64> {
+    ) -> Choice {
         let level = basis.live[0];
         let reduced = &basis.reduced[level][..];
         let first_level = &data.first_level[..reduced.len()];
@@ -97,21 +105,24 @@ impl RatioTest {
                 }),
         );
         let mut left = excess;
-        while let Some(place) = self
-            .clear_least(basis)
-            .or_else(|| self.least_of_ties(data, basis))
-        {
+        while !self.keys.is_empty() {
+            let Some(place) = self
+                .clear_least(basis)
+                .or_else(|| self.least_of_ties(data, basis))
+            else {
+                return Choice::Tied;
+            };
             let (j, entry) = self.row[place].get();
             left -= (upper[j] - lower[j]) * entry.abs();
             if left <= FEASIBLE {
-                return Ok((j, self.sign * entry));
+                return Choice::Enters(j, self.sign * entry);
             }
             let last = self.keys.len() - 1;
             self.keys[place] = self.keys[last] & !PLACE | place as u64;
             self.keys.truncate(last);
             self.row.swap(place, last);
         }
-        Err(left)
+        Choice::None { left }
     }
 
     /// The candidate of least ratio, if no other comes within its tolerance.
@@ -158,6 +169,9 @@ impl RatioTest {
         let candidate = |&(place, _): &(usize, Ratio)| self.row[place].get();
         let mut level = if only_last_resorts { 0 } else { basis.live[0] };
         while self.tied.len() > 1 && level < data.levels.len() {
+            if level > data.cost_level() && !basis.has_ties {
+                return None;
+            }
             let bears = |tie| data.first_level[candidate(tie).0] as usize <= level;
             if !basis.reduced[level].is_empty() || self.tied.iter().any(bears) {
                 let mut bound = f64::INFINITY;

@@ -21,9 +21,7 @@ impl Simplex {
                     (basis.factor, basis.factored) = (factor, true);
                     permute(&mut basis.variables, &moved_to);
                     permute(&mut basis.weights, &moved_to);
-                    for position in 0..moved_to.len() {
-                        self.measure_excess(position);
-                    }
+                    self.measure_all();
                     return Ok(());
                 }
                 Err(swaps) => {
@@ -56,7 +54,19 @@ impl Simplex {
                     .iter()
                     .any(|cost| basis.sides[cost.index as usize] == Side::Basic)
             };
-            if index < data.cost_level() && !borne() {
+            if index > data.cost_level() && !basis.has_ties {
+                let is_tied = |j: usize| {
+                    basis.sides[j] != Side::Basic
+                        && !self.fixed[j]
+                        && basis.leading(data, j, index) == 0.0
+                };
+                let (costs, tolerance) = (&basis.reduced[index - 1], basis.tolerances[index - 1]);
+                basis.has_ties =
+                    (0..costs.len()).any(|j| costs[j].abs() <= tolerance && is_tied(j));
+            }
+            if (index < data.cost_level() && !borne())
+                || (index > data.cost_level() && !basis.has_ties)
+            {
                 basis.reduced[index].clear();
                 basis.tolerances[index] = LEAST_REDUCED_COST;
                 continue;
@@ -158,7 +168,11 @@ impl Simplex {
 
     pub(super) fn compute_values(&mut self) {
         for j in 0..self.values.len() {
-            let value = self.resting(j);
+            let value = match self.basis.sides[j] {
+                Side::Basic => 0.0,
+                Side::Lower | Side::Fixed if self.lower[j] > f64::NEG_INFINITY => self.lower[j],
+                _ => self.resting(j),
+            };
             self.values[j] = value;
             if value != 0.0 {
                 self.basis
@@ -170,9 +184,13 @@ impl Simplex {
         let (values, variables) = (&mut self.values, &self.basis.variables);
         self.column
             .drain(|position, value| values[variables[position] as usize] = value);
-        for position in 0..self.excess.len() {
-            self.measure_excess(position);
-        }
+        self.measure_all();
+    }
+
+    fn measure_all(&mut self) {
+        let mut all = core::mem::take(&mut self.change);
+        self.move_basics(all.every_position(), 0.0);
+        self.change = all;
     }
 
     pub(super) fn measure_excess(&mut self, position: usize) {

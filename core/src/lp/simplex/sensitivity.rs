@@ -77,7 +77,7 @@ impl Simplex {
 
     /// Whether any penalised variable is basic.
     pub(in crate::lp) fn bears_penalties(&self) -> bool {
-        self.basis.live.len() > 2
+        self.basis.live[0] < self.data.cost_level()
     }
 
     fn rests_on(&self, j: usize, end: End) -> bool {
