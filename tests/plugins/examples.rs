@@ -1,6 +1,6 @@
 //! Each example against a plain model that says the same, or against a worked answer.
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::{CASTAIC, TOWN, assert_same, assert_years, plugin, portfolio, with, yearly};
 use crate::answers::portfolio::{Portfolio, items};
@@ -248,4 +248,33 @@ fn plugins_of_the_first_version_still_run() {
         number(&check["changes"]["with"]["total_cost"]),
         2100.0 + 90.0 * 50.0,
     );
+}
+
+#[test]
+fn a_yearly_parameter_follows_a_drought_of_any_length() {
+    let agency = "fixtures/tutorial/agency.toml";
+    let parameters = ["flows=wells", "kwh=100", "tariff=0.1,0.2,0.3,0.4,0.5,0.6"];
+    for years in ["--years=3", "--years=8"] {
+        let line = with(&["drought", agency, years], "energy_surcharge", &parameters);
+        let plain = "--set=wells.cost=[130, 140, 150, 160, 170, 180]";
+        let plain = support::json(&["drought", agency, years, plain]);
+        let shaped = support::json(&line.words());
+        for run in 0..2 {
+            let cost = |answer: &Value| number(&answer["runs"][run]["total_cost"]);
+            support::assert_near(cost(&shaped), cost(&plain), 1e-3);
+        }
+    }
+}
+
+#[test]
+fn a_wrong_parameter_in_a_table_is_refused_with_its_line() {
+    let scratch = Scratch::new();
+    let head = "format = 1\nstart = 2030\nyears = 3\ndemand = { volume = 0 }\n\
+                source = [{ name = 'wells' }]\n[[plugin]]";
+    for (parameter, remedy) in [("tarif = 1", "`tariff`"), ("tariff = [1, 2]", "list of 3")] {
+        let path = plugin("energy_surcharge");
+        let model = format!("{head}\npath = '{path}'\nparameters = {{ {parameter} }}");
+        let model = scratch.write("model.toml", model);
+        support::refused(&["check", &model], 2, &["model.toml:8:", remedy]);
+    }
 }

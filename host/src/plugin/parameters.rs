@@ -32,7 +32,10 @@ struct Flag<'a> {
 impl Setting {
     pub fn in_year(&self, year: usize) -> Value {
         match (self.kind, &self.value) {
-            (ParameterKind::Series, Value::Numbers(series)) => Value::Number(series[year]),
+            // A drought may outlast the model, and then repeats its last year.
+            (ParameterKind::Series, Value::Numbers(series)) => {
+                Value::Number(series[year.min(series.len() - 1)])
+            }
             (_, value) => value.clone(),
         }
     }
@@ -109,17 +112,17 @@ pub fn assign(
 ) -> Result<()> {
     let flags = flags.iter().map(|flag| Flag::read(flag, plugins));
     let flags = flags.collect::<Result<Vec<_>>>()?;
-    for (plugin, table) in plugins.iter_mut().zip(tables) {
+    for (index, (plugin, table)) in plugins.iter_mut().zip(tables).enumerate() {
         let about = &plugin.about;
-        let table_place = format!("{}: [[plugin]] {}", study.path.display(), about.name);
+        let in_table = |key: &str| study.place_of_parameter(index, key);
         let known: Vec<_> = about.parameters.iter().map(|it| it.name.clone()).collect();
         if let Some((key, _)) = table
             .parameters
             .iter()
             .find(|(key, _)| !known.contains(key))
         {
-            let cause = format!("unknown parameter {}", quoted(key));
-            return Err(Error::input(table_place, cause, offer(key, &known)));
+            let cause = format!("unknown parameter {} of {}", quoted(key), about.name);
+            return Err(Error::input(in_table(key), cause, offer(key, &known)));
         }
         let mut settings = Settings::new();
         for wit::Parameter {
@@ -133,9 +136,9 @@ pub fn assign(
             let written = table.parameters.iter().find(|(key, _)| key == name);
             let file = plugin.file.display().to_string();
             let (place, value) = match (flag, written, fallback) {
-                (Some(flag), ..) => (&flag.place, flag.value(*kind)),
-                (_, Some((_, value)), _) => (&table_place, Some(from_table(value))),
-                (.., Some(default)) => (&file, Some(default.clone())),
+                (Some(flag), ..) => (flag.place.clone(), flag.value(*kind)),
+                (_, Some((_, value)), _) => (in_table(name), Some(from_table(value))),
+                (.., Some(default)) => (file, Some(default.clone())),
                 (None, None, None) => {
                     return Err(Error::input(
                         file,
@@ -147,7 +150,7 @@ pub fn assign(
                     ));
                 }
             };
-            let years = study.model.years;
+            let years = study.stated_years();
             let is_whole = |value: &Value| match (kind, value) {
                 (ParameterKind::Series, Value::Numbers(series)) => series.len() == years,
                 _ => true,

@@ -117,6 +117,20 @@ impl Study {
         &self.document.changes
     }
 
+    /// The years that the file's lists cover, whatever horizon the model has been given since.
+    pub fn stated_years(&self) -> usize {
+        let stated = self.document.root.number("years");
+        stated.map_or(self.model.years, |years| years as usize)
+    }
+
+    /// Where a `[[plugin]]` table, counted from 0, gives a parameter.
+    pub fn place_of_parameter(&self, table: usize, key: &str) -> String {
+        let table = &self.document.root.list("plugin")[table];
+        let parameters = table.nearest("parameters");
+        let parameter = parameters.get(key).unwrap_or(parameters);
+        self.document.place(parameter.origin)
+    }
+
     /// What was read for a quantity, if it is on a record.
     pub fn record_of(&self, quantity: usize) -> Option<&Recorded> {
         let name = self.model.quantity_name(quantity);
