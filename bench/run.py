@@ -91,12 +91,15 @@ class Bench:
         self.stressed = Load("Castaic ×1.1", CASTAIC, 1.1, 1_000_000 // self.shrink)
         self.regional = Load("regional-30y", REGIONAL, 1.0, 2_000 // self.shrink)
 
-    def process(self, arguments: list[object]) -> Timer:
+    def process(self, arguments: list[object], copies: int = 1) -> Timer:
+        command = [self.binary, *map(str, arguments)]
+
         def seconds() -> float:
             start = time.perf_counter()
-            subprocess.run(
-                [self.binary, *map(str, arguments)], stdout=subprocess.DEVNULL, check=True
-            )
+            running = [subprocess.Popen(command, stdout=subprocess.DEVNULL) for _ in range(copies)]
+            for code in [process.wait() for process in running]:
+                if code:
+                    raise subprocess.CalledProcessError(code, command)
             return time.perf_counter() - start
 
         return seconds
@@ -157,8 +160,14 @@ class Bench:
 
     def threads(self) -> Iterator[Line]:
         for load in (self.castaic, self.stressed, self.regional):
-            what = f"One thread over two: {load}"
-            yield self.ratio(what, load.risk(), load.risk(threads=2), at_least=1.7)
+            # Two separate runs at once show how much the second core has to give.
+            one, two, both = self.medians(
+                self.process(load.risk()),
+                self.process(load.risk(threads=2)),
+                self.process(load.risk(), copies=2),
+            )
+            detail = f"{duration(one)} against {duration(two)}; the cores give {2 * one / both:.2f}×"
+            yield Line(f"One thread over two: {load}", detail, one / two, "×", at_least=1.7)
 
     def memory(self) -> Iterator[Line]:
         for threads in (1, 2):

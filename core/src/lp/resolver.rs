@@ -10,6 +10,9 @@ use super::simplex::Simplex;
 use super::starts::Starts;
 use super::{Stop, solve_or_fall_back};
 
+/// A basis this many pivots from the nearest start is not met again.
+const FARTHEST_CACHED: usize = 80;
+
 /// How the points so far were answered.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Tally {
@@ -236,7 +239,7 @@ impl Resolver {
                         self.starts
                             .offer(&mut self.simplex, &self.problem, &self.point)?;
                     }
-                    (growing && !fell_back)
+                    (growing && !fell_back && self.simplex.iterations < FARTHEST_CACHED)
                         .then(|| Region::of_basis(&mut self.simplex, &self.problem, &self.outputs))
                 }
                 Err(Stop::Infeasible) => {

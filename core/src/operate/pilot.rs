@@ -11,15 +11,15 @@ use crate::model::{Futures, Model};
 use crate::sample::Sampler;
 
 const SEED: u64 = 0x70_696c_6f74;
-const LONGEST: u64 = 32_768;
 const FIRST_ROUND: u64 = 16;
 
 impl Runner {
     /// Learns for as long as that is likely to pay in a run of `samples` futures.
     pub fn learn(&mut self, model: &Model, sampler: &Sampler, samples: u64) -> Result<(), Error> {
         let (mut done, mut futures) = (0, Futures::default());
-        // A pilot is the serial part of a run, so its solves are kept to a small share.
+        // A pilot is the serial part of a run, so its solves and its futures are kept to a small share.
         let most_solves = samples * self.stages.len() as u64 / 50;
+        let longest = (samples / 8).min((samples / 80).clamp(4096, 65_536));
         self.set_learning(true);
         loop {
             let round = (done / 2).clamp(FIRST_ROUND, 8192);
@@ -29,7 +29,7 @@ impl Runner {
                 .map(|stage| stage.resolver.tally.solved)
                 .collect();
             let worthwhile = self.stages.iter().any(|stage| stage.resolver.can_learn())
-                && done + round <= LONGEST.min(samples / 8)
+                && done + round <= longest
                 && before.iter().sum::<u64>() <= most_solves;
             if !worthwhile {
                 break;

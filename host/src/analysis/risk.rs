@@ -6,6 +6,7 @@ use acrefoot_core::plan::Analysis;
 use super::plan::{self, Promised};
 use super::run::{Columns, Keep, Operation, Run};
 use super::spread::{Population, Spread};
+use crate::engine::threads;
 use crate::error::{Error, Result};
 
 /// The normal score of a two-sided 95% interval.
@@ -93,8 +94,11 @@ impl Risk {
 
 impl Costs {
     fn of(run: &Run, columns: &Columns, flags: Option<&[u8]>) -> Result<Option<Self>> {
-        let spread = |values| Spread::among(Population { values, flags }, run.threads);
-        let spreads = spread(&columns.total_cost)?.zip(spread(&columns.first_year_cost)?);
+        // A column to a thread first, since part of the work on each cannot be shared.
+        let spread = |values| Spread::among(Population { values, flags }, run.threads.div_ceil(2));
+        let both = [&columns.total_cost[..], &columns.first_year_cost[..]];
+        let spreads = threads::map(run.threads, both.into_iter(), spread)?;
+        let spreads = spreads[0].zip(spreads[1]);
         Ok(spreads.map(|(total, first_year)| Self {
             average_annual: total.divided_by(run.session.model().years as f64),
             first_year,

@@ -233,7 +233,7 @@ impl Run<'_> {
         let largest = if asks_plugins { 256 } else { LARGEST_BATCH };
         (LARGEST_BATCH / size)
             .min(largest)
-            .min(self.sample.count.div_ceil(16))
+            .min(self.sample.count.div_ceil(48))
             .max(4)
     }
 
