@@ -38,10 +38,6 @@ impl Default for Cache {
 impl Cache {
     pub const ROOT: Slot = Slot(0);
 
-    pub fn region_count(&self) -> usize {
-        self.regions.len()
-    }
-
     pub fn region(&self, number: usize) -> &Region {
         &self.regions[number]
     }

@@ -95,10 +95,6 @@ impl Resolver {
         &self.outputs
     }
 
-    pub fn region_count(&self) -> usize {
-        self.cache.region_count()
-    }
-
     /// Empties the cache for good, where its regions are too many to be met again.
     pub fn stop_caching(&mut self) {
         (self.cache, self.caching) = (Cache::default(), false);

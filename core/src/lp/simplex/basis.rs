@@ -69,10 +69,6 @@ impl Basis {
             .set(variable, !matches!(side, Side::Basic | Side::Fixed));
     }
 
-    pub fn is_unfactored(&self) -> bool {
-        !self.factored
-    }
-
     pub fn copy_from(&mut self, other: &Self) {
         self.variables.clone_from(&other.variables);
         self.weights.clone_from(&other.weights);

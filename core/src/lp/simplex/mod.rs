@@ -137,7 +137,7 @@ impl Simplex {
         }
         self.iterations = 0;
         self.reach = FIRST_REACH;
-        if self.basis.is_unfactored() {
+        if !self.basis.factored {
             self.refactor()?;
         }
         let mut accurate = true;
