@@ -73,15 +73,21 @@ fn with_no_future_met_there_is_no_cost_when_met() {
 #[test]
 fn threads_change_no_byte() {
     let scratch = Scratch::new();
-    for flags in [
-        "--samples 40000 --format json",
-        "--samples 1500 --operate replan --verify 10",
-        "--samples 1500 --operate fixed --reliability 0.6 --method pooled",
+    let regional = "fixtures/models/regional-30y.toml";
+    for (model, flags) in [
+        (CASTAIC, "--samples 40000 --format json"),
+        (CASTAIC, "--samples 1500 --operate replan --verify 10"),
+        (
+            CASTAIC,
+            "--samples 1500 --operate fixed --reliability 0.6 --method pooled",
+        ),
+        (regional, "--samples 150 --format json"),
+        (regional, "--samples 40 --operate replan"),
     ] {
         let [one, five] = [1, 5].map(|threads| {
             let file = scratch.path("members.csv");
             let flags = format!("{flags} --demand-scale 1.08 --threads {threads} --members {file}");
-            (text("risk", CASTAIC, &flags), fs::read(file).unwrap())
+            (text("risk", model, &flags), fs::read(file).unwrap())
         });
         assert!(one == five, "{flags}");
     }

@@ -2,6 +2,7 @@
 
 mod netlib;
 mod random;
+mod tableau;
 
 use acrefoot_core::lp::{Problem, Simplex};
 

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use acrefoot_core::lp::{Problem, Simplex, Stop};
 
 use super::assert_proved;
+use super::tableau::assert_resolves_when_moved;
 use crate::answers::mps;
 use crate::support::public_data;
 
@@ -34,13 +35,15 @@ fn read(path: &Path) -> Result<mps::Program, String> {
     mps::read(&String::from_utf8_lossy(&bytes))
 }
 
-/// The optimum, checked for feasibility; or why there is none, with infeasibility proved.
-fn solve(program: &mps::Program) -> Result<f64, Stop> {
-    let sense = if program.maximise { -1.0 } else { 1.0 };
+fn sense(program: &mps::Program) -> f64 {
+    if program.maximise { -1.0 } else { 1.0 }
+}
+
+fn problem_of(program: &mps::Program) -> Problem {
     let mut problem = Problem::default();
     let columns = program.columns.iter();
     let columns: Vec<_> = columns
-        .map(|c| problem.add_column(sense * c.cost, c.lower, c.upper))
+        .map(|c| problem.add_column(sense(program) * c.cost, c.lower, c.upper))
         .collect();
     for row in &program.rows {
         let terms: Vec<_> = row
@@ -50,6 +53,12 @@ fn solve(program: &mps::Program) -> Result<f64, Stop> {
             .collect();
         problem.add_row(&terms, row.lower, row.upper);
     }
+    problem
+}
+
+/// The optimum, checked for feasibility; or why there is none, with infeasibility proved.
+fn solve(program: &mps::Program) -> Result<f64, Stop> {
+    let problem = problem_of(program);
     let mut simplex = Simplex::new(&problem);
     let outcome = simplex.solve(&[]);
     if outcome == Err(Stop::Infeasible) && program.columns.iter().all(|c| c.lower <= c.upper) {
@@ -60,7 +69,7 @@ fn solve(program: &mps::Program) -> Result<f64, Stop> {
     simplex.values_into(&mut values);
     let largest = values.iter().fold(1e3, |most, value| value.abs().max(most));
     assert!(problem.violation(&[], &values) <= 1e-9 * largest);
-    Ok(sense * problem.cost_of(&values) + program.offset)
+    Ok(sense(program) * problem.cost_of(&values) + program.offset)
 }
 
 #[test]
@@ -100,4 +109,18 @@ fn netlib_problems_reach_their_optima_or_are_proved_infeasible() {
         }
     }
     assert_eq!(wrong, Vec::<String>::new());
+}
+
+#[test]
+fn netlib_problems_are_solved_again_with_their_rows_moved() {
+    let Some(folder) = public_data("netlib") else {
+        return;
+    };
+    let mut by_tableau = 0;
+    for (name, _) in OPTIMA.iter().filter(|known| known.1.is_some()) {
+        let program = read(&folder.join(format!("{name}.mps.gz"))).unwrap();
+        let tally = assert_resolves_when_moved(name, problem_of(&program));
+        by_tableau += tally.solved - tally.factorised;
+    }
+    assert!(by_tableau >= 48, "{by_tableau}");
 }

@@ -6,17 +6,17 @@ use acrefoot_core::lp::{
 
 use super::assert_proved;
 
-const NONE: f64 = f64::INFINITY;
+pub const NONE: f64 = f64::INFINITY;
 
-struct Dice(u64);
+pub struct Dice(pub u64);
 
 impl Dice {
-    fn unit(&mut self) -> f64 {
+    pub fn unit(&mut self) -> f64 {
         self.0 += 1;
         Problem::scatter(self.0)
     }
 
-    fn whole(&mut self, low: i32, high: i32) -> f64 {
+    pub fn whole(&mut self, low: i32, high: i32) -> f64 {
         f64::from(low) + (self.unit() * f64::from(high - low + 1)).floor()
     }
 
@@ -83,7 +83,7 @@ fn program(dice: &mut Dice, spread: i32, elastic: bool) -> Problem {
     problem
 }
 
-fn objectives(problem: &Problem, values: &[f64]) -> Vec<f64> {
+pub fn objectives(problem: &Problem, values: &[f64]) -> Vec<f64> {
     let penalties = problem
         .penalties
         .iter()

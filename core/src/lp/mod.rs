@@ -15,12 +15,12 @@ mod resolver;
 mod scaled;
 mod simplex;
 mod sparse;
-mod starts;
 mod vector;
+mod warm;
 
 pub use problem::{End, Form, Link, Problem, Variable, evaluate};
 pub use resolver::{Resolver, Tally};
-pub use simplex::{Shift, Simplex, Snapshot};
+pub use simplex::{Shift, Simplex, Snapshot, Tableau};
 
 /// Why a solve ended without an optimum.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

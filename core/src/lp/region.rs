@@ -2,13 +2,15 @@
 
 use alloc::vec::Vec;
 
-use super::problem::{End, Form, Problem};
+use super::problem::{End, Form, Link, Problem};
 use super::simplex::Simplex;
 use super::sparse::Lines;
 use super::vector::Vector;
 
 /// How many sets of parameters are tested at once, in the target's own vector instructions.
 pub const LANES: usize = 8;
+/// So that a check's number fits a byte. A region with more sides is too small to be met again.
+pub const MOST_CHECKS: usize = u8::MAX as usize;
 pub type Lanes = wide::f64x8;
 
 /// Affine functions of the parameters.
@@ -68,6 +70,10 @@ impl Region {
         let mut function = Vector::new(parameters + 1);
         let mut all = Affine::default();
         for (j, tolerance) in simplex.basic_variables() {
+            let is_constant = values.iter(j).all(|(index, _)| index == parameters);
+            if is_constant && links_of(problem, j).is_empty() {
+                continue;
+            }
             for (end, sign, bound) in [
                 (End::Lower, 1.0, problem.lower[j]),
                 (End::Upper, -1.0, problem.upper[j]),
@@ -116,22 +122,17 @@ impl Region {
 
     /// For each lane, the check that it fails by most, or the number of checks if it passes all.
     #[inline(never)]
-    pub fn worst_checks(&self, parameters: &[Lanes]) -> [u32; LANES] {
+    pub fn worst_checks(&self, parameters: &[Lanes]) -> [u8; LANES] {
         // A check's number rides in the last bits of its value, so one minimum finds both.
-        const NUMBER: u64 = (1 << 24) - 1;
+        const NUMBER: u64 = u8::MAX as u64;
         let bits = |bits: u64| Lanes::splat(f64::from_bits(bits));
-        let mut least = bits(1f64.to_bits());
-        for check in 0..self.checks.len() {
-            least = least.fast_min(
-                self.checks.lanes(check, parameters) & bits(!NUMBER) | bits(check as u64),
-            );
+        // Only a failed check comes under this.
+        let mut least = bits((-f64::MIN_POSITIVE).to_bits() | self.checks.len() as u64);
+        for (check, number) in (0..self.checks.len()).zip(0..) {
+            least =
+                least.fast_min(self.checks.lanes(check, parameters) & bits(!NUMBER) | bits(number));
         }
-        least
-            .to_array()
-            .map(|least| match least.is_sign_negative() {
-                true => (least.to_bits() & NUMBER) as u32,
-                false => self.checks.len() as u32,
-            })
+        least.to_array().map(|least| least.to_bits() as u8)
     }
 
     /// In entries, which is how the cache bounds its memory.
@@ -147,11 +148,15 @@ fn add_bound(function: &mut Vector, problem: &Problem, j: usize, end: End, times
         End::Upper => problem.upper[j],
     };
     function.add(problem.least.len(), times * bound);
-    for link in &problem.links {
-        if link.variable.index() == j && link.end == end {
-            function.add(link.parameter as usize, times * link.factor);
-        }
+    for link in links_of(problem, j).iter().filter(|link| link.end == end) {
+        function.add(link.parameter as usize, times * link.factor);
     }
+}
+
+/// The problem's links must be in the order of their variables.
+fn links_of(problem: &Problem, j: usize) -> &[Link] {
+    let up_to = |end| (problem.links).partition_point(|link| link.variable.index() < end);
+    &problem.links[up_to(j)..up_to(j + 1)]
 }
 
 /// Drops the checks that cannot fail, and all but the tightest of those with the same terms.

@@ -3,14 +3,18 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
+use wide::u8x16;
+
+use super::Stop;
 use super::cache::{Cache, Slot};
 use super::problem::{Form, Problem, evaluate};
-use super::region::{LANES, Lanes, Region};
-use super::simplex::Simplex;
-use super::starts::Starts;
-use super::{Stop, solve_or_fall_back};
+use super::region::{LANES, Lanes, MOST_CHECKS, Region};
+use super::simplex::Tableau;
+use super::vector::each_bit;
+use super::warm::{Means, Warm};
+use crate::order::sort_by_key;
 
-/// A basis this many pivots from the nearest start is not met again.
+/// A basis this many pivots from the start is not met again.
 const FARTHEST_CACHED: usize = 80;
 
 /// How the points so far were answered.
@@ -19,17 +23,18 @@ pub struct Tally {
     pub points: u64,
     /// Those that no cached region held.
     pub solved: u64,
+    /// Of those, the ones that the tableau left to the simplex.
+    pub factorised: u64,
     /// Of those, the ones that went on to microlp.
     pub fallbacks: u64,
 }
 
 /// While it is not learning, a point's outputs depend on that point alone, to the last bit: the
-/// cache stands still, and so do the bases that solves start from.
+/// cache stands still, and every solve starts from the same basis.
 pub struct Resolver {
     problem: Problem,
     outputs: Vec<Form>,
-    simplex: Simplex,
-    starts: Starts,
+    warm: Warm,
     cache: Cache,
     pub learning: bool,
     /// False once regions have proved not to recur.
@@ -38,12 +43,10 @@ pub struct Resolver {
     /// The points, ordered so that each visit's are together.
     order: Vec<u32>,
     /// For a visit's points: the check that each failed, and room to sort them by it.
-    failed: Vec<u32>,
+    failed: Vec<u8>,
     sorted: Vec<u32>,
-    ends: Vec<u32>,
     tile: Vec<Lanes>,
     point: Vec<f64>,
-    values: Vec<f64>,
 }
 
 /// Points and their outputs in columns: `parameters[parameter * count + point]`.
@@ -61,20 +64,26 @@ struct Visit {
 }
 
 impl Resolver {
-    /// `typical` are the parameters whose basis solves first start from.
+    /// `typical` are the parameters whose basis solves start from.
     pub fn new(problem: Problem, outputs: Vec<Form>, typical: &[f64]) -> Result<Self, Stop> {
-        let mut simplex = Simplex::new(&problem);
-        // Any basis that a solve stops at is dual feasible, which is all that a start must be.
-        if simplex.solve(typical) == Err(Stop::Unbounded) {
-            return Err(Stop::Unbounded);
-        }
+        Self::among(1, problem, outputs, typical)
+    }
+
+    /// One of so many that are kept at once, and share the memory that one may take.
+    pub fn among(
+        count: usize,
+        mut problem: Problem,
+        outputs: Vec<Form>,
+        typical: &[f64],
+    ) -> Result<Self, Stop> {
+        // Regions look links up by variable.
+        sort_by_key(&mut problem.links, |link| link.variable.index() as u64);
         Ok(Self {
-            starts: Starts::new(&mut simplex, &problem, typical)?,
+            warm: Warm::new(count, &problem, typical)?,
             tile: vec![Lanes::ZERO; typical.len()],
             point: typical.to_vec(),
             problem,
             outputs,
-            simplex,
             cache: Cache::default(),
             learning: false,
             caching: true,
@@ -82,8 +91,6 @@ impl Resolver {
             order: Vec::new(),
             failed: Vec::new(),
             sorted: Vec::new(),
-            ends: Vec::new(),
-            values: Vec::new(),
         })
     }
 
@@ -95,18 +102,19 @@ impl Resolver {
         &self.outputs
     }
 
+    /// Swaps its room to solve in. Re-solvers that take turns need only one between them.
+    pub fn trade_tableau(&mut self, other: &mut Tableau) {
+        core::mem::swap(&mut self.warm.tableau, other);
+    }
+
     /// Empties the cache for good, where its regions are too many to be met again.
     pub fn stop_caching(&mut self) {
         (self.cache, self.caching) = (Cache::default(), false);
     }
 
-    pub fn is_caching(&self) -> bool {
-        self.caching
-    }
-
     /// Whether more points to learn from could still shorten later solves.
     pub fn can_learn(&self) -> bool {
-        (self.caching && !self.cache.is_full()) || self.starts.want_more(&self.problem)
+        self.caching && !self.cache.is_full()
     }
 
     /// Fills as many columns of outputs as `outputs` has room for. An infeasible point's are NaN.
@@ -124,7 +132,7 @@ impl Resolver {
         self.tally.points += count as u64;
         self.order.clear();
         self.order.extend(0..count as u32);
-        self.failed.resize(count + LANES, 0);
+        self.failed.resize(count + 64, 0);
         self.sorted.resize(count, 0);
         let mut visits = vec![Visit {
             slot: Cache::ROOT,
@@ -159,30 +167,23 @@ impl Resolver {
             failed.copy_from_slice(&region.worst_checks(&self.tile));
         }
 
-        // A counting sort by failed check, which leaves the region's own points last.
-        let failed = &self.failed[..points.len()];
-        self.ends.clear();
-        self.ends.resize(checks + 1, 0);
-        let ends = &mut self.ends[..];
-        failed.iter().for_each(|&check| ends[check as usize] += 1);
-        let mut from = 0;
-        for check in 0..=checks {
-            let count = core::mem::replace(&mut ends[check], from as u32) as usize;
-            if count > 0 && check < checks {
-                let slot = self.cache.child(visit.slot, check);
-                visits.push(Visit {
-                    slot,
-                    from: visit.from + from,
-                    to: visit.from + from + count,
-                });
-            }
-            from += count;
+        // Sorted by failed check, which leaves the region's own points last.
+        let mut occurs = [false; MOST_CHECKS + 1];
+        let failed = &self.failed[..points.len().next_multiple_of(64)];
+        failed[..points.len()]
+            .iter()
+            .for_each(|&check| occurs[usize::from(check)] = true);
+        let mut inside = 0;
+        for check in (0..checks).filter(|&check| occurs[check]) {
+            let from = visit.from + inside;
+            inside += select(points, failed, check as u8, &mut self.sorted[inside..]);
+            visits.push(Visit {
+                slot: self.cache.child(visit.slot, check),
+                from,
+                to: visit.from + inside,
+            });
         }
-        let inside = ends[checks] as usize;
-        for (&point, &check) in points.iter().zip(failed) {
-            self.sorted[ends[check as usize] as usize] = point;
-            ends[check as usize] += 1;
-        }
+        select(points, failed, checks as u8, &mut self.sorted[inside..]);
         points.copy_from_slice(&self.sorted[..points.len()]);
 
         for some in points[inside..].chunks(LANES) {
@@ -208,7 +209,7 @@ impl Resolver {
         {
             *value = column[point];
         }
-        let growing = self.learning && self.caching && !self.cache.is_full();
+        let growing = self.learning && self.can_learn();
         let columns = batch.outputs.chunks_exact_mut(batch.count);
         let mut number = self.cache.scan(&self.point);
         if let Some(number) = number {
@@ -217,34 +218,28 @@ impl Resolver {
                 column[point] = outputs.map_or(f64::NAN, |outputs| outputs.at(output, &self.point));
             }
         } else {
-            self.tally.solved += 1;
-            self.simplex.restore(self.starts.nearest(&self.point));
-            let solved = solve_or_fall_back(
-                &mut self.simplex,
-                &self.problem,
-                &self.point,
-                &mut self.values,
-            );
+            let solved = self.warm.solve(&self.problem, &self.point);
+            self.count(solved);
             let region = match solved {
-                Ok(fell_back) => {
-                    self.tally.fallbacks += u64::from(fell_back);
+                Ok(means) => {
                     for (form, column) in self.outputs.iter().zip(columns) {
-                        column[point] = evaluate(form, &self.values);
+                        column[point] = evaluate(form, &self.warm.values);
                     }
-                    if self.learning && !fell_back {
-                        self.starts
-                            .offer(&mut self.simplex, &self.problem, &self.point)?;
-                    }
-                    (growing && !fell_back && self.simplex.iterations < FARTHEST_CACHED)
-                        .then(|| Region::of_basis(&mut self.simplex, &self.problem, &self.outputs))
+                    let may_recur = growing && self.warm.simplex.iterations < FARTHEST_CACHED;
+                    let basis = may_recur
+                        .then(|| self.warm.basis(means, &self.point))
+                        .flatten();
+                    basis.map(|basis| Region::of_basis(basis, &self.problem, &self.outputs))
                 }
                 Err(Stop::Infeasible) => {
                     columns.for_each(|column| column[point] = f64::NAN);
-                    growing.then(|| Region::of_certificate(&self.simplex, &self.problem))
+                    growing.then(|| Region::of_certificate(&self.warm.simplex, &self.problem))
                 }
                 Err(stop) => return Err(stop),
             };
-            let region = region.filter(|region| region.contains(&self.point));
+            let region = region.filter(|region| {
+                region.checks.len() <= MOST_CHECKS && region.contains(&self.point)
+            });
             number = region.map(|region| self.cache.add_region(region));
         }
         if let (true, Some(number)) = (growing, number) {
@@ -252,6 +247,36 @@ impl Resolver {
         }
         Ok(())
     }
+
+    fn count(&mut self, solved: Result<Means, Stop>) {
+        let tally = &mut self.tally;
+        tally.solved += 1;
+        tally.factorised += u64::from(solved != Ok(Means::Tableau));
+        tally.fallbacks += u64::from(solved == Ok(Means::Microlp));
+        if self.learning && 2 * tally.factorised > 16 + tally.solved {
+            // The tableau gives up so often that trying it only takes time.
+            self.warm.start = None;
+        }
+    }
+}
+
+/// Copies the points that failed one check, and returns how many did. A pass for each check is
+/// quicker than a counting sort, whose few counters each wait on their last increment.
+#[inline(never)]
+fn select(points: &[u32], failed: &[u8], check: u8, selected: &mut [u32]) -> usize {
+    let mut count = 0;
+    for (points, failed) in points.chunks(64).zip(failed.as_chunks::<64>().0) {
+        let mut same = 0;
+        for &sixteen in failed.as_chunks().0.iter().rev() {
+            let equal = u8x16::from_array(sixteen).simd_eq(u8x16::splat(check));
+            same = same << 16 | u64::from(equal.to_bitmask());
+        }
+        each_bit(0, same & u64::MAX >> (64 - points.len()), |place| {
+            selected[count] = points[place];
+            count += 1;
+        });
+    }
+    count
 }
 
 /// Copies up to [`LANES`] points into a tile, and returns each lane's point. Spare lanes repeat

@@ -265,7 +265,7 @@ fn add_line(values: &mut [f64], marks: &mut [u64], line: &[Entry], times: f64) {
 }
 
 #[inline(always)]
-fn each_bit(word: usize, mut bits: u64, mut visit: impl FnMut(usize)) {
+pub fn each_bit(word: usize, mut bits: u64, mut visit: impl FnMut(usize)) {
     while bits != 0 {
         visit(word * 64 + bits.trailing_zeros() as usize);
         bits &= bits - 1;

@@ -120,8 +120,11 @@ impl Block {
 }
 
 fn repeat<T: Copy>(items: &[T], count: usize, columns: &mut Vec<T>) {
-    columns.clear();
-    for &item in items {
-        columns.resize(columns.len() + count, item);
+    let Some(&first) = items.first() else {
+        return;
+    };
+    columns.resize(items.len() * count, first);
+    for (column, &item) in columns.chunks_exact_mut(count).zip(items) {
+        column.fill(item);
     }
 }

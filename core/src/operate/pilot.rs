@@ -22,7 +22,7 @@ impl Runner {
         let longest = (samples / 8).min((samples / 80).clamp(4096, 65_536));
         self.set_learning(true);
         loop {
-            let round = (done / 2).clamp(FIRST_ROUND, 8192);
+            let round = (done / 2).clamp(FIRST_ROUND, 2048);
             let before: Vec<u64> = self
                 .stages
                 .iter()
@@ -35,9 +35,6 @@ impl Runner {
                 break;
             }
             sampler.draw(SEED, done, round as usize, &mut futures);
-            if !self.stages.iter().any(|stage| stage.resolver.is_caching()) {
-                temper(model, &mut futures);
-            }
             self.run(model, &futures, &mut [], Detail::Costs, Solver::Reuse)?;
             done += round;
             for (stage, before) in self.stages.iter_mut().zip(before) {
@@ -56,18 +53,5 @@ impl Runner {
         self.stages
             .iter_mut()
             .for_each(|stage| stage.resolver.learning = learning);
-    }
-}
-
-/// Draws futures towards the average. Their bases are then quicker to find, and are nearer to more
-/// of the futures that will start from them.
-fn temper(model: &Model, futures: &mut Futures) {
-    for (cell, column) in futures.values.chunks_exact_mut(futures.count).enumerate() {
-        let average = model
-            .quantity(futures.quantities[cell / model.years])
-            .average(cell % model.years);
-        column
-            .iter_mut()
-            .for_each(|volume| *volume = average + 0.65 * (*volume - average));
     }
 }

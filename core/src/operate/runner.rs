@@ -10,6 +10,7 @@ use super::{Detail, Outcomes, Solver, flag};
 use crate::chance::{Forecaster, Reliability};
 use crate::encode::choose_slices;
 use crate::error::Error;
+use crate::lp::Tableau;
 use crate::model::{Flow, Futures, Model, Scenario, State, Terms};
 
 pub struct Runner {
@@ -22,6 +23,8 @@ pub struct Runner {
     initial: State,
     block: Block,
     outputs: Vec<f64>,
+    /// Lent to each year's stage in turn.
+    tableau: Tableau,
 }
 
 /// Where a block's futures come from, and where their results go.
@@ -95,6 +98,7 @@ impl Runner {
             initial: State::initial(model),
             block: Block::default(),
             outputs: Vec::new(),
+            tableau: Tableau::default(),
         }
     }
 
@@ -296,7 +300,10 @@ impl Runner {
             (output::REST + stores + usize::from(with_flows) * model.flow_count()) * count,
             0.0,
         );
-        self.stages[block.year].solve(&block.view(model, terms), solver, &mut self.outputs)?;
+        let stage = &mut self.stages[block.year];
+        stage.resolver.trade_tableau(&mut self.tableau);
+        stage.solve(&block.view(model, terms), solver, &mut self.outputs)?;
+        stage.resolver.trade_tableau(&mut self.tableau);
 
         let carried = &mut self.outputs[output::REST * count..];
         carried

@@ -167,8 +167,9 @@ impl Stage {
             outputs,
             typical,
         ) = template.encode(model, &Terms::default());
+        let stages = if template.replans { model.years } else { 1 };
         Ok(Self {
-            resolver: Resolver::new(problem, outputs, &typical)
+            resolver: Resolver::among(stages, problem, outputs, &typical)
                 .map_err(|stop| Error::of_stop(stop, model))?,
             template,
             inputs,

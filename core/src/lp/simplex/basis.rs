@@ -33,14 +33,10 @@ pub(super) struct Basis {
 }
 
 /// A basis to return to.
-pub struct Snapshot(pub(super) Basis);
-
-impl Snapshot {
-    pub(super) fn of(basis: &Basis) -> Self {
-        let mut copy = Basis::default();
-        copy.copy_from(basis);
-        Self(copy)
-    }
+pub struct Snapshot {
+    pub(super) basis: Basis,
+    /// Whether its reduced costs are still to be computed.
+    pub(super) repriced: bool,
 }
 
 impl Basis {

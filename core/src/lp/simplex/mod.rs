@@ -12,6 +12,8 @@ mod pivot;
 mod ratio;
 mod refresh;
 mod sensitivity;
+mod tableau;
+mod ties;
 
 use alloc::vec;
 use alloc::vec::Vec;
@@ -20,6 +22,7 @@ use self::basis::Basis;
 pub use self::basis::Snapshot;
 use self::ratio::RatioTest;
 pub use self::sensitivity::Shift;
+pub use self::tableau::{Start, Tableau};
 use super::Stop;
 use super::problem::{End, Problem, Variable};
 use super::scaled::Scaled;
@@ -28,6 +31,8 @@ use crate::order::sort_by_key;
 
 /// How far outside its bounds a scaled variable may lie.
 pub(super) const FEASIBLE: f64 = 1e-9;
+/// A smaller pivot is taken only from fresh factors.
+const LEAST_SOUND_PIVOT: f64 = 1e-7;
 const FIRST_REACH: f64 = 1_048_576.0;
 const LAST_REACH: f64 = 1e15;
 /// How many times an answer is recomputed from the factors and repaired, before giving up.
@@ -225,12 +230,15 @@ impl Simplex {
         // With no updates, whatever starts from here has the longest run before it must refactor.
         self.refactor()?;
         self.measure_weights();
-        Ok(Snapshot::of(&self.basis))
+        let (mut basis, repriced) = (Basis::default(), self.repriced);
+        basis.copy_from(&self.basis);
+        Ok(Snapshot { basis, repriced })
     }
 
     /// Returns to a snapshot. If costs or bounds have been set since, set them again after this.
     pub fn restore(&mut self, snapshot: &Snapshot) {
-        self.basis.copy_from(&snapshot.0);
+        self.basis.copy_from(&snapshot.basis);
+        self.repriced = snapshot.repriced;
         self.row.values.fill(0.0);
     }
 }

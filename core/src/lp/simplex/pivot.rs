@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use super::ratio::{Choice, LEAST_PIVOT};
-use super::{FEASIBLE, Side, Simplex, larger};
+use super::{FEASIBLE, LEAST_SOUND_PIVOT, Side, Simplex, larger};
 use crate::lp::Stop;
 
 /// Values and reduced costs are recomputed at a factorisation once this many pivots have passed.
@@ -148,6 +148,17 @@ impl Simplex {
         }
     }
 
+    /// Makes a variable's the pivot column, and returns its entry at a position.
+    #[inline]
+    pub(super) fn solve_column(&mut self, variable: usize, position: usize) -> f64 {
+        let factor = &self.basis.factor;
+        factor.load(&self.data.columns, variable, 1.0, &mut self.column);
+        factor.solve(&mut self.column);
+        let entry = self.column.values[position];
+        self.column.pack(&mut self.pivot_column);
+        entry
+    }
+
     /// Returns false, with nothing changed, if worn factors make the pivot doubtful.
     #[inline(never)]
     fn pivot(
@@ -157,13 +168,9 @@ impl Simplex {
         weight: f64,
         fresh: bool,
     ) -> bool {
-        self.basis
-            .factor
-            .load(&self.data.columns, entering, 1.0, &mut self.column);
-        self.basis.factor.solve(&mut self.column);
-        let pivot = self.column.values[position];
-        self.column.pack(&mut self.pivot_column);
-        let sound = (pivot - by_row).abs() <= 1e-9 * by_row.abs() && by_row.abs() > 1e-7;
+        let pivot = self.solve_column(entering, position);
+        let sound =
+            (pivot - by_row).abs() <= 1e-9 * by_row.abs() && by_row.abs() > LEAST_SOUND_PIVOT;
         if pivot / by_row <= 0.5 || !(sound || fresh) {
             return false;
         }

@@ -6,6 +6,7 @@ use alloc::vec::Vec;
 use core::hint::select_unpredictable;
 
 use super::basis::Basis;
+use super::ties::Ties;
 use super::{FEASIBLE, Side};
 use crate::lp::scaled::Scaled;
 use crate::lp::sparse::Entry;
@@ -15,13 +16,6 @@ use crate::lp::vector::Vector;
 pub(super) const LEAST_PIVOT: f64 = 1e-10;
 
 const PLACE: u64 = (1 << 24) - 1;
-
-/// A candidate's step at one level, and the step at which its reduced cost passes the tolerance.
-#[derive(Clone, Copy, Default)]
-struct Ratio {
-    exact: f64,
-    relaxed: f64,
-}
 
 pub(super) enum Choice {
     /// With its entry.
@@ -42,8 +36,7 @@ pub(super) struct RatioTest {
     /// For the candidates that have not been flipped: the ratio at the first live level, held at
     /// or above 0, with the candidate's place in its last bits. Whole numbers compare unbranched.
     keys: Vec<u64>,
-    /// Places among the candidates.
-    tied: Vec<(usize, Ratio)>,
+    ties: Ties,
 }
 
 impl RatioTest {
@@ -54,7 +47,7 @@ impl RatioTest {
             others: 0,
             sign: 1.0,
             keys: Vec::new(),
-            tied: Vec::new(),
+            ties: Ties::default(),
         }
     }
 
@@ -163,51 +156,22 @@ impl RatioTest {
             .keys
             .iter()
             .filter(|&&key| only_last_resorts || !last_resort(key));
-        self.tied.clear();
-        self.tied
-            .extend(open.map(|key| ((key & PLACE) as usize, Ratio::default())));
-        let candidate = |&(place, _): &(usize, Ratio)| self.row[place].get();
+        let places = open.map(|key| (key & PLACE) as usize);
+        self.ties
+            .start(places.map(|place| (place, self.row[place].value)));
+        let variable = |place: usize| self.row[place].index as usize;
         let mut level = if only_last_resorts { 0 } else { basis.live[0] };
-        while self.tied.len() > 1 && level < data.levels.len() {
+        while !self.ties.is_settled() && level < data.levels.len() {
             if level > data.cost_level() && !basis.has_ties {
                 return None;
             }
-            let bears = |tie| data.first_level[candidate(tie).0] as usize <= level;
-            if !basis.reduced[level].is_empty() || self.tied.iter().any(bears) {
-                let mut bound = f64::INFINITY;
-                for tie in &mut self.tied {
-                    let (j, entry) = candidate(tie);
-                    tie.1 = Ratio::new(
-                        basis.reduced(data, level, j),
-                        entry,
-                        basis.tolerances[level],
-                    );
-                    bound = if tie.1.relaxed < bound {
-                        tie.1.relaxed
-                    } else {
-                        bound
-                    };
-                }
-                self.tied.retain(|tie| tie.1.exact <= bound);
+            let bears = |place| data.first_level[variable(place)] as usize <= level;
+            if !basis.reduced[level].is_empty() || self.ties.places().any(bears) {
+                let reduced = |place| basis.reduced(data, level, variable(place));
+                self.ties.narrow(reduced, basis.tolerances[level]);
             }
             level += 1;
         }
-        let size = |tie| candidate(tie).1.abs();
-        self.tied
-            .iter()
-            .max_by(|a, b| size(a).total_cmp(&size(b)))
-            .map(|tie| tie.0)
-    }
-}
-
-impl Ratio {
-    #[inline(always)]
-    fn new(reduced: f64, entry: f64, tolerance: f64) -> Self {
-        let reciprocal = 1.0 / entry;
-        let exact = reduced * reciprocal;
-        Self {
-            exact,
-            relaxed: exact + tolerance * reciprocal.abs(),
-        }
+        self.ties.largest_entry()
     }
 }

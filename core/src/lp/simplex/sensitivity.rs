@@ -68,16 +68,11 @@ impl Simplex {
             .collect()
     }
 
-    pub(in crate::lp) fn rate(&self, level: usize, shift: Shift) -> f64 {
+    fn rate(&self, level: usize, shift: Shift) -> f64 {
         match self.rests_on(shift.variable.index(), shift.end) {
             true => shift.step * self.dual_at(level, shift.variable),
             false => 0.0,
         }
-    }
-
-    /// Whether any penalised variable is basic.
-    pub(in crate::lp) fn bears_penalties(&self) -> bool {
-        self.basis.live[0] < self.data.cost_level()
     }
 
     fn rests_on(&self, j: usize, end: End) -> bool {
@@ -156,24 +151,21 @@ impl Simplex {
 
     /// How far the present basis stays feasible along a direction.
     fn room(&mut self, direction: &[Shift]) -> f64 {
-        let moves = || {
-            direction.iter().map(|s| {
-                (
-                    s.variable.index(),
-                    s.end,
-                    s.step / self.data.scale[s.variable.index()],
-                )
-            })
+        let scaled = |shift: &Shift| {
+            let j = shift.variable.index();
+            (j, shift.end, shift.step / self.data.scale[j])
         };
+        let moves: Vec<_> = direction.iter().map(scaled).collect();
         let mut rates = Vector::new(self.values.len());
         let mut work = core::mem::take(&mut self.column);
-        self.respond(moves(), &mut work, |j, rate| rates.add(j, rate));
+        self.respond(&moves, &mut work, &mut |j, rate| rates.add(j, rate));
         self.column = work;
-        moves().for_each(|(j, _, _)| rates.add(j, 0.0));
+        moves.iter().for_each(|&(j, _, _)| rates.add(j, 0.0));
         let mut room = f64::INFINITY;
         rates.for_each(|j, rate| {
             let bound_rate = |end| -> f64 {
-                moves()
+                moves
+                    .iter()
                     .filter(|m| (m.0, m.1) == (j, end))
                     .map(|m| m.2)
                     .sum()
@@ -200,11 +192,11 @@ impl Simplex {
     /// Reports how each variable moves, under this basis, when scaled bounds move.
     fn respond(
         &self,
-        moves: impl Iterator<Item = (usize, End, f64)>,
+        moves: &[(usize, End, f64)],
         work: &mut Vector,
-        mut report: impl FnMut(usize, f64),
+        report: &mut dyn FnMut(usize, f64),
     ) {
-        for (j, end, step) in moves {
+        for &(j, end, step) in moves {
             let rests = match self.basis.sides[j] {
                 Side::Fixed => end == End::Lower,
                 _ => self.rests_on(j, end),
@@ -223,29 +215,27 @@ impl Simplex {
     pub(in crate::lp) fn affine_values(&mut self, parameters: usize) -> Lines {
         let mut work = core::mem::take(&mut self.column);
         let mut lines = Lines::default();
-        let mut add = |moves: &mut dyn Iterator<Item = (usize, End, f64)>| {
-            self.respond(moves, &mut work, |j, rate| {
+        let mut add = |moves: &[(usize, End, f64)]| {
+            self.respond(moves, &mut work, &mut |j, rate| {
                 lines.push(j, rate * self.data.scale[j])
             });
             lines.close();
         };
-        for parameter in 0..parameters as u32 {
-            let links = self
-                .data
-                .links
-                .iter()
-                .filter(|(link, _)| link.parameter == parameter);
-            add(&mut links.map(|(link, _)| (link.variable.index(), link.end, link.factor)));
+        let mut moves = alloc::vec![Vec::new(); parameters];
+        let mut constants = Vec::with_capacity(2 * self.lower.len());
+        for j in 0..self.lower.len() {
+            constants.extend([
+                (j, End::Lower, self.lower[j]),
+                (j, End::Upper, self.upper[j]),
+            ]);
         }
-        let (mut lower, mut upper) = (self.lower.clone(), self.upper.clone());
         for &(link, bound) in &self.data.links {
-            match link.end {
-                End::Lower => lower[link.variable.index()] = bound,
-                End::Upper => upper[link.variable.index()] = bound,
-            }
+            let j = link.variable.index();
+            moves[link.parameter as usize].push((j, link.end, link.factor));
+            constants[2 * j + usize::from(link.end == End::Upper)].2 = bound;
         }
-        add(&mut (0..lower.len())
-            .flat_map(|j| [(j, End::Lower, lower[j]), (j, End::Upper, upper[j])]));
+        moves.iter().for_each(|moves| add(moves));
+        add(&constants);
         self.column = work;
         lines.transposed(self.values.len())
     }

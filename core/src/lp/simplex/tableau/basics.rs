@@ -1,0 +1,74 @@
+//! The basic variables' values, and which of them is to leave.
+
+use alloc::vec::Vec;
+
+use super::super::FEASIBLE;
+use super::strips::{PARTS, Peak, Strips, WIDTH};
+use crate::lp::sparse::Entry;
+
+/// All by position.
+#[derive(Default)]
+pub struct Basics {
+    pub variables: Vec<u32>,
+    pub values: Strips,
+    /// The bounds, eased by the tolerance.
+    pub least: Strips,
+    pub most: Strips,
+    /// An estimate of 1 over the length of its row.
+    pub steepness: Strips,
+}
+
+impl Basics {
+    pub fn copy_from(&mut self, other: &Self) {
+        self.variables.clone_from(&other.variables);
+        self.values.copy_from(&other.values);
+        self.least.copy_from(&other.least);
+        self.most.copy_from(&other.most);
+        self.steepness.copy_from(&other.steepness);
+    }
+
+    /// Of a row, with its own variable's entry, from the sum of its other entries' squares.
+    #[inline(always)]
+    pub fn length(squares: f64) -> f64 {
+        // In WebAssembly libm's root is a long routine, and this is one instruction.
+        wide::f64x2::splat(1.0 + squares).sqrt().to_array()[0]
+    }
+
+    #[inline(always)]
+    pub fn set_bounds(&mut self, position: usize, lower: f64, upper: f64) {
+        self.least[position] = lower - FEASIBLE;
+        self.most[position] = upper + FEASIBLE;
+    }
+
+    /// The steepest edge, by the estimates, among those outside their bounds.
+    #[inline(never)]
+    pub fn leaving(&self, merits: &mut Strips) -> Option<usize> {
+        let merits = merits.strips_mut();
+        let [values, least, most, steepness] =
+            [&self.values, &self.least, &self.most, &self.steepness]
+                .map(|all| &all.strips()[..merits.len()]);
+        let mut best = Peak::default();
+        for (strip, merits) in merits.iter_mut().enumerate() {
+            for part in 0..PARTS {
+                let value = values[strip][part];
+                let excess = (least[strip][part] - value).fast_max(value - most[strip][part]);
+                merits[part] = excess * steepness[strip][part];
+            }
+            best = best.max(Peak::of(merits, strip));
+        }
+        best.find(merits).map(|(strip, lane)| strip * WIDTH + lane)
+    }
+
+    /// Moves along a column, and lowers the estimates as Devex does.
+    #[inline(never)]
+    pub fn step(&mut self, column: &[Entry], step: f64, steepness: f64) {
+        let values = &mut self.values[..];
+        let estimates = &mut self.steepness[..values.len()];
+        for (position, rate) in column.iter().map(|entry| entry.get()) {
+            values[position] += rate * step;
+            // The bits of positive numbers compare without a branch.
+            let estimate = (steepness / rate.abs()).to_bits();
+            estimates[position] = f64::from_bits(estimates[position].to_bits().min(estimate));
+        }
+    }
+}

@@ -1,0 +1,76 @@
+//! Solves one point after another, each from the same basis, by the quickest means that will do.
+
+use alloc::vec::Vec;
+
+use super::problem::Problem;
+use super::simplex::{Simplex, Snapshot, Start, Tableau};
+use super::{Stop, solve_or_fall_back};
+
+/// How many numbers the starts may hold, over all that are kept at once.
+const STARTS_ROOM: usize = 1 << 22;
+
+/// What found an optimum. Each takes over when the one before gives up.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Means {
+    Tableau,
+    Simplex,
+    Microlp,
+}
+
+pub struct Warm {
+    pub simplex: Simplex,
+    /// The typical optimum, for the tableau; None if it is too large or unsound to be written out.
+    pub start: Option<Start>,
+    pub tableau: Tableau,
+    /// The same basis, for the simplex.
+    home: Snapshot,
+    /// Of the last optimum, by variable.
+    pub values: Vec<f64>,
+}
+
+impl Warm {
+    /// One of `count` that are kept at once.
+    pub fn new(count: usize, problem: &Problem, typical: &[f64]) -> Result<Self, Stop> {
+        let mut simplex = Simplex::new(problem);
+        let solved = simplex.solve(typical);
+        if solved == Err(Stop::Unbounded) {
+            return Err(Stop::Unbounded);
+        }
+        Ok(Self {
+            // Any basis that a solve stops at is dual feasible, which is all that home must be.
+            home: simplex.snapshot()?,
+            start: (solved.ok()).and_then(|()| Start::new(&mut simplex, STARTS_ROOM / count)),
+            simplex,
+            tableau: Tableau::default(),
+            values: Vec::new(),
+        })
+    }
+
+    pub fn solve(&mut self, problem: &Problem, point: &[f64]) -> Result<Means, Stop> {
+        let simplex = &mut self.simplex;
+        if (self.start.as_ref()).is_some_and(|start| self.tableau.solve(simplex, start, point)) {
+            simplex.values_into(&mut self.values);
+            return Ok(Means::Tableau);
+        }
+        simplex.restore(&self.home);
+        let fell_back = solve_or_fall_back(simplex, problem, point, &mut self.values)?;
+        Ok(if fell_back {
+            Means::Microlp
+        } else {
+            Means::Simplex
+        })
+    }
+
+    /// The simplex on the last optimum's basis, where that is known.
+    pub fn basis(&mut self, found_by: Means, point: &[f64]) -> Option<&mut Simplex> {
+        match found_by {
+            Means::Tableau => {
+                self.tableau.hand_over(&mut self.simplex);
+                self.simplex.solve(point).ok()?;
+            }
+            Means::Simplex => {}
+            Means::Microlp => return None,
+        }
+        Some(&mut self.simplex)
+    }
+}
