@@ -166,6 +166,12 @@ fn a_future_is_the_same_in_any_batch_portfolio_or_unit() {
     );
     let (batch, single) = (draw(&alone, 9, 100, 50), draw(&alone, 9, 123, 1));
     assert_eq!(batch.member(&alone, 23), single.member(&alone, 0));
+    // Enough that some are drawn again, at the edge of a layer or in the tail.
+    let many = draw(&alone, 9, 0, 700);
+    for member in 0..700 {
+        let single = draw(&alone, 9, member as u64, 1);
+        assert_eq!(many.member(&alone, member), single.member(&alone, 0));
+    }
     assert_ne!(draw(&alone, 10, 123, 1), single);
     let gallons = draw(&larger, 9, 123, 1);
     for year in 0..4 {

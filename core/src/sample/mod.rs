@@ -205,10 +205,7 @@ impl Drawn {
                     score: Some(score), ..
                 } => scores.fill(score),
                 _ => {
-                    let stream = Stream::new(seed, &self.name, year);
-                    for (member, score) in scores.iter_mut().enumerate() {
-                        *score = ziggurat.score(stream.bits(first.wrapping_add(member as u64)));
-                    }
+                    ziggurat.fill(Stream::new(seed, &self.name, year), first, scores);
                     for (score, last) in scores.iter_mut().zip(last.unwrap_or_default()) {
                         *score = carried * last + fresh * *score;
                     }

@@ -28,7 +28,12 @@ impl Stream {
 
     #[inline]
     pub fn bits(self, future: u64) -> u64 {
-        mix(self.0.wrapping_add(future.wrapping_mul(GOLDEN)))
+        mix(self.counter(future))
+    }
+
+    #[inline]
+    fn counter(self, future: u64) -> u64 {
+        self.0.wrapping_add(future.wrapping_mul(GOLDEN))
     }
 
     /// One of `0..count`.
@@ -64,14 +69,41 @@ impl Ziggurat {
         Self { widths }
     }
 
-    #[inline]
-    pub fn score(&self, bits: u64) -> f64 {
+    /// Fills `scores` from a stream's draws, from future `first` on.
+    #[inline(never)]
+    pub fn fill(&self, stream: Stream, first: u64, scores: &mut [f64]) {
+        let mut counter = stream.counter(first);
+        for scores in scores.chunks_mut(64) {
+            // The few draws at an edge are only noted, which keeps calls and branches out of the loop.
+            let mut edges = 0u64;
+            for score in scores.iter_mut() {
+                let inside;
+                (*score, inside) = self.first_try(mix(counter));
+                edges = edges << 1 | u64::from(!inside);
+                counter = counter.wrapping_add(GOLDEN);
+            }
+            while edges != 0 {
+                let back = edges.trailing_zeros() as usize + 1;
+                let bits = mix(counter.wrapping_sub(GOLDEN.wrapping_mul(back as u64)));
+                scores[scores.len() - back] = self.score(bits);
+                edges &= edges - 1;
+            }
+        }
+    }
+
+    /// A score, and whether it stands without more ado.
+    #[inline(always)]
+    fn first_try(&self, bits: u64) -> (f64, bool) {
         let layer = bits as usize % LAYERS;
         let score = (bits as i64 >> 11) as f64 * f64::EPSILON * self.widths[layer];
-        if score.abs() < self.widths[layer + 1] {
-            score
-        } else {
-            self.at_edge(bits, layer, score)
+        (score, score.abs() < self.widths[layer + 1])
+    }
+
+    #[inline]
+    pub fn score(&self, bits: u64) -> f64 {
+        match self.first_try(bits) {
+            (score, true) => score,
+            (score, false) => self.at_edge(bits, bits as usize % LAYERS, score),
         }
     }
 
