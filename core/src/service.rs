@@ -63,6 +63,7 @@ impl Loaded {
             Request::Plan { case, analysis } => {
                 Response::Plan(plan::analyse(brief(model, &case), analysis)?)
             }
+            Request::Explain(case) => Response::Plan(plan::explain(brief(model, &case))?),
             Request::Export(case) => Response::Mps(plan::export(brief(model, &case))?),
             Request::CountOn { reliability, terms } => {
                 Response::Counted(chance::count_on(model, &terms, reliability)?)

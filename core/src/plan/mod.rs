@@ -30,19 +30,12 @@ pub fn solve(brief: Brief) -> Result<Plan, Error> {
 pub fn analyse(brief: Brief, analysis: Analysis) -> Result<Plan, Error> {
     let mut solved = Solved::new(brief, encode_named(brief.checked()?))?;
     solved.cross_check();
-    let mut plan = solved.plan();
-    if analysis > Analysis::Flows && solved.has_basis {
-        if plan.failed() {
-            plan.causes = solved.causes()?;
-        } else {
-            solved.marginal_costs(&mut plan.years)?;
-            plan.binding = solved.binding(analysis == Analysis::Ranges)?;
-        }
-        if analysis == Analysis::Ranges {
-            plan.price_ranges = solved.price_ranges()?;
-        }
-    }
-    Ok(plan)
+    solved.analysed(analysis)
+}
+
+/// As [`solve`], with its margins or the causes of its failure.
+pub fn explain(brief: Brief) -> Result<Plan, Error> {
+    Solved::new(brief, encode_named(brief.checked()?))?.analysed(Analysis::Margins)
 }
 
 struct Solved<'a> {
@@ -100,6 +93,22 @@ impl<'a> Solved<'a> {
         if better && problem.violation(&[], &other) <= least / 16.0 {
             (self.values, self.has_basis) = (other, false);
         }
+    }
+
+    fn analysed(mut self, analysis: Analysis) -> Result<Plan, Error> {
+        let mut plan = self.plan();
+        if analysis > Analysis::Flows && self.has_basis {
+            if plan.failed() {
+                plan.causes = self.causes()?;
+            } else {
+                self.marginal_costs(&mut plan.years)?;
+                plan.binding = self.binding(analysis == Analysis::Ranges)?;
+            }
+            if analysis == Analysis::Ranges {
+                plan.price_ranges = self.price_ranges()?;
+            }
+        }
+        Ok(plan)
     }
 
     fn plan(&self) -> Plan {

@@ -69,6 +69,9 @@ pub enum Request {
     },
     /// What is done, year by year, in one future; `terms` as for `Run`. Answers `Plan`.
     Walk { future: Vec<f64>, terms: Vec<Terms> },
+    /// The plan of one of a run's futures, with its margins or the causes of its failure. Like the
+    /// run, it goes to microlp only as a fallback. Answers `Plan`.
+    Explain(Case),
 }
 
 /// One LP to solve.

@@ -1,7 +1,8 @@
 //! What a run looks like: its histograms, and the plans of a few telling futures.
 
 use acrefoot_core::chance::Reliability;
-use acrefoot_core::plan::{Analysis, Cause, Plan};
+use acrefoot_core::model::Scenario;
+use acrefoot_core::plan::{Cause, Plan};
 
 use super::histogram::{Bin, histogram};
 use super::plan;
@@ -104,7 +105,13 @@ pub fn worst(run: &Run, columns: &Columns) -> Result<Option<Example>> {
 pub fn explained(run: &Run, member: usize) -> Result<Plan> {
     let future = run.sample.future(run.session, member)?;
     match run.operation {
-        Operation::Foresight => plan::for_future(run.session, future, Analysis::Margins),
+        Operation::Foresight => {
+            let case = plan::case(
+                run.session,
+                Scenario::of_future(run.session.model(), future),
+            )?;
+            run.session.engine.with(|solver| solver.explain(case))
+        }
         Operation::Replan(rule) => {
             let mut walked = run.walk(future.clone())?;
             walked.causes = causes_on_the_day(run.session, rule, future, &walked)?;
@@ -132,9 +139,7 @@ fn causes_on_the_day(
     for done in &walked.years[..year] {
         case.state.carry_out(session.model(), done);
     }
-    let mut causes = engine
-        .with(|solver| solver.plan(case, Analysis::Margins))?
-        .causes;
+    let mut causes = engine.with(|solver| solver.explain(case))?.causes;
     // What binds only later belongs to the forecast, and not to what happened.
     causes.retain(|cause| cause.years.is_empty() || cause.years.contains(&year));
     Ok(causes)

@@ -71,6 +71,10 @@ impl Solver {
         ask!(self, Request::Plan { case, analysis } => Response::Plan)
     }
 
+    pub fn explain(&mut self, case: Case) -> Result<Plan> {
+        ask!(self, Request::Explain(case) => Response::Plan)
+    }
+
     pub fn export(&mut self, case: Case) -> Result<String> {
         ask!(self, Request::Export(case) => Response::Mps)
     }
