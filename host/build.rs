@@ -4,6 +4,8 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
 
+use sha2::{Digest, Sha256};
+
 const TARGET: &str = "wasm32-wasip2";
 
 fn main() {
@@ -11,7 +13,7 @@ fn main() {
     let out = PathBuf::from(env::var_os("OUT_DIR").expect("cargo sets it"));
     // Lints run nothing, so they need no component.
     if cfg!(clippy) {
-        return fs::write(out.join("solver.wasm"), []).expect("OUT_DIR is writable");
+        return embed(&[], &out);
     }
     // A package has no workspace round it, and carries a copy built by scripts/package.
     let packaged = package.join("solver.wasm");
@@ -22,7 +24,15 @@ fn main() {
         add_target();
         build(&package.join(".."), &out)
     };
-    fs::copy(component, out.join("solver.wasm")).expect("the component is copied to OUT_DIR");
+    embed(&fs::read(component).expect("the component is read"), &out);
+}
+
+/// With its digest, which would otherwise take a part of every run.
+fn embed(component: &[u8], out: &Path) {
+    fs::write(out.join("solver.wasm"), component).expect("OUT_DIR is writable");
+    let digest = Sha256::digest(component);
+    let digest: String = digest.iter().map(|byte| format!("{byte:02x}")).collect();
+    println!("cargo::rustc-env=SOLVER_SHA256={digest}");
 }
 
 /// `cargo install --git` reads no `rust-toolchain.toml`, so the target may well be missing.

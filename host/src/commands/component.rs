@@ -9,7 +9,7 @@ use crate::files;
 use crate::flags::Format;
 use crate::report::format::{self, count};
 use crate::report::page::Page;
-use crate::sandbox::{SOLVER_WASM, sha256};
+use crate::sandbox::{SOLVER_SHA256, SOLVER_WASM};
 
 const INTERFACE: &str = "acrefoot:solver/planner@1.0.0";
 
@@ -30,7 +30,7 @@ pub fn run(args: &Args) -> Result<String> {
         return Ok(format::json(&json!({
             "file": file,
             "bytes": bytes,
-            "sha256": sha256(SOLVER_WASM),
+            "sha256": SOLVER_SHA256,
             "interface": INTERFACE,
         })));
     }

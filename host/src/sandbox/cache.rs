@@ -7,16 +7,15 @@
 use std::env;
 use std::fs::{self, File, Metadata};
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::io::{self, Read, Write};
+use std::io::{self, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
-use sha2::{Digest, Sha256};
 use wasmtime::Engine;
 use wasmtime::component::Component;
 
 /// Each build of a plugin adds an entry, so the oldest are dropped.
 const MAX_ENTRIES: usize = 64;
-const SEAL_BYTES: usize = 32;
+const SEAL_BYTES: u64 = 4;
 
 /// The place of one component, as one engine compiles it.
 pub struct Entry {
@@ -42,15 +41,25 @@ impl Entry {
             return None;
         }
         let mut file = File::open(path).ok()?;
-        if !is_private(&file.metadata().ok()?) {
+        let metadata = file.metadata().ok()?;
+        let length = metadata.len().checked_sub(SEAL_BYTES)?;
+        let (whole, mut seal) = (self.seal((&file).take(length)).ok()?, [0; _]);
+        if !is_private(&metadata) || file.read_exact(&mut seal).is_err() || seal != whole {
             return None;
         }
-        let mut bytes = Vec::new();
-        file.read_to_end(&mut bytes).ok()?;
-        let (code, seal) = bytes.split_last_chunk::<SEAL_BYTES>()?;
-        if *seal != self.seal(code) {
-            return None;
+        // Mapping the code spares copying it, and most of it never runs. This path names the
+        // file that was checked, whatever has become of its folder since.
+        #[cfg(unix)]
+        {
+            let open = format!("/dev/fd/{}", std::os::fd::AsRawFd::as_raw_fd(&file));
+            // SAFETY: as below, and an entry is only ever replaced, never written again.
+            if let Ok(component) = unsafe { Component::deserialize_file(engine, open) } {
+                return Some(component);
+            }
         }
+        let mut code = Vec::new();
+        file.rewind().ok()?;
+        file.take(length).read_to_end(&mut code).ok()?;
         // SAFETY: these are the very bytes that `store` wrote for this component and engine.
         unsafe { Component::deserialize(engine, code) }.ok()
     }
@@ -71,15 +80,20 @@ impl Entry {
         }
         let mut file = tempfile::NamedTempFile::new_in(folder)?;
         file.write_all(code)?;
-        file.write_all(&self.seal(code))?;
+        file.write_all(&self.seal(code)?)?;
         file.persist(folder.join(&self.name))?;
         drop_oldest(folder)
     }
 
-    /// Covers the name too, so that one entry cannot stand in for another.
-    fn seal(&self, code: &[u8]) -> [u8; SEAL_BYTES] {
-        let hasher = Sha256::new().chain_update(&self.name).chain_update(code);
-        hasher.finalize().into()
+    /// Finds damage; privacy keeps out forgery. It covers the name too, so that one entry cannot
+    /// stand in for another.
+    fn seal(&self, mut code: impl Read) -> io::Result<[u8; SEAL_BYTES as usize]> {
+        let (mut checksum, mut buffer) = (crc32fast::Hasher::new(), [0; 1 << 15]);
+        checksum.update(self.name.as_bytes());
+        while let read @ 1.. = code.read(&mut buffer)? {
+            checksum.update(&buffer[..read]);
+        }
+        Ok(checksum.finalize().to_le_bytes())
     }
 }
 

@@ -12,7 +12,7 @@ pub use compile::Kind;
 pub use guest::{Answer, Questions, Sandbox, Stop, wit};
 pub use limits::Limits;
 pub use log::quote;
-pub use solver::{SOLVER_WASM, SolverComponent, SolverInstance};
+pub use solver::{SOLVER_SHA256, SOLVER_WASM, SolverComponent, SolverInstance};
 
 use sha2::{Digest, Sha256};
 

@@ -6,11 +6,12 @@ use wasmtime::component::{Component, Func, InstancePre};
 use wasmtime::{Config, Engine, Store, StoreContextMut};
 
 use super::wasi::{self, Console};
-use super::{address_space_is_limited, cache, sha256};
+use super::{address_space_is_limited, cache};
 use crate::error::{Error, Result};
 
 /// The component that `build.rs` built from the core.
 pub const SOLVER_WASM: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/solver.wasm"));
+pub const SOLVER_SHA256: &str = env!("SOLVER_SHA256");
 
 const INTERFACE: &str = "acrefoot:solver/messages@1.0.0";
 const MAX_STDERR: usize = 4096;
@@ -92,7 +93,7 @@ fn prepare(layout: Layout) -> wasmtime::Result<InstancePre<Stderr>> {
         config.memory_reservation_for_growth(16 << 20);
     }
     let engine = Engine::new(&config)?;
-    let entry = cache::Entry::new(&engine, &sha256(SOLVER_WASM));
+    let entry = cache::Entry::new(&engine, SOLVER_SHA256);
     let component = match entry.load(&engine) {
         Some(component) => component,
         None => Component::from_binary(&engine, SOLVER_WASM).inspect(|new| entry.store(new))?,
