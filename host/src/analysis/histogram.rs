@@ -55,16 +55,29 @@ pub fn histogram(
 }
 
 fn ends(values: &[f64]) -> [f64; 2] {
-    let (mut least, mut most) = (f64::INFINITY, f64::NEG_INFINITY);
-    for &value in values {
-        if value < least {
-            least = value;
-        }
-        if value > most {
-            most = value;
-        }
+    // Several at once, so that no comparison waits for the last.
+    let (mut least, mut most) = ([f64::INFINITY; 8], [f64::NEG_INFINITY; 8]);
+    let mut widen = |lane: usize, value: f64| {
+        least[lane] = if value < least[lane] {
+            value
+        } else {
+            least[lane]
+        };
+        most[lane] = if value > most[lane] {
+            value
+        } else {
+            most[lane]
+        };
+    };
+    let (eights, rest) = values.as_chunks::<8>();
+    for eight in eights {
+        (0..8).for_each(|lane| widen(lane, eight[lane]));
     }
-    [least, most]
+    rest.iter().for_each(|&value| widen(0, value));
+    [
+        least.into_iter().fold(f64::INFINITY, f64::min),
+        most.into_iter().fold(f64::NEG_INFINITY, f64::max),
+    ]
 }
 
 fn empty_bins(least: f64, most: f64, wanted: usize) -> Vec<Bin> {

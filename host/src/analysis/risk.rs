@@ -53,7 +53,7 @@ impl Risk {
         let samples = columns.flags.len();
         let counts = Counts::of(&columns.flags);
         let rate = |count: usize| count as f64 / samples as f64;
-        let overall = Costs::of(run, columns, None)?;
+        let (overall, when_met) = Costs::of(run, columns, counts.failed > 0)?;
         let held = match run.operation {
             Operation::Fixed(level) => {
                 Some(plan::at_reliability(run.session, level, Analysis::Margins)?)
@@ -72,10 +72,7 @@ impl Risk {
             },
             planned_cut_rate: rate(counts.cut),
             forecast_unmet_rate: rate(counts.forecast_unmet),
-            when_met: match counts.failed {
-                0 => overall,
-                _ => Costs::of(run, columns, Some(&columns.flags))?,
-            },
+            when_met,
             overall: overall.ok_or_else(|| Error::Internal("no costs to summarise".into()))?,
             held,
         })
@@ -93,16 +90,27 @@ impl Risk {
 }
 
 impl Costs {
-    fn of(run: &Run, columns: &Columns, flags: Option<&[u8]>) -> Result<Option<Self>> {
-        // A column to a thread first, since part of the work on each cannot be shared.
-        let spread = |values| Spread::among(Population { values, flags }, run.threads.div_ceil(2));
-        let both = [&columns.total_cost[..], &columns.first_year_cost[..]];
-        let spreads = threads::map(run.threads, both.into_iter(), spread)?;
-        let spreads = spreads[0].zip(spreads[1]);
-        Ok(spreads.map(|(total, first_year)| Self {
-            average_annual: total.divided_by(run.session.model().years as f64),
-            first_year,
-        }))
+    /// Over all the futures, and over those met.
+    fn of(run: &Run, columns: &Columns, any_failed: bool) -> Result<(Option<Self>, Option<Self>)> {
+        let mut populations = Vec::new();
+        for flags in [None]
+            .into_iter()
+            .chain(any_failed.then_some(Some(&columns.flags[..])))
+        {
+            let both = [&columns.total_cost, &columns.first_year_cost];
+            populations.extend(both.map(|values| Population { values, flags }));
+        }
+        // A population to a thread first, since part of the work on each cannot be shared.
+        let each = run.threads.div_ceil(populations.len());
+        let spread = |population| Spread::among(population, each);
+        let spreads = threads::map(run.threads, populations.into_iter(), spread)?;
+        let costs = |both: &[Option<Spread>]| {
+            Some(Self {
+                average_annual: both[0]?.divided_by(run.session.model().years as f64),
+                first_year: both[1]?,
+            })
+        };
+        Ok((costs(&spreads), costs(&spreads[spreads.len() - 2..])))
     }
 }
 

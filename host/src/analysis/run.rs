@@ -9,13 +9,16 @@ use acrefoot_core::plan::Plan;
 use acrefoot_core::wire::Batch;
 
 use super::sample::Sample;
-use crate::engine::{Progress, Solver, threads};
+use crate::engine::{Progress, Solver, pages, threads};
 use crate::error::{Error, Result};
 use crate::session::Session;
 
 /// How many futures, from the first, are kept in detail. More would not change a histogram.
 pub const HEAD: usize = 20_000;
-const LARGEST_BATCH: usize = 8192;
+/// A batch's futures times their [`effort`].
+const BATCH_EFFORT: usize = 8192;
+/// Its columns then stay in the processor's cache.
+const LARGEST_BATCH: usize = 2048;
 
 /// How each future is operated through.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -83,9 +86,9 @@ pub struct Columns {
 impl Columns {
     pub fn with_capacity(futures: usize) -> Self {
         Self {
-            flags: Vec::with_capacity(futures),
-            total_cost: Vec::with_capacity(futures),
-            first_year_cost: Vec::with_capacity(futures),
+            flags: pages::with_capacity(futures),
+            total_cost: pages::with_capacity(futures),
+            first_year_cost: pages::with_capacity(futures),
             ..Self::default()
         }
     }
@@ -115,7 +118,9 @@ impl Columns {
             (&mut self.storage, &batch.storage, kept(Detail::Storage)),
         ] {
             if kept > 0 {
-                columns.resize(values.len() / count, Vec::new());
+                // Growing them would touch twice the memory.
+                let room = self.flags.capacity().min(HEAD);
+                columns.resize_with(values.len() / count, || Vec::with_capacity(room));
                 for (column, values) in columns.iter_mut().zip(values.chunks(count)) {
                     column.extend_from_slice(&values[..kept]);
                 }
@@ -231,7 +236,7 @@ impl Run<'_> {
         };
         let asks_plugins = self.session.plugins.vary() || self.operation == Operation::Plugin;
         let largest = if asks_plugins { 256 } else { LARGEST_BATCH };
-        (LARGEST_BATCH / size)
+        (BATCH_EFFORT / size)
             .min(largest)
             .min(self.sample.count.div_ceil(48))
             .max(4)

@@ -3,6 +3,8 @@
 //! A small sorted sample brackets each percentile. One pass then counts the values below each
 //! bracket and gathers the few inside it, among which the answer is selected.
 
+use std::ops::Range;
+
 use acrefoot_core::operate::flag;
 
 use super::run::batches;
@@ -12,7 +14,9 @@ use crate::error::Result;
 const SHARES: [f64; 3] = [0.05, 0.5, 0.95];
 /// Sums are taken over blocks of this length, so that their rounding is the same on any threads.
 const BLOCK: usize = 1 << 15;
-const PILOT: usize = 1 << 13;
+/// So many values are worked on at once, on the stack.
+const CHUNK: usize = 256;
+const LARGEST_PILOT: usize = 1 << 13;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Spread {
@@ -65,8 +69,25 @@ impl Population<'_> {
             .is_none_or(|flags| flags[member] & flag::FAILED == 0)
     }
 
+    /// The values of up to [`CHUNK`] members, less those left out.
+    fn part<'a>(&'a self, members: Range<usize>, room: &'a mut [f64; CHUNK]) -> &'a [f64] {
+        let values = &self.values[members.clone()];
+        let Some(flags) = self.flags else {
+            return values;
+        };
+        // Without a branch, since failures fall at random.
+        let mut count = 0;
+        for (&value, flags) in values.iter().zip(&flags[members]) {
+            room[count % CHUNK] = value;
+            count += usize::from(flags & flag::FAILED == 0);
+        }
+        &room[..count]
+    }
+
     fn brackets(&self) -> [Bracket; 3] {
-        let members = (0..self.values.len()).step_by(self.values.len() / PILOT + 1);
+        // Sorting the pilot should take less than selecting from what it leaves.
+        let stride = (self.values.len() / LARGEST_PILOT + 1).max(self.values.len().isqrt() / 8);
+        let members = (0..self.values.len()).step_by(stride);
         let mut pilot: Vec<f64> = members
             .filter(|&member| self.holds(member))
             .map(|member| self.values[member])
@@ -97,29 +118,25 @@ impl Bracket {
     };
 
     /// Values at the ends are only counted, since most futures may share one cost.
-    fn split(self, values: &[f64]) -> Split {
-        let mut split = Split::default();
-        let mut within = [0.0; 256];
-        for chunk in values.chunks(within.len()) {
-            // No branch, which values on both sides of the bracket would keep mispredicting.
-            let (mut below, mut through) = (0, 0);
-            for &value in chunk {
-                within[(through - below) % within.len()] = value;
-                below += usize::from(value < self.low);
-                through += usize::from(value <= self.high);
-            }
-            split.below_low += below;
-            split.through_low += below;
-            split.through_high += through;
-            for &value in &within[..through - below] {
-                if value == self.low {
-                    split.through_low += 1;
-                } else if value < self.high {
-                    split.inside.push(value);
-                }
-            }
+    fn split(self, chunk: &[f64], split: &mut Split) {
+        // No branch, which values on both sides of the bracket would keep mispredicting.
+        let (mut within, mut below, mut through) = ([0.0; CHUNK], 0, 0);
+        for &value in chunk {
+            within[(through - below) % CHUNK] = value;
+            below += usize::from(value < self.low);
+            through += usize::from(value <= self.high);
         }
-        split
+        let (mut at_low, mut inside) = (0, 0);
+        for place in 0..through - below {
+            let value = within[place % CHUNK];
+            within[inside % CHUNK] = value;
+            at_low += usize::from(value == self.low);
+            inside += usize::from(self.low < value) & usize::from(value < self.high);
+        }
+        split.below_low += below;
+        split.through_low += below + at_low;
+        split.through_high += through;
+        split.inside.extend_from_slice(&within[..inside]);
     }
 }
 
@@ -164,11 +181,17 @@ impl Tally {
             threads,
             batches(population.values.len(), BLOCK),
             |members| {
-                let all = &population.values[members.clone()];
-                let met = population.flags.map(|flags| met(all, &flags[members]));
-                let values = met.as_deref().unwrap_or(all);
-                let splits = brackets.map(|bracket| bracket.split(values));
-                Ok((values.len(), values.iter().sum::<f64>(), splits))
+                let (mut count, mut sum, mut splits) = (0, 0.0, <[Split; 3]>::default());
+                let mut room = [0.0; CHUNK];
+                for first in members.clone().step_by(CHUNK) {
+                    let values = population.part(first..members.end.min(first + CHUNK), &mut room);
+                    count += values.len();
+                    sum = values.iter().fold(sum, |sum, value| sum + value);
+                    for (bracket, split) in brackets.iter().zip(&mut splits) {
+                        bracket.split(values, split);
+                    }
+                }
+                Ok((count, sum, splits))
             },
             |(count, sum, splits)| {
                 tally.count += count;
@@ -202,18 +225,6 @@ impl Tally {
     }
 }
 
-/// Without a branch, since failures fall at random.
-fn met(values: &[f64], flags: &[u8]) -> Vec<f64> {
-    let mut met = vec![0.0; values.len()];
-    let mut count = 0;
-    for (&value, flags) in values.iter().zip(flags) {
-        met[count] = value;
-        count += usize::from(flags & flag::FAILED == 0);
-    }
-    met.truncate(count);
-    met
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -236,7 +247,7 @@ mod tests {
             &|i| i as f64,
             &|_| 7.0,
             // At 70,000 values the pilot sees only the zeros.
-            &|i| (i % 9) as f64,
+            &|i| (i % 33) as f64,
         ];
         for count in [1, 2, 3, 30, 1000, 70_000] {
             for shape in shapes {

@@ -1,10 +1,11 @@
 //! The line to the solver, in the component or native, on one thread or many.
 
+pub mod pages;
 mod progress;
 mod solver;
 pub mod threads;
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 pub use progress::Progress;
 pub use solver::Solver;
@@ -37,7 +38,7 @@ impl Engine {
 
     /// Lends a solver. One that failed is not kept, since a trap leaves an instance unusable.
     pub fn with<T>(&self, work: impl FnOnce(&mut Solver) -> Result<T>) -> Result<T> {
-        let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
+        let idle = || threads::lock(&self.idle);
         let kept = idle().pop();
         let mut solver = match kept {
             Some(solver) => solver,

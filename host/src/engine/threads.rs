@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::error::{Error, Result};
 
@@ -17,21 +17,30 @@ pub fn in_order<Job, Answer: Send>(
     let threads = threads.min(jobs.len());
     let jobs = Mutex::new(jobs.enumerate());
     let stopped = AtomicBool::new(false);
+    let waiting = Mutex::new(BTreeMap::new());
     let merger = Mutex::new(Merger {
         merge,
         next: 0,
-        early: BTreeMap::new(),
         error: None,
     });
     let take_jobs = || {
         while !stopped.load(Ordering::Relaxed) {
-            let job = jobs.lock().unwrap_or_else(PoisonError::into_inner).next();
+            let job = lock(&jobs).next();
             let Some((place, job)) = job else { break };
             let answer = work(job);
-            let failed = answer.is_err();
-            let mut merger = merger.lock().unwrap_or_else(PoisonError::into_inner);
-            merger.accept(place, answer);
-            stopped.fetch_or(failed || merger.error.is_some(), Ordering::Relaxed);
+            stopped.fetch_or(answer.is_err(), Ordering::Relaxed);
+            lock(&waiting).insert(place, answer);
+            // A thread leaves its answer to one that is merging, unless the merge has fallen behind.
+            let behind = lock(&waiting).len() > BACKLOG * threads;
+            let turn = if behind {
+                Some(lock(&merger))
+            } else {
+                merger.try_lock().ok()
+            };
+            if let Some(mut merger) = turn {
+                merger.catch_up(&waiting);
+                stopped.fetch_or(merger.error.is_some(), Ordering::Relaxed);
+            }
         }
     };
     std::thread::scope(|scope| {
@@ -43,9 +52,17 @@ pub fn in_order<Job, Answer: Send>(
         }
         take_jobs();
     });
-    let merger = merger.into_inner().unwrap_or_else(PoisonError::into_inner);
-    merger.error.map_or(Ok(()), Err)
+    let mut merger = lock(&merger);
+    merger.catch_up(&waiting);
+    merger.error.take().map_or(Ok(()), Err)
 }
+
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// How many answers a thread may have waiting.
+const BACKLOG: usize = 4;
 
 /// As much as the main thread has, so that what runs there runs on any.
 const STACK: usize = 8 << 20;
@@ -64,20 +81,21 @@ pub fn map<Job, Answer: Send>(
     Ok(answers)
 }
 
-struct Merger<Answer, Merge> {
+struct Merger<Merge> {
     merge: Merge,
     next: usize,
-    /// Answers that came before their turn.
-    early: BTreeMap<usize, Result<Answer>>,
     error: Option<Error>,
 }
 
-impl<Answer, Merge: FnMut(Answer) -> Result<()>> Merger<Answer, Merge> {
-    fn accept(&mut self, place: usize, answer: Result<Answer>) {
-        self.early.insert(place, answer);
-        while self.error.is_none()
-            && let Some(answer) = self.early.remove(&self.next)
-        {
+impl<Merge> Merger<Merge> {
+    /// Merges the answers whose turn has come.
+    fn catch_up<Answer>(&mut self, waiting: &Mutex<BTreeMap<usize, Result<Answer>>>)
+    where
+        Merge: FnMut(Answer) -> Result<()>,
+    {
+        while self.error.is_none() {
+            let answer = lock(waiting).remove(&self.next);
+            let Some(answer) = answer else { break };
             self.error = answer.and_then(&mut self.merge).err();
             self.next += 1;
         }
@@ -97,5 +115,25 @@ mod tests {
             _ => Err(Error::Internal(job.to_string())),
         });
         assert_eq!(failing.unwrap_err().to_string(), "100");
+    }
+
+    #[test]
+    fn work_waits_for_a_merge_that_falls_behind() {
+        use std::sync::atomic::AtomicUsize;
+        let (done, mut merged, mut most_ahead) = (AtomicUsize::new(0), 0, 0);
+        let work = |_| Ok(done.fetch_add(1, Ordering::Relaxed));
+        // The first answer is merged only once the other threads have had time for every job.
+        let merge = |_| {
+            if merged == 0 {
+                let before = done.load(Ordering::Relaxed);
+                std::thread::sleep(std::time::Duration::from_millis(50));
+                most_ahead = done.load(Ordering::Relaxed) - before;
+            }
+            merged += 1;
+            Ok(())
+        };
+        in_order(3, 0..100_000, work, merge).unwrap();
+        assert_eq!(merged, 100_000);
+        assert!(most_ahead <= (BACKLOG + 1) * 3, "{most_ahead}");
     }
 }
