@@ -4,8 +4,9 @@
     pip install -r tests/highs/requirements.txt
     python bench/run.py [ROW ...]
 
-Each time is the median of five runs with the compiled component cached; a run of over ten
-seconds is not repeated. The things that a row compares take turns. Exits 1 if a target is missed.
+Each time is a median with the compiled component cached: of five runs, or of up to 41 if they
+take under ten seconds together. A run of over ten seconds is not repeated. The things that a row
+compares take turns. Exits 1 if a target is missed.
 """
 
 from __future__ import annotations
@@ -90,6 +91,7 @@ class Bench:
         self.castaic = Load("Castaic ×1.05", CASTAIC, 1.05, 1_000_000 // self.shrink)
         self.stressed = Load("Castaic ×1.1", CASTAIC, 1.1, 1_000_000 // self.shrink)
         self.regional = Load("regional-30y", REGIONAL, 1.0, 2_000 // self.shrink)
+        self.failing = Load("regional-30y ×1.1", REGIONAL, 1.1, 2_000 // self.shrink)
 
     def process(self, arguments: list[object], copies: int = 1) -> Timer:
         command = [self.binary, *map(str, arguments)]
@@ -105,8 +107,10 @@ class Bench:
         return seconds
 
     def medians(self, *timers: Timer) -> list[float]:
-        rounds = [[timer() for timer in timers]]
-        while len(rounds) < 5 and max(rounds[0]) < 10 and not self.quick:
+        start, rounds = time.perf_counter(), [[timer() for timer in timers]]
+        while max(rounds[0]) < 10 and not self.quick:
+            if len(rounds) >= (5 if time.perf_counter() - start > 10 else 41):
+                break
             rounds.append([timer() for timer in timers])
         return [statistics.median(times) for times in zip(*rounds)]
 
@@ -122,7 +126,7 @@ class Bench:
         yield self.timed("`plan`, Castaic", ["plan", CASTAIC], 0.1)
         yield self.timed("`risk`, Castaic, 1,000 futures", self.castaic.risk(futures=1000), 1)
 
-    def against_highs(self, load: Load, at_least: float) -> Line:
+    def against_highs(self, load: Load, at_least: float | None = None) -> Line:
         path, count = self.scratch / "members.csv", min(load.futures, 20_000 // self.shrink)
         self.process(load.risk("--members", path, futures=count))()
         with path.open(encoding="utf-8-sig") as file:
@@ -138,6 +142,7 @@ class Bench:
 
     def highs_regional(self) -> Iterator[Line]:
         yield self.against_highs(self.regional, 3)
+        yield self.against_highs(self.failing)
 
     def native(self) -> Iterator[Line]:
         for load in (self.castaic, self.regional):
