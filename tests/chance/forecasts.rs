@@ -140,3 +140,34 @@ fn a_forecast_sees_no_later_year_and_changes_no_earlier_one() {
         }
     }
 }
+
+#[test]
+fn a_volume_that_equals_the_dry_threshold_on_paper_is_not_dry() {
+    let below = |quantity, threshold| {
+        let mut model = supplied(2, vec![quantity]);
+        model.dry_years = DryYears::When {
+            allocation: 0,
+            below: constant(threshold),
+        };
+        model
+    };
+    for mean in (1..60).map(|step| 10_000.0 + 137.0 * f64::from(step)) {
+        for quantity in [
+            moments("lognormal", mean, 0.8 * mean, 0.0, NO_LIMIT),
+            moments("gamma", mean, 0.4 * mean, 0.0, NO_LIMIT),
+            moments("beta", mean, 0.3 * mean, 0.0, 47_000.0),
+            triangular(0.0, mean - 1000.0, 2.0 * mean + 1000.0),
+        ] {
+            let next_year =
+                |threshold| forecast(&below(quantity.clone(), threshold), None, 0, 0.0).dryness[1];
+            assert_eq!(next_year(mean), Dryness::Normal, "{quantity:?}");
+            assert_eq!(next_year(mean + 0.001), Dryness::Dry, "{quantity:?}");
+        }
+    }
+    // A record's 35% of a contract for 45,000 is 15,750, and is computed as less.
+    let recorded = 0.35 * 45_000.0;
+    let model = below(record(&[recorded, 30_000.0], None), 15_750.0);
+    assert_eq!(model.dryness(0, |_| recorded), Dryness::Normal);
+    let counted = forecast(&model, Some(Method::Annual), 0, 0.0);
+    assert_eq!(counted.dryness[1], Dryness::Normal);
+}

@@ -49,7 +49,7 @@ class Portfolio:
     def is_dry(self, future: Future, year: int) -> bool:
         rule = self.file.get("dry_years", {})
         if "when" in rule:
-            return future[rule["when"]][year] < at(rule, "below", year)
+            return future[rule["when"]][year] < at(rule, "below", year) * (1 - 1e-12)
         return self.file["start"] + year in rule.get("years", [])
 
     def demand(self, future: Future, year: int) -> float:

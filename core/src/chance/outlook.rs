@@ -48,7 +48,7 @@ impl<'a> Outlook<'a> {
         if let DryYears::When { allocation, below } = &model.dry_years
             && let Some(piece) = self.weighted(1 + allocation, year, 1.0)
         {
-            return match piece.below(below.at(year)) {
+            return match piece.below(DryYears::threshold(below, year)) {
                 chance if chance < NEGLIGIBLE => Dryness::Normal,
                 chance if chance > 1.0 - NEGLIGIBLE => Dryness::Dry,
                 _ => Dryness::Either,

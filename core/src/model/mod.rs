@@ -155,6 +155,15 @@ pub enum DryYears {
     When { allocation: usize, below: Series },
 }
 
+impl DryYears {
+    /// Just under `below`. A mean or a scaled record that equals it on paper may be computed a few
+    /// last digits short, which must not make the year dry.
+    #[inline]
+    pub(crate) fn threshold(below: &Series, year: usize) -> f64 {
+        below.at(year) * (1.0 - 1e-12)
+    }
+}
+
 impl Model {
     /// How many quantities there are: demand (number 0), then each allocation.
     pub fn quantity_count(&self) -> usize {

@@ -57,7 +57,9 @@ impl Model {
     pub fn dryness(&self, year: usize, volume: impl FnOnce(usize) -> f64) -> Dryness {
         let dry = match &self.dry_years {
             DryYears::Listed(years) => years.contains(&year),
-            DryYears::When { allocation, below } => volume(1 + allocation) < below.at(year),
+            DryYears::When { allocation, below } => {
+                volume(1 + allocation) < DryYears::threshold(below, year)
+            }
         };
         if dry { Dryness::Dry } else { Dryness::Normal }
     }
