@@ -1,7 +1,8 @@
 //! Linear programs, and their fast re-solution. Knows nothing of water.
 //!
 //! A [`Problem`] has ranked objectives, and bounds that are affine in a list of parameters.
-//! [`Simplex`] solves it for one set of parameters, and [`Resolver`] for many.
+//! [`Simplex`] solves it for one set of parameters, and [`Resolver`] for many: from cached
+//! bases, or else with a [`Tableau`].
 
 mod cache;
 mod eliminate;

@@ -16,7 +16,7 @@ use crate::model::{Futures, Model, Scenario, State, Terms};
 use crate::operate::{Detail, Operate, Outcomes, Solver};
 use crate::plan::{Analysis, Plan};
 
-/// Postcard cannot evolve a schema, so any change to a message takes a new version.
+/// Postcard cannot evolve a schema, so any change but a new last variant takes a new version.
 pub const VERSION: u8 = 1;
 
 /// Wherever a request carries `terms`, they lie over the model's own.

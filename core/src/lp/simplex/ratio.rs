@@ -156,22 +156,24 @@ impl RatioTest {
             .keys
             .iter()
             .filter(|&&key| only_last_resorts || !last_resort(key));
-        let places = open.map(|key| (key & PLACE) as usize);
-        self.ties
-            .start(places.map(|place| (place, self.row[place].value)));
+        let ties = &mut self.ties;
+        ties.clear(if only_last_resorts { 0 } else { basis.live[0] });
+        for place in open.map(|key| (key & PLACE) as usize) {
+            ties.push(place, self.row[place].value);
+        }
         let variable = |place: usize| self.row[place].index as usize;
-        let mut level = if only_last_resorts { 0 } else { basis.live[0] };
-        while !self.ties.is_settled() && level < data.levels.len() {
+        while !ties.is_settled() && ties.level < data.levels.len() {
+            let level = ties.level;
             if level > data.cost_level() && !basis.has_ties {
                 return None;
             }
             let bears = |place| data.first_level[variable(place)] as usize <= level;
-            if !basis.reduced[level].is_empty() || self.ties.places().any(bears) {
+            if !basis.reduced[level].is_empty() || ties.tied().any(bears) {
                 let reduced = |place| basis.reduced(data, level, variable(place));
-                self.ties.narrow(reduced, basis.tolerances[level]);
+                ties.narrow(reduced, basis.tolerances[level]);
             }
-            level += 1;
+            ties.level += 1;
         }
-        self.ties.largest_entry()
+        ties.take().map(|(place, _)| place)
     }
 }

@@ -24,9 +24,8 @@ pub struct RatioTest {
     /// In the order of the row's strips: 1 over each ratio, and each strip's largest.
     inverses: Strips,
     peaks: Vec<Peak>,
-    /// The slots that are being compared, each with its entry.
-    pending: Vec<(usize, f64)>,
-    ties: Ties,
+    /// The slots that are being compared.
+    pending: Ties,
     /// The slots that must go to their other bound before the pivot, each with its move.
     pub flips: Vec<(usize, f64)>,
 }
@@ -49,9 +48,9 @@ impl RatioTest {
     ) -> Option<(usize, f64)> {
         let row = pivots.row(pivots.list.len());
         let (mut next, mut left) = (self.rank(row, nonbasics), excess);
-        let mut first_level = nonbasics.cost_level();
+        let mut has_barred = false;
         self.flips.clear();
-        self.pending.clear();
+        self.pending.clear(nonbasics.cost_level());
         // The least inverse that may tie with a pending one's.
         let mut near = 0.0;
         loop {
@@ -61,16 +60,14 @@ impl RatioTest {
                 }
                 (next, near) = self.take(near, row, nonbasics);
             }
-            if self.pending.is_empty() && core::mem::take(&mut first_level) > 0 {
+            if self.pending.is_empty() && !core::mem::replace(&mut has_barred, true) {
                 nonbasics.take_up_penalties(start);
                 self.add_barred(row, nonbasics);
             }
-            let place = match self.pending.len() {
-                0 => return None,
-                1 => 0,
-                _ => self.least_of_ties(pivots, nonbasics, first_level)?,
-            };
-            let (slot, entry) = self.pending.swap_remove(place);
+            if !self.pending.is_settled() {
+                self.settle(pivots, nonbasics);
+            }
+            let (slot, entry) = self.pending.take()?;
             let j = nonbasics.variables[slot] as usize;
             left -= (upper[j] - lower[j]) * entry.abs();
             if left <= FEASIBLE {
@@ -112,7 +109,7 @@ impl RatioTest {
                     let inverse = core::mem::take(&mut inverses[lane / 4].as_mut_array()[lane % 4]);
                     let (slot, entry) = row.entry(place, lane);
                     if entry * nonbasics.ways[slot] > LEAST_PIVOT {
-                        self.pending.push((slot, entry));
+                        self.pending.push(slot, entry);
                         last = if inverse < last { inverse } else { last };
                     }
                 });
@@ -126,6 +123,7 @@ impl RatioTest {
 
     #[inline(never)]
     fn add_barred(&mut self, row: Row, nonbasics: &Nonbasics) {
+        self.pending.clear(0);
         for (place, (number, entries)) in row.iter().enumerate() {
             let (ways, bars) = (
                 &nonbasics.ways.strips()[number],
@@ -136,36 +134,27 @@ impl RatioTest {
                 helps & bars[part].simd_ne(Part::ZERO)
             });
             each_bit(0, candidates, |lane| {
-                self.pending.push(row.entry(place, lane))
+                let (slot, entry) = row.entry(place, lane);
+                self.pending.push(slot, entry);
             });
         }
     }
 
-    /// The place of the pending candidate that comes first, by the levels from one on.
+    /// Compares the pending candidates until one comes first, or the levels run out.
     #[inline(never)]
-    fn least_of_ties(
-        &mut self,
-        pivots: &Pivots,
-        nonbasics: &mut Nonbasics,
-        first_level: usize,
-    ) -> Option<usize> {
-        self.ties
-            .start(self.pending.iter().map(|&(_, entry)| entry).enumerate());
-        for level in first_level..nonbasics.levels.len() {
-            if self.ties.is_settled() {
-                break;
-            }
-            if level > nonbasics.cost_level() {
+    fn settle(&mut self, pivots: &Pivots, nonbasics: &mut Nonbasics) {
+        let ties = &mut self.pending;
+        while !ties.is_settled() && ties.level < nonbasics.levels.len() {
+            if ties.level > nonbasics.cost_level() {
                 nonbasics.update_preference(pivots);
             }
-            let level = &nonbasics.levels[level];
-            let reduced = |place: usize| level.at(self.pending[place].0);
+            let level = &nonbasics.levels[ties.level];
             // Most penalties are borne by few variables, and are quicker passed over than compared.
-            if level.changed || self.ties.places().any(|place| reduced(place) != 0.0) {
-                self.ties.narrow(reduced, level.tolerance);
+            if level.changed || ties.tied().any(|slot| level.reduced[slot] != 0.0) {
+                ties.narrow(|slot| level.at(slot), level.tolerance);
             }
+            ties.level += 1;
         }
-        self.ties.largest_entry()
     }
 }
 
