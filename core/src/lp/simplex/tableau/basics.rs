@@ -59,6 +59,13 @@ impl Basics {
         best.find(merits).map(|(strip, lane)| strip * WIDTH + lane)
     }
 
+    /// Whatever the estimates have come to. A value that is not a number is not within them.
+    pub fn are_within_bounds(&self) -> bool {
+        let bounds = self.least.parts().iter().zip(self.most.parts());
+        let mut parts = self.values.parts().iter().zip(bounds);
+        parts.all(|(values, (&least, &most))| (values.simd_ge(least) & values.simd_le(most)).all())
+    }
+
     /// Moves along a column, and lowers the estimates as Devex does.
     #[inline(never)]
     pub fn step(&mut self, column: &[Entry], step: f64, steepness: f64) {

@@ -70,16 +70,17 @@ impl Tableau {
                 Place::Fixed => return false,
             }
         }
-        let first = start.nonbasics.levels[level].reduced.parts();
-        for (residuals, &first) in self.residuals.parts_mut().iter_mut().zip(first) {
-            *residuals -= first;
-        }
+        let tolerance = Part::splat(*tolerance);
+        let small = |residual: Part, allowed: Part| residual.abs().simd_le(allowed).all();
         if level < start.penalties.len() {
             add_entries(&mut self.residuals, start.penalties.line(level), -1.0);
+            return (self.residuals.parts().iter()).all(|&residual| small(residual, tolerance));
         }
         // A prohibitive price has rounding of its own, which blurs no other.
-        let allowed = |reduced: Part| Part::splat(*tolerance) + reduced.abs() * Part::splat(1e-14);
-        let mut parts = self.residuals.parts().iter().zip(reduced.parts());
-        parts.all(|(residual, &reduced)| residual.abs().simd_le(allowed(reduced)).all())
+        let first = start.nonbasics.levels[level].reduced.parts();
+        let mut parts = self.residuals.parts().iter().zip(first);
+        parts.all(|(&ours, &first)| {
+            small(ours - first, tolerance + first.abs() * Part::splat(1e-14))
+        })
     }
 }

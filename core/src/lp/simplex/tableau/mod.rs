@@ -61,7 +61,7 @@ impl Tableau {
         for (&j, &value) in self.basics.variables.iter().zip(self.basics.values.iter()) {
             simplex.values[j as usize] = value;
         }
-        simplex.rows_hold() && self.is_optimal(start)
+        self.basics.are_within_bounds() && simplex.rows_hold() && self.is_optimal(start)
     }
 
     /// Puts `simplex` on the basis that the last solve found, for its next solve to start from.

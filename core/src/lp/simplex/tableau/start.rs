@@ -43,9 +43,10 @@ pub(super) enum Place {
 }
 
 impl Start {
-    /// At the optimum that `simplex` has just found and factorised. None if that is no basis to start from, or if
-    /// it would hold more than about `most` numbers.
+    /// At the optimum that `simplex` has just found and factorised. None if that is no basis to
+    /// start from, or if it would hold more than about `most` numbers.
     pub fn new(simplex: &mut Simplex, most: usize) -> Option<Self> {
+        // The preference must be live, for whichever solve first meets a tie.
         simplex.basis.has_ties = true;
         // It is repriced if the basis turned out singular, and has been changed.
         if simplex.values.len() > MOST_VARIABLES
