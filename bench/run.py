@@ -106,13 +106,16 @@ class Bench:
 
         return seconds
 
-    def medians(self, *timers: Timer) -> list[float]:
+    def times(self, *timers: Timer) -> list[tuple[float, ...]]:
         start, rounds = time.perf_counter(), [[timer() for timer in timers]]
         while max(rounds[0]) < 10 and not self.quick:
             if len(rounds) >= (5 if time.perf_counter() - start > 10 else 41):
                 break
             rounds.append([timer() for timer in timers])
-        return [statistics.median(times) for times in zip(*rounds)]
+        return list(zip(*rounds))
+
+    def medians(self, *timers: Timer) -> list[float]:
+        return [statistics.median(times) for times in self.times(*timers)]
 
     def timed(self, what: str, arguments: list[object], at_most: float) -> Line:
         (seconds,) = self.medians(self.process(arguments))
@@ -166,12 +169,14 @@ class Bench:
     def threads(self) -> Iterator[Line]:
         for load in (self.castaic, self.stressed, self.regional):
             # Two separate runs at once show how much the second core has to give.
-            one, two, both = self.medians(
+            times = self.times(
                 self.process(load.risk()),
                 self.process(load.risk(threads=2)),
                 self.process(load.risk(), copies=2),
             )
+            one, two, both = map(statistics.median, times)
             detail = f"{duration(one)} against {duration(two)}; the cores give {2 * one / both:.2f}×"
+            detail += f"; quickest against quickest {min(times[0]) / min(times[1]):.2f}×"
             yield Line(f"One thread over two: {load}", detail, one / two, "×", at_least=1.7)
 
     def memory(self) -> Iterator[Line]:
