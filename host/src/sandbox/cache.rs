@@ -41,10 +41,10 @@ impl Entry {
             return None;
         }
         let mut file = File::open(path).ok()?;
-        let metadata = file.metadata().ok()?;
+        let metadata = file.metadata().ok().filter(is_private)?;
         let length = metadata.len().checked_sub(SEAL_BYTES)?;
         let (whole, mut seal) = (self.seal((&file).take(length)).ok()?, [0; _]);
-        if !is_private(&metadata) || file.read_exact(&mut seal).is_err() || seal != whole {
+        if file.read_exact(&mut seal).is_err() || seal != whole {
             return None;
         }
         // Mapping the code spares copying it, and most of it never runs. This path names the
