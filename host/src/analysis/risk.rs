@@ -92,13 +92,13 @@ impl Risk {
 impl Costs {
     /// Over all the futures, and over those met.
     fn of(run: &Run, columns: &Columns, any_failed: bool) -> Result<(Option<Self>, Option<Self>)> {
-        let mut populations = Vec::new();
-        for flags in [None]
-            .into_iter()
-            .chain(any_failed.then_some(Some(&columns.flags[..])))
-        {
-            let both = [&columns.total_cost, &columns.first_year_cost];
-            populations.extend(both.map(|values| Population { values, flags }));
+        let both = |flags| {
+            [&columns.total_cost, &columns.first_year_cost]
+                .map(|values| Population { values, flags })
+        };
+        let mut populations = both(None).to_vec();
+        if any_failed {
+            populations.extend(both(Some(&columns.flags)));
         }
         // A population to a thread first, since part of the work on each cannot be shared.
         let each = run.threads.div_ceil(populations.len());
@@ -110,7 +110,15 @@ impl Costs {
                 first_year: both[1]?,
             })
         };
-        Ok((costs(&spreads), costs(&spreads[spreads.len() - 2..])))
+        let overall = costs(&spreads);
+        Ok((
+            overall,
+            if any_failed {
+                costs(&spreads[2..])
+            } else {
+                overall
+            },
+        ))
     }
 }
 
