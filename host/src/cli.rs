@@ -3,13 +3,14 @@
 use std::collections::BTreeSet;
 use std::io::{self, Write};
 use std::process::ExitCode;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use clap::Parser;
 
 use crate::commands::Command;
 use crate::error::{Error, Result};
 use crate::files;
+use crate::lock::lock;
 use crate::report::format::escape_page;
 
 /// Tells a water agency what to pump, buy, bank and draw this year, at least cost and a chosen risk
@@ -65,7 +66,7 @@ pub(crate) fn tell(message: &str) {
 /// Warns on stderr, once however often a command reopens its model.
 pub(crate) fn warn(warning: &str) {
     static GIVEN: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
-    let mut given = GIVEN.lock().unwrap_or_else(PoisonError::into_inner);
+    let mut given = lock(&GIVEN);
     if given.insert(warning.to_owned()) {
         tell(&format!("warning: {warning}"));
     }

@@ -8,6 +8,7 @@ mod engine;
 mod error;
 mod files;
 mod flags;
+mod lock;
 mod plugin;
 mod report;
 mod sandbox;

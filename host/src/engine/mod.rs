@@ -11,6 +11,7 @@ pub use progress::Progress;
 pub use solver::Solver;
 
 use crate::error::Result;
+use crate::lock::lock;
 use crate::study::Study;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -38,7 +39,7 @@ impl Engine {
 
     /// Lends a solver. One that failed is not kept, since a trap leaves an instance unusable.
     pub fn with<T>(&self, work: impl FnOnce(&mut Solver) -> Result<T>) -> Result<T> {
-        let idle = || threads::lock(&self.idle);
+        let idle = || lock(&self.idle);
         let kept = idle().pop();
         let mut solver = match kept {
             Some(solver) => solver,

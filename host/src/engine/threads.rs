@@ -1,10 +1,11 @@
 //! Sharing jobs among threads, so that no result depends on how many there are.
 
 use std::collections::BTreeMap;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::error::{Error, Result};
+use crate::lock::lock;
 
 /// Hands each job to whichever thread is free, and merges the answers in the jobs' order.
 /// Of several errors, the earliest job's is returned.
@@ -55,10 +56,6 @@ pub fn in_order<Job, Answer: Send>(
     let mut merger = lock(&merger);
     merger.catch_up(&waiting);
     merger.error.take().map_or(Ok(()), Err)
-}
-
-pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// How many answers a thread may have waiting.

@@ -1,9 +1,10 @@
 //! What a plugin says, on its way to the user: bounded, escaped, and marked as the plugin's.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use crate::cli;
+use crate::lock::lock;
 use crate::report::format::escape;
 
 const MAX_LINES: usize = 50;
@@ -28,7 +29,7 @@ impl Log {
     /// Shows each line once, since a million futures may all say the same.
     pub fn line(&self, line: &str) {
         static SHOWN: Mutex<BTreeMap<Arc<str>, BTreeSet<String>>> = Mutex::new(BTreeMap::new());
-        let mut shown = SHOWN.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut shown = lock(&SHOWN);
         let shown = shown.entry(Arc::clone(&self.file)).or_default();
         if shown.len() > MAX_LINES {
             return;
