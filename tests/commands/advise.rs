@@ -97,9 +97,73 @@ fn a_record_certifies_only_through_a_bootstrap() {
     assert_eq!(advice["status"], "unreachable");
     assert_eq!(advice["reason"], "overlapping_record");
 
-    let model = recorded_river(&scratch, r#", sampling = "bootstrap""#);
-    let text = text("advise", &model, "--max-risk 0.5 --samples 500");
-    assert_says(&text, &["Certified", "10-year record", "given that record"]);
+    let model = recorded_river(&scratch, r#", sampling = "bootstrap", block = 1"#);
+    let text = text(
+        "advise",
+        &model,
+        "--max-risk 0.5 --samples 500 --set years=4",
+    );
+    assert_says(
+        &text,
+        &["Certified", "given the record", "only 10 years of record"],
+    );
+}
+
+#[test]
+fn a_bootstrap_of_few_different_futures_certifies_nothing() {
+    let scratch = Scratch::new();
+    // 10, 10, 100 and 1,000 different futures, none of which fails.
+    for (block, years, risk) in [(1, 1, 0.5), (4, 4, 0.5), (3, 4, 0.5), (1, 3, 0.003)] {
+        let model = recorded_river(
+            &scratch,
+            &format!(", sampling = 'bootstrap', block = {block}"),
+        );
+        let flags =
+            format!("--max-risk {risk} --samples 2000 --set years={years} --set well.max=80");
+        let advice = json("advise", &model, &flags);
+        assert_eq!(advice["failure"]["count"], 0);
+        assert_eq!(advice["status"], "unreachable");
+        assert_eq!(advice["reason"], "few_distinct_futures");
+        // Wilson's upper end for no failure in n futures is z² ÷ (n + z²).
+        let high = 3.841_459 / (10.0 / f64::from(years) + 3.841_459);
+        assert_near(number(&advice["record_range"]["high"]), high, 1e-6);
+    }
+}
+
+#[test]
+fn running_dry_is_never_cheaper_than_rationing() {
+    let scratch = Scratch::new();
+    let price = |tables: &str, flags: &str| {
+        let model = scratch.write("priced.toml", format!("{RIVER}{tables}"));
+        let flags = format!("--max-risk 0.5 --samples 100 {flags}");
+        number(&json("advise", &model, &flags)["shortfall_price"])
+    };
+    let stage = "[[shortage]]\nname = 's'\nup_to = 0.1\ncost = 2500\n";
+    assert_eq!(price(stage, ""), 2500.0);
+    assert_eq!(price(stage, "--shortage-price 4000"), 4000.0);
+    let model = scratch.path("priced.toml");
+    let cheap = line("advise", &model, "--max-risk 0.5 --shortage-price 100");
+    support::refused(&cheap, 2, &["--shortage-price", "2500"]);
+
+    for (keys, dearest) in [
+        ("max = 1\ncost = 900", 900.0),
+        ("max = 0\ncost = 900", 10.0),
+        ("total_max = 0\ncost = 900", 10.0),
+        (
+            "cost = 900\n[[limit]]\nname = 'shut'\nflows = ['x']\nmax = 0",
+            10.0,
+        ),
+        (
+            "max = 5\ntiers = [{ up_to = 5, cost = 20 }, { cost = 900 }]",
+            20.0,
+        ),
+    ] {
+        assert_eq!(
+            price(&format!("[[source]]\nname = 'x'\n{keys}\n"), ""),
+            dearest,
+            "{keys}"
+        );
+    }
 }
 
 #[test]

@@ -104,3 +104,20 @@ fn export_reports_the_plans_cost() {
         );
     }
 }
+
+#[test]
+fn a_shortage_counts_cuts_and_unserved_demand_together() {
+    let scratch = Scratch::new();
+    let stage = "[[shortage]]\nname = 's'\nup_to = 0.2\ncost = 2500\n";
+    let model = scratch.write("cut.toml", format!("{RIVER}{stage}"));
+    let flags = "--trace river=40 --set well.max=0";
+    assert_says(
+        &text("plan", &model, flags),
+        &["are 50", "% short", "16.00 af of planned cuts"],
+    );
+    assert_near(
+        number(&json("plan", &model, flags)["years"][0]["short_share"]),
+        0.5,
+        1e-9,
+    );
+}

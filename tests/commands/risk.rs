@@ -210,3 +210,25 @@ fn verify_agrees_with_microlp() {
     let counts = ["samples", "failure_disagreements", "fallbacks"].map(|key| number(&verify[key]));
     assert_eq!(counts, [60.0, 0.0, 0.0]);
 }
+
+#[test]
+fn a_file_of_futures_overlaps_only_if_it_holds_the_records_own_runs() {
+    let scratch = Scratch::new();
+    let model = recorded_river(&scratch, "");
+    let own = scratch.path("own.csv");
+    let drawn = json("risk", &model, &format!("--members {own}"));
+    // SciPy's Wilson interval for 1 in 10.
+    assert_near(number(&drawn["record_range"]["low"]), 0.017_876, 1e-6);
+    assert_near(number(&drawn["record_range"]["high"]), 0.404_150, 1e-6);
+    assert_says(
+        &text("risk", &model, &format!("--futures {own}")),
+        &["overlap"],
+    );
+
+    let other = scratch.write("other.csv", "river.2030\n11\n52\n73\n");
+    let text = text("risk", &model, &format!("--futures {other}"));
+    assert!(
+        !text.contains("overlap") && text.contains("95% interval"),
+        "{text}"
+    );
+}

@@ -3,6 +3,7 @@
 //! Years are counted from 0, and an unlimited `max` or `capacity` is infinity. Allocations,
 //! sources, banks and limits are sorted by name, so that the order of a file changes no result.
 
+mod dearest;
 mod names;
 mod quantity;
 mod scenario;

@@ -107,6 +107,22 @@ pub struct PriceRange {
     pub rise: Option<f64>,
 }
 
+impl YearPlan {
+    /// What customers go without: planned cuts and unserved demand together.
+    pub fn short(&self) -> f64 {
+        self.unserved + self.cuts.iter().sum::<f64>()
+    }
+
+    /// [`Self::short`], as a share of demand.
+    pub fn short_share(&self) -> f64 {
+        if self.demand > 0.0 {
+            self.short() / self.demand
+        } else {
+            0.0
+        }
+    }
+}
+
 impl Plan {
     pub fn unserved(&self) -> f64 {
         self.years.iter().map(|year| year.unserved).sum()

@@ -58,6 +58,36 @@ pub fn sampling(model: &Model) -> Sampling {
     }
 }
 
+/// How much a model's record has to say about its futures.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Evidence {
+    pub record_years: usize,
+    /// The plan's years that are read from the record.
+    pub open_years: usize,
+    /// How many different futures the record can give.
+    pub distinct_futures: f64,
+    /// Whether each future is one unbroken run of the record.
+    pub unbroken: bool,
+}
+
+/// None where no year is read from a record.
+pub fn evidence(model: &Model) -> Option<Evidence> {
+    let quantities = (0..model.quantity_count()).map(|index| model.quantity(index));
+    let records = quantities.filter_map(|quantity| match &quantity.variation {
+        Variation::Record(record) => Some((record, quantity.known.len())),
+        _ => None,
+    });
+    let (record, known) = records.min_by_key(|&(_, known)| known)?;
+    let block = record.block.unwrap_or(model.years).max(1);
+    let blocks = model.years.div_ceil(block).saturating_sub(known / block);
+    (known < model.years).then(|| Evidence {
+        record_years: record.values.len(),
+        open_years: model.years - known,
+        distinct_futures: libm::pow(record.values.len() as f64, blocks as f64),
+        unbroken: blocks == 1,
+    })
+}
+
 pub struct Sampler {
     years: usize,
     quantities: Vec<usize>,

@@ -2,6 +2,7 @@
 
 use acrefoot_core::operate::flag;
 use acrefoot_core::plan::Analysis;
+use acrefoot_core::sample::Evidence;
 
 use super::plan::{self, Promised};
 use super::run::{Columns, Keep, Operation, Run};
@@ -32,9 +33,38 @@ pub struct Failure {
     pub rate: f64,
     /// The 95% interval; None where the futures are not independent.
     pub interval: Option<(f64, f64)>,
+    /// None where the futures come from no record.
+    pub record: Option<RecordRange>,
     /// These two are rates, and sum to `rate`.
     pub unserved: f64,
     pub obligation_only: f64,
+}
+
+/// How far a failure rate could move because the record behind it is short.
+#[derive(Clone, Copy, Debug)]
+pub struct RecordRange {
+    pub evidence: Evidence,
+    pub low: f64,
+    pub high: f64,
+}
+
+impl RecordRange {
+    /// Wilson's interval, on as many futures as the record holds with no year used twice. Reusing
+    /// the years leaves the rate no more variable than that (Hoeffding, 1948), so it errs wide.
+    fn of(run: &Run, rate: f64) -> Option<Self> {
+        let evidence = run.sample.evidence(run.session.model())?;
+        let years_seen = match run.sample.independent {
+            true => run.sample.count * evidence.open_years,
+            false => run.sample.count,
+        };
+        let separate = evidence.record_years.min(years_seen) as f64 / evidence.open_years as f64;
+        let (low, high) = wilson_of_rate(rate, separate);
+        Some(Self {
+            evidence,
+            low,
+            high,
+        })
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -67,6 +97,7 @@ impl Risk {
                 count: counts.failed,
                 rate: rate(counts.failed),
                 interval: (run.sample.independent).then(|| wilson(counts.failed, samples)),
+                record: RecordRange::of(run, rate(counts.failed)),
                 unserved: rate(counts.unserved),
                 obligation_only: rate(counts.failed - counts.unserved),
             },
@@ -148,13 +179,21 @@ impl Counts {
 
 /// Wilson's 95% interval for a share, whose upper end errs high when failures are few.
 pub fn wilson(count: usize, samples: usize) -> (f64, f64) {
-    let (k, n) = (count as f64, samples as f64);
+    wilson_of(count as f64, samples as f64)
+}
+
+/// The same for a rate that rests on the worth of `samples` independent futures.
+pub fn wilson_of_rate(rate: f64, samples: f64) -> (f64, f64) {
+    wilson_of(rate * samples, samples)
+}
+
+fn wilson_of(k: f64, n: f64) -> (f64, f64) {
     let centre = k + Z95 * Z95 / 2.0;
     let reach = Z95 * (k * (n - k) / n + Z95 * Z95 / 4.0).sqrt();
     let [low, high] = [centre - reach, centre + reach].map(|end| end / (n + Z95 * Z95));
     (
-        if count == 0 { 0.0 } else { low },
-        if count == samples { 1.0 } else { high },
+        if k == 0.0 { 0.0 } else { low },
+        if k == n { 1.0 } else { high },
     )
 }
 

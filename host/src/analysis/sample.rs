@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use acrefoot_core::model::{Futures, Model, Record, Variation};
+use acrefoot_core::sample::{Evidence, evidence};
 use acrefoot_core::wire::{Batch, Draw};
 
 use crate::cli;
@@ -49,9 +50,8 @@ impl Sample {
         Ok(Self {
             count,
             quantities: futures.quantities.clone(),
+            independent: !are_runs_of_record(model, &futures),
             origin: Origin::Given(futures),
-            // The file may well hold that record's own runs.
-            independent: overlapping_record(model).is_none(),
         })
     }
 
@@ -87,6 +87,11 @@ impl Sample {
             Origin::Drawn { seed } => Some(seed),
             Origin::Given(_) => None,
         }
+    }
+
+    /// What the record behind these futures can show, if they come from one.
+    pub fn evidence(&self, model: &Model) -> Option<Evidence> {
+        evidence(model).filter(|_| self.seed().is_some() || !self.independent)
     }
 
     /// The year of the record in which a member starts, where futures are its runs.
@@ -138,4 +143,28 @@ pub fn records(model: &Model) -> impl Iterator<Item = &Record> {
 /// A record whose futures are its own runs of consecutive years.
 pub fn overlapping_record(model: &Model) -> Option<&Record> {
     records(model).find(|record| record.block.is_none())
+}
+
+/// Whether a file holds the overlapping runs of the model's own record, as `--members` writes them.
+fn are_runs_of_record(model: &Model, futures: &Futures) -> bool {
+    let columns = futures.values.chunks(model.years * futures.count);
+    futures
+        .quantities
+        .iter()
+        .zip(columns)
+        .any(|(&index, volumes)| {
+            let quantity = model.quantity(index);
+            let Variation::Record(record @ Record { block: None, .. }) = &quantity.variation else {
+                return false;
+            };
+            let (rows, open) = (record.values.len(), quantity.known.len()..model.years);
+            let is_run = |member: usize, start: usize| {
+                open.clone().all(|year| {
+                    let recorded = record.values[(start + year) % rows];
+                    (volumes[year * futures.count + member] - recorded).abs() <= 1e-6 * recorded
+                })
+            };
+            !open.is_empty()
+                && (0..futures.count).all(|member| (0..rows).any(|start| is_run(member, start)))
+        })
 }

@@ -21,6 +21,10 @@ pub struct Args {
     /// The largest share of futures that may fail, such as 0.05
     #[arg(long, value_name = "R", value_parser = max_risk, allow_hyphen_values = true)]
     max_risk: f64,
+    /// The price of a unit unserved or missed, in ranking the rules [default: the dearest supply
+    /// or planned cut]
+    #[arg(long, value_name = "V", value_parser = shortage_price, allow_hyphen_values = true)]
+    shortage_price: Option<f64>,
     #[command(flatten)]
     sampling: Sampling,
     #[command(flatten)]
@@ -36,9 +40,16 @@ pub fn max_risk(text: &str) -> std::result::Result<f64, String> {
     }
 }
 
+fn shortage_price(text: &str) -> std::result::Result<f64, String> {
+    match flags::finite(text)? {
+        price if (0.0..=1e15).contains(&price) => Ok(price),
+        _ => Err("give a price from 0 to 1e15 for a unit of volume, such as 3000".into()),
+    }
+}
+
 pub fn run(args: &Args) -> Result<String> {
     let session = Session::open(&args.model, &args.common)?;
-    let advice = advise(&session, args.max_risk, &args.sampling)?;
+    let advice = advise(&session, args.max_risk, args.shortage_price, &args.sampling)?;
     Ok(match args.common.format {
         Format::Text => report::advise::text(&session, &advice),
         Format::Json => report::advise::json(&session, &advice),

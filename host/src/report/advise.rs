@@ -14,6 +14,7 @@ pub fn json(session: &Session, advice: &Advice) -> String {
     let (status, reason) = match advice.verdict {
         Verdict::Certified => ("certified", None),
         Verdict::OverlappingRecord => ("unreachable", Some("overlapping_record")),
+        Verdict::FewDistinctFutures => ("unreachable", Some("few_distinct_futures")),
         Verdict::TooFewSamples => ("unreachable", Some("too_few_samples")),
         Verdict::TooClose => ("unreachable", Some("too_close")),
         Verdict::OutOfReach => ("unreachable", Some("out_of_reach")),
@@ -38,6 +39,7 @@ pub fn json(session: &Session, advice: &Advice) -> String {
         "seed": advice.sample.seed(),
         "priced_cost": advice.priced_cost,
         "shortfall_price": advice.shortfall_price,
+        "shortage_price": advice.shortfall_price,
         "this_year": json::year(model, &advice.this_year),
         "action_spreads": json::by_flow(model, advice.actions.spreads.iter().map(json::spread)),
         "foresight": json::risk(&advice.bound),
@@ -68,8 +70,7 @@ pub fn text(session: &Session, advice: &Advice) -> String {
         risk::futures(model, &advice.search_sample)
     ));
     page.line(format!(
-        "They were ranked by mean cost, with whatever falls short priced at the dearest supply, \
-         {price}."
+        "They were ranked by mean cost, with whatever falls short priced at {price}."
     ));
     if advice
         .candidates
@@ -99,7 +100,10 @@ pub fn verdict(advice: &Advice) -> Vec<String> {
     let (risk, bound) = (&advice.risk, &advice.bound.failure);
     let most = level(advice.max_risk);
     let rule = words::operation(risk.operation);
-    let fails = words::share_of_futures(&risk.failure);
+    let fails = match advice.verdict {
+        Verdict::FewDistinctFutures => format!("{} of futures", percent(risk.failure.rate)),
+        _ => words::share_of_futures(&risk.failure),
+    };
     let best = if advice.candidates[0].eligible {
         format!("The cheapest rule that seemed safe enough is {rule}.")
     } else {
@@ -109,16 +113,31 @@ pub fn verdict(advice: &Advice) -> Vec<String> {
     let mut lines = match advice.verdict {
         Verdict::Certified => {
             let cost = words::cost_beside(risk.mean_cost(), advice.bound.mean_cost());
-            return vec![
-                format!("Certified: the risk is at most {most} with {rule}."),
+            let given = risk.failure.record.map_or("", |_| ", given the record");
+            let mut lines = vec![
+                format!("Certified: the risk is at most {most} with {rule}{given}."),
                 format!("It fails in {fails}, and costs {cost} perfect foresight."),
             ];
+            lines.extend(risk::record_remark(&risk.failure));
+            return lines;
         }
         Verdict::OverlappingRecord => vec![
             format!("Unreachable: a record's overlapping runs cannot certify a risk of {most}."),
             "Add sampling = \"bootstrap\" to the record, or fit a distribution with `acrefoot fit`."
                 .into(),
         ],
+        Verdict::FewDistinctFutures => {
+            let distinct = (risk.failure.record).map_or(0.0, |r| r.evidence.distinct_futures);
+            vec![
+                format!(
+                    "Unreachable: the bootstrap draws only {} from the record, too few to certify \
+                     a risk of {most}.",
+                    counted(distinct as usize, "different future")
+                ),
+                "Fit a distribution with `acrefoot fit`, or use a `block` well short of the plan."
+                    .into(),
+            ]
+        }
         Verdict::TooFewSamples => vec![
             format!(
                 "Unreachable: {} cannot certify a risk of {most}, even if none fails.",
@@ -143,6 +162,7 @@ pub fn verdict(advice: &Advice) -> Vec<String> {
         ));
     }
     lines.extend([best, measured]);
+    lines.extend(risk::record_remark(&risk.failure));
     lines
 }
 

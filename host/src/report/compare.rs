@@ -68,6 +68,7 @@ pub fn text(session: &Session, sample: &Sample, rows: &[Risk]) -> String {
         "Mean cost: the average annual cost over all futures, in which what falls short is free.",
     );
     page.lines(risk::sample_remarks(model, sample));
+    page.lines(risk::record_remarks(rows));
     page.paragraph("What to conclude");
     for sentence in conclusions(model, rows) {
         page.bullet(&sentence);

@@ -113,6 +113,7 @@ pub fn year(model: &Model, year: &YearPlan) -> Value {
         "demand": year.demand,
         "cost": year.cost,
         "unserved": year.unserved,
+        "short_share": year.short_share(),
         "surplus": year.surplus,
         "marginal_cost": year.marginal_cost,
         "dry": match year.dryness {
@@ -184,11 +185,19 @@ pub fn risk(risk: &Risk) -> Value {
         (_, Operation::Replan(_)) => json!({ "forecast_unmet_rate": risk.forecast_unmet_rate }),
         _ => Value::Null,
     };
+    let record = failure.record.map_or(Value::Null, |record| {
+        json!({ "record_range": {
+            "years": record.evidence.record_years,
+            "low": record.low,
+            "high": record.high,
+        }})
+    });
     let operate = json!({ "operate": words::operate(risk.operation) });
     joined([
         operate,
         rule(risk.operation.reliability()),
         figures,
+        record,
         particulars,
     ])
 }

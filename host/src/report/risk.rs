@@ -9,7 +9,7 @@ use super::plan::{self, YearTables};
 use super::{json, words};
 use crate::analysis::histogram::Bin;
 use crate::analysis::portrait::{Actions, Example, Portrait};
-use crate::analysis::risk::{Costs, Risk, Verification};
+use crate::analysis::risk::{Costs, Failure, Risk, Verification};
 use crate::analysis::run::{Columns, Operation, Run};
 use crate::analysis::sample::{Sample, records};
 use crate::analysis::spread::Spread;
@@ -82,6 +82,7 @@ impl Findings<'_> {
         failure_table(&mut page, risk);
         page.lines(self.remarks());
         page.lines(sample_remarks(model, self.run.sample));
+        page.lines(record_remark(&risk.failure));
         cost_table(&mut page, model, risk);
         if let Some(verification) = &self.verification {
             verification_text(&mut page, verification);
@@ -205,7 +206,7 @@ pub fn futures(model: &Model, sample: &Sample) -> String {
 
 /// What a reader must know before trusting an interval from this sample.
 pub fn sample_remarks(model: &Model, sample: &Sample) -> Option<String> {
-    let record = records(model).next().map(|record| record.values.len());
+    let record = sample.evidence(model).map(|record| record.record_years);
     Some(match (sample.seed(), record) {
         (_, Some(years)) if !sample.independent => format!(
             "Runs of one {years}-year record overlap, so there is no interval: one drought counts \
@@ -223,6 +224,35 @@ pub fn sample_remarks(model: &Model, sample: &Sample) -> Option<String> {
         }
         _ => return None,
     })
+}
+
+/// How far the risk could move because its record is short.
+pub fn record_remark(failure: &Failure) -> Option<String> {
+    let record = failure.record?;
+    Some(format!(
+        "With only {} of record, the true risk could lie from {} to {} (a cautious 95% range).",
+        counted(record.evidence.record_years, "year"),
+        percent(record.low),
+        percent(record.high)
+    ))
+}
+
+/// The same for a table of runs, by its safest and its riskiest.
+pub fn record_remarks<'a>(risks: impl IntoIterator<Item = &'a Risk>) -> Option<String> {
+    let measured = risks.into_iter().filter(|risk| !risk.unreachable());
+    let mut ranges: Vec<_> =
+        (measured.filter_map(|risk| Some((risk.failure.rate, risk.failure.record?)))).collect();
+    ranges.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let years = counted(ranges.first()?.1.evidence.record_years, "year");
+    let mut ends = Vec::from([ranges.first()?, ranges.last()?].map(|(rate, record)| {
+        let [rate, low, high] = [*rate, record.low, record.high].map(percent);
+        format!("{rate} could be {low} to {high}")
+    }));
+    ends.dedup();
+    Some(format!(
+        "With only {years} of record, a risk of {} (a cautious 95% range).",
+        ends.join(", and ")
+    ))
 }
 
 /// Whether the spread would show at the precision of the text.

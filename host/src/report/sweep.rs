@@ -70,6 +70,9 @@ impl Sweep {
             page.line(risk::FAILING_IS_FREE);
         }
         page.lines(risk::sample_remarks(model, sample));
+        page.lines(risk::record_remarks(
+            self.points.iter().map(|(_, risk)| risk),
+        ));
         page.finish()
     }
 

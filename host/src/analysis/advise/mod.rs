@@ -4,7 +4,7 @@ mod search;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use acrefoot_core::model::{Flow, Model, Rule, Scenario};
+use acrefoot_core::model::{Rule, Scenario};
 use acrefoot_core::operate::Detail;
 use acrefoot_core::plan::{Analysis, YearPlan};
 
@@ -14,12 +14,13 @@ use search::{Search, priced_cost};
 use super::compare::is_heavy;
 use super::plan;
 use super::portrait::{self, Actions};
-use super::risk::{Counts, Risk, wilson};
+use super::risk::{Counts, Risk, wilson, wilson_of_rate};
 use super::run::{Columns, Keep, Operation, Run};
 use super::sample::Sample;
 use crate::engine::threads;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::flags::{MAX_SAMPLES, Sampling};
+use crate::report::format::Units;
 use crate::session::Session;
 
 /// Turns the seed, which the validation keeps so that `risk` repeats it, into the search's.
@@ -27,12 +28,16 @@ const SEARCH_STREAM: u64 = 0x5ea2_c400;
 /// How many failing futures are examined for their causes.
 const EXAMINED: usize = 40;
 const PILOT: usize = 2000;
+/// A bootstrap with no more different futures than this is little more than the record's own runs.
+const FEW_DISTINCT: f64 = 100.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
     Certified,
     /// A record's runs share years, so that they give no interval.
     OverlappingRecord,
+    /// A bootstrap draws the same few futures over and over.
+    FewDistinctFutures,
     /// Even with no failure, the interval would reach past the risk.
     TooFewSamples,
     /// The interval holds the risk asked for.
@@ -71,13 +76,18 @@ pub struct Obstacles {
     pub rules: Vec<(Rule, usize)>,
 }
 
-pub fn advise(session: &Session, max_risk: f64, flags: &Sampling) -> Result<Advice> {
+pub fn advise(
+    session: &Session,
+    max_risk: f64,
+    shortage_price: Option<f64>,
+    flags: &Sampling,
+) -> Result<Advice> {
+    let shortfall_price = shortfall_price(session, shortage_price)?;
     let (model, threads) = (session.model(), flags.thread_count());
     let within_reach = max_risk.max(least_risk(session, flags)?);
     let [to_search, to_validate] = sample_sizes(within_reach, is_heavy(session));
     let search_sample = Sample::drawn(model, flags.seed ^ SEARCH_STREAM, flags.samples, to_search);
     let sample = Sample::drawn(model, flags.seed, flags.samples, to_validate);
-    let shortfall_price = dearest_supply(session)?;
     let search = Search {
         session,
         sample: &search_sample,
@@ -104,7 +114,11 @@ pub fn advise(session: &Session, max_risk: f64, flags: &Sampling) -> Result<Advi
     let this_year = run.walk(model.average_future())?.years.swap_remove(0);
     let obstacles = match verdict {
         Verdict::Certified | Verdict::TooFewSamples => Obstacles::default(),
-        Verdict::OverlappingRecord if risk.failure.rate <= max_risk => Obstacles::default(),
+        Verdict::OverlappingRecord | Verdict::FewDistinctFutures
+            if risk.failure.rate <= max_risk =>
+        {
+            Obstacles::default()
+        }
         _ => Obstacles::of(&run, &columns)?,
     };
     let bound = Risk::measure(&Run {
@@ -159,46 +173,44 @@ fn sample_sizes(risk: f64, heavy: bool) -> [usize; 2] {
     })
 }
 
-fn verdict(risk: &Risk, max_risk: f64) -> Verdict {
-    match risk.failure.interval {
-        None => Verdict::OverlappingRecord,
-        Some((_, high)) if high <= max_risk => Verdict::Certified,
-        Some((low, _)) if low > max_risk => Verdict::OutOfReach,
+/// Whether a risk, measured on fresh futures, is shown to be within `max_risk`.
+pub fn verdict(risk: &Risk, max_risk: f64) -> Verdict {
+    let Some((low, high)) = risk.failure.interval else {
+        return Verdict::OverlappingRecord;
+    };
+    // A future that is drawn again is no new evidence.
+    let too_few_distinct = risk.failure.record.is_some_and(|record| {
+        let distinct = record.evidence.distinct_futures;
+        record.evidence.unbroken
+            || distinct <= FEW_DISTINCT
+            || (distinct < risk.samples as f64
+                && wilson_of_rate(risk.failure.rate, distinct).1 > max_risk)
+    });
+    match () {
+        _ if low > max_risk => Verdict::OutOfReach,
+        _ if too_few_distinct => Verdict::FewDistinctFutures,
+        _ if high <= max_risk => Verdict::Certified,
         _ if wilson(0, risk.samples).1 > max_risk => Verdict::TooFewSamples,
         _ => Verdict::TooClose,
     }
 }
 
-/// The highest price of any supply in any year; where supplies are free, of any water at all.
-fn dearest_supply(session: &Session) -> Result<f64> {
+/// The price asked for, or else that of the dearest way to meet demand, which is also the least.
+fn shortfall_price(session: &Session, asked: Option<f64>) -> Result<f64> {
     let model = session.model();
-    let varying = session.terms(&Scenario::of_future(model, model.average_future()))?;
-    let mut prices = BTreeMap::new();
-    let listed = model
-        .flows()
-        .flat_map(|flow| (0..model.years).map(move |year| model.listed_price(flow, year)));
-    for price in listed
-        .chain(model.terms.prices.clone())
-        .chain(varying.prices)
-    {
-        let slices = price.slices.iter().chain(price.dry_slices.iter().flatten());
-        let highest = slices.map(|slice| slice.cost).fold(0.0, f64::max);
-        prices.insert((price.flow, price.year), highest);
+    let terms = session.terms(&Scenario::of_future(model, model.average_future()))?;
+    let dearest = model.dearest_price(&terms);
+    match asked {
+        Some(price) if price < dearest => Err(Error::input(
+            "--shortage-price",
+            format!(
+                "running dry would be cheaper than the dearest supply or planned cut, at {}",
+                Units::of(model).price(dearest)
+            ),
+            format!("give at least {dearest}, or leave it out"),
+        )),
+        _ => Ok(asked.unwrap_or(dearest)),
     }
-    let supplies = prices
-        .iter()
-        .filter(|((flow, _), _)| matches!(flow, Flow::Allocation(_) | Flow::Source(_)));
-    let dearest = supplies.map(|(_, &price)| price).fold(0.0, f64::max);
-    if dearest > 0.0 {
-        return Ok(dearest);
-    }
-    Ok(prices.into_values().fold(dearest_cut(model), f64::max))
-}
-
-fn dearest_cut(model: &Model) -> f64 {
-    let stages = model.shortages.iter();
-    let costs = stages.flat_map(|stage| (0..model.years).map(|year| stage.cost.at(year)));
-    costs.fold(0.0, f64::max)
 }
 
 /// A spread of less than a ten-thousandth of demand changes no action that anyone would notice.

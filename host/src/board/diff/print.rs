@@ -93,6 +93,7 @@ impl Diff<'_> {
             page.line("with `--method` and `--reliability` decides a year at a time.");
         }
         page.lines(risk::sample_remarks(model, sample));
+        page.lines(risk::record_remarks(&self.risks));
         page.lines(&self.notes);
         page.finish()
     }

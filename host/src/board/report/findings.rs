@@ -75,7 +75,9 @@ impl<'a> Findings<'a> {
         let (model, threads) = (session.model(), flags.thread_count());
         let certain = sampling(model) == Futures::Certain;
         let advice = match choice {
-            Choice::WithinRisk(most) if !certain => Some(advise::advise(session, most, flags)?),
+            Choice::WithinRisk(most) if !certain => {
+                Some(advise::advise(session, most, None, flags)?)
+            }
             _ => None,
         };
         let operation = match (&advice, choice) {

@@ -147,7 +147,8 @@ impl Findings<'_> {
         if year.unserved > 0.0 {
             let unserved = units.volume(year.unserved);
             sentences.push(format!(
-                "Even so, {unserved} of demand goes unserved this year."
+                "Even so, {unserved} of demand goes unserved this year, and customers are {} short.",
+ percent(year.short_share())
             ));
         }
         let assumed = self.unannounced.iter().map(|&quantity| {
@@ -261,6 +262,7 @@ impl Findings<'_> {
             });
         }
         sentences.extend(risk::sample_remarks(self.model(), &self.sample));
+        sentences.extend(risk::record_remark(failure));
         sentences
     }
 
@@ -341,6 +343,7 @@ fn verdict(advice: &Advice) -> Vec<String> {
             )];
         }
         Verdict::OverlappingRecord => "a record's overlapping runs can certify no risk",
+        Verdict::FewDistinctFutures => "the record gives too few different futures",
         Verdict::TooFewSamples => "too few futures were tried to show it",
         Verdict::TooClose => "the measured risk is too near it to be sure",
         Verdict::OutOfReach => "this rule, the best found, fails more often than that",

@@ -182,13 +182,19 @@ pub fn outcome(page: &mut Page, model: &Model, plan: &Plan) {
 /// The years and volumes that fall short, and the rules whose easing would help.
 pub fn shortage(page: &mut Page, model: &Model, plan: &Plan) {
     let units = Units::of(model);
-    for year in plan.years.iter().filter(|year| year.unserved > 0.0) {
-        page.line(format!(
-            "  {}: {} of demand is unserved ({} of that year's).",
-            model.calendar_year(year.year),
-            units.volume(year.unserved),
-            percent(year.unserved / year.demand)
-        ));
+    for year in &plan.years {
+        let cuts: f64 = year.cuts.iter().sum();
+        let [cut, unserved] = [cuts, year.unserved].map(|volume| units.volume(volume));
+        let share = percent(year.short_share());
+        let what = match (year.unserved > 0.0, !units.negligible(cuts)) {
+            (false, false) => continue,
+            (true, false) => format!("{unserved} of demand is unserved ({share} of that year's)"),
+            (false, true) => format!("customers are {share} short: {cut} of planned cuts"),
+            (true, true) => format!(
+                "customers are {share} short: {cut} of planned cuts, and {unserved} unserved"
+            ),
+        };
+        page.line(format!("  {}: {what}.", model.calendar_year(year.year)));
     }
     for miss in &plan.misses {
         page.line(format!(
