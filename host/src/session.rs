@@ -72,12 +72,12 @@ impl Session {
         &self.flags.set
     }
 
-    /// Every file that was read, which no output may replace.
+    /// Every file that was read or that the model names, which no output may replace.
     pub fn inputs(&self) -> Vec<PathBuf> {
         let files = self.study.inputs.iter().map(|input| input.path.clone());
-        let tables = self.study.plugins.iter().map(|table| table.path.clone());
+        let named = self.study.named_files();
         let plugins = self.flags.plugins.files.iter().cloned();
-        files.chain(tables).chain(plugins).collect()
+        files.chain(named).chain(plugins).collect()
     }
 
     /// What the plugins that look at a future's conditions lay over this scenario.

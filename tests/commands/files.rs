@@ -75,3 +75,26 @@ fn a_name_like_a_formula_stays_text_in_members_and_reads_back() {
     let given = json("risk", &model, &format!("--futures {file}"));
     assert_eq!(risk_keys(&drawn), risk_keys(&given));
 }
+
+#[test]
+fn no_output_replaces_a_file_that_a_change_sets_aside() {
+    let scratch = Scratch::new();
+    let (model, record) = (recorded_river(&scratch, ""), scratch.path("river.csv"));
+    let before = fs::read(&record).unwrap();
+    scratch.write("other.csv", &before);
+    for change in ["river.volume=5", "river.volume.record=other.csv"] {
+        for (command, flag) in [
+            ("plan", "-o"),
+            ("risk", "--members"),
+            ("sweep", "--demand-scale 1,2 -o"),
+            ("compare", "-o"),
+            ("report", "-o"),
+            ("export", "--mps"),
+            ("pack", "--reliability 0.5 --method annual -o"),
+        ] {
+            let flags = format!("--set {change} {flag} {record}");
+            support::refused(&line(command, &model, &flags), 2, &["overwrite"]);
+        }
+    }
+    assert_eq!(fs::read(&record).unwrap(), before);
+}

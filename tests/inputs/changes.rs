@@ -2,8 +2,8 @@
 
 use serde_json::json;
 
-use super::{CASTAIC, EVERY_KEY, HEAD, understood};
-use crate::support::{Scratch, refused};
+use super::{CASTAIC, EVERY_KEY, HEAD, native, understood};
+use crate::support::{Scratch, refused, run};
 
 #[test]
 fn a_change_reaches_its_key() {
@@ -98,5 +98,67 @@ fn a_bad_change_names_the_flag() {
             2,
             &[&format!("--set {change}"), words],
         );
+    }
+}
+
+#[test]
+fn a_new_start_warns_of_the_lists_that_slide() {
+    let scratch = Scratch::new();
+    let source = "[[source]]\nname = 'wells'\nmax = [100, 110, 120]\ncost = [5, 5, 5]";
+    let model = scratch.write("model.toml", format!("{HEAD}{source}"));
+    let said = |changes: &[&str]| run(&native(&[&["check", &model], changes].concat())).stderr;
+    let warning = said(&["--set", "start=2031"]);
+    assert!(
+        warning.contains("for 2030 now falls in 2031: `wells.max`;"),
+        "{warning}"
+    );
+    assert_eq!(said(&["--set", "start=2030"]), "");
+    assert_eq!(
+        said(&["--set", "start=2031", "--set", "wells.max=[110, 120, 130]"]),
+        ""
+    );
+}
+
+#[test]
+fn only_a_slip_gets_a_suggestion() {
+    for (key, meant) in [
+        ("capital_cost", None),
+        ("fixed_cost", None),
+        ("total_min", None),
+        ("max_volume", None),
+        ("loss", None),
+        ("costs", Some("cost")),
+        ("maximum", Some("max")),
+        ("totalmax", Some("total_max")),
+        ("Total-Max", Some("total_max")),
+    ] {
+        let said = run(&["check", CASTAIC, "--set", &format!("saugus.{key}=1")]).stderr;
+        let suggested = said
+            .split_once("did you mean `")
+            .and_then(|(_, rest)| rest.split('`').next());
+        assert_eq!(suggested, meant, "{said}");
+    }
+    refused(
+        &["check", CASTAIC, "--set", "saugus.loss=1"],
+        2,
+        &["`loss` is a key of [[bank]]"],
+    );
+}
+
+#[test]
+fn a_vast_list_is_refused_before_it_is_parsed() {
+    let scratch = Scratch::new();
+    for (list, cause) in [
+        (
+            "1,".repeat(200_000),
+            "model.toml:8:7: this list has more than 100,000",
+        ),
+        (
+            format!("[{}]", "1,".repeat(1_100_000)),
+            "more than 1,000,000 values",
+        ),
+    ] {
+        let model = scratch.write("model.toml", format!("{HEAD}[[source]]\nmax = [{list}]"));
+        refused(&["check", &model], 2, &[cause]);
     }
 }

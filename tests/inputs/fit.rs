@@ -109,7 +109,29 @@ fn the_records_own_figures_are_the_plain_ones() {
     let reached = [0, 1, 2, 3].map(|level| &fitted["record"]["reached"][level]["volume"]);
     assert_eq!(reached, [10.0, 20.0, 30.0, 60.0]);
     // From SciPy: norm.ppf(rankdata(x) / 11), then the lag-one autocorrelation.
-    assert_near(number(&fitted["autocorrelation"]), -0.0157812528, 1e-9);
+    assert_near(
+        number(&fitted["sample_autocorrelation"]),
+        -0.0157812528,
+        1e-9,
+    );
+}
+
+#[test]
+fn persistence_is_not_understated_on_thirty_years() {
+    let scratch = Scratch::new();
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut shock = || acrefoot_core::sample::normal::score(random.f64());
+    // Uncorrected, a true 0.5 averages 0.385. The margin is under three standard errors.
+    const RECORDS: u32 = 120;
+    let fitted = (0..RECORDS).map(|_| {
+        let mut score = shock();
+        let years = (0..30).map(|_| {
+            score = 0.5 * score + 0.75f64.sqrt() * shock();
+            1000.0 + 100.0 * score
+        });
+        number(&json(&["fit", &record(&scratch, years)])["autocorrelation"])
+    });
+    assert_near(fitted.sum::<f64>() / f64::from(RECORDS), 0.5, 0.05);
 }
 
 #[test]

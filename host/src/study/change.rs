@@ -2,8 +2,8 @@
 
 use super::document::{Document, Entry, Mistake, Node, Origin, Parsed, Value};
 use super::keys::{Key, Kind, TOP};
-use super::shape::quantity_keys;
-use super::words::{quoted, suggest};
+use super::shape::{quantity_keys, suggest_key};
+use super::words::{listed, quoted, suggest};
 use crate::error::Result;
 
 /// The value that takes a key, or a whole table, out of the model.
@@ -11,7 +11,7 @@ const REMOVE: &str = "none";
 
 pub fn apply(document: &mut Document, change: &str) -> Result<()> {
     let origin = Origin::Change(document.changes.len());
-    document.changes.push(change.to_owned());
+    document.begin_change(change);
     let outcome = steps(&document.root, change, origin).and_then(|(steps, value)| {
         Change {
             origin,
@@ -20,6 +20,56 @@ pub fn apply(document: &mut Document, change: &str) -> Result<()> {
         .within(&mut document.root, Kind::Table(TOP), &steps)
     });
     outcome.map_err(|mistake| document.error(mistake))
+}
+
+/// A warning if `start` was changed under lists that the file wrote for its own first year.
+pub fn slid_lists(document: &Document) -> Option<String> {
+    let start = document.root.get("start")?;
+    let (from, to) = (document.as_written().number("start")?, start.as_number()?);
+    let mut lists = Vec::new();
+    yearly_lists(&document.root, Kind::Table(TOP), "", &mut lists);
+    (from != to && !lists.is_empty()).then(|| {
+        format!(
+            "{}: lists count from the first year, so what the file gives for {from} now falls in \
+             {to}: {}; give them anew with --set, or run `plan --state` to plan from a later year",
+            document.place(start.origin),
+            listed(lists.iter().map(String::as_str)),
+        )
+    })
+}
+
+/// Adds the path of each value in the file that is placed by counting years from `start`.
+fn yearly_lists(node: &Node, kind: Kind, path: &str, lists: &mut Vec<String>) {
+    let keys = match (kind, &node.value) {
+        (Kind::Series | Kind::Shares | Kind::Quantity | Kind::Numbers, Value::List(items)) => {
+            let level = items
+                .windows(2)
+                .all(|pair| pair[0].as_number() == pair[1].as_number());
+            let matters = !level || matches!(kind, Kind::Numbers);
+            if matters && !items.is_empty() && matches!(node.origin, Origin::File(_)) {
+                lists.push(path[1..].to_owned());
+            }
+            return;
+        }
+        (Kind::Tables(keys), Value::List(items)) => {
+            for (item, number) in items.iter().zip(1..) {
+                let path = match item.text("name") {
+                    Some(name) => format!(".{name}"),
+                    None => format!("{path}.{number}"),
+                };
+                yearly_lists(item, Kind::Table(keys), &path, lists);
+            }
+            return;
+        }
+        (Kind::Quantity, _) => quantity_keys(node),
+        (Kind::Table(keys), _) => keys,
+        _ => return,
+    };
+    for key in keys {
+        if let Some(inner) = node.get(key.name) {
+            yearly_lists(inner, key.kind, &format!("{path}.{}", key.name), lists);
+        }
+    }
 }
 
 /// Splits a change into the steps from the root, and the value. A table's name may itself hold
@@ -135,7 +185,7 @@ impl Change<'_> {
         };
         let key = keys.iter().find(|key| key.name == step);
         key.map(|key| key.kind).ok_or_else(|| {
-            let remedy = suggest(step, "keys here", keys.iter().map(|key| key.name));
+            let remedy = suggest_key(step, keys);
             self.origin
                 .mistake(format!("unknown key {}", quoted(step)), remedy)
         })

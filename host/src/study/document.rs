@@ -9,7 +9,7 @@ use toml_edit::{Item, TableLike};
 use unicode_width::UnicodeWidthStr;
 
 use crate::error::{Error, Result};
-use crate::report::format::escape;
+use crate::report::format::{count, escape};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Origin {
@@ -191,7 +191,14 @@ pub struct Document {
     pub root: Node,
     /// Each `PATH=VALUE` that has been applied.
     pub changes: Vec<String>,
+    /// The tree before the first of them.
+    written: Option<Arc<Node>>,
 }
+
+/// A parsed value takes some 250 bytes, so a file is measured first. These are far above what
+/// the most years and the most tables need.
+const MAX_LIST: usize = 100_000;
+const MAX_VALUES: usize = 1_000_000;
 
 /// How much of a long line is shown on either side of a mistake, in characters.
 const CONTEXT: usize = 60;
@@ -207,6 +214,7 @@ impl Document {
                 value: Value::Table(Vec::new()),
             },
             changes: Vec::new(),
+            written: None,
         }
     }
 
@@ -218,6 +226,7 @@ impl Document {
     pub fn parse(path: &Path, text: &str) -> Result<Self> {
         let start = Origin::File(0);
         let mut document = Self::without_tree(path, text);
+        measure(&document.text).map_err(|mistake| document.error(mistake))?;
         match toml_edit::Document::parse(&*document.text) {
             Ok(toml) => document.root = Node::of_table(toml.as_table(), start),
             Err(error) => {
@@ -228,6 +237,35 @@ impl Document {
             }
         }
         Ok(document)
+    }
+
+    /// Notes a `PATH=VALUE` that is about to be applied.
+    pub fn begin_change(&mut self, change: &str) {
+        self.written
+            .get_or_insert_with(|| Arc::new(self.root.clone()));
+        self.changes.push(change.to_owned());
+    }
+
+    /// The tree as the file has it.
+    pub fn as_written(&self) -> &Node {
+        self.written.as_deref().unwrap_or(&self.root)
+    }
+
+    /// Every record and plugin that the file names, even where a change has set it aside.
+    pub fn named_files(&self) -> Vec<PathBuf> {
+        let mut files = Vec::new();
+        let mut nodes = vec![self.as_written(), &self.root];
+        while let Some(node) = nodes.pop() {
+            let named = ["record", "path"]
+                .into_iter()
+                .filter_map(|key| node.text(key));
+            files.extend(named.map(|path| self.resolve(path)));
+            match &node.value {
+                Value::List(items) => nodes.extend(items),
+                _ => nodes.extend(node.entries().iter().map(|entry| &entry.node)),
+            }
+        }
+        files
     }
 
     /// A path of the model file, which is relative to that file.
@@ -305,6 +343,36 @@ impl Document {
         let indent = " ".repeat(before.width());
         format!("\n{number:>6} | {before}{after}\n       | {indent}^")
     }
+}
+
+/// Refuses a file with more values than any model has, without holding them.
+fn measure(text: &str) -> Parsed<()> {
+    use toml_parser::lexer::TokenKind::*;
+    let remedy =
+        "a list has one value a year; keep a long series in a file, and name it as a `record`";
+    // Where the outermost open list starts, and its values so far.
+    let (mut start, mut listed) = (0, 0);
+    let (mut depth, mut values) = (0usize, 0);
+    for token in toml_parser::Source::new(text).lex() {
+        let offset = token.span().start();
+        match token.kind() {
+            LeftSquareBracket if depth == 0 => (start, listed, depth) = (offset, 0, 1),
+            LeftSquareBracket => depth += 1,
+            RightSquareBracket => depth = depth.saturating_sub(1),
+            Comma if depth == 1 => listed += 1,
+            _ => {}
+        }
+        values += usize::from(matches!(token.kind(), Comma | Equals | LeftSquareBracket));
+        if listed > MAX_LIST {
+            let cause = format!("this list has more than {} values", count(MAX_LIST));
+            return Err(Origin::File(start).mistake(cause, remedy));
+        }
+        if values > MAX_VALUES {
+            let cause = format!("the file has more than {} values", count(MAX_VALUES));
+            return Err(Origin::File(offset).mistake(cause, remedy));
+        }
+    }
+    Ok(())
 }
 
 /// The slips that people make who are used to spreadsheets and word processors.

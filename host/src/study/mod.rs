@@ -117,6 +117,11 @@ impl Study {
         &self.document.changes
     }
 
+    /// Every record and plugin that the model names, even where a change has set it aside.
+    pub fn named_files(&self) -> Vec<PathBuf> {
+        self.document.named_files()
+    }
+
     /// The years that the file's lists cover, whatever horizon the model has been given since.
     pub fn stated_years(&self) -> usize {
         let stated = self.document.root.number("years");
@@ -183,6 +188,7 @@ impl Study {
             warnings,
             document: Arc::new(document),
         };
+        study.warnings.extend(change::slid_lists(&study.document));
         study.warnings.extend(study.doubts());
         Ok(study)
     }

@@ -2,7 +2,7 @@
 
 use super::document::{Mistake, Node, Parsed, Value};
 use super::keys::{DISTRIBUTION, FORMAT, Key, Kind, RECORD, TOP};
-use super::words::{quoted, suggest};
+use super::words::{listed, quoted, suggest};
 
 pub fn check(root: &Node) -> Parsed<()> {
     // A newer file has newer keys, which would hide the real cause.
@@ -74,7 +74,25 @@ fn unknown_key_remedy(unknown: &str, keys: &[Key], path: &str) -> String {
     {
         return format!("move `{unknown}` to the top of the file, above the first [table]");
     }
-    suggest(unknown, "keys here", keys.iter().map(|key| key.name))
+    suggest_key(unknown, keys)
+}
+
+/// The remedy for a key that is not among `keys`, which may belong to another table.
+pub fn suggest_key(unknown: &str, keys: &[Key]) -> String {
+    let names = keys.iter().map(|key| key.name);
+    let has = |keys: &[Key]| keys.iter().any(|key| key.name == unknown);
+    let owners = TOP.iter().filter_map(|table| match table.kind {
+        Kind::Table(keys) if has(keys) => Some(format!("[{}]", table.name)),
+        Kind::Tables(keys) if has(keys) => Some(format!("[[{}]]", table.name)),
+        _ => None,
+    });
+    match owners.collect::<Vec<_>>().join(", ") {
+        owners if owners.is_empty() => suggest(unknown, "keys here", names),
+        owners => format!(
+            "`{unknown}` is a key of {owners}. The keys here are {}",
+            listed(names)
+        ),
+    }
 }
 
 fn value(node: &Node, kind: Kind, path: &str) -> Parsed<()> {

@@ -9,6 +9,8 @@ use crate::report::format::decimals_for;
 /// The shares of years that reach the volumes shown.
 pub const LEVELS: [f64; 4] = [0.95, 0.9, 0.8, 0.5];
 pub const FEWEST_YEARS: usize = 5;
+/// Correcting a very short record could otherwise pass 1.
+const MOST_CORRELATION: f64 = 0.95;
 
 pub struct Sample {
     sorted: Vec<f64>,
@@ -16,8 +18,8 @@ pub struct Sample {
     pub sd: f64,
     /// The most that a year can bring, or infinity.
     pub cap: f64,
-    /// Of one year's normal score with the next.
-    pub autocorrelation: f64,
+    /// Of one year's normal score with the next, as the record shows it.
+    pub sample_autocorrelation: f64,
     /// The means of the two halves, where they differ by more than chance would explain.
     pub shift: Option<(f64, f64)>,
 }
@@ -62,7 +64,7 @@ impl Sample {
             mean,
             sd,
             cap: cap.unwrap_or(if capped { highest } else { f64::INFINITY }),
-            autocorrelation: autocorrelation(values, &sorted),
+            sample_autocorrelation: autocorrelation(values, &sorted),
             shift: shift(values),
             sorted,
         }
@@ -83,9 +85,25 @@ impl Sample {
         self.sorted[self.sorted.len() - reaching]
     }
 
+    /// The correlation of the years that the record is a sample of.
+    ///
+    /// A short record understates it, since its own mean absorbs part of each long run. The bias
+    /// is about -(1 + 4r) / n, and ranks add to it: in simulated records
+    /// of 20 to 100 years, a factor of 6 removes both.
+    pub fn autocorrelation(&self) -> f64 {
+        let centred = self.sample_autocorrelation + 1.0 / self.sorted.len() as f64;
+        self.stretched(centred)
+    }
+
     /// Independent years would show a correlation beyond this in one record of twenty.
     pub fn chance_correlation(&self) -> f64 {
-        1.96 / (self.sorted.len() as f64).sqrt()
+        let years = self.sorted.len() as f64;
+        self.stretched(1.96 * (years - 2.0) / years / (years - 1.0).sqrt())
+    }
+
+    fn stretched(&self, correlation: f64) -> f64 {
+        let factor = 1.0 + 6.0 / self.sorted.len() as f64;
+        (correlation * factor).clamp(-MOST_CORRELATION, MOST_CORRELATION)
     }
 
     /// Every distribution, with the best on the dry tail first.

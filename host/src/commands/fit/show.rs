@@ -19,13 +19,9 @@ impl Fitted<'_> {
         number(volume, decimals_for(self.sample.mean, 3))
     }
 
-    /// As it is pasted: strictly between -1 and 1.
+    /// As it is pasted.
     fn autocorrelation(&self) -> f64 {
-        (100.0 * self.sample.autocorrelation)
-            .round()
-            .clamp(-99.0, 99.0)
-            / 100.0
-            + 0.0
+        (100.0 * self.sample.autocorrelation()).round() / 100.0 + 0.0
     }
 
     fn line(&self, fit: &Fit) -> String {
@@ -101,7 +97,7 @@ impl Fitted<'_> {
                 self.volume(high),
             ),
             format!(
-                "The year-to-year correlation is {correlation:.2}, which {verdict} (chance gives up to {chance:.2})."
+                "The year-to-year correlation is {correlation:.2}, corrected for the record's length. That {verdict} (chance gives up to {chance:.2})."
             ),
         ];
         if column.percent {
@@ -210,7 +206,8 @@ impl Fitted<'_> {
                 "line": self.record_line(),
             },
             "max": sample.cap,
-            "autocorrelation": sample.autocorrelation,
+            "autocorrelation": sample.autocorrelation(),
+            "sample_autocorrelation": sample.sample_autocorrelation,
             "dry_years": sample.dry_years(),
             "shifted": sample.shift.is_some(),
             "fits": self.fits.iter().map(fit).collect::<Vec<_>>(),
