@@ -12,6 +12,7 @@ extern crate std;
 
 pub mod device;
 mod order;
+mod splitmix;
 
 #[doc(hidden)]
 pub mod bundle;

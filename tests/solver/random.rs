@@ -27,7 +27,7 @@ impl Dice {
 
 /// Three parameters move the rows. `spread` scatters the units of rows and columns over that many
 /// powers of ten; `elastic` lets rows give way under two ranked penalties.
-fn program(dice: &mut Dice, spread: i32, elastic: bool) -> Problem {
+pub fn program(dice: &mut Dice, spread: i32, elastic: bool) -> Problem {
     let mut problem = Problem::default();
     let parameters = [(); 3].map(|()| problem.add_parameter(0.0));
     let columns: Vec<(Variable, f64)> = (0..dice.whole(3, 14) as usize)
@@ -128,7 +128,7 @@ fn every_status_and_optimum_agrees_with_microlp_from_cold_and_warm() {
 }
 
 #[test]
-fn cached_bases_and_certificates_give_what_a_cold_solve_gives() {
+fn cached_bases_give_what_a_cold_solve_gives() {
     const COUNT: usize = 400;
     let (mut points, mut solved, mut infeasible) = (0, 0, 0);
     for seed in 0..120u64 {
@@ -182,7 +182,9 @@ fn cached_bases_and_certificates_give_what_a_cold_solve_gives() {
         }
         (points, solved) = (
             points + resolver.tally.points,
-            solved + resolver.tally.solved,
+            // An infeasible point has no basis to cache.
+            solved + resolver.tally.solved
+                - results[..COUNT].iter().filter(|cost| cost.is_nan()).count() as u64,
         );
     }
     assert!(

@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 
 use super::sparse::Lines;
 use crate::order::sort_by_key;
+use crate::splitmix::{GOLDEN, fraction, mix};
 
 /// A column, or a row's activity. Both are bounded alike, and are numbered as they are added.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -196,9 +197,6 @@ impl Problem {
 
     /// A number in [0, 1) that depends irregularly on `key`, for preferences.
     pub fn scatter(key: u64) -> f64 {
-        let mut bits = key.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        bits = (bits ^ (bits >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        bits = (bits ^ (bits >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-        ((bits ^ (bits >> 31)) >> 11) as f64 / (1u64 << 53) as f64
+        fraction(mix(key.wrapping_add(GOLDEN)))
     }
 }

@@ -1,4 +1,4 @@
-//! The parameters at which one basis is optimal, or one certificate holds.
+//! The parameters at which one basis is optimal.
 
 use alloc::vec::Vec;
 
@@ -58,8 +58,7 @@ impl Affine {
 pub struct Region {
     /// None is negative inside the region.
     pub checks: Affine,
-    /// None where the region is proved infeasible.
-    pub outputs: Option<Affine>,
+    pub outputs: Affine,
 }
 
 impl Region {
@@ -95,24 +94,7 @@ impl Region {
         }
         Self {
             checks: needed(&all, &problem.least, &mut function),
-            outputs: Some(affine),
-        }
-    }
-
-    /// The region of the certificate with which `simplex` has just stopped.
-    pub fn of_certificate(simplex: &Simplex, problem: &Problem) -> Self {
-        let mut function = Vector::new(problem.least.len() + 1);
-        let (weights, margin) = simplex.proof();
-        for (j, weight) in weights {
-            let end = if weight > 0.0 { End::Lower } else { End::Upper };
-            add_bound(&mut function, problem, j, end, weight);
-        }
-        function.add(problem.least.len(), -margin);
-        let mut checks = Affine::default();
-        checks.push(&mut function, problem.least.len());
-        Self {
-            checks,
-            outputs: None,
+            outputs: affine,
         }
     }
 
@@ -138,7 +120,7 @@ impl Region {
     /// In entries, which is how the cache bounds its memory.
     pub fn size(&self) -> usize {
         let size = |affine: &Affine| affine.len() + affine.terms.entries.len();
-        size(&self.checks) + self.outputs.as_ref().map_or(0, size)
+        size(&self.checks) + size(&self.outputs)
     }
 }
 

@@ -1,4 +1,4 @@
-//! Solves one problem at many sets of parameters, reusing bases and certificates.
+//! Solves one problem at many sets of parameters, reusing bases.
 
 use alloc::vec;
 use alloc::vec::Vec;
@@ -189,10 +189,7 @@ impl Resolver {
         for some in points[inside..].chunks(LANES) {
             let places = gather(some, batch, &mut self.tile);
             for (output, column) in batch.outputs.chunks_exact_mut(batch.count).enumerate() {
-                let values = match &region.outputs {
-                    Some(outputs) => outputs.lanes(output, &self.tile).to_array(),
-                    None => [f64::NAN; LANES],
-                };
+                let values = region.outputs.lanes(output, &self.tile).to_array();
                 for lane in 0..LANES {
                     column[places[lane]] = values[lane];
                 }
@@ -213,9 +210,9 @@ impl Resolver {
         let columns = batch.outputs.chunks_exact_mut(batch.count);
         let mut number = self.cache.scan(&self.point);
         if let Some(number) = number {
-            let outputs = self.cache.region(number).outputs.as_ref();
+            let outputs = &self.cache.region(number).outputs;
             for (output, column) in columns.enumerate() {
-                column[point] = outputs.map_or(f64::NAN, |outputs| outputs.at(output, &self.point));
+                column[point] = outputs.at(output, &self.point);
             }
         } else {
             let solved = self.warm.solve(&self.problem, &self.point);
@@ -233,7 +230,7 @@ impl Resolver {
                 }
                 Err(Stop::Infeasible) => {
                     columns.for_each(|column| column[point] = f64::NAN);
-                    growing.then(|| Region::of_certificate(&self.warm.simplex, &self.problem))
+                    None
                 }
                 Err(stop) => return Err(stop),
             };

@@ -4,15 +4,7 @@ use alloc::boxed::Box;
 
 use libm::{exp, log, sqrt};
 
-const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
-
-/// The output function of SplitMix64.
-#[inline]
-fn mix(mut bits: u64) -> u64 {
-    bits = (bits ^ (bits >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    bits = (bits ^ (bits >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-    bits ^ (bits >> 31)
-}
+use crate::splitmix::{GOLDEN, mix};
 
 /// The draws of one quantity in one year, a draw a future.
 #[derive(Clone, Copy)]

@@ -245,15 +245,4 @@ impl Simplex {
         let basic = (0..self.values.len()).filter(|&j| self.basis.sides[j] == Side::Basic);
         basic.map(|j| (j, FEASIBLE * self.data.scale[j]))
     }
-
-    /// After [`Stop::Infeasible`], real weights on the variables whose sum must be 0 but cannot,
-    /// and the margin by which it must miss.
-    pub(in crate::lp) fn proof(&self) -> (impl Iterator<Item = (usize, f64)> + '_, f64) {
-        (
-            self.proof
-                .iter()
-                .map(|&(j, weight)| (j, weight / self.data.scale[j])),
-            4.0 * FEASIBLE,
-        )
-    }
 }
