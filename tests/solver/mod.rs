@@ -1,6 +1,7 @@
 //! The re-solver on its own.
 
 mod netlib;
+mod planes;
 mod random;
 mod tableau;
 

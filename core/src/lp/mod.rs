@@ -2,12 +2,14 @@
 //!
 //! A [`Problem`] has ranked objectives, and bounds that are affine in a list of parameters.
 //! [`Simplex`] solves it for one set of parameters, and [`Resolver`] for many: from cached
-//! bases, or else with a [`Tableau`].
+//! bases, or else with a [`Tableau`]. An [`Outer`] adds to a problem's cost the highest of some
+//! [`Planes`], and [`Dense`] solves that.
 
 mod cache;
 mod eliminate;
 mod factor;
 pub mod mps;
+mod planes;
 mod problem;
 #[cfg(feature = "microlp")]
 pub mod reference;
@@ -19,9 +21,10 @@ mod sparse;
 mod vector;
 mod warm;
 
+pub use planes::Planes;
 pub use problem::{End, Form, Link, Problem, Variable, evaluate};
 pub use resolver::{Resolver, Tally};
-pub use simplex::{Shift, Simplex, Snapshot, Tableau};
+pub use simplex::{Dense, Home, Outer, Shift, Simplex, Snapshot, Tableau};
 
 /// Why a solve ended without an optimum.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

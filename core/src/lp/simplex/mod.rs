@@ -8,6 +8,7 @@
 //! a far artificial one, which moves further out if it is still in the way at the end.
 
 mod basis;
+mod outer;
 mod pivot;
 mod ratio;
 mod refresh;
@@ -20,6 +21,7 @@ use alloc::vec::Vec;
 
 use self::basis::Basis;
 pub use self::basis::Snapshot;
+pub use self::outer::{Dense, Home, Outer};
 use self::ratio::RatioTest;
 pub use self::sensitivity::Shift;
 pub use self::tableau::{Start, Tableau};

@@ -1,0 +1,128 @@
+//! A problem whose cost also counts the highest of many planes over some of its variables.
+//!
+//! There may be thousands of planes, of which a few bind. So a plane is a row only while it binds:
+//! it joins when the optimum so far lies under it, and leaves when it goes slack. Neither costs
+//! dual feasibility. Rows come and go at almost every pivot, which factors would not survive, so
+//! [`Dense`] pivots on a tableau that is written out. The [`Simplex`] finds its first basis, and
+//! takes over any solve that it gives up.
+
+mod check;
+mod dense;
+mod home;
+mod pivot;
+
+use alloc::vec::Vec;
+
+pub use self::dense::Dense;
+pub use self::home::Home;
+use super::Simplex;
+use crate::lp::scaled::Scaled;
+use crate::lp::{Planes, Problem, Stop, Variable};
+
+pub struct Outer {
+    problem: Problem,
+    /// The planes' coordinates.
+    over: Vec<Variable>,
+    /// No plane is above this column, which counts in units of `price`.
+    height: Variable,
+    price: f64,
+    data: Scaled,
+    /// By variable, scaled.
+    costs: Vec<f64>,
+    fixed: Vec<bool>,
+    /// A reduced cost within this of 0 is 0.
+    least_cost: f64,
+    /// The optimum with no planes.
+    home: Home,
+}
+
+impl Outer {
+    /// The planes never count for less than `floor`, which keeps the cost bounded while they are
+    /// few. Solves start from the basis at the `typical` parameters.
+    pub fn new(
+        mut problem: Problem,
+        over: Vec<Variable>,
+        floor: f64,
+        typical: &[f64],
+    ) -> Result<Self, Stop> {
+        let (mut logs, mut priced) = (0.0, 0.0);
+        for cost in problem.cost.iter().filter(|&&cost| cost != 0.0) {
+            (logs, priced) = (logs + libm::log(cost.abs()), priced + 1.0);
+        }
+        let price = libm::exp(logs / f64::max(priced, 1.0));
+        let height = problem.add_column(price, floor / price, f64::INFINITY);
+        // Where costs tie, the preferences of the problem's own columns decide.
+        problem.preference[height.index()] = 0.0;
+
+        let mut simplex = Simplex::new(&problem);
+        simplex.solve(typical)?;
+        let home = Home::of_simplex(&mut simplex);
+        let Simplex { data, fixed, .. } = simplex;
+        let level = &data.levels[data.cost_level()];
+        let costs: Vec<f64> = (0..fixed.len()).map(|j| level.cost(j)).collect();
+        let dearest = costs.iter().fold(0.0, |most, cost| cost.abs().max(most));
+        Ok(Self {
+            least_cost: (1e-13 * dearest).max(1e-10),
+            problem,
+            over,
+            height,
+            price,
+            data,
+            costs,
+            fixed,
+            home,
+        })
+    }
+
+    /// With one more column than it was given, whose cost is what the planes add.
+    pub fn problem(&self) -> &Problem {
+        &self.problem
+    }
+
+    pub fn home(&self) -> &Home {
+        &self.home
+    }
+
+    /// A plane as a row, in scaled variables: its terms, then its lower bound. The largest term
+    /// is 1, so that the row is held as closely as any other.
+    #[inline]
+    fn row_of(&self, plane: &[f64], mut term: impl FnMut(usize, f64)) -> f64 {
+        let scale = &self.data.scale;
+        let slopes = || (self.over.iter().map(|at| at.index())).zip(&plane[1..]);
+        let own = self.price * scale[self.height.index()];
+        let largest = slopes().fold(own, |most, (j, slope)| {
+            let size = (slope * scale[j]).abs();
+            if size > most { size } else { most }
+        });
+        let shrink = 1.0 / largest;
+        term(self.height.index(), own * shrink);
+        for (j, slope) in slopes().filter(|&(_, &slope)| slope != 0.0) {
+            term(j, -slope * scale[j] * shrink);
+        }
+        plane[0] * shrink
+    }
+
+    /// Solves from cold on factors, adding a row for the highest plane until none is above the
+    /// optimum. Far slower than [`Dense`], and surer.
+    pub fn solve_on_factors(&self, planes: &Planes, parameters: &[f64]) -> Result<Simplex, Stop> {
+        let (mut problem, mut taken) = (self.problem.clone(), Vec::new());
+        loop {
+            let mut simplex = Simplex::new(&problem);
+            simplex.solve(parameters)?;
+            let point: Vec<f64> = self.over.iter().map(|&at| simplex.value(at)).collect();
+            let paid = self.price * simplex.value(self.height);
+            let above = planes.highest(&point).filter(|&(number, height)| {
+                height > paid + 1e-13 * height.abs() && !taken.contains(&number)
+            });
+            let Some((number, _)) = above else {
+                return Ok(simplex);
+            };
+            let (mut terms, unit) = (Vec::new(), self.problem.magnitude);
+            let lower = self.row_of(planes.plane(number), |j, entry| {
+                terms.push((Variable(j as u32), entry * unit / self.data.scale[j]));
+            });
+            problem.add_row(&terms, lower * unit, f64::INFINITY);
+            taken.push(number);
+        }
+    }
+}
