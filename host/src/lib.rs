@@ -4,8 +4,9 @@ mod analysis;
 mod board;
 mod cli;
 mod commands;
+mod disk;
 mod engine;
-mod error;
+
 mod files;
 mod flags;
 mod lock;
@@ -13,6 +14,6 @@ mod plugin;
 mod report;
 mod sandbox;
 mod session;
-mod study;
 
+use acrefoot_study::{self as study, error};
 pub use cli::run;

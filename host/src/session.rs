@@ -25,7 +25,7 @@ pub struct Session {
 
 impl Session {
     pub fn open(path: &Path, flags: &Common) -> Result<Self> {
-        Self::of_study(Study::load(path, &flags.set)?, flags)
+        Self::of_study(Study::load(&crate::disk::Disk, path, &flags.set)?, flags)
     }
 
     /// For a study that came from elsewhere, such as a bundle. `--set` is not applied.
@@ -60,7 +60,10 @@ impl Session {
     pub fn with_change(&self, change: &str) -> Result<Self> {
         let mut flags = self.flags.clone();
         flags.set.push(change.to_owned());
-        Self::of_study(self.unshaped.with_change(change)?, &flags)
+        Self::of_study(
+            self.unshaped.with_change(&crate::disk::Disk, change)?,
+            &flags,
+        )
     }
 
     pub fn model(&self) -> &Model {

@@ -41,7 +41,8 @@ impl Sample {
                 DEFAULT_SAMPLES,
             ));
         };
-        let futures = session.study.read_futures(file)?;
+        let (futures, warnings) = session.study.read_futures(&crate::disk::Disk, file)?;
+        warnings.iter().for_each(|warning| cli::warn(warning));
         let count = futures.count.min(flags.samples.unwrap_or(usize::MAX));
         if flags.samples.is_some_and(|asked| asked != futures.count) {
             let held = counted(futures.count, "future");

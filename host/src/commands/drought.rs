@@ -28,7 +28,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<String> {
-    let study = Study::load(&args.model, &args.common.set)?;
+    let study = Study::load(&crate::disk::Disk, &args.model, &args.common.set)?;
     let session = Session::of_study(study.clone(), &args.common)?;
     let run = |years| Drought::run(&study, &args.common, years);
     let runs = [run(args.years.into())?, run(1)?];

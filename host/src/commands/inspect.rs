@@ -23,7 +23,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<String> {
-    let (study, packed) = Study::load_bundle(&args.bundle)?;
+    let (study, packed) = Study::load_bundle(&crate::disk::Disk, &args.bundle)?;
     if args.format == Format::Json {
         return Ok(format::json(&json::joined([
             report::bundle::json(&study, packed),

@@ -33,7 +33,7 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<String> {
     let asked = args.promise.get()?;
-    let (study, packed) = Study::load_any(&args.model, &args.common.set)?;
+    let (study, packed) = Study::load_any(&crate::disk::Disk, &args.model, &args.common.set)?;
     if packed.is_some() && !args.common.plugins.files.is_empty() {
         let remedy = "give --plugin to `acrefoot pack`, or plan from the model file";
         return Err(Error::input(
@@ -48,7 +48,11 @@ pub fn run(args: &Args) -> Result<String> {
     let model = session.model();
     let file = args.table.claim(&session, args.state.as_ref())?;
     if let Some(path) = &args.state {
-        let replanned = replan::from_state(&session, &StateFile::load(path)?, reliability)?;
+        let replanned = replan::from_state(
+            &session,
+            &StateFile::load(&crate::disk::Disk, path)?,
+            reliability,
+        )?;
         file.write(|| tables::plan(&session, &replanned.plan))?;
         return Ok(match args.common.format {
             Format::Text => report::replan::text(&session, &replanned),

@@ -57,7 +57,8 @@ pub fn run(args: &Args) -> Result<String> {
     for &value in &values {
         args.operation(&axis, value)?;
         if let Axis::Setting(_, path) = &axis {
-            base.study.with_change(&format!("{path}={value}"))?;
+            base.study
+                .with_change(&crate::disk::Disk, &format!("{path}={value}"))?;
         }
     }
     let file = args.table.claim(&base, args.futures.as_ref())?;
@@ -148,7 +149,10 @@ impl Args {
                 changes[*place] = format!("{path}={first}");
             }
         }
-        Session::of_study(Study::load(&self.model, &changes)?, &flags)
+        Session::of_study(
+            Study::load(&crate::disk::Disk, &self.model, &changes)?,
+            &flags,
+        )
     }
 
     fn operation(&self, axis: &Axis, value: f64) -> Result<Operation> {

@@ -36,7 +36,10 @@ pub struct Repriced {
 impl Effect {
     /// A plugin that is attached already keeps its place and its parameters. Any other comes last.
     pub fn of(file: &Path, model: &Path, flags: &Common) -> Result<Self> {
-        let (mut study, mut flags) = (Study::load(model, &flags.set)?, flags.clone());
+        let (mut study, mut flags) = (
+            Study::load(&crate::disk::Disk, model, &flags.set)?,
+            flags.clone(),
+        );
         let tables = study.plugins.iter().map(|table| &table.path);
         let attached: Vec<_> = tables.chain(&flags.plugins.files).collect();
         let is_it = |path: &&_| fs::canonicalize(path).ok() == fs::canonicalize(file).ok();

@@ -9,7 +9,7 @@ use super::parameters::{self, Settings};
 use super::view::{self, View};
 use super::{Options, Used};
 use crate::error::{Error, Result};
-use crate::sandbox::{self, Kind, Sandbox, Stop, quote, wit};
+use crate::sandbox::{Kind, Sandbox, Stop, quote, wit};
 
 const MAX_NAME: usize = 64;
 const MAX_PARAMETERS: usize = 100;
@@ -27,7 +27,7 @@ impl Plugin {
     pub fn open(file: &Path, pinned: Option<&str>, options: &Options) -> Result<Self> {
         let limits = options.limits();
         let bytes = read(file, limits.file_mib)?;
-        let sha256 = sandbox::sha256(&bytes);
+        let sha256 = crate::study::sha256(&bytes);
         if let Some(pinned) = pinned.filter(|pinned| !pinned.eq_ignore_ascii_case(&sha256)) {
             let cause = format!(
                 "its SHA-256 is {sha256}, but the model asks for {pinned}; restore the file, or \

@@ -14,14 +14,6 @@ pub use limits::Limits;
 pub use log::quote;
 pub use solver::{SOLVER_SHA256, SOLVER_WASM, SolverComponent, SolverInstance};
 
-use sha2::{Digest, Sha256};
-
-/// Lower-case hexadecimal.
-pub fn sha256(bytes: &[u8]) -> String {
-    let digest = Sha256::digest(bytes);
-    digest.iter().map(|byte| format!("{byte:02x}")).collect()
-}
-
 /// Whether `ulimit -v` is in force, under which address space is as dear as memory.
 fn address_space_is_limited() -> bool {
     std::fs::read_to_string("/proc/self/limits").is_ok_and(|limits| {

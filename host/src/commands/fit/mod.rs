@@ -62,7 +62,8 @@ pub fn run(args: &Args) -> Result<String> {
         to: args.to,
         decimal: args.decimal.as_deref().and_then(Mark::named),
     };
-    let column = Column::read(Table::open(&args.record)?, selection).map_err(in_flags)?;
+    let column = Column::read(Table::open(&crate::disk::Disk, &args.record)?, selection)
+        .map_err(in_flags)?;
     column
         .warnings
         .iter()

@@ -9,7 +9,7 @@ use toml_edit::{Item, TableLike};
 use unicode_width::UnicodeWidthStr;
 
 use crate::error::{Error, Result};
-use crate::report::format::{count, escape};
+use crate::text::{count, escape};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Origin {

@@ -1,6 +1,6 @@
 //! Users' words in messages.
 
-use crate::report::format::escape;
+use crate::text::escape;
 
 const LONGEST_QUOTE: usize = 120;
 const LONGEST_LIST: usize = 16;

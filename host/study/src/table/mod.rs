@@ -5,16 +5,15 @@ mod numbers;
 mod text;
 mod workbook;
 
-use std::fs::File;
 use std::io::{self, Cursor, Read};
 use std::path::Path;
 
 use csv::StringRecord;
 
-use super::InputFile;
 use super::words::quoted;
+use super::{Files, InputFile};
 use crate::error::{Error, Result};
-use crate::report::format::escape;
+use crate::text::escape;
 
 pub use cells::{is_summary, is_total, likeness};
 pub use numbers::{Mark, Numbers, Reading};
@@ -132,8 +131,8 @@ pub struct Table {
 }
 
 impl Table {
-    pub fn open(path: &Path) -> Result<Self> {
-        let bytes = read_whole(path, MAX_BYTES)?;
+    pub fn open(files: &dyn Files, path: &Path) -> Result<Self> {
+        let bytes = read_whole(files, path, MAX_BYTES)?;
         Ok(Self {
             file: InputFile::of(path, &bytes),
             bytes,
@@ -146,10 +145,10 @@ impl Table {
 }
 
 /// A file's sheets. Plain text is read as its rows are asked for, so it may be of any length.
-pub fn stream(path: &Path) -> Result<Vec<(Sheet, Rows)>> {
+pub fn stream(files: &dyn Files, path: &Path) -> Result<Vec<(Sheet, Rows)>> {
     sheets_of(
         path,
-        File::open(path).map_err(|cause| unreadable(path, &cause))?,
+        files.open(path).map_err(|cause| unreadable(path, &cause))?,
     )
 }
 
@@ -175,9 +174,9 @@ fn sheets_of(path: &Path, mut input: impl Read + 'static) -> Result<Vec<(Sheet, 
     }
 }
 
-pub fn read_whole(path: &Path, most: u64) -> Result<Vec<u8>> {
-    let file = File::open(path).map_err(|cause| unreadable(path, &cause))?;
-    if file.metadata().is_ok_and(|about| about.len() > most) {
+pub fn read_whole(files: &dyn Files, path: &Path, most: u64) -> Result<Vec<u8>> {
+    let file = files.open(path).map_err(|cause| unreadable(path, &cause))?;
+    if files.length(path).is_ok_and(|length| length > Some(most)) {
         return Err(too_large(path, most));
     }
     read_bounded(path, file, most)

@@ -8,7 +8,7 @@ use acrefoot_core::chance::Reliability;
 use acrefoot_core::device::Error as Refusal;
 
 use super::document::Document;
-use super::{InputFile, MAX_MODEL_BYTES, Study, table};
+use super::{Files, InputFile, MAX_MODEL_BYTES, Study, table};
 use crate::error::{Error, Result};
 
 /// What a bundle says beside its model.
@@ -22,10 +22,14 @@ pub struct Packed {
 
 impl Study {
     /// As [`Study::load`], but the file may be a bundle.
-    pub fn load_any(path: &Path, changes: &[String]) -> Result<(Self, Option<Packed>)> {
-        let bytes = table::read_whole(path, MAX_MODEL_BYTES)?;
+    pub fn load_any(
+        files: &dyn Files,
+        path: &Path,
+        changes: &[String],
+    ) -> Result<(Self, Option<Packed>)> {
+        let bytes = table::read_whole(files, path, MAX_MODEL_BYTES)?;
         if !bundle::resembles(&bytes) {
-            return Ok((Self::parse(path, &bytes, changes)?, None));
+            return Ok((Self::parse(files, path, &bytes, changes)?, None));
         }
         if !changes.is_empty() {
             let remedy = "give --set to `acrefoot pack`, or plan from the model file";
@@ -35,8 +39,8 @@ impl Study {
     }
 
     /// Reads a file that must be a bundle.
-    pub fn load_bundle(path: &Path) -> Result<(Self, Packed)> {
-        Self::unpack(path, &table::read_whole(path, MAX_MODEL_BYTES)?)
+    pub fn load_bundle(files: &dyn Files, path: &Path) -> Result<(Self, Packed)> {
+        Self::unpack(path, &table::read_whole(files, path, MAX_MODEL_BYTES)?)
     }
 
     /// `path` is only for messages.

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use super::year::{is_year_heading, year_of};
 use crate::error::{Error, Result};
-use crate::study::table::{Row, Sheet, likeness};
-use crate::study::words::{listed, quoted, suggest};
+use crate::table::{Row, Sheet, likeness};
+use crate::words::{listed, quoted, suggest};
 
 /// How many rows are looked at to tell the layout.
 const SAMPLE: usize = 400;

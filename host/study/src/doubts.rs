@@ -6,7 +6,7 @@ use super::Study;
 use super::document::Node;
 use super::quantity::shape_keys;
 use super::words::quoted;
-use crate::report::format;
+use crate::text;
 
 impl Study {
     pub(super) fn doubts(&self) -> Vec<String> {
@@ -103,8 +103,8 @@ pub fn out_of_scale(model: &Model, quantity: usize, average: f64) -> Option<Stri
         format!(
             "{} averages {} {unit} a year, against {other} of {} {unit}",
             quoted(model.quantity_name(quantity)),
-            format::significant(average, 3),
-            format::significant(against, 3),
+            text::significant(average, 3),
+            text::significant(against, 3),
             unit = model.volume_unit,
         )
     })

@@ -4,7 +4,7 @@ use acrefoot_core::model::validate::HUGE;
 
 use super::{Row, Sheet};
 use crate::error::{Error, Result};
-use crate::study::words::quoted;
+use crate::words::quoted;
 
 /// A decimal mark.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -9,7 +9,7 @@ use acrefoot_core::model::{self, Model, Terms};
 
 use super::document::{Document, Entry, Node, Origin, Parsed, Value};
 use super::words::{quoted, suggest};
-use super::{json, table};
+use super::{Files, json, table};
 use crate::error::{Error, Result};
 
 const MAX_BYTES: u64 = 16 << 20;
@@ -30,8 +30,8 @@ pub struct StateFile {
 }
 
 impl StateFile {
-    pub fn load(path: &Path) -> Result<Self> {
-        let bytes = table::read_whole(path, MAX_BYTES)?;
+    pub fn load(files: &dyn Files, path: &Path) -> Result<Self> {
+        let bytes = table::read_whole(files, path, MAX_BYTES)?;
         let text = table::decode(&bytes);
         let document = if text.trim_start().starts_with('{') {
             json::parse(path, &text)?

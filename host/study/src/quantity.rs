@@ -9,6 +9,7 @@ use super::portfolio::{limit, series};
 use super::record::{Column, Selection};
 use super::table::{Mark, Table};
 use super::words::quoted;
+use crate::Files;
 use crate::error::{Error, Result};
 
 /// Long enough to hold a multi-year drought.
@@ -24,6 +25,7 @@ pub struct Recorded {
 }
 
 pub struct Quantities<'a> {
+    files: &'a dyn Files,
     document: &'a Document,
     /// Records that need not be read again.
     earlier: &'a [Recorded],
@@ -32,8 +34,9 @@ pub struct Quantities<'a> {
 }
 
 impl<'a> Quantities<'a> {
-    pub fn new(document: &'a Document, earlier: &'a [Recorded]) -> Self {
+    pub fn new(files: &'a dyn Files, document: &'a Document, earlier: &'a [Recorded]) -> Self {
         Self {
+            files,
             document,
             earlier,
             records: Vec::new(),
@@ -108,7 +111,7 @@ impl<'a> Quantities<'a> {
             return Ok(recorded.column.clone());
         }
         // A file that will not open is most often a slip in the model, so that is the place shown.
-        let table = Table::open(&selection.path).map_err(|error| match error {
+        let table = Table::open(self.files, &selection.path).map_err(|error| match error {
             Error::Input {
                 place,
                 cause,

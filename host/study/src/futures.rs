@@ -5,13 +5,13 @@ use std::path::Path;
 
 use acrefoot_core::model::{Futures, Model};
 
-use super::Study;
 use super::doubts::{mean, out_of_scale};
 use super::table::{self, Numbers, Row, Rows, Sheet, is_summary, is_total, likeness};
 use super::words::{listed, quoted};
-use crate::cli::warn;
+use super::{Files, Study};
+
 use crate::error::{Error, Result};
-use crate::report::format::count;
+use crate::text::count;
 
 const MAX_FUTURES: usize = 10_000_000;
 /// 4 GB of volumes.
@@ -20,10 +20,10 @@ const MAX_VOLUMES: usize = 500_000_000;
 const MAX_TITLE_ROWS: usize = 100;
 
 impl Study {
-    /// Reads and checks a whole `--futures` file, and warns of what is doubtful in it.
-    pub fn read_futures(&self, path: &Path) -> Result<Futures> {
+    /// Reads and checks a whole `--futures` file. What is doubtful in it comes back as warnings.
+    pub fn read_futures(&self, files: &dyn Files, path: &Path) -> Result<(Futures, Vec<String>)> {
         let model = &self.model;
-        let (sheet, (heading, rows)) = find_sheet(model, path)?;
+        let (sheet, (heading, rows)) = find_sheet(model, files, path)?;
         let mut warnings = Vec::new();
         let columns = Columns::find(model, &sheet, &heading, &mut warnings)?;
         let read = Body::new(&sheet, &heading, &columns).read(rows, &mut warnings)?;
@@ -66,12 +66,15 @@ impl Study {
                 ));
             }
         }
-        warnings.iter().for_each(|warning| warn(warning));
-        Ok(Futures {
-            quantities: columns.quantities,
-            count,
-            values,
-        })
+        let quantities = columns.quantities;
+        Ok((
+            Futures {
+                quantities,
+                count,
+                values,
+            },
+            warnings,
+        ))
     }
 }
 
@@ -102,7 +105,7 @@ fn quantity_named(model: &Model, name: &str) -> Option<usize> {
 }
 
 /// The sheet, its headings, and the rows below them.
-fn find_sheet(model: &Model, path: &Path) -> Result<(Sheet, (Row, Rows))> {
+fn find_sheet(model: &Model, files: &dyn Files, path: &Path) -> Result<(Sheet, (Row, Rows))> {
     // A title may well end in a name and a year, but only headings join them with a dot.
     let is_heading = |row: &Row| {
         let named = row.filled().filter(|(_, cell)| {
@@ -111,7 +114,7 @@ fn find_sheet(model: &Model, path: &Path) -> Result<(Sheet, (Row, Rows))> {
         named.clone().nth(1).is_some() || named.clone().any(|(_, cell)| cell.contains('.'))
     };
     let mut fitting = Vec::new();
-    for (sheet, mut rows) in table::stream(path)? {
+    for (sheet, mut rows) in table::stream(files, path)? {
         let heading = rows
             .by_ref()
             .take(MAX_TITLE_ROWS)

@@ -5,6 +5,8 @@ mod change;
 mod conflict;
 mod document;
 mod doubts;
+pub mod error;
+mod files;
 mod futures;
 mod json;
 mod keys;
@@ -16,6 +18,7 @@ mod schema;
 mod shape;
 mod state;
 pub mod table;
+pub mod text;
 pub mod words;
 
 use std::path::{Path, PathBuf};
@@ -23,6 +26,7 @@ use std::sync::Arc;
 
 use acrefoot_core::model::Model;
 use acrefoot_core::model::validate::{validate, validate_horizon};
+use sha2::{Digest, Sha256};
 
 use crate::error::{Error, Result};
 use document::{Document, Node};
@@ -30,6 +34,7 @@ use portfolio::{Builder, place_fault};
 use quantity::Quantities;
 
 pub use bundle::Packed;
+pub use files::{Files, Memory};
 pub use quantity::{Recorded, shape_named};
 pub use schema::json_schema;
 pub use state::StateFile;
@@ -78,11 +83,16 @@ pub enum Parameter {
 
 impl Study {
     /// Reads a model file, with each `PATH=VALUE` of `--set` applied.
-    pub fn load(path: &Path, changes: &[String]) -> Result<Self> {
-        Self::parse(path, &table::read_whole(path, MAX_MODEL_BYTES)?, changes)
+    pub fn load(files: &dyn Files, path: &Path, changes: &[String]) -> Result<Self> {
+        Self::parse(
+            files,
+            path,
+            &table::read_whole(files, path, MAX_MODEL_BYTES)?,
+            changes,
+        )
     }
 
-    fn parse(path: &Path, bytes: &[u8], changes: &[String]) -> Result<Self> {
+    fn parse(files: &dyn Files, path: &Path, bytes: &[u8], changes: &[String]) -> Result<Self> {
         if acrefoot_core::bundle::resembles(bytes) {
             let cause = "this is a device bundle or some other binary file, not a model";
             let remedy = "give the model file; only `plan` and `inspect` read bundles";
@@ -100,14 +110,14 @@ impl Study {
         for change in changes {
             change::apply(&mut document, change)?;
         }
-        Self::build(document, InputFile::of(path, bytes), &[])
+        Self::build(files, document, InputFile::of(path, bytes), &[])
     }
 
     /// The study with one more `PATH=VALUE`. It keeps its demand scale, and reads no file again.
-    pub fn with_change(&self, change: &str) -> Result<Self> {
+    pub fn with_change(&self, files: &dyn Files, change: &str) -> Result<Self> {
         let mut document = Document::clone(&self.document);
         change::apply(&mut document, change)?;
-        let mut study = Self::build(document, self.inputs[0].clone(), &self.records)?;
+        let mut study = Self::build(files, document, self.inputs[0].clone(), &self.records)?;
         study.model.demand.scale = self.model.demand.scale;
         Ok(study)
     }
@@ -142,7 +152,12 @@ impl Study {
         self.records.iter().find(|recorded| recorded.name == name)
     }
 
-    fn build(document: Document, file: InputFile, earlier: &[Recorded]) -> Result<Self> {
+    fn build(
+        files: &dyn Files,
+        document: Document,
+        file: InputFile,
+        earlier: &[Recorded],
+    ) -> Result<Self> {
         let root = &document.root;
         let placed = |mistake| document.error(mistake);
         let faulty = |fault| placed(place_fault(root, &fault));
@@ -151,7 +166,7 @@ impl Study {
         let [start, years] = ["start", "years"].map(|key| root.number(key).unwrap_or(0.0) as i64);
         validate_horizon(start, years).map_err(faulty)?;
 
-        let mut quantities = Quantities::new(&document, earlier);
+        let mut quantities = Quantities::new(files, &document, earlier);
         let mut volumes = quantities.read(&quantity_tables(root))?;
         let Quantities {
             records, warnings, ..
@@ -207,7 +222,13 @@ impl InputFile {
     fn of(path: &Path, bytes: &[u8]) -> Self {
         Self {
             path: path.to_owned(),
-            sha256: crate::sandbox::sha256(bytes),
+            sha256: sha256(bytes),
         }
     }
+}
+
+/// Lower-case hexadecimal.
+pub fn sha256(bytes: &[u8]) -> String {
+    let digest = Sha256::digest(bytes);
+    digest.iter().map(|byte| format!("{byte:02x}")).collect()
 }
