@@ -10,6 +10,7 @@ extern crate alloc;
 #[cfg(test)]
 extern crate std;
 
+mod column;
 pub mod device;
 mod order;
 mod splitmix;
@@ -27,12 +28,19 @@ pub mod lp;
 #[doc(hidden)]
 pub mod model;
 #[doc(hidden)]
-pub mod operate;
+pub mod operate {
+    pub use crate::policy::{Operate, Solver};
+    pub use crate::simulate::{Detail, Outcomes, flag};
+}
 #[doc(hidden)]
 pub mod plan;
+#[doc(hidden)]
+pub mod policy;
 #[doc(hidden)]
 pub mod sample;
 #[doc(hidden)]
 pub mod service;
+#[doc(hidden)]
+pub mod simulate;
 #[doc(hidden)]
 pub mod wire;

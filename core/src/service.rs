@@ -5,13 +5,12 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use crate::chance::{self, Forecaster};
-use crate::encode::Brief;
 use crate::error::Error;
-use crate::model::{Futures, Model, Scenario, State, Terms};
-use crate::operate::{self, FixedPlan, Operate, Runner};
-use crate::plan::{self, Plan};
+use crate::model::{Futures, Model};
+use crate::plan;
 use crate::sample::Sampler;
-use crate::wire::{self, Batch, Case, Reply, Request, Response};
+use crate::simulate::Simulation;
+use crate::wire::{self, Batch, Reply, Request, Response};
 
 #[derive(Default)]
 pub struct Service {
@@ -21,14 +20,10 @@ pub struct Service {
 struct Loaded {
     model: Box<Model>,
     sampler: Option<Sampler>,
-    prepared: Option<Prepared>,
+    /// With the quantities that its futures must give.
+    prepared: Option<(Simulation<'static>, Vec<usize>)>,
     /// The last batch, whose room the next one takes.
     futures: Futures,
-}
-
-enum Prepared {
-    Runner(Box<Runner>, Vec<usize>),
-    Fixed(Box<FixedPlan>),
 }
 
 impl Service {
@@ -61,10 +56,10 @@ impl Loaded {
             Request::Load(_) => Response::Done,
             Request::Check => plan::check(model).map(|()| Response::Done)?,
             Request::Plan { case, analysis } => {
-                Response::Plan(plan::analyse(brief(model, &case), analysis)?)
+                Response::Plan(plan::analyse(case.of(model), analysis)?)
             }
-            Request::Explain(case) => Response::Plan(plan::explain(brief(model, &case))?),
-            Request::Export(case) => Response::Mps(plan::export(brief(model, &case))?),
+            Request::Explain(case) => Response::Plan(plan::explain(case.of(model))?),
+            Request::Export(case) => Response::Mps(plan::export(case.of(model))?),
             Request::CountOn { reliability, terms } => {
                 Response::Counted(chance::count_on(model, &terms, reliability)?)
             }
@@ -77,7 +72,7 @@ impl Loaded {
                 future,
             } => {
                 let forecaster = Forecaster::new(model, reliability, year)?;
-                Response::Scenarios(vec![operate::forecast(model, &forecaster, &future)])
+                Response::Scenarios(vec![forecaster.scenario(model, &future)])
             }
             Request::Draw(draw) => {
                 self.take(Batch::Drawn(draw));
@@ -89,15 +84,16 @@ impl Loaded {
                 samples,
             } => {
                 self.prepared = None;
-                self.prepared = Some(self.prepare(operate, quantities, samples)?);
+                let mut simulation = Simulation::new(model, operate.policy(model, &quantities)?);
+                let sampler = self.sampler.get_or_insert_with(|| Sampler::new(model));
+                simulation.learn(model, sampler, samples)?;
+                self.prepared = Some((simulation, quantities));
                 Response::Done
             }
             Request::Views(batch) => {
                 self.take(batch);
-                Response::Scenarios(match self.prepared.as_mut().ok_or_else(unprepared)? {
-                    Prepared::Runner(runner, _) => runner.views(&self.model, &self.futures),
-                    Prepared::Fixed(fixed) => vec![fixed.scenario().clone()],
-                })
+                let (simulation, _) = self.prepared.as_mut().ok_or_else(unprepared)?;
+                Response::Scenarios(simulation.views(&self.model, &self.futures))
             }
             Request::Run {
                 batch,
@@ -107,48 +103,17 @@ impl Loaded {
             } => {
                 self.take(batch);
                 let (model, futures) = (&*self.model, &self.futures);
-                Response::Outcomes(match self.prepared.as_mut().ok_or_else(unprepared)? {
-                    Prepared::Runner(runner, quantities) => {
-                        let views = futures.count * runner.views_per_future();
-                        if futures.quantities != *quantities
-                            || !(terms.is_empty() || terms.len() == views)
-                        {
-                            return Err(out_of_turn("the batch is not of the kind prepared for"));
-                        }
-                        runner.run(model, futures, &mut terms, detail, solver)?
-                    }
-                    Prepared::Fixed(fixed) => {
-                        fixed.run(model, futures, &terms.pop().unwrap_or_default(), detail)?
-                    }
-                })
+                let (simulation, quantities) = self.prepared.as_mut().ok_or_else(unprepared)?;
+                if futures.quantities != *quantities {
+                    return Err(out_of_turn("the batch is not of the kind prepared for"));
+                }
+                Response::Outcomes(simulation.run(model, futures, &mut terms, detail, solver)?)
             }
-            Request::Walk { future, terms } => Response::Plan(self.walk(future, &terms)?),
+            Request::Walk { future, mut terms } => {
+                let (simulation, _) = self.prepared.as_mut().ok_or_else(unprepared)?;
+                Response::Plan(simulation.walk(model, future, &mut terms)?)
+            }
         })
-    }
-
-    fn prepare(
-        &mut self,
-        operate: Operate,
-        quantities: Vec<usize>,
-        samples: u64,
-    ) -> Result<Prepared, Error> {
-        let model = &*self.model;
-        let mut runner = match operate {
-            Operate::Foresight => Runner::with_foresight(model, &quantities)?,
-            Operate::Replan(reliability) => Runner::replanning(model, &quantities, reliability)?,
-            Operate::Fixed(reliability) => {
-                return Ok(Prepared::Fixed(Box::new(FixedPlan::new(
-                    model,
-                    reliability,
-                )?)));
-            }
-        };
-        runner.learn(
-            model,
-            self.sampler.get_or_insert_with(|| Sampler::new(model)),
-            samples,
-        )?;
-        Ok(Prepared::Runner(Box::new(runner), quantities))
     }
 
     fn take(&mut self, batch: Batch) {
@@ -161,43 +126,6 @@ impl Loaded {
                 sampler.draw(draw.seed, draw.first, draw.count, &mut self.futures);
             }
         }
-    }
-
-    fn walk(&mut self, future: Vec<f64>, terms: &[Terms]) -> Result<Plan, Error> {
-        let (model, none) = (&*self.model, Terms::default());
-        let first = terms.first().unwrap_or(&none);
-        match self.prepared.as_mut().ok_or_else(unprepared)? {
-            Prepared::Fixed(fixed) => fixed.plan(model, first).cloned(),
-            Prepared::Runner(runner, _) if runner.forecasters().is_empty() => {
-                let (state, scenario) =
-                    (&State::initial(model), &Scenario::of_future(model, future));
-                plan::solve(Brief {
-                    model,
-                    state,
-                    scenario,
-                    terms: first,
-                })
-            }
-            Prepared::Runner(runner, _) => {
-                operate::walk(model, runner.forecasters(), &future, terms)
-            }
-        }
-    }
-}
-
-fn brief<'a>(
-    model: &'a Model,
-    Case {
-        state,
-        scenario,
-        terms,
-    }: &'a Case,
-) -> Brief<'a> {
-    Brief {
-        model,
-        state,
-        scenario,
-        terms,
     }
 }
 

@@ -2,8 +2,8 @@
 
 use acrefoot_core::chance::Reliability;
 use acrefoot_core::model::{Carryover, Series};
-use acrefoot_core::operate::Operate;
 use acrefoot_core::plan::YearPlan;
+use acrefoot_core::policy::Operate;
 use acrefoot_core::service::Service;
 use acrefoot_core::wire::{Request, Response};
 

@@ -1,7 +1,7 @@
 //! The joint method's split against exhaustive search, and the best reliability of each method.
 
 use acrefoot_core::chance::{self, Forecaster, Method, Reliability};
-use acrefoot_core::encode::Brief;
+use acrefoot_core::encode::Situation;
 use acrefoot_core::model::{Model, Quantity, Scenario, Series, State, Terms};
 use acrefoot_core::plan::{self, Plan};
 use statrs::distribution::{ContinuousCDF, LogNormal, Normal};
@@ -12,13 +12,13 @@ use super::quantiles::Z95;
 use crate::support::{self, assert_near, number};
 
 fn plan(model: &Model, method: Method, level: f64) -> Plan {
-    let brief = Brief {
+    let situation = Situation {
         model,
         state: &State::initial(model),
         scenario: &count_on(model, method, level).scenario,
         terms: &Terms::default(),
     };
-    plan::solve(brief).unwrap()
+    plan::solve(situation).unwrap()
 }
 
 fn best(model: &Model, method: Method) -> Option<f64> {

@@ -1,9 +1,10 @@
 //! What a device decides, and the states that it refuses.
 
-use acrefoot_core::chance::{Forecaster, Method};
+use acrefoot_core::chance::Method;
 use acrefoot_core::device::{Bundle, Error, State};
 use acrefoot_core::model::Model;
-use acrefoot_core::operate::walk;
+use acrefoot_core::policy::Operate;
+use acrefoot_core::simulate::Simulation;
 
 use super::{
     AMPLE, METHODS, STORED_BYTES, announce, at_95, future, model_in, model_of, opened, with_terms,
@@ -13,9 +14,10 @@ use crate::support::assert_near;
 
 /// A device that is given its own `next` each year does what the desktop does in that future.
 fn assert_walks_alike(model: &Model, method: Method, future: &[f64]) {
-    let forecaster = |year| Forecaster::new(model, Some(at_95(method)), year).unwrap();
-    let forecasters: Vec<_> = (0..model.years).map(forecaster).collect();
-    let desktop = walk(model, &forecasters, future, &[]).unwrap();
+    let quantities: Vec<_> = (0..model.quantity_count()).collect();
+    let policy = Operate::Replan(Some(at_95(method))).policy(model, &quantities);
+    let mut simulation = Simulation::new(model, policy.unwrap());
+    let desktop = simulation.walk(model, future.to_vec(), &mut []).unwrap();
 
     let bundle = opened(model, method);
     let mut state = bundle.first_state();

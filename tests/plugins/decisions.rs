@@ -155,6 +155,36 @@ fn too_little_water_and_a_missed_obligation_are_results() {
 }
 
 #[test]
+fn a_minimum_that_the_year_cannot_keep_fails_the_future_and_not_the_plugin() {
+    let mut model = town("river", json!({ "must_take": true }));
+    // Drier years would fit the pipe, so the model is sound.
+    let volume = json!({ "distribution": "uniform", "min": 40, "max": 80 });
+    model.table_mut("river")["volume"] = volume;
+    model.file["limit"] = json!([{ "name": "pipe", "flows": ["river"], "max": 50 }]);
+    let scratch = Scratch::new();
+    let wet = scratch.write(
+        "wet.csv",
+        "member,river.2030,river.2031,river.2032\n1,70,70,70\n",
+    );
+    let (path, futures) = (model.write(&scratch), format!("--futures={wet}"));
+    let command = ["risk", &path, "--operate=plugin", &futures];
+    let doing = |actions| {
+        with(
+            &command,
+            "examples/bad_operator",
+            &[&format!("actions={actions}")],
+        )
+    };
+    let all_it_can = doing("take river 50,take wells 50").json();
+    assert_eq!(all_it_can["failure"]["obligation_only"], 1.0);
+    let less = doing("take river 49,take wells 51");
+    less.refused(3, &["river.must_take", "49 af", "least allowed is 50"]);
+
+    let hedged = with(&command, "hedging_rule", &[]).json();
+    assert_eq!(hedged["failure"]["obligation_only"], 1.0);
+}
+
+#[test]
 fn an_operator_is_held_to_the_other_plugins() {
     let (scratch, model) = (Scratch::new(), town("", json!({})));
     let doing = || {

@@ -62,7 +62,7 @@ pub fn read(bytes: &[u8], budget: u64) -> Result<Contents, Error> {
     }
     validate(&model).map_err(|fault| Error::invalid(fault.to_string()))?;
 
-    let needed = reader.taken() + memory::to_plan(&model, reliability.method);
+    let needed = memory::to_plan(&model, reliability.method, reader.taken(), budget);
     if needed > budget {
         return Err(Error::OutOfMemory { needed, budget });
     }

@@ -2,7 +2,7 @@
 
 use super::outlook::Outlook;
 use super::{Method, Reliability, count_on, joint};
-use crate::encode::Brief;
+use crate::encode::Situation;
 use crate::error::Error;
 use crate::model::{Model, State, Terms};
 use crate::plan;
@@ -27,7 +27,7 @@ pub fn best_reliability(
     let is_met = |millionths: u32| -> Result<bool, Error> {
         let level = level(millionths);
         let scenario = &count_on(model, terms, Reliability { method, level })?.scenario;
-        Ok(!plan::solve(Brief {
+        Ok(!plan::solve(Situation {
             model,
             state,
             scenario,

@@ -148,6 +148,13 @@ impl Forecaster {
         !self.tables.is_empty()
     }
 
+    /// What the decision year knows of a future.
+    pub fn scenario(&self, model: &Model, future: &[f64]) -> Scenario {
+        let mut scenario = Scenario::of_future(model, future.to_vec());
+        self.forecast(model, &mut scenario);
+        scenario
+    }
+
     /// Overwrites the volumes and dryness of every year after the decision year. It reads the
     /// decision year's volumes and nothing else.
     pub fn forecast(&self, model: &Model, scenario: &mut Scenario) {

@@ -33,9 +33,9 @@ pub use state::{Decision, State, Volumes};
 
 use crate::bundle::{self, Contents, present};
 use crate::chance::Forecaster;
-use crate::encode::Brief;
+use crate::encode::Situation;
 use crate::model::{self, Terms};
-use crate::{operate, plan};
+use crate::plan;
 
 /// What a bundle may spend.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -108,15 +108,15 @@ impl Bundle {
         let future = present::future(model, state)?;
         let opening = present::opening(model, state, terms)?;
         let scenario = Forecaster::new(model, Some(self.contents.reliability), opening.year)
-            .map(|forecaster| operate::forecast(model, &forecaster, &future))
+            .map(|forecaster| forecaster.scenario(model, &future))
             .map_err(Error::of_solver)?;
-        let brief = Brief {
+        let situation = Situation {
             model,
             state: &opening,
             scenario: &scenario,
             terms,
         };
-        let plan = plan::solve_within(brief, self.iterations).map_err(Error::of_solver)?;
+        let plan = plan::solve_within(situation, self.iterations).map_err(Error::of_solver)?;
         if !plan.total_cost.is_finite() {
             return Err(Error::Inaccurate);
         }

@@ -48,13 +48,13 @@ impl Builder<'_> {
             });
             let deposit = self.column(title("deposit"), Role::Deposit, 0.0, most);
             if routed.is_some() {
-                self.easing(Rule::DepositMax(index), year, most, &[more(deposit)]);
+                self.relaxation(Rule::DepositMax(index), year, most, &[more(deposit)]);
             }
             self.price(Flow::Deposit(index), title("deposit"), deposit);
 
             let most = bank.withdraw.max.at(year);
             let withdrawal = self.column(title("withdraw"), Role::Flow, 0.0, most);
-            self.easing(Rule::WithdrawMax(index), year, most, &[more(withdrawal)]);
+            self.relaxation(Rule::WithdrawMax(index), year, most, &[more(withdrawal)]);
             self.price(Flow::Withdraw(index), title("withdraw"), withdrawal);
 
             let storage = self.storage(index, bank, year);
@@ -77,7 +77,10 @@ impl Builder<'_> {
         let capacity = bank.capacity.at(year);
         // A bank that has held more than it now may is not always able to let it out in time.
         let has_held = (0..year).map(|past| bank.capacity.at(past));
-        let has_held = has_held.fold(bank.initial.max(self.brief.state.storage[index]), f64::max);
+        let has_held = has_held.fold(
+            bank.initial.max(self.situation.state.storage[index]),
+            f64::max,
+        );
         let shrunk = has_held > capacity + self.layout.least_shortfall();
         let storage = self.column(
             title("storage"),
@@ -90,11 +93,7 @@ impl Builder<'_> {
         } else {
             0.0
         };
-        self.charge(
-            storage,
-            year + 1,
-            bank.holding_cost.at(year + 1) - end_value,
-        );
+        self.charge_closing(storage, year, bank.holding_cost.at(year + 1) - end_value);
 
         let mut roomier = vec![more(storage)];
         if shrunk {
@@ -110,7 +109,7 @@ impl Builder<'_> {
         if floor > 0.0 {
             let short = self.missed(title("below_floor"), Rule::Floor(index));
             let row = self.row(title("floor"), &[(storage, 1.0), (short, 1.0)], floor, NONE);
-            self.easing(Rule::Floor(index), year, floor, &[less(row)]);
+            self.relaxation(Rule::Floor(index), year, floor, &[less(row)]);
         }
         if bank.full_by.contains(&year) {
             let short = self.missed(title("not_full"), Rule::FullBy(index));
@@ -120,7 +119,7 @@ impl Builder<'_> {
                 capacity,
                 NONE,
             );
-            self.easing(Rule::FullBy(index), year, capacity, &[less(row)]);
+            self.relaxation(Rule::FullBy(index), year, capacity, &[less(row)]);
             // A larger bank also takes more to fill.
             roomier.push(raise(row));
         }
@@ -132,9 +131,9 @@ impl Builder<'_> {
                 -NONE,
                 0.0,
             );
-            self.easing(Rule::EmptyBy(index), year, 0.0, &[more(row)]);
+            self.relaxation(Rule::EmptyBy(index), year, 0.0, &[more(row)]);
         }
-        self.easing(Rule::Capacity(index), year, capacity, &roomier);
+        self.relaxation(Rule::Capacity(index), year, capacity, &roomier);
         storage
     }
 

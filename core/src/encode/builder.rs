@@ -6,15 +6,18 @@ use alloc::vec::Vec;
 
 use super::inputs::{Input, Inputs, View};
 use super::prices::PriceList;
+use super::size::Size;
 use super::supplies::total_may_break;
-use super::{BROKEN, Brief, Easing, Encoded, Lapse, Layout, Names, OVERFULL, UNSERVED, Varying};
+use super::{
+    BROKEN, Encoded, Lapse, Layout, Names, OVERFULL, Relaxation, Situation, UNSERVED, Varying,
+};
 use crate::lp::{End, Link, Problem, Shift, Variable};
 use crate::model::{DryYears, Model, Rule};
 
 /// A bound: a constant, or a multiple of a parameter.
 #[derive(Clone, Copy)]
 pub(super) struct Bound {
-    /// Its value in the brief.
+    /// Its value in the situation.
     pub now: f64,
     link: Option<(u32, f64)>,
 }
@@ -49,11 +52,43 @@ pub(super) enum Role {
     Other,
 }
 
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub(super) enum Naming {
+    Nothing,
+    /// How each rule relaxes.
+    Rules,
+    /// Those, and every variable's label.
+    All,
+}
+
+/// The columns that one year closes with, and the next opens with.
+struct Stores {
+    /// By bank.
+    storage: Vec<Variable>,
+    /// By allocation.
+    carryover: Vec<Option<Variable>>,
+}
+
+impl Stores {
+    fn columns(&self) -> impl Iterator<Item = Variable> + '_ {
+        self.storage
+            .iter()
+            .chain(self.carryover.iter().flatten())
+            .copied()
+    }
+}
+
 pub(super) struct Builder<'a> {
     pub model: &'a Model,
-    pub brief: Brief<'a>,
+    pub situation: Situation<'a>,
     pub varying: Varying<'a>,
-    named: bool,
+    /// The year after the last to encode.
+    pub end: usize,
+    /// Whether the opening and closing states are laid out for a policy to value.
+    pub hands_on: bool,
+    naming: Naming,
+    /// While set, variables are only counted, and this one stands for them all.
+    pub counting: Option<(Size, Variable)>,
     pub prices: PriceList<'a>,
     /// By source.
     pub totals_may_break: Vec<bool>,
@@ -64,20 +99,23 @@ pub(super) struct Builder<'a> {
 }
 
 impl<'a> Builder<'a> {
-    pub fn new(brief: Brief<'a>, varying: Varying<'a>, named: bool) -> Self {
-        let (model, first_year) = (brief.model, brief.state.year);
-        let (years, scale) = (model.years - first_year, scale(brief));
+    pub fn new(situation: Situation<'a>, end: usize, varying: Varying<'a>, naming: Naming) -> Self {
+        let (model, first_year) = (situation.model, situation.state.year);
+        let (years, scale) = (end - first_year, scale(situation));
         let mut problem = Problem::default();
         problem.magnitude = scale / 256.0;
         problem.penalties = vec![Vec::new(); UNSERVED + years + 1];
         Self {
             model,
-            brief,
+            situation,
             varying,
-            named,
-            prices: PriceList::new(brief),
+            end,
+            hands_on: false,
+            naming,
+            counting: None,
+            prices: PriceList::new(situation),
             totals_may_break: (0..model.sources.len())
-                .map(|source| total_may_break(brief, varying.state, source))
+                .map(|source| total_may_break(situation, end, varying.state, source))
                 .collect(),
             problem,
             inputs: Inputs {
@@ -87,6 +125,8 @@ impl<'a> Builder<'a> {
             layout: Layout {
                 first_year,
                 years: Vec::with_capacity(years),
+                opening: Vec::new(),
+                closing: Vec::new(),
                 lapses: Vec::new(),
                 paid_after: Vec::new(),
                 discounts: (0..=years).map(|after| model.discount(after)).collect(),
@@ -97,20 +137,46 @@ impl<'a> Builder<'a> {
         }
     }
 
-    pub fn build(mut self) -> Encoded {
-        let mut opening = (self.opening_storage(), self.opening_carryover());
-        for year in self.layout.first_year..self.model.years {
-            let mut flows = Vec::with_capacity(self.model.flow_count());
-            let carryover = self.allocations(year, &opening.1, &mut flows);
-            self.sources(year, &mut flows);
-            let storage = self.banks(year, &opening.0, &mut flows);
-            self.deposit_routes(year, &flows);
-            self.limits(year, &flows);
-            opening = (storage.clone(), carryover.clone());
-            self.demand(year, flows, storage, carryover);
+    /// One year's rules.
+    fn year(&mut self, year: usize, opening: &Stores) -> Stores {
+        let mut flows = Vec::with_capacity(self.model.flow_count());
+        let carryover = self.allocations(year, &opening.carryover, &mut flows);
+        self.sources(year, &mut flows);
+        let storage = self.banks(year, &opening.storage, &mut flows);
+        self.deposit_routes(year, &flows);
+        self.limits(year, &flows);
+        self.demand(year, flows, storage.clone(), carryover.clone());
+        Stores { storage, carryover }
+    }
+
+    /// The years in a chain, then the rules that span them.
+    pub fn chain(&mut self) {
+        let mut stores = Stores {
+            storage: self.opening_storage(),
+            carryover: self.opening_carryover(),
+        };
+        let mut totals_left = Vec::new();
+        if self.hands_on {
+            totals_left = self.opening_totals();
+            self.layout.opening = stores
+                .columns()
+                .chain(totals_left.iter().map(|total| total.1))
+                .collect();
         }
-        self.totals();
+        for year in self.layout.first_year..self.end {
+            stores = self.year(year, &stores);
+        }
+        if self.hands_on {
+            let totals_left = self.closing_totals(&totals_left);
+            self.layout.closing = stores.columns().chain(totals_left).collect();
+        } else {
+            self.totals();
+        }
         self.plugin_rules();
+    }
+
+    pub fn build(mut self) -> Encoded {
+        self.chain();
         self.problem.shrink();
         Encoded {
             problem: self.problem,
@@ -134,8 +200,8 @@ impl<'a> Builder<'a> {
 
     pub fn input(&mut self, input: Input, varies: bool) -> Bound {
         let mut now = [0.0];
-        input.fill(&View::of(self.brief), &mut now);
-        let link = varies.then(|| {
+        input.fill(&View::of(self.situation), &mut now);
+        let link = (varies && self.counting.is_none()).then(|| {
             self.inputs.list.push(input);
             let signed = matches!(input, Input::RuleEnd { .. });
             (
@@ -162,6 +228,10 @@ impl<'a> Builder<'a> {
         lower: impl Into<Bound>,
         upper: impl Into<Bound>,
     ) -> Variable {
+        if let Some((size, any)) = &mut self.counting {
+            size.columns += 1;
+            return *any;
+        }
         let variable = self.problem.add_column(0.0, 0.0, 0.0);
         // Keyed by name, so that a table added or taken away settles no other tie differently.
         let key = title.0.bytes().chain(title.1.bytes());
@@ -188,6 +258,10 @@ impl<'a> Builder<'a> {
         lower: impl Into<Bound>,
         upper: impl Into<Bound>,
     ) -> Variable {
+        if let Some((size, any)) = &mut self.counting {
+            size.add_rows(1, terms.len() as u64);
+            return *any;
+        }
         let variable = self.problem.add_row(terms, 0.0, 0.0);
         self.finish(variable, title, lower.into(), upper.into())
     }
@@ -215,7 +289,7 @@ impl<'a> Builder<'a> {
             }
         }
         self.layout.paid_after.push(0);
-        if self.named {
+        if self.naming == Naming::All {
             let Title(table, part, year) = title;
             let dot = if part.is_empty() { "" } else { "." };
             self.names.labels.push(format!(
@@ -233,9 +307,22 @@ impl<'a> Builder<'a> {
         self.problem.cost[variable.index()] = price * self.layout.discounts[after];
     }
 
+    /// Holding on what `year` closes with, which a year that is not encoded here pays for itself.
+    pub fn charge_closing(&mut self, variable: Variable, year: usize, price: f64) {
+        if year + 1 < self.end || self.end == self.model.years {
+            self.charge(variable, year + 1, price);
+        }
+    }
+
+    pub fn penalise(&mut self, variable: Variable, level: usize) {
+        if self.counting.is_none() {
+            self.problem.penalties[level].push((variable, 1.0));
+        }
+    }
+
     /// A column for missing an obligation, which comes after serving demand.
     pub fn missed(&mut self, title: Title, rule: Rule) -> Variable {
-        self.lapse(title, rule, self.problem.penalties.len() - 1)
+        self.lapse(title, rule, self.problem.penalties.len() - 1, false)
     }
 
     /// A column for breaking a rule that some futures leave no way to keep.
@@ -245,39 +332,42 @@ impl<'a> Builder<'a> {
         } else {
             BROKEN
         };
-        self.lapse(title, rule, level)
+        self.lapse(title, rule, level, true)
     }
 
-    fn lapse(&mut self, title: Title, rule: Rule, level: usize) -> Variable {
+    pub fn lapse(&mut self, title: Title, rule: Rule, level: usize, is_limit: bool) -> Variable {
         let variable = self.column(title, Role::Other, 0.0, f64::INFINITY);
-        self.problem.penalties[level].push((variable, 1.0));
-        self.layout.lapses.push(Lapse {
-            variable,
-            rule,
-            year: title.2,
-        });
+        self.penalise(variable, level);
+        if self.counting.is_none() {
+            self.layout.lapses.push(Lapse {
+                variable,
+                rule,
+                year: title.2,
+                is_limit,
+            });
+        }
         variable
     }
 
     /// Records how a rule eases, and returns the record if names are kept and the limit is one.
-    pub fn easing(
+    pub fn relaxation(
         &mut self,
         rule: Rule,
         year: usize,
         limit: f64,
         shifts: &[Shift],
-    ) -> Option<&mut Easing> {
-        if !self.named || self.is_unlimited(limit) {
+    ) -> Option<&mut Relaxation> {
+        if self.naming == Naming::Nothing || self.is_unlimited(limit) {
             return None;
         }
-        self.names.easings.push(Easing {
+        self.names.relaxations.push(Relaxation {
             rule,
             year: Some(year),
             limit,
             shifts: shifts.to_vec(),
             unit: 1.0,
         });
-        self.names.easings.last_mut()
+        self.names.relaxations.last_mut()
     }
 }
 
@@ -310,8 +400,8 @@ pub(super) fn raise(variable: Variable) -> Shift {
 
 /// Tolerances are shares of this, so they follow the model's unit. It is the peak demand, unless
 /// the volumes that must be held or moved dwarf that.
-fn scale(brief: Brief) -> f64 {
-    let (model, years) = (brief.model, 0..brief.model.years);
+fn scale(situation: Situation) -> f64 {
+    let (model, years) = (situation.model, 0..situation.model.years);
     let mut forced = 0.0f64;
     for bank in &model.banks {
         forced = bank
@@ -326,7 +416,7 @@ fn scale(brief: Brief) -> f64 {
     }
     let mut demand = 0.0f64;
     for year in years {
-        demand = demand.max(brief.scenario.demand(model, year));
+        demand = demand.max(situation.scenario.demand(model, year));
         forced = model
             .sources
             .iter()
@@ -337,7 +427,7 @@ fn scale(brief: Brief) -> f64 {
             .enumerate()
             .filter(|(_, offer)| offer.must_take)
         {
-            forced = forced.max(brief.scenario.volume(1 + index, year));
+            forced = forced.max(situation.scenario.volume(1 + index, year));
         }
     }
     let scale = if demand > 0.0 {

@@ -3,9 +3,9 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use super::Brief;
+use super::Situation;
 use crate::lp::End;
-use crate::model::{Amount, Dryness, Model, Terms};
+use crate::model::{Amount, Dryness, Model, Scenario, State, Terms};
 
 /// What a parameter stands for.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -70,22 +70,50 @@ pub struct View<'a> {
 }
 
 impl<'a> View<'a> {
-    pub fn of(brief: Brief<'a>) -> Self {
+    pub fn of(situation: Situation<'a>) -> Self {
         Self {
-            model: brief.model,
+            model: situation.model,
             count: 1,
-            year: brief.state.year,
-            volumes: &brief.scenario.volumes,
-            dryness: &brief.scenario.dryness,
-            storage: &brief.state.storage,
-            carryover: &brief.state.carryover,
-            used: &brief.state.used,
-            past: &brief.state.past,
-            terms: brief.terms,
+            year: situation.state.year,
+            volumes: &situation.scenario.volumes,
+            dryness: &situation.scenario.dryness,
+            storage: &situation.state.storage,
+            carryover: &situation.state.carryover,
+            used: &situation.state.used,
+            past: &situation.state.past,
+            terms: situation.terms,
         }
     }
 
-    fn column<T>(&self, list: &'a [T], item: usize) -> &'a [T] {
+    /// One future's state and scenario.
+    pub fn member(&self, member: usize) -> (State, Scenario) {
+        fn own<T: Copy>(list: &[T], member: usize, count: usize) -> Vec<T> {
+            list.iter().skip(member).step_by(count).copied().collect()
+        }
+        let volumes = |list| own(list, member, self.count);
+        let state = State {
+            year: self.year,
+            storage: volumes(self.storage),
+            carryover: volumes(self.carryover),
+            used: volumes(self.used),
+            past: volumes(self.past),
+        };
+        let dryness = own(self.dryness, member, self.count);
+        (
+            state,
+            Scenario {
+                volumes: volumes(self.volumes),
+                dryness,
+            },
+        )
+    }
+
+    /// Each future's demand, with its scale and dry factor.
+    pub fn demand(&self, year: usize, demand: &mut [f64]) {
+        Input::Demand { year }.fill(self, demand);
+    }
+
+    pub fn column<T>(&self, list: &'a [T], item: usize) -> &'a [T] {
         &list[item * self.count..][..self.count]
     }
 }
@@ -98,10 +126,10 @@ pub struct Inputs {
 }
 
 impl Inputs {
-    /// The parameters of one brief.
-    pub fn of(&self, brief: Brief) -> Vec<f64> {
+    /// The parameters of one situation.
+    pub fn of(&self, situation: Situation) -> Vec<f64> {
         let mut parameters = vec![0.0; self.list.len()];
-        self.fill(&View::of(brief), &mut parameters);
+        self.fill(&View::of(situation), &mut parameters);
         parameters
     }
 

@@ -1,5 +1,8 @@
 //! From a model to its linear program.
 //!
+//! One year's rules are written once, in `Builder::year`, between an opening and a closing state.
+//! The horizon's program is a chain of those years, and a policy's is one of them.
+//!
 //! The program always has a solution: demand may go unserved and obligations may be missed, under
 //! penalties that outrank every cost. What differs from one future to the next is only parameters
 //! in its bounds, so it is encoded once.
@@ -9,14 +12,16 @@ mod builder;
 mod inputs;
 mod prices;
 mod shared;
+mod size;
 mod supplies;
 
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use self::builder::Builder;
+use self::builder::{Builder, Naming};
 pub use self::inputs::{Input, Inputs, View};
 pub use self::prices::{choose_slices, neutral_terms, same_shape};
+pub use self::size::Size;
 use crate::error::Error;
 use crate::lp::{Problem, Shift, Variable};
 use crate::model::{Model, Rule, Scenario, State, Terms};
@@ -28,9 +33,9 @@ pub const OVERFULL: usize = 0;
 pub const BROKEN: usize = 1;
 pub const UNSERVED: usize = 2;
 
-/// What to encode.
+/// Where the agency stands, and what it plans for.
 #[derive(Clone, Copy)]
-pub struct Brief<'a> {
+pub struct Situation<'a> {
     pub model: &'a Model,
     pub state: &'a State,
     pub scenario: &'a Scenario,
@@ -38,7 +43,7 @@ pub struct Brief<'a> {
     pub terms: &'a Terms,
 }
 
-impl Brief<'_> {
+impl Situation<'_> {
     /// Refuses a state or a scenario that does not fit the model.
     pub fn checked(self) -> Result<Self, Error> {
         let Self {
@@ -67,13 +72,13 @@ impl Brief<'_> {
     }
 }
 
-/// What becomes a parameter. The rest is fixed as the brief has it.
+/// What becomes a parameter. The rest is fixed as the situation has it.
 #[derive(Clone, Copy)]
 pub struct Varying<'a> {
     /// By quantity and year. A year's dryness varies with the volume that decides it.
     pub volume: &'a dyn Fn(usize, usize) -> bool,
     pub state: bool,
-    /// The numbers in the brief's terms, which must then have no dry slices.
+    /// The numbers in the situation's terms, which must then have no dry slices.
     pub terms: bool,
     /// Whether a parameter may stand for the lesser of a volume and a limit. That spares rows, but
     /// makes more parameters, and bounds that are not affine in the volumes.
@@ -102,6 +107,10 @@ pub struct Layout {
     pub first_year: usize,
     /// From the first year on.
     pub years: Vec<YearLayout>,
+    /// By [`Model::stores`], in a [`year`] whose state varies. The opening ones are fixed to the
+    /// first parameters, in order.
+    pub opening: Vec<Variable>,
+    pub closing: Vec<Variable>,
     pub lapses: Vec<Lapse>,
     /// By variable: how many years after the first its cost is paid.
     pub paid_after: Vec<u16>,
@@ -129,35 +138,76 @@ pub struct Lapse {
     pub variable: Variable,
     pub rule: Rule,
     pub year: usize,
+    /// Whether a year that could keep the rule must. An obligation may be missed by choice.
+    pub is_limit: bool,
 }
 
 #[derive(Default)]
 pub struct Names {
     /// By variable.
     pub labels: Vec<String>,
-    pub easings: Vec<Easing>,
+    pub relaxations: Vec<Relaxation>,
 }
 
 /// How the bounds move when a rule is eased by one unit of volume.
-pub struct Easing {
+pub struct Relaxation {
     pub rule: Rule,
     pub year: Option<usize>,
     pub limit: f64,
+    /// The first is of the rule's own bound.
     pub shifts: Vec<Shift>,
     /// How many of the rule's own units that is.
     pub unit: f64,
 }
 
-pub fn encode(brief: Brief, varying: Varying) -> Encoded {
-    Builder::new(brief, varying, false).build()
+/// The years from the state's to the model's last.
+pub fn encode(situation: Situation, varying: Varying) -> Encoded {
+    Builder::new(situation, situation.model.years, varying, Naming::Nothing).build()
 }
 
-/// For one plan, with labels and easings.
-pub fn encode_named(brief: Brief) -> Encoded {
-    Builder::new(brief, Varying::NOTHING, true).build()
+/// As [`encode`], for one plan, with labels and relaxations.
+pub fn encode_named(situation: Situation) -> Encoded {
+    Builder::new(
+        situation,
+        situation.model.years,
+        Varying::NOTHING,
+        Naming::All,
+    )
+    .build()
+}
+
+/// The state's year alone. Holding on its closing storage is the next year's cost, unless it is
+/// the model's last.
+pub fn year(situation: Situation, varying: Varying) -> Encoded {
+    let mut builder = Builder::new(
+        situation,
+        situation.state.year + 1,
+        varying,
+        Naming::Nothing,
+    );
+    builder.hands_on = varying.state;
+    builder.build()
+}
+
+/// As [`year`], for one plan, with relaxations and, if asked, labels.
+pub fn year_named(situation: Situation, labels: bool) -> Encoded {
+    let naming = if labels { Naming::All } else { Naming::Rules };
+    Builder::new(
+        situation,
+        situation.state.year + 1,
+        Varying::NOTHING,
+        naming,
+    )
+    .build()
 }
 
 impl Layout {
+    /// The columns of unserved demand and of missed rules.
+    pub fn shortfalls(&self) -> impl Iterator<Item = Variable> + '_ {
+        let unserved = self.years.iter().map(|year| year.unserved);
+        unserved.chain(self.lapses.iter().map(|lapse| lapse.variable))
+    }
+
     /// A shortfall below this is rounding.
     pub fn least_shortfall(&self) -> f64 {
         1e-10 * self.scale

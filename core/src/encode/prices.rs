@@ -7,7 +7,7 @@ use alloc::vec::Vec;
 
 use super::builder::{Bound, Builder, Role, Title};
 use super::inputs::Input;
-use super::{Brief, Layout};
+use super::{Layout, Situation};
 use crate::lp::Variable;
 use crate::model::{Dryness, Flow, Model, Price, Slice, Terms};
 use crate::order::sort_by_key;
@@ -16,7 +16,7 @@ const NONE: f64 = f64::INFINITY;
 
 /// Plugins' prices by year and flow.
 pub(super) struct PriceList<'a> {
-    /// Sorted by key. Each with its number in the brief's terms, if it is from there.
+    /// Sorted by key. Each with its number in the situation's terms, if it is from there.
     entries: Vec<(u64, &'a Price, Option<usize>)>,
     model: &'a Model,
 }
@@ -26,17 +26,22 @@ fn key(model: &Model, year: usize, flow: Flow) -> u64 {
 }
 
 impl<'a> PriceList<'a> {
-    pub fn new(brief: Brief<'a>) -> Self {
-        let own = brief.model.terms.prices.iter().map(|price| (price, None));
-        let laid_over = brief.terms.prices.iter().zip((0..).map(Some));
+    pub fn new(situation: Situation<'a>) -> Self {
+        let own = situation
+            .model
+            .terms
+            .prices
+            .iter()
+            .map(|price| (price, None));
+        let laid_over = situation.terms.prices.iter().zip((0..).map(Some));
         let keyed = own
             .chain(laid_over)
-            .map(|(price, number)| (key(brief.model, price.year, price.flow), price, number));
+            .map(|(price, number)| (key(situation.model, price.year, price.flow), price, number));
         let mut entries: Vec<_> = keyed.collect();
         sort_by_key(&mut entries, |entry| entry.0);
         Self {
             entries,
-            model: brief.model,
+            model: situation.model,
         }
     }
 
@@ -63,7 +68,7 @@ impl Builder<'_> {
             }
         };
         let by_dryness = Dryness::ALL.map(|dryness| price.slices_in(dryness));
-        let now = by_dryness[self.brief.scenario.dryness[year] as usize];
+        let now = by_dryness[self.situation.scenario.dryness[year] as usize];
         let lists = match self.dryness_varies(year) && by_dryness[0] != by_dryness[1] {
             true => &by_dryness[..2],
             false => &[now][..],

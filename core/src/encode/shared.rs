@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use super::builder::{Bound, Builder, Role, Title, less, more};
 use super::inputs::Input;
-use super::{UNSERVED, YearLayout};
+use super::{BROKEN, UNSERVED, YearLayout};
 use crate::lp::{End, Shift, Variable};
 use crate::model::{Amount, Flow, Rule};
 
@@ -22,7 +22,7 @@ impl Builder<'_> {
                     .map(|&flow| (flows[model.flow_index(flow)], 1.0))
                     .collect();
                 let row = self.row(Title(&limit.name, "max", year), &terms, -NONE, max);
-                self.easing(Rule::Limit(index), year, max, &[more(row)]);
+                self.relaxation(Rule::Limit(index), year, max, &[more(row)]);
             }
         }
     }
@@ -55,10 +55,9 @@ impl Builder<'_> {
 
         let unserved = self.column(Title("demand", "unserved", year), Role::Other, 0.0, NONE);
         terms.push((unserved, 1.0));
-        self.problem.penalties[UNSERVED].push((unserved, 1.0));
-        if year + 1 < model.years {
-            self.problem.penalties[UNSERVED + 1 + year - self.layout.first_year]
-                .push((unserved, 1.0));
+        self.penalise(unserved, UNSERVED);
+        if year + 1 < self.end {
+            self.penalise(unserved, UNSERVED + 1 + year - self.layout.first_year);
         }
         let covered = self.row(Title("demand", "", year), &terms, demand, NONE);
         self.layout.years.push(YearLayout {
@@ -89,7 +88,7 @@ impl Builder<'_> {
             });
             let shifts: Vec<_> = [more(cuts[index])].into_iter().chain(loss).collect();
             if demand.now > 0.0 && stage.up_to.at(year) < 1.0 {
-                self.easing(
+                self.relaxation(
                     Rule::CutShare(index),
                     year,
                     stage.up_to.at(year) * demand.now,
@@ -106,9 +105,10 @@ impl Builder<'_> {
             .terms
             .rules
             .iter()
-            .chain(&self.brief.terms.rules)
+            .chain(&self.situation.terms.rules)
             .enumerate();
-        for (index, rule) in rules.filter(|(_, rule)| rule.year >= first_year) {
+        let years = first_year..self.end;
+        for (index, rule) in rules.filter(|(_, rule)| years.contains(&rule.year)) {
             let title = |part| Title(&rule.name, part, rule.year);
             let name = || Rule::Plugin(rule.name.clone());
             let unit = rule.unit();
@@ -133,13 +133,18 @@ impl Builder<'_> {
             for (bound, (end, limit, part, sign)) in ends.iter_mut().zip(sides) {
                 if !self.is_unlimited(-sign * limit / unit) {
                     *bound = self.input(Input::RuleEnd { rule: index, end }, varies);
-                    terms.push((self.broken(title(part), name()), sign));
+                    // A reserve, or a contract over years, may be out of this year's hands.
+                    let is_limit = rule.only_flow().is_some()
+                        || (sign * limit <= 0.0 && rule.is_on_flows_of_its_year());
+                    terms.push((self.lapse(title(part), name(), BROKEN, is_limit), sign));
                 }
             }
             let row = self.row(title("rule"), &terms, ends[0], ends[1]);
             for (limit, shift) in [(rule.min, less(row)), (rule.max, more(row))] {
-                if let Some(easing) = self.easing(name(), rule.year, limit.abs() / unit, &[shift]) {
-                    (easing.limit, easing.unit) = (limit, unit);
+                if let Some(relaxation) =
+                    self.relaxation(name(), rule.year, limit.abs() / unit, &[shift])
+                {
+                    (relaxation.limit, relaxation.unit) = (limit, unit);
                 }
             }
         }

@@ -3,11 +3,11 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use super::Brief;
+use super::Situation;
 use super::builder::{Bound, Builder, Role, Title, less, more, raise};
 use super::inputs::Input;
-use crate::lp::{Shift, Variable};
-use crate::model::{Dryness, Flow, Rule};
+use crate::lp::{Form, Shift, Variable};
+use crate::model::{Dryness, Flow, Rule, Store};
 
 const NONE: f64 = f64::INFINITY;
 
@@ -80,14 +80,14 @@ impl Builder<'_> {
                 };
                 balance = self.row(title("offered"), &terms, lower, offered);
             }
-            shifts.push(more(balance));
+            shifts.insert(0, more(balance));
             if allocation.must_take {
                 shifts.push(raise(balance));
                 if offered.now > 0.0 || balance != taken {
-                    self.easing(Rule::MustTake(index), year, offered.now, &[less(balance)]);
+                    self.relaxation(Rule::MustTake(index), year, offered.now, &[less(balance)]);
                 }
             }
-            self.easing(Rule::Offered(index), year, offered.now, &shifts);
+            self.relaxation(Rule::Offered(index), year, offered.now, &shifts);
             self.price(Flow::Allocation(index), title(""), taken);
             flows.push(taken);
         }
@@ -119,8 +119,8 @@ impl Builder<'_> {
             false => Bound::from(capacity),
         };
         let carried = self.column(title("carryover"), Role::Carryover, 0.0, most);
-        self.charge(carried, year + 1, carryover.holding_cost.at(year + 1));
-        self.easing(
+        self.charge_closing(carried, year, carryover.holding_cost.at(year + 1));
+        self.relaxation(
             Rule::CarryoverCapacity(allocation),
             year,
             capacity,
@@ -138,7 +138,7 @@ impl Builder<'_> {
     }
 
     pub(super) fn sources(&mut self, year: usize, flows: &mut Vec<Variable>) {
-        let dryness = self.brief.scenario.dryness[year];
+        let dryness = self.situation.scenario.dryness[year];
         for (index, source) in self.model.sources.iter().enumerate() {
             let title = |part| Title(&source.name, part, year);
             let limits = Dryness::ALL.map(|dryness| source.limits(year, dryness));
@@ -168,33 +168,65 @@ impl Builder<'_> {
                 floor = flow;
             }
             if min.now > 0.0 {
-                self.easing(min_rule, year, min.now, &[less(floor)]);
+                self.relaxation(min_rule, year, min.now, &[less(floor)]);
             }
-            self.easing(max_rule, year, max.now, &[more(flow)]);
+            self.relaxation(max_rule, year, max.now, &[more(flow)]);
             self.price(Flow::Source(index), title(""), flow);
             flows.push(flow);
         }
     }
 
-    /// Each source's `total_max`.
+    /// Each source that has a `total_max`, and what is left of it.
+    pub(super) fn opening_totals(&mut self) -> Vec<(usize, Variable)> {
+        let (model, year) = (self.model, self.layout.first_year);
+        let mut totals = Vec::new();
+        for store in model.stores() {
+            if let Store::TotalLeft(source) = store {
+                let left = self.input(Input::TotalLeft { source, least: 0.0 }, true);
+                let title = Title(&model.sources[source].name, "left_in", year);
+                totals.push((source, self.column(title, Role::Other, left, left)));
+            }
+        }
+        totals
+    }
+
+    pub(super) fn closing_totals(&mut self, opening: &[(usize, Variable)]) -> Vec<Variable> {
+        let (model, last) = (self.model, self.end - 1);
+        let mut closing = Vec::with_capacity(opening.len());
+        for &(source, opening) in opening {
+            let title = |part| Title(&model.sources[source].name, part, last);
+            let left = self.column(title("left"), Role::Other, 0.0, NONE);
+            let mut terms = self.taken(source);
+            terms.extend([(left, 1.0), (opening, -1.0)]);
+            self.row(title("total_max"), &terms, 0.0, 0.0);
+            closing.push(left);
+        }
+        closing
+    }
+
+    /// From a source, in all the years encoded.
+    fn taken(&self, source: usize) -> Form {
+        let flow = self.model.flow_index(Flow::Source(source));
+        self.layout
+            .years
+            .iter()
+            .map(|year| (year.flows[flow], 1.0))
+            .collect()
+    }
+
+    /// Each source's `total_max`, where no later program needs what is left of it.
     pub(super) fn totals(&mut self) {
-        let last = self.model.years - 1;
+        let last = self.end - 1;
         for (index, source) in self.model.sources.iter().enumerate() {
             if self.is_unlimited(source.total_max) {
                 continue;
             }
-            let flow = self.model.flow_index(Flow::Source(index));
-            let terms: Vec<_> = self
-                .layout
-                .years
-                .iter()
-                .map(|year| (year.flows[flow], 1.0))
-                .collect();
+            let terms = self.taken(index);
             // Rounding in past years must not eat into minimums that cannot give way.
             let least = if self.totals_may_break[index] || self.is_piped(Flow::Source(index)) {
                 0.0
             } else {
-                minimums(self.brief, index).0
+                minimums(self.situation, index).0
             };
             let left = self.input(
                 Input::TotalLeft {
@@ -204,13 +236,13 @@ impl Builder<'_> {
                 self.varying.state,
             );
             let total = self.row(Title(&source.name, "total_max", last), &terms, -NONE, left);
-            if let Some(easing) = self.easing(
+            if let Some(relaxation) = self.relaxation(
                 Rule::TotalMax(index),
                 last,
                 source.total_max,
                 &[more(total)],
             ) {
-                easing.year = None;
+                relaxation.year = None;
             }
         }
     }
@@ -225,10 +257,10 @@ impl Builder<'_> {
 }
 
 /// The least and the most that a source's minimums can add up to in the years left.
-fn minimums(brief: Brief, source: usize) -> (f64, f64) {
-    let years = brief.state.year..brief.model.years;
+fn minimums(situation: Situation, source: usize) -> (f64, f64) {
+    let years = situation.state.year..situation.model.years;
     let limits =
-        |year| Dryness::ALL.map(|dryness| brief.model.sources[source].limits(year, dryness).0);
+        |year| Dryness::ALL.map(|dryness| situation.model.sources[source].limits(year, dryness).0);
     years
         .map(limits)
         .fold((0.0, 0.0), |(least, most), [normal, dry, _]| {
@@ -238,17 +270,24 @@ fn minimums(brief: Brief, source: usize) -> (f64, f64) {
 
 /// Whether `total_max` may keep a source from its minimums. Where it cannot they are plain bounds,
 /// which the simplex passes over at far less cost than rows.
-pub(super) fn total_may_break(brief: Brief, state_varies: bool, source: usize) -> bool {
-    let (_, most) = minimums(brief, source);
-    let total_max = brief.model.sources[source].total_max;
-    // An earlier year's plan has left room for the minimums only if it knew them.
+pub(super) fn total_may_break(
+    situation: Situation,
+    end: usize,
+    state_varies: bool,
+    source: usize,
+) -> bool {
+    let (_, most) = minimums(situation, source);
+    let total_max = situation.model.sources[source].total_max;
+    // An earlier year's plan has left room for the minimums only if it knew them, and a year that
+    // is planned alone knows none but its own.
+    let alone = end == situation.state.year + 1;
     let foreseen = !state_varies
-        || (brief.model.sources[source].dry.min.is_none() && {
-            let years = 0..brief.model.years;
+        || (!alone && situation.model.sources[source].dry.min.is_none() && {
+            let years = 0..situation.model.years;
             years
-                .map(|year| brief.model.sources[source].min.at(year))
+                .map(|year| situation.model.sources[source].min.at(year))
                 .sum::<f64>()
                 <= total_max
         });
-    total_max.is_finite() && (most > total_max - brief.state.used[source] || !foreseen)
+    total_max.is_finite() && (most > total_max - situation.state.used[source] || !foreseen)
 }

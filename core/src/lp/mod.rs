@@ -24,7 +24,7 @@ mod warm;
 pub use planes::Planes;
 pub use problem::{End, Form, Link, Problem, Variable, evaluate};
 pub use resolver::{Resolver, Tally};
-pub use simplex::{Dense, Home, Outer, Shift, Simplex, Snapshot, Tableau};
+pub use simplex::{Dense, Guess, Home, Outer, Shift, Simplex, Snapshot, Tableau};
 
 /// Why a solve ended without an optimum.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -8,6 +8,7 @@ mod names;
 mod quantity;
 mod scenario;
 mod series;
+mod state;
 mod terms;
 pub mod validate;
 
@@ -18,8 +19,9 @@ use serde::{Deserialize, Serialize};
 
 pub use names::{Flow, Rule};
 pub use quantity::{Distribution, Quantity, Record, Shape, Variation};
-pub use scenario::{Dryness, Futures, Scenario, State};
+pub use scenario::{Dryness, Futures, Scenario};
 pub use series::Series;
+pub use state::{State, Store};
 pub use terms::{Amount, LinearRule, Price, Slice, Term, Terms};
 
 /// The longest name, in bytes.

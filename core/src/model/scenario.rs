@@ -1,12 +1,10 @@
-//! What a plan is made for: the volumes of the years ahead, and the state that it starts from.
+//! What a plan is made for: the volumes of the years ahead.
 
-use alloc::vec;
 use alloc::vec::Vec;
 
 use serde::{Deserialize, Serialize};
 
 use super::{DryYears, Model};
-use crate::plan::YearPlan;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Dryness {
@@ -26,7 +24,7 @@ impl Dryness {
 pub struct Scenario {
     /// A quantity after a quantity: `volumes[quantity * years + year]`. Demand is before its scale
     /// and dry factor. This layout is called a *future* throughout.
-    #[serde(with = "crate::wire::column")]
+    #[serde(with = "crate::column")]
     pub volumes: Vec<f64>,
     pub dryness: Vec<Dryness>,
 }
@@ -83,7 +81,7 @@ pub struct Futures {
     pub quantities: Vec<usize>,
     pub count: usize,
     /// `values[(place in quantities * years + year) * count + member]`.
-    #[serde(with = "crate::wire::column")]
+    #[serde(with = "crate::column")]
     pub values: Vec<f64>,
 }
 
@@ -98,57 +96,5 @@ impl Futures {
             }
         }
         future
-    }
-}
-
-/// Where the agency stands at the opening of a year.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct State {
-    pub year: usize,
-    /// By bank.
-    pub storage: Vec<f64>,
-    /// By allocation: the water carried into this year.
-    pub carryover: Vec<f64>,
-    /// By source: the volume already counted against `total_max`.
-    pub used: Vec<f64>,
-    /// Each past year's flows, then its closing storage. Only a plugin's rule that spans years
-    /// needs it, and without one it may be empty.
-    pub past: Vec<f64>,
-}
-
-impl State {
-    pub fn initial(model: &Model) -> Self {
-        let carryovers = model
-            .allocations
-            .iter()
-            .map(|allocation| &allocation.carryover);
-        Self {
-            year: 0,
-            storage: model.banks.iter().map(|bank| bank.initial).collect(),
-            carryover: carryovers
-                .map(|carryover| {
-                    carryover
-                        .as_ref()
-                        .map_or(0.0, |carryover| carryover.initial)
-                })
-                .collect(),
-            used: vec![0.0; model.sources.len()],
-            past: Vec::new(),
-        }
-    }
-
-    /// Moves on to the opening of the next year.
-    pub fn carry_out(&mut self, model: &Model, done: &YearPlan) {
-        self.year += 1;
-        self.storage.clone_from(&done.storage);
-        self.carryover.clone_from(&done.carryover);
-        for (used, flow) in self
-            .used
-            .iter_mut()
-            .zip(&done.flows[model.allocations.len()..])
-        {
-            *used += flow;
-        }
-        self.past.extend(done.flows.iter().chain(&done.storage));
     }
 }

@@ -76,6 +76,28 @@ impl LinearRule {
         self.terms.iter().any(|term| term.year < self.year)
     }
 
+    pub fn is_on_flows_of_its_year(&self) -> bool {
+        !self.spans_years()
+            && self
+                .terms
+                .iter()
+                .all(|term| matches!(term.amount, Amount::Flow(_)))
+    }
+
+    /// The flow that it bounds, if it is a rule on one flow of its own year.
+    pub fn only_flow(&self) -> Option<Flow> {
+        match self.terms[..] {
+            [
+                Term {
+                    amount: Amount::Flow(flow),
+                    year,
+                    ..
+                },
+            ] if year == self.year => Some(flow),
+            _ => None,
+        }
+    }
+
     /// The largest coefficient. Divided by it, the rule is in units of volume.
     pub fn unit(&self) -> f64 {
         let largest = self

@@ -3,25 +3,24 @@
 use alloc::vec::Vec;
 
 use super::{Plan, read};
-use crate::encode::{Brief, Varying, encode};
+use crate::encode::{Situation, Varying, encode};
 use crate::error::Error;
-use crate::lp::{Problem, Simplex};
+use crate::lp::Simplex;
 
 /// As [`super::solve`], in at most so many pivots.
-pub fn solve_within(brief: Brief, pivots: usize) -> Result<Plan, Error> {
-    let mut encoded = encode(brief.checked()?, Varying::NOTHING);
+pub fn solve_within(situation: Situation, pivots: usize) -> Result<Plan, Error> {
+    let mut encoded = encode(situation.checked()?, Varying::NOTHING);
     let mut simplex = Simplex::new(&encoded.problem);
     simplex.budget = simplex.budget.min(pivots);
     // The simplex has its own copy, and a plan is read with the costs alone.
     let cost = core::mem::take(&mut encoded.problem.cost);
-    encoded.problem = Problem::default();
-    encoded.problem.cost = cost;
+    drop(encoded.problem);
 
     simplex
         .solve(&[])
-        .map_err(|stop| Error::of_stop(stop, brief.model))?;
+        .map_err(|stop| Error::of_stop(stop, situation.model))?;
     let mut values = Vec::new();
     simplex.values_into(&mut values);
     drop(simplex);
-    Ok(read::plan(brief, &encoded, &values))
+    Ok(read(situation, &cost, &encoded.layout, &values))
 }

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use super::Solved;
-use crate::encode::{BROKEN, Brief, OVERFULL, encode_named};
+use crate::encode::{BROKEN, OVERFULL, Situation, encode_named};
 use crate::error::Error;
 use crate::lp::Variable;
 use crate::model::{DryYears, Dryness, Model, Scenario, State, Terms};
@@ -30,13 +30,13 @@ pub fn check(model: &Model) -> Result<(), Error> {
     let (state, terms) = (State::initial(model), Terms::default());
     let (mut conflict, mut kept) = (None, false);
     for scenario in &extremes(model) {
-        let brief = Brief {
+        let situation = Situation {
             model,
             state: &state,
             scenario,
             terms: &terms,
         };
-        let solved = Solved::new(brief, encode_named(brief))?;
+        let solved = Solved::new(situation, encode_named(situation))?;
         match solved.conflict() {
             None => kept = true,
             found => conflict = conflict.or(found),
@@ -88,11 +88,11 @@ impl Solved<'_> {
             .iter()
             .find(|lapse| lapse.variable == variable)?;
         let mut rules = alloc::vec![first.rule.clone()];
-        for easing in &self.encoded.names.easings {
-            let pushes = easing.year.is_none_or(|year| year <= first.year)
-                && self.simplex.rates(&easing.shifts)[level] < 0.0;
-            if pushes && !rules.contains(&easing.rule) {
-                rules.push(easing.rule.clone());
+        for relaxation in &self.encoded.names.relaxations {
+            let pushes = relaxation.year.is_none_or(|year| year <= first.year)
+                && self.simplex.rates(&relaxation.shifts)[level] < 0.0;
+            if pushes && !rules.contains(&relaxation.rule) {
+                rules.push(relaxation.rule.clone());
             }
         }
         Some(Error::Conflict {

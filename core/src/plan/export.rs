@@ -6,15 +6,15 @@ use alloc::string::String;
 use alloc::vec::Vec;
 
 use super::Solved;
-use crate::encode::{Brief, encode_named};
+use crate::encode::{Situation, encode_named};
 use crate::error::Error;
 use crate::lp::mps;
 
 /// An MPS file whose optimum is the plan's total cost. Shortfalls are fixed at the plan's own.
-pub fn export(brief: Brief) -> Result<String, Error> {
+pub fn export(situation: Situation) -> Result<String, Error> {
     let Solved {
         encoded, values, ..
-    } = Solved::new(brief, encode_named(brief.checked()?))?;
+    } = Solved::new(situation, encode_named(situation.checked()?))?;
     let mut problem = encoded.problem;
     for &(variable, _) in problem.penalties.iter().flatten() {
         let j = variable.index();

@@ -6,7 +6,7 @@
 use alloc::vec::Vec;
 
 use super::{Binding, Cause, Relief, Solved, YearPlan};
-use crate::encode::{BROKEN, Easing, OVERFULL, UNSERVED};
+use crate::encode::{BROKEN, OVERFULL, Relaxation, UNSERVED};
 use crate::error::Error;
 use crate::lp::{End, Shift};
 use crate::order::{number_key, sort_by_key};
@@ -19,7 +19,7 @@ impl Solved<'_> {
 
     fn slopes(&mut self, direction: &[Shift]) -> Result<Vec<f64>, Error> {
         let slopes = self.simplex.slopes(direction, self.nudge());
-        slopes.map_err(|stop| Error::of_stop(stop, self.brief.model))
+        slopes.map_err(|stop| Error::of_stop(stop, self.situation.model))
     }
 
     /// The cost's slope, if the plan stays met.
@@ -32,7 +32,7 @@ impl Solved<'_> {
     pub(super) fn marginal_costs(&mut self, years: &mut [YearPlan]) -> Result<(), Error> {
         for (after, year) in years.iter_mut().enumerate() {
             let at = &self.encoded.layout.years[after];
-            let share = |stage| self.brief.model.cut_share(stage, year.year);
+            let share = |stage| self.situation.model.cut_share(stage, year.year);
             let cuts = at.cuts.iter().enumerate();
             let mut direction: Vec<_> = cuts
                 .map(|(stage, &variable)| Shift {
@@ -58,16 +58,16 @@ impl Solved<'_> {
     }
 
     pub(super) fn binding(&mut self, with_ranges: bool) -> Result<Vec<Binding>, Error> {
-        let easings = core::mem::take(&mut self.encoded.names.easings);
+        let relaxations = core::mem::take(&mut self.encoded.names.relaxations);
         let far = 1e4 * self.encoded.layout.scale;
         let mut binding = Vec::new();
-        for Easing {
+        for Relaxation {
             rule,
             year,
             limit,
             shifts,
             unit,
-        } in easings
+        } in relaxations
         {
             if !self.may_gain(&shifts) {
                 continue;
@@ -81,7 +81,7 @@ impl Solved<'_> {
                 let is_minimum = shifts[0].end == End::Lower && limit > 0.0;
                 let most = if is_minimum { limit / unit } else { far };
                 let reach = self.simplex.slopes_hold(&shifts, self.nudge(), most);
-                let reach = reach.map_err(|stop| Error::of_stop(stop, self.brief.model))?;
+                let reach = reach.map_err(|stop| Error::of_stop(stop, self.situation.model))?;
                 holds_for = Some(if reach >= far {
                     f64::INFINITY
                 } else {
@@ -103,14 +103,14 @@ impl Solved<'_> {
 
     /// Each rule is eased in all years at once, as a change to the model file would ease it.
     pub(super) fn causes(&mut self) -> Result<Vec<Cause>, Error> {
-        let mut easings = core::mem::take(&mut self.encoded.names.easings);
-        easings.sort_by(|a, b| a.rule.cmp(&b.rule));
+        let mut relaxations = core::mem::take(&mut self.encoded.names.relaxations);
+        relaxations.sort_by(|a, b| a.rule.cmp(&b.rule));
         let missed = self.encoded.problem.penalties.len() - 1;
         let mut causes = Vec::new();
-        for same in easings.chunk_by(|a, b| a.rule == b.rule) {
+        for same in relaxations.chunk_by(|a, b| a.rule == b.rule) {
             let direction: Vec<Shift> = same
                 .iter()
-                .flat_map(|easing| easing.shifts.clone())
+                .flat_map(|relaxation| relaxation.shifts.clone())
                 .collect();
             if !self.may_gain(&direction) {
                 continue;
@@ -127,11 +127,12 @@ impl Solved<'_> {
             else {
                 continue;
             };
-            let binds = |easing: &&Easing| self.simplex.rates(&easing.shifts)[level] < 0.0;
+            let binds =
+                |relaxation: &&Relaxation| self.simplex.rates(&relaxation.shifts)[level] < 0.0;
             let mut years: Vec<usize> = same
                 .iter()
                 .filter(binds)
-                .filter_map(|easing| easing.year)
+                .filter_map(|relaxation| relaxation.year)
                 .collect();
             years.dedup();
             causes.push(Cause {

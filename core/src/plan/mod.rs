@@ -13,33 +13,47 @@ use alloc::vec::Vec;
 pub use self::bounded::solve_within;
 pub use self::check::check;
 pub use self::export::export;
+pub use self::read::read;
 pub use self::result::{Analysis, Binding, Cause, Miss, Plan, PriceRange, Relief, YearPlan};
-use crate::encode::{Brief, Encoded, Varying, encode, encode_named};
+use crate::encode::{Encoded, Situation, Varying, encode, encode_named};
 use crate::error::Error;
-use crate::lp::{self, Simplex, evaluate};
+use crate::lp::{self, Guess, Simplex, evaluate};
 
 /// Past this many variables microlp takes minutes, and is kept for a fallback.
 const MOST_CROSS_CHECKED: usize = 20_000;
 
-/// The least-cost plan from the brief's state to the model's last year, or the least-shortage one.
-pub fn solve(brief: Brief) -> Result<Plan, Error> {
-    Ok(Solved::new(brief, encode(brief.checked()?, Varying::NOTHING))?.plan())
+/// The least-cost plan from the situation's state to the model's last year, or the least-shortage one.
+pub fn solve(situation: Situation) -> Result<Plan, Error> {
+    Ok(Solved::new(situation, encode(situation.checked()?, Varying::NOTHING))?.plan())
+}
+
+/// As [`solve`], but sooner, from the basis of a like plan or of the year before's. It leaves its own.
+pub fn solve_from(situation: Situation, guess: &mut Guess) -> Result<Plan, Error> {
+    let encoded = encode(situation.checked()?, Varying::NOTHING);
+    let mut simplex = Simplex::new(&encoded.problem);
+    // Plugins' terms put their variables among the model's.
+    if situation.terms.prices.is_empty() && situation.terms.rules.is_empty() {
+        simplex.start_from(guess);
+    }
+    let solved = Solved::by(simplex, situation, encoded)?;
+    *guess = solved.simplex.guess();
+    Ok(solved.plan())
 }
 
 /// As [`solve`], but solved by microlp as well, and with the reasons that `analysis` asks for.
-pub fn analyse(brief: Brief, analysis: Analysis) -> Result<Plan, Error> {
-    let mut solved = Solved::new(brief, encode_named(brief.checked()?))?;
+pub fn analyse(situation: Situation, analysis: Analysis) -> Result<Plan, Error> {
+    let mut solved = Solved::new(situation, encode_named(situation.checked()?))?;
     solved.cross_check();
     solved.analysed(analysis)
 }
 
 /// As [`solve`], with its margins or the causes of its failure.
-pub fn explain(brief: Brief) -> Result<Plan, Error> {
-    Solved::new(brief, encode_named(brief.checked()?))?.analysed(Analysis::Margins)
+pub fn explain(situation: Situation) -> Result<Plan, Error> {
+    Solved::new(situation, encode_named(situation.checked()?))?.analysed(Analysis::Margins)
 }
 
 struct Solved<'a> {
-    brief: Brief<'a>,
+    situation: Situation<'a>,
     encoded: Encoded,
     simplex: Simplex,
     values: Vec<f64>,
@@ -48,13 +62,16 @@ struct Solved<'a> {
 }
 
 impl<'a> Solved<'a> {
-    fn new(brief: Brief<'a>, encoded: Encoded) -> Result<Self, Error> {
-        let mut simplex = Simplex::new(&encoded.problem);
+    fn new(situation: Situation<'a>, encoded: Encoded) -> Result<Self, Error> {
+        Self::by(Simplex::new(&encoded.problem), situation, encoded)
+    }
+
+    fn by(mut simplex: Simplex, situation: Situation<'a>, encoded: Encoded) -> Result<Self, Error> {
         let mut values = Vec::new();
         let fell_back = lp::solve_or_fall_back(&mut simplex, &encoded.problem, &[], &mut values)
-            .map_err(|stop| Error::of_stop(stop, brief.model))?;
+            .map_err(|stop| Error::of_stop(stop, situation.model))?;
         Ok(Self {
-            brief,
+            situation,
             encoded,
             simplex,
             values,
@@ -112,6 +129,9 @@ impl<'a> Solved<'a> {
     }
 
     fn plan(&self) -> Plan {
-        read::plan(self.brief, &self.encoded, &self.values)
+        let Encoded {
+            problem, layout, ..
+        } = &self.encoded;
+        read(self.situation, &problem.cost, layout, &self.values)
     }
 }

@@ -12,7 +12,7 @@ const PROHIBITIVE: f64 = 1e4;
 
 impl Solved<'_> {
     pub(super) fn price_ranges(&mut self) -> Result<Vec<PriceRange>, Error> {
-        let model = self.brief.model;
+        let model = self.situation.model;
         let dearest = self
             .encoded
             .problem
@@ -80,7 +80,7 @@ impl Solved<'_> {
                 }))
             }
             Err(Stop::Unbounded) => Ok(true),
-            Err(stop) => Err(Error::of_stop(stop, self.brief.model)),
+            Err(stop) => Err(Error::of_stop(stop, self.situation.model)),
         }
     }
 }

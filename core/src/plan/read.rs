@@ -4,25 +4,20 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use super::{Miss, Plan, YearPlan};
-use crate::encode::{Brief, Encoded};
+use crate::encode::{Layout, Situation};
 use crate::lp::Variable;
 use crate::order::sort_by_key;
 
-pub fn plan(
-    brief: Brief,
-    Encoded {
-        problem, layout, ..
-    }: &Encoded,
-    values: &[f64],
-) -> Plan {
-    let (model, scenario) = (brief.model, brief.scenario);
+/// `cost` and `values` are by variable.
+pub fn read(situation: Situation, cost: &[f64], layout: &Layout, values: &[f64]) -> Plan {
+    let (model, scenario) = (situation.model, situation.scenario);
     let above = |least: f64, volume: f64| if volume > least { volume } else { 0.0 };
     let shortfall = |volume| above(layout.least_shortfall(), volume);
     let volume = |at: &Variable| above(1e-13 * layout.scale, values[at.index()]);
 
     let mut costs = vec![0.0; layout.discounts.len()];
     for (j, &after) in layout.paid_after.iter().enumerate() {
-        costs[after as usize] += problem.cost[j] * values[j];
+        costs[after as usize] += cost[j] * values[j];
     }
     let years = layout.years.iter().enumerate().map(|(after, at)| {
         let year = layout.first_year + after;

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::{Dryness, Flow, Rule};
+use crate::model::{Dryness, Flow, Model, Rule, State};
 
 /// How much to find out about a plan. Each includes the one before.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -121,9 +121,48 @@ impl YearPlan {
             0.0
         }
     }
+
+    /// Undiscounted.
+    pub fn cut_cost(&self, model: &Model) -> f64 {
+        let stages = model.shortages.iter().zip(&self.cuts);
+        stages.fold(0.0, |sum, (stage, cut)| {
+            sum + stage.cost.at(self.year) * cut
+        })
+    }
 }
 
 impl Plan {
+    /// What is carried out of it in so many years, without the reasons.
+    pub fn first_years(&self, model: &Model, count: usize) -> Self {
+        let years = &self.years[..count];
+        let end = years[0].year + count;
+        let misses = self.misses.iter().filter(|miss| miss.year < end);
+        let (total_cost, closing_cost) = if end == model.years {
+            (self.total_cost, self.closing_cost)
+        } else {
+            let costs = years
+                .iter()
+                .zip(0..)
+                .map(|(year, after)| model.discount(after) * year.cost);
+            (costs.sum(), 0.0)
+        };
+        Self {
+            total_cost,
+            closing_cost,
+            years: years.to_vec(),
+            misses: misses.cloned().collect(),
+            ..Self::default()
+        }
+    }
+
+    /// Adds the years that follow its own.
+    pub fn extend(&mut self, model: &Model, later: Self) {
+        self.total_cost += model.discount(self.years.len()) * later.total_cost;
+        self.closing_cost = later.closing_cost;
+        self.years.extend(later.years);
+        self.misses.extend(later.misses);
+    }
+
     pub fn unserved(&self) -> f64 {
         self.years.iter().map(|year| year.unserved).sum()
     }
@@ -132,7 +171,32 @@ impl Plan {
         self.misses.iter().fold(0.0, |sum, miss| sum + miss.volume)
     }
 
+    /// The part of `total_cost` that is the price put on planned cuts. The rest is cash.
+    pub fn cut_cost(&self, model: &Model) -> f64 {
+        let years = self.years.iter().enumerate();
+        years.fold(0.0, |sum, (after, year)| {
+            sum + model.discount(after) * year.cut_cost(model)
+        })
+    }
+
     pub fn failed(&self) -> bool {
         self.unserved() > 0.0 || !self.misses.is_empty()
+    }
+}
+
+impl State {
+    /// Moves on to the opening of the next year.
+    pub fn carry_out(&mut self, model: &Model, done: &YearPlan) {
+        self.year += 1;
+        self.storage.clone_from(&done.storage);
+        self.carryover.clone_from(&done.carryover);
+        for (used, flow) in self
+            .used
+            .iter_mut()
+            .zip(&done.flows[model.allocations.len()..])
+        {
+            *used += flow;
+        }
+        self.past.extend(done.flows.iter().chain(&done.storage));
     }
 }

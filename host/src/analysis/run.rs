@@ -321,6 +321,6 @@ fn outcomes_of(plans: &[Plan]) -> Outcomes {
         storage: (0..years.len())
             .flat_map(|year| plans.iter().map(move |plan| stored(plan, year)))
             .collect(),
-        fallbacks: 0,
+        ..Outcomes::default()
     }
 }

@@ -4,7 +4,7 @@ use acrefoot_core::model::validate::HUGE;
 use acrefoot_core::model::{
     Amount, Flow, LinearRule, MAX_NAME, MAX_TIERS, Model, Price, Slice, Term,
 };
-use acrefoot_core::operate::decision::Actions;
+use acrefoot_core::policy::operator::Actions;
 
 use super::names;
 use crate::sandbox::{quote, wit};

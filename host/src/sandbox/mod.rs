@@ -9,7 +9,7 @@ mod solver;
 mod wasi;
 
 pub use compile::Kind;
-pub use guest::{Answer, Questions, Sandbox, Stop, wit};
+pub use guest::{Answer, Guest, Questions, Sandbox, Stop, wit};
 pub use limits::Limits;
 pub use log::quote;
 pub use solver::{SOLVER_SHA256, SOLVER_WASM, SolverComponent, SolverInstance};

@@ -4,7 +4,7 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use crate::chance::outlook::Outlook;
-use crate::encode::{Brief, Encoded, Input, Varying, encode};
+use crate::encode::{Encoded, Input, Situation, Varying, encode};
 use crate::lp::{End, Form, Problem, Variable};
 use crate::model::{Scenario, State, Terms};
 use crate::order::sort_by_key;
@@ -31,7 +31,7 @@ impl Program {
     pub fn new(outlook: &Outlook, terms: &Terms, base: &Scenario) -> Self {
         let model = outlook.model;
         let state = State::initial(model);
-        let brief = Brief {
+        let situation = Situation {
             model,
             state: &state,
             scenario: base,
@@ -44,7 +44,7 @@ impl Program {
             layout,
             ..
         } = encode(
-            brief,
+            situation,
             Varying {
                 volume,
                 ..Varying::NOTHING
@@ -59,7 +59,7 @@ impl Program {
         program.problem.magnitude = old.magnitude;
 
         // Each parameter is a multiple of a new column, or keeps its value in `base`.
-        let mut parameters = inputs.of(brief);
+        let mut parameters = inputs.of(situation);
         let mut columns = vec![None; parameters.len()];
         for (parameter, input) in inputs.list.iter().enumerate() {
             let (quantity, year) = match *input {

@@ -8,6 +8,7 @@
 //! a far artificial one, which moves further out if it is still in the way at the end.
 
 mod basis;
+mod guess;
 mod outer;
 mod pivot;
 mod ratio;
@@ -21,6 +22,7 @@ use alloc::vec::Vec;
 
 use self::basis::Basis;
 pub use self::basis::Snapshot;
+pub use self::guess::Guess;
 pub use self::outer::{Dense, Home, Outer};
 use self::ratio::RatioTest;
 pub use self::sensitivity::Shift;

@@ -1,7 +1,5 @@
 //! The messages between the host and the solver: a version byte, then postcard.
 
-pub(crate) mod column;
-
 use alloc::boxed::Box;
 use alloc::string::String;
 use alloc::vec::Vec;
@@ -11,10 +9,12 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::chance::{Counted, Method, Reliability};
+use crate::encode::Situation;
 use crate::error::Error;
 use crate::model::{Futures, Model, Scenario, State, Terms};
-use crate::operate::{Detail, Operate, Outcomes, Solver};
 use crate::plan::{Analysis, Plan};
+use crate::policy::{Operate, Solver};
+use crate::simulate::{Detail, Outcomes};
 
 /// Postcard cannot evolve a schema, so any change but a new last variant takes a new version.
 pub const VERSION: u8 = 1;
@@ -74,12 +74,23 @@ pub enum Request {
     Explain(Case),
 }
 
-/// One LP to solve.
+/// A [`Situation`] in the loaded model.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Case {
     pub state: State,
     pub scenario: Scenario,
     pub terms: Terms,
+}
+
+impl Case {
+    pub fn of<'a>(&'a self, model: &'a Model) -> Situation<'a> {
+        Situation {
+            model,
+            state: &self.state,
+            scenario: &self.scenario,
+            terms: &self.terms,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

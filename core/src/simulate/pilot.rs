@@ -5,30 +5,28 @@
 
 use alloc::vec::Vec;
 
-use super::{Detail, Runner, Solver};
+use super::{Detail, Simulation};
 use crate::error::Error;
 use crate::model::{Futures, Model};
+use crate::policy::Solver;
 use crate::sample::Sampler;
 
 const SEED: u64 = 0x70_696c_6f74;
 const FIRST_ROUND: u64 = 16;
 
-impl Runner {
+impl Simulation<'_> {
     /// Learns for as long as that is likely to pay in a run of `samples` futures.
     pub fn learn(&mut self, model: &Model, sampler: &Sampler, samples: u64) -> Result<(), Error> {
         let (mut done, mut futures) = (0, Futures::default());
         // A pilot is the serial part of a run, so its solves and its futures are kept to a small share.
-        let most_solves = samples * self.stages.len() as u64 / 50;
+        let most_solves = samples * self.policy.resolvers().len() as u64 / 50;
         let longest = (samples / 8).min((samples / 80).clamp(4096, 65_536));
         self.set_learning(true);
         loop {
             let round = (done / 2).clamp(FIRST_ROUND, 2048);
-            let before: Vec<u64> = self
-                .stages
-                .iter()
-                .map(|stage| stage.resolver.tally.solved)
-                .collect();
-            let worthwhile = self.stages.iter().any(|stage| stage.resolver.can_learn())
+            let resolvers = self.policy.resolvers();
+            let before: Vec<u64> = resolvers.iter().map(|each| each.tally.solved).collect();
+            let worthwhile = resolvers.iter().any(|resolver| resolver.can_learn())
                 && done + round <= longest
                 && before.iter().sum::<u64>() <= most_solves;
             if !worthwhile {
@@ -37,11 +35,11 @@ impl Runner {
             sampler.draw(SEED, done, round as usize, &mut futures);
             self.run(model, &futures, &mut [], Detail::Costs, Solver::Reuse)?;
             done += round;
-            for (stage, before) in self.stages.iter_mut().zip(before) {
-                let solved = stage.resolver.tally.solved;
+            for (resolver, before) in self.policy.resolvers().into_iter().zip(before) {
+                let solved = resolver.tally.solved;
                 let rarely_hits = 10 * (solved - before) > 9 * round;
                 if rarely_hits && solved > (samples / 200).min(512) {
-                    stage.resolver.stop_caching();
+                    resolver.stop_caching();
                 }
             }
         }
@@ -50,8 +48,8 @@ impl Runner {
     }
 
     fn set_learning(&mut self, learning: bool) {
-        self.stages
-            .iter_mut()
-            .for_each(|stage| stage.resolver.learning = learning);
+        for resolver in self.policy.resolvers() {
+            resolver.learning = learning;
+        }
     }
 }

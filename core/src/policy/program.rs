@@ -1,28 +1,12 @@
-//! The program that is solved in one year, for every future.
+//! The program of the years left, encoded once and solved for every future.
 
-use alloc::vec;
 use alloc::vec::Vec;
 
-use super::Solver;
-use crate::encode::{self, Brief, Encoded, Inputs, Layout, Varying, View};
+use super::{Decisions, Solver};
+use crate::encode::{self, Encoded, Inputs, Situation, Varying, View};
 use crate::error::Error;
-use crate::lp::{self, Form, Problem, Resolver, Simplex, Snapshot, Stop, Variable, evaluate};
+use crate::lp::{self, Form, Problem, Resolver, Simplex, Snapshot, Stop, evaluate};
 use crate::model::{Model, Scenario, State, Terms};
-
-/// The first outputs of every stage, over the years that it carries out.
-pub mod output {
-    /// Discounted to the stage's year; with the closing cost, if it carries out the last year.
-    pub const COST: usize = 0;
-    pub const UNSERVED: usize = 1;
-    pub const MISSED: usize = 2;
-    pub const CUT: usize = 3;
-    pub const FIRST_YEAR_COST: usize = 4;
-    /// Unserved and missed over the whole plan, in re-planning.
-    pub const FORESEEN_SHORTFALL: usize = 5;
-    /// With foresight: the first year's flows, then each year's whole storage. In re-planning:
-    /// each bank's storage, each allocation's carryover, then the flows.
-    pub const REST: usize = 6;
-}
 
 /// Up to here most futures are answered from the cache, whose cost grows with the parameters.
 /// Beyond, most are solved, at a cost that grows with the rows.
@@ -30,7 +14,7 @@ const SHORT_HORIZON: usize = 10;
 /// How many shapes of plugins' terms are kept encoded.
 const MOST_SHAPES: usize = 16;
 
-/// What a stage is encoded from.
+/// What a program is encoded from.
 pub struct Template {
     /// Those of a typical future, whose basis every solve starts from.
     pub state: State,
@@ -40,17 +24,17 @@ pub struct Template {
     pub replans: bool,
 }
 
-pub struct Stage {
+pub struct Program {
     template: Template,
     inputs: Inputs,
     pub resolver: Resolver,
-    pub scale: f64,
-    pub least_shortfall: f64,
+    scale: f64,
+    least_shortfall: f64,
     shapes: Vec<Shape>,
     parameters: Vec<f64>,
 }
 
-/// The stage under plugins' terms that differ by future. Its costs change, so no basis is cached.
+/// The program under plugins' terms that differ by future. Its costs change, so no basis is cached.
 struct Shape {
     neutral: Terms,
     encoded: Encoded,
@@ -62,7 +46,7 @@ struct Shape {
 
 impl Template {
     fn encode(&self, model: &Model, terms: &Terms) -> (Encoded, Vec<Form>, Vec<f64>) {
-        let brief = Brief {
+        let situation = Situation {
             model,
             state: &self.state,
             scenario: &self.scenario,
@@ -71,7 +55,7 @@ impl Template {
         let volume = |quantity, year| self.varies[quantity * model.years + year];
         let state = self.state.year > 0;
         let encoded = encode::encode(
-            brief,
+            situation,
             Varying {
                 volume: &volume,
                 state,
@@ -79,114 +63,50 @@ impl Template {
                 minimums: model.years > SHORT_HORIZON,
             },
         );
-        let (outputs, typical) = (
-            self.outputs(&encoded.problem, &encoded.layout),
-            encoded.inputs.of(brief),
+        let Encoded {
+            problem, layout, ..
+        } = &encoded;
+        let outputs = Decisions::forms(
+            model,
+            problem,
+            layout,
+            self.years_decided(model),
+            self.replans,
         );
+        let typical = encoded.inputs.of(situation);
         (encoded, outputs, typical)
     }
 
-    fn outputs(&self, problem: &Problem, layout: &Layout) -> Vec<Form> {
-        fn sum(variables: impl IntoIterator<Item = Variable>) -> Form {
-            variables
-                .into_iter()
-                .map(|variable| (variable, 1.0))
-                .collect()
-        }
-        let done = if self.replans {
-            &layout.years[..1]
-        } else {
-            &layout.years[..]
-        };
-        let lapses = layout
-            .lapses
-            .iter()
-            .filter(|lapse| lapse.year < layout.first_year + done.len());
-        let unserved = layout.years.iter().map(|year| year.unserved);
-        let mut outputs = vec![
-            Vec::new(),
-            sum(unserved.clone().take(done.len())),
-            sum(lapses.map(|lapse| lapse.variable)),
-            sum(done.iter().flat_map(|year| year.cuts.iter().copied())),
-            Vec::new(),
-            sum(unserved
-                .chain(layout.lapses.iter().map(|lapse| lapse.variable))
-                .filter(|_| self.replans)),
-        ];
-        self.price(problem, layout, &mut outputs);
-        let first = &layout.years[0];
-        let flows = first.flows.iter().map(|&flow| sum([flow]));
-        if self.replans {
-            outputs.extend(first.storage.iter().map(|&storage| sum([storage])));
-            outputs.extend(first.carryover.iter().map(|&carryover| sum(carryover)));
-            outputs.extend(flows);
-        } else {
-            outputs.extend(flows);
-            outputs.extend(done.iter().map(|year| {
-                sum(year
-                    .storage
-                    .iter()
-                    .chain(year.carryover.iter().flatten())
-                    .copied())
-            }));
-        }
-        outputs
-    }
-
-    /// Sets the outputs that are costs.
-    fn price(&self, problem: &Problem, layout: &Layout, outputs: &mut [Form]) {
-        let mut set = |output: usize, first_year_only: bool| {
-            let counted = |at: &Variable| {
-                problem.cost[at.index()] != 0.0
-                    && !(first_year_only && layout.paid_after[at.index()] > 0)
-            };
-            outputs[output].clear();
-            outputs[output].extend(
-                problem
-                    .variables()
-                    .filter(counted)
-                    .map(|at| (at, problem.cost[at.index()])),
-            );
-        };
-        set(output::COST, self.replans && layout.years.len() > 1);
-        if layout.first_year == 0 {
-            set(output::FIRST_YEAR_COST, true);
-        }
+    fn years_decided(&self, model: &Model) -> usize {
+        if self.replans { 1 } else { model.years }
     }
 }
 
-impl Stage {
+impl Program {
     pub fn new(model: &Model, template: Template) -> Result<Self, Error> {
-        let (
-            Encoded {
-                problem,
-                inputs,
-                layout,
-                ..
-            },
-            outputs,
-            typical,
-        ) = template.encode(model, &Terms::default());
-        let stages = if template.replans { model.years } else { 1 };
+        let (encoded, outputs, typical) = template.encode(model, &Terms::default());
+        let programs = model.years / template.years_decided(model);
         Ok(Self {
-            resolver: Resolver::among(stages, problem, outputs, &typical)
+            resolver: Resolver::among(programs, encoded.problem, outputs, &typical)
                 .map_err(|stop| Error::of_stop(stop, model))?,
             template,
-            inputs,
-            scale: layout.scale,
-            least_shortfall: layout.least_shortfall(),
+            inputs: encoded.inputs,
+            scale: encoded.layout.scale,
+            least_shortfall: encoded.layout.least_shortfall(),
             shapes: Vec::new(),
             parameters: Vec::new(),
         })
     }
 
-    /// How many numbers one future takes here.
-    pub fn width(&self) -> usize {
-        self.inputs.list.len() + self.resolver.outputs().len()
-    }
-
-    /// Fills as many columns as `outputs` has room for. A view with terms must be of one future.
-    pub fn solve(&mut self, view: &View, solver: Solver, outputs: &mut [f64]) -> Result<(), Error> {
+    /// A view with terms must be of one future.
+    pub fn decide(
+        &mut self,
+        view: &View,
+        solver: Solver,
+        decisions: &mut Decisions,
+    ) -> Result<(), Error> {
+        decisions.least_shortfall = self.least_shortfall;
+        let outputs = &mut decisions.values[..];
         let stopped = |stop| Error::of_stop(stop, view.model);
         if *view.terms != Terms::default() {
             return self
@@ -261,8 +181,8 @@ impl Stage {
                 .layout
                 .reprice(view.terms, &mut encoded.problem.cost);
             simplex.set_costs(&encoded.problem.cost);
-            self.template
-                .price(&encoded.problem, &encoded.layout, forms);
+            let years = self.template.years_decided(view.model);
+            Decisions::price(view.model, &encoded.problem, &encoded.layout, years, forms);
         }
         if solver == Solver::Reuse {
             let fell_back =
