@@ -22,7 +22,7 @@ pub struct Planes {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 struct Listed {
     width: usize,
-    #[serde(with = "crate::wire::column")]
+    #[serde(with = "crate::column")]
     numbers: Vec<f64>,
 }
 
