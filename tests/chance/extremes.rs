@@ -91,6 +91,9 @@ fn convert(quantity: &mut Quantity, unit: f64) {
                 | Shape::Beta { mean, sd } => volumes.extend([mean, sd]),
                 Shape::Triangular { mode } => volumes.push(mode),
                 Shape::Uniform => {}
+                Shape::Discrete { values, .. } => {
+                    values.iter_mut().for_each(|volume| *volume *= unit)
+                }
             }
             volumes.into_iter().for_each(|series| times(series, unit));
         }

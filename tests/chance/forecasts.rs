@@ -113,7 +113,7 @@ fn the_mean_takes_dryness_from_its_own_volumes() {
 
 #[test]
 fn a_forecast_sees_no_later_year_and_changes_no_earlier_one() {
-    for seed in 0..24 {
+    for seed in (0..24).chain(100..112) {
         let (model, level) = random_model(seed);
         let futures = draw(&model, seed, 0, 2);
         let reliabilities = METHODS.map(|method| Some(Reliability { method, level }));

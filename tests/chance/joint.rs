@@ -214,9 +214,19 @@ fn the_valleys_runs_are_given_up_at_least_cost() {
         return;
     };
     let valley = valley.to_str().unwrap();
-    let at = |level| support::json(&["plan", valley, "--method", "joint", "--reliability", level]);
+    let joint = |level| [valley, "--method", "joint", "--reliability", level];
+    // No promise rules out a dry year at this threshold, so every year's rules are fixed.
+    let either = ["--set", "dry_years.below=85000"];
+    let at = |level| support::json(&[&["plan"][..], &joint(level), &either].concat());
     for (level, least) in [("0.3", 178_944_055.10), ("0.35", 208_803_391.98)] {
         assert_near(number(&at(level)["total_cost"]), least, 0.1);
     }
     assert_eq!(at("0.41")["best_reliability"], 0.4);
+
+    // At its own threshold, the 9 runs that are kept need hold no dry year.
+    let held = support::json(&[&["risk", "--operate", "fixed"][..], &joint("0.3")].concat());
+    assert_eq!(held["failure"]["count"], 21);
+    for year in held["plan"]["years"].as_array().unwrap() {
+        assert!(year["dry"] == false && number(&year["counted_on"]["swp"]) >= 30_000.0);
+    }
 }

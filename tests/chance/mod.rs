@@ -1,11 +1,14 @@
 //! Sampling, the deterministic equivalents of chance constraints, and their promises.
 
 mod castaic;
+mod correlations;
+mod discrete;
 mod draws;
+mod dry;
 mod extremes;
 mod forecasts;
 mod foresight;
 mod joint;
 pub mod models;
-mod promises;
+pub mod promises;
 mod quantiles;

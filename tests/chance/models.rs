@@ -48,6 +48,18 @@ pub fn triangular(min: f64, mode: f64, max: f64) -> Quantity {
     drawn(Shape::Triangular { mode }, min, max)
 }
 
+pub fn discrete(values: &[f64], probabilities: &[f64]) -> Quantity {
+    let (values, probabilities) = (values.to_vec(), probabilities.to_vec());
+    drawn(
+        Shape::Discrete {
+            values,
+            probabilities,
+        },
+        0.0,
+        NO_LIMIT,
+    )
+}
+
 pub fn correlated(mut quantity: Quantity, autocorrelation: f64) -> Quantity {
     if let Variation::Distribution(distribution) = &mut quantity.variation {
         distribution.autocorrelation = autocorrelation;
@@ -61,6 +73,7 @@ pub fn record(values: &[f64], block: Option<usize>) -> Quantity {
         variation: Variation::Record(Record {
             first_year: 1990,
             values: values.to_vec(),
+            scale: Series::ONE,
             block,
         }),
     }
@@ -101,6 +114,7 @@ pub fn model(years: usize, demand: Quantity, allocations: Vec<Quantity>) -> Mode
         limits: Vec::new(),
         shortages: Vec::new(),
         dry_years: DryYears::Listed(Vec::new()),
+        correlations: Vec::new(),
         terms: Terms::default(),
     }
 }

@@ -1,7 +1,10 @@
 //! Each method's own promise, on seeded random models of every kind of quantity.
 
 use acrefoot_core::chance::{self, Counted, Method};
-use acrefoot_core::model::{Carryover, DryYears, Futures, Model, Quantity, Series, Shape};
+use acrefoot_core::model::validate::validate;
+use acrefoot_core::model::{
+    Carryover, Correlation, DryYears, Dryness, Futures, Model, Quantity, Series, Shape, Variation,
+};
 
 use super::models::*;
 
@@ -81,7 +84,38 @@ pub fn random_model(seed: u64) -> (Model, f64) {
             below: constant(450.0),
         };
     }
-    (model, dice.between(0.6, 0.98))
+    let level = dice.between(0.6, 0.98);
+    if seed >= 100 {
+        tie(&mut dice, &mut model);
+    }
+    (model, level)
+}
+
+/// Adds an allocation that may be discrete, trends on the records, and correlations that can hold.
+fn tie(dice: &mut Dice, model: &mut Model) {
+    let mut last = model.allocations[0].clone();
+    last.name = "z".parse().unwrap();
+    last.carryover.take_if(|_| dice.one_in(2.0));
+    let values = [dice.between(0.0, 100.0), 300.0, dice.between(400.0, 600.0)];
+    last.volume = match dice.one_in(2.0) {
+        true => correlated(
+            discrete(&values, &[0.1, 0.6, 0.3]),
+            dice.between(-0.5, 0.5).max(0.0),
+        ),
+        false => moments("lognormal", 300.0, 150.0, 0.0, NO_LIMIT),
+    };
+    model.allocations.push(last);
+    let (last, years) = (model.allocations.len(), model.years);
+    for quantity in 0..last {
+        if let Variation::Record(record) = &mut model.quantity_mut(quantity).variation {
+            record.scale = Series::Yearly((0..years).map(|_| dice.between(0.8, 1.2)).collect());
+        }
+        let (between, value) = ([quantity, last], dice.between(-0.9, 0.9));
+        model.correlations.push(Correlation { between, value });
+        if validate(model).is_err() {
+            model.correlations.pop();
+        }
+    }
 }
 
 /// By future and year: net supply less what was counted on, or the running total of that.
@@ -101,7 +135,12 @@ fn margins(model: &Model, method: Method, counted: &Counted, futures: &Futures) 
                 0.0
             };
             margin = carried + net(&future, year) - net(&counted.scenario, year);
-            margin
+            let ruled_out = counted.scenario.dryness[year] == Dryness::Normal;
+            if ruled_out && future.dryness[year] == Dryness::Dry {
+                margin.min(-1.0)
+            } else {
+                margin
+            }
         };
         (0..model.years).map(next).collect()
     };
@@ -113,7 +152,7 @@ fn each_method_keeps_its_promise_and_wastes_none_of_it() {
     const COUNT: usize = 20_000;
     const ROUNDING: f64 = 1e-6;
     let mut tight = 0;
-    for seed in 0..60 {
+    for seed in (0..60).chain(100..140) {
         let (model, level) = random_model(seed);
         let futures = draw(&model, seed, 0, COUNT);
         for method in METHODS {

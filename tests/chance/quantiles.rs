@@ -181,7 +181,7 @@ fn a_year_that_may_be_dry_is_either() {
         allocation: 0,
         below: Series::Yearly(vec![150.0, 150.0, 100.0, 201.0]),
     };
-    let dryness = count_on(&model, Method::Annual, 0.3).scenario.dryness;
+    let dryness = count_on(&model, Method::Annual, 0.7).scenario.dryness;
     assert_eq!(
         dryness,
         [Dryness::Dry, Dryness::Either, Dryness::Normal, Dryness::Dry]

@@ -121,3 +121,22 @@ fn a_shortage_counts_cuts_and_unserved_demand_together() {
         1e-9,
     );
 }
+
+#[test]
+fn a_cross_check_that_would_take_long_is_skipped_and_said_to_be() {
+    let scratch = Scratch::new();
+    for flags in ["", "--set well.max=0"] {
+        assert_eq!(
+            json("plan", &river(&scratch), flags)["cross_check_skipped"],
+            false
+        );
+    }
+    let wells: String = (0..10)
+        .map(|n| format!("[[source]]\nname = 'w{n}'\nmax = 1\n"))
+        .collect();
+    let model = scratch.write("wide.toml", format!("{RIVER}{wells}"));
+    assert_says(
+        &text("plan", &model, "--set well.max=0 --set years=200"),
+        &["FAILS", "was skipped"],
+    );
+}

@@ -42,7 +42,7 @@ fn every_flipped_bit_is_refused() {
 
 #[test]
 fn another_format_is_refused_by_its_number() {
-    for newer in [0, 2, 256, u16::MAX] {
+    for newer in [0, 3, 256, u16::MAX] {
         let refusal = refusal(&sealed(newer, payload(STORED_BYTES)));
         assert!(matches!(refusal, Error::UnknownFormat { format, .. } if format == newer));
     }
@@ -105,7 +105,10 @@ fn mutant(rng: &mut Rng, payload: &[u8], numbers: &[usize]) -> Vec<u8> {
 
 #[test]
 fn forged_bundles_neither_panic_nor_outgrow_their_bounds() {
-    let mut models = vec![with_terms(model_in(STORED_BYTES))];
+    let mut models = vec![
+        with_terms(model_in(STORED_BYTES)),
+        model_in(super::additions::STORED),
+    ];
     models.extend([0, 2, 3, 7, 8, 11].map(|seed| model_of(&sized(seed, 3, [2, 2, 2]))));
     let rounds = std::env::var("ACREFOOT_SEEDS").map_or(150, |seeds| seeds.parse().unwrap());
     let (mut rng, mut planned) = (Rng::with_seed(6), 0);
@@ -113,7 +116,10 @@ fn forged_bundles_neither_panic_nor_outgrow_their_bounds() {
         let original = bundle::write(model, at_95(method));
         let numbers = numbers(payload(&original));
         for _ in 0..rounds {
-            let bytes = sealed(1, &mutant(&mut rng, payload(&original), &numbers));
+            let bytes = sealed(
+                original[4].into(),
+                &mutant(&mut rng, payload(&original), &numbers),
+            );
             let (opened, heap) = measured(|| Bundle::open(&bytes, AMPLE));
             assert!(heap <= 4096 + 100 * bytes.len(), "{heap}: {bytes:02x?}");
             let Ok(bundle) = opened else { continue };

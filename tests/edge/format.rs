@@ -12,36 +12,36 @@ const UNLIMITED: f64 = f64::INFINITY;
 
 /// Bytes, put together by hand.
 #[derive(Default)]
-struct Bytes(Vec<u8>);
+pub struct Bytes(pub Vec<u8>);
 
 impl Bytes {
-    fn raw(mut self, bytes: &[u8]) -> Self {
+    pub fn raw(mut self, bytes: &[u8]) -> Self {
         self.0.extend(bytes);
         self
     }
 
-    fn text(self, text: &str) -> Self {
+    pub fn text(self, text: &str) -> Self {
         self.raw(&[text.len() as u8]).raw(text.as_bytes())
     }
 
-    fn numbers(self, numbers: &[f64]) -> Self {
+    pub fn numbers(self, numbers: &[f64]) -> Self {
         (numbers.iter()).fold(self, |bytes, number| bytes.raw(&number.to_le_bytes()))
     }
 
     /// A series for each, of one number for every year.
-    fn constants(self, numbers: &[f64]) -> Self {
+    pub fn constants(self, numbers: &[f64]) -> Self {
         (numbers.iter()).fold(self, |bytes, &number| bytes.raw(&[0]).numbers(&[number]))
     }
 }
 
 /// A bundle on pooled 95% of the two years from 2030, up to its demand.
-fn opening(discount_rate: f64) -> Bytes {
+pub fn opening(discount_rate: f64) -> Bytes {
     let reliability = Bytes::default().raw(&[1]).numbers(&[0.95]);
     let horizon = reliability.text("T").raw(&[0xdc, 0x1f, 2]);
     horizon.numbers(&[discount_rate]).text("af").text("$")
 }
 
-fn packed_text(tables: &str) -> Vec<u8> {
+pub fn packed_text(tables: &str) -> Vec<u8> {
     let scratch = Scratch::new();
     scratch.write("record.csv", "year,v\n2000,5\n2001,7\n2002,6\n");
     let top = "format = 1\nname = \"T\"\nstart = 2030\nyears = 2\n";

@@ -13,7 +13,7 @@ use crate::answers::generate::{portfolio, sized};
 use crate::answers::portfolio::Portfolio;
 
 /// Plans the first years of a usual future, of a drought and of a flood, within the declared memory.
-fn assert_bounded(label: &str, model: &Model, method: Method, years: usize) {
+pub fn assert_bounded(label: &str, model: &Model, method: Method, years: usize) {
     let bytes = bundle::write(model, at_95(method));
     let declared = Bundle::open(&bytes, AMPLE).unwrap().memory();
     let mut most = 0;

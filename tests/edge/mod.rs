@@ -1,5 +1,6 @@
 //! Device bundles, the device's interface and the typed component. `make edge` runs the targets.
 
+mod additions;
 mod commands;
 mod component;
 mod damage;

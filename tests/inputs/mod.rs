@@ -7,6 +7,7 @@ mod model;
 mod records;
 mod refusals;
 mod starting;
+mod uncertainty;
 mod validate;
 
 use serde_json::Value;

@@ -86,7 +86,9 @@ fn the_schema_the_reader_and_the_reference_have_the_same_keys() {
     assert!(in_model.is_subset(&in_schema));
 
     // One model cannot hold these as well; other tests read them.
-    let apart = |key: &&String| !key.contains(".volume.") && !key.starts_with("plugin");
+    let apart = |key: &&String| {
+        !key.contains(".volume.") && !key.starts_with("plugin") && !key.starts_with("correlation")
+    };
     assert_eq!(
         in_schema
             .difference(&in_model)

@@ -29,11 +29,13 @@ fn model() -> Model {
         autocorrelation: 0.5,
     };
     let record = Record {
+        scale: Series::ONE,
         first_year: 2000,
         values: vec![1.0, 2.0, 3.0],
         block: Some(2),
     };
     Model {
+        correlations: Vec::new(),
         name: "m".into(),
         start: 2030,
         years: 2,

@@ -29,6 +29,8 @@ pub struct Reader<'a> {
 pub enum Unread {
     Malformed,
     OverBudget,
+    /// An addition that a later release wrote.
+    Newer,
 }
 
 pub fn put(value: &(impl Serialize + ?Sized), out: &mut Vec<u8>) {
@@ -133,6 +135,16 @@ impl<T: Wire> Wire for Option<T> {
 
     fn read(reader: &mut Reader) -> Result<Self, Unread> {
         bool::read(reader)?.then(|| T::read(reader)).transpose()
+    }
+}
+
+impl<T: Wire> Wire for [T; 2] {
+    fn write(&self, out: &mut Vec<u8>) {
+        self.iter().for_each(|value| value.write(out));
+    }
+
+    fn read(reader: &mut Reader) -> Result<Self, Unread> {
+        Ok([T::read(reader)?, T::read(reader)?])
     }
 }
 

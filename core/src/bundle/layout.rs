@@ -1,8 +1,8 @@
 //! Format 1 of a bundle's payload, as `docs/bundle.md` gives it. It is frozen.
 //!
 //! The order, types and tags below are the format, whatever the model's own declarations say. When
-//! the model gains a field or a variant, this file stops compiling: give the field its default for
-//! format 1, and write a model that uses it in a new format.
+//! the model gains a field, this file stops compiling: give the field its default here, and write
+//! it in [`super::additions`]. A new variant takes a new tag, which only format 2 may hold.
 
 use alloc::string::String;
 use alloc::vec::Vec;
@@ -15,9 +15,9 @@ use crate::model::{
     Source, Term, Terms, Tier, Variation, Withdraw,
 };
 
-/// A postcard struct: its fields, one after another.
+/// A postcard struct: its fields, one after another; and then the defaults of those not written.
 macro_rules! fields {
-    ($name:ident: $($field:ident: $type:ty),+ $(,)?) => {
+    ($name:ident: $($field:ident: $type:ty),+ $(,)? $(; $($unwritten:ident = $default:expr),+ $(,)?)?) => {
         impl Wire for $name {
             const FEWEST_BYTES: usize = 0 $(+ <$type>::FEWEST_BYTES)+;
 
@@ -26,7 +26,7 @@ macro_rules! fields {
             }
 
             fn read(reader: &mut Reader) -> Result<Self, Unread> {
-                Ok(Self { $($field: <$type>::read(reader)?),+ })
+                Ok(Self { $($field: <$type>::read(reader)?,)+ $($($unwritten: $default),+)? })
             }
         }
     };
@@ -34,7 +34,8 @@ macro_rules! fields {
 
 /// A postcard enum: a tag, and then that variant's fields.
 macro_rules! variants {
-    ($name:ident: $(
+    ($name:ident: $($rest:tt)+) => { variants!($name, else Malformed: $($rest)+); };
+    ($name:ident, else $unknown:ident: $(
         $tag:literal => $variant:ident
             $(($value:ident: $only:ty))?
             $({ $($field:ident: $type:ty),+ })?
@@ -55,12 +56,14 @@ macro_rules! variants {
                     $($tag => Self::$variant
                         $((<$only>::read(reader)?))?
                         $({ $($field: <$type>::read(reader)?),+ })?,)+
-                    _ => return Err(Unread::Malformed),
+                    _ => return Err(Unread::$unknown),
                 })
             }
         }
     };
 }
+
+pub(super) use {fields, variants};
 
 fields!(Reliability: method: Method, level: f64);
 variants!(Method: 0 => Annual, 1 => Pooled, 2 => Joint);
@@ -79,7 +82,8 @@ fields!(Model:
     limits: Vec<Limit>,
     shortages: Vec<Shortage>,
     dry_years: DryYears,
-    terms: Terms,
+    terms: Terms;
+    correlations = Vec::new(),
 );
 variants!(Series: 0 => Constant(value: f64), 1 => Yearly(values: Vec<f64>));
 variants!(Flow:
@@ -103,8 +107,9 @@ variants!(Shape:
     3 => Beta { mean: Series, sd: Series },
     4 => Triangular { mode: Series },
     5 => Uniform,
+    6 => Discrete { values: Vec<f64>, probabilities: Vec<f64> },
 );
-fields!(Record: first_year: i32, values: Vec<f64>, block: Option<usize>);
+fields!(Record: first_year: i32, values: Vec<f64>, block: Option<usize>; scale = Series::ONE);
 
 fields!(Demand: volume: Quantity, dry_factor: Series, scale: f64);
 fields!(Allocation:

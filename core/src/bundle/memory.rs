@@ -5,7 +5,8 @@
 
 use crate::chance::Method;
 use crate::encode::{Size, YearLayout};
-use crate::model::{Model, Variation};
+use crate::model::validate::MAX_CORRELATED;
+use crate::model::{Model, Shape, Variation};
 
 /// What an allocator may add to a block.
 pub const BLOCK: u64 = 16;
@@ -18,7 +19,15 @@ fn count<T>(items: impl IntoIterator<Item = T>) -> u64 {
 
 pub fn to_validate(model: &Model) -> u64 {
     let supplies = model.allocations.len() + model.sources.len() + model.banks.len();
-    SUNDRIES + 48 * (supplies + model.limits.len() + model.shortages.len()) as u64
+    let tables = supplies + model.limits.len() + model.shortages.len();
+    SUNDRIES + 48 * tables as u64 + 2 * covariance(model)
+}
+
+/// One table of the correlated quantities against one another, and two lists of them.
+fn covariance(model: &Model) -> u64 {
+    let most = model.quantity_count().min(MAX_CORRELATED);
+    let count = (2 * model.correlations.len()).min(most) as u64;
+    count * (8 * count + 64)
 }
 
 /// With the `taken` bytes of the model and [`to_validate`], in any year and from any state. If
@@ -72,6 +81,10 @@ struct Uncertainty {
     quantities: u64,
     autocorrelated: u64,
     recorded_values: u64,
+    /// Bytes for the rows that are like each further known year of a bootstrap.
+    alike: u64,
+    /// See [`covariance`].
+    covariance: u64,
 }
 
 impl Uncertainty {
@@ -81,6 +94,8 @@ impl Uncertainty {
             quantities: 0,
             autocorrelated: 0,
             recorded_values: 0,
+            alike: 0,
+            covariance: covariance(model),
         };
         for quantity in (0..model.quantity_count()).map(|index| model.quantity(index)) {
             found.quantities += u64::from(quantity.is_uncertain());
@@ -88,8 +103,17 @@ impl Uncertainty {
                 Variation::Fixed(_) => {}
                 Variation::Distribution(drawn) => {
                     found.autocorrelated += u64::from(drawn.autocorrelation != 0.0);
+                    if let Shape::Discrete { values, .. } = &drawn.shape {
+                        found.recorded_values += 4 * count(values);
+                    }
                 }
-                Variation::Record(record) => found.recorded_values += count(&record.values),
+                Variation::Record(record) => {
+                    found.recorded_values += count(&record.values);
+                    let conditioned = record
+                        .block
+                        .map_or(0, |_| count(quantity.known.iter().skip(1)));
+                    found.alike += conditioned * (16 * count(&record.values) + 64);
+                }
             }
         }
         found
@@ -99,7 +123,9 @@ impl Uncertainty {
     fn tables(&self) -> u64 {
         self.autocorrelated * 33 * 8 * self.years
             + 1024 * self.quantities
-            + 64 * self.recorded_values
+            + 64 * self.recorded_values + self.alike
+            // Each year's scores, and two copies of a sampled sum.
+            + 4 * (self.years + 4) * self.covariance + u64::from(self.covariance > 0) * 36_864
     }
 
     /// A convolution of so many pieces: five lattices at once, with their exact values.
@@ -114,7 +140,7 @@ impl Uncertainty {
     fn running_totals(&self) -> u64 {
         let steps = self.years * (1024 + 256 * self.quantities + 8 * self.recorded_values);
         let convolved = steps + Self::lattices(self.years * self.quantities);
-        if self.autocorrelated == 0 {
+        if self.autocorrelated == 0 && self.covariance == 0 {
             return convolved;
         }
         let sampled = 20_480 + 4096 * self.autocorrelated + 5120 * self.quantities;

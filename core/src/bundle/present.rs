@@ -4,7 +4,7 @@ use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 use alloc::{format, vec};
 
-use crate::device::{Decision, Error, State, Volumes};
+use super::{Decision, Error, State, Volumes};
 use crate::model::validate::HUGE;
 use crate::model::{self, Amount, Model, Series, Term, Terms};
 use crate::plan::Plan;

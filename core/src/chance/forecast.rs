@@ -3,13 +3,14 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
+use super::dry::NotDry;
 use super::outlook::{Outlook, goodness};
 use super::paths::FORECAST_PATHS;
 use super::separate::{annual_risks, count_pooled, count_yearly};
 use super::{Method, Reliability, joint};
 use crate::error::Error;
 use crate::model::{Dryness, Model, Scenario, Terms};
-use crate::sample::{Clipped, FARTHEST_SCORE};
+use crate::sample::{FARTHEST_SCORE, Marginal};
 
 /// How many scores of the decision year an autocorrelated quantity's forecast is tabled at: many
 /// where each is one formula, and few where each is a convolution or a sample. Both are odd, so
@@ -24,6 +25,8 @@ pub struct Forecaster {
     usual: Scenario,
     /// On the mean, dry years follow from the forecast's own volumes.
     on_mean: bool,
+    /// Kept only where the volumes that settle it vary.
+    not_dry: Option<NotDry>,
     tables: Vec<Table>,
 }
 
@@ -31,7 +34,7 @@ pub struct Forecaster {
 struct Table {
     quantity: usize,
     /// The decision year's distribution.
-    seen: Clipped,
+    seen: Marginal,
     scores: usize,
     /// `volumes[score * years ahead + year ahead]`, at even steps of score.
     volumes: Vec<f64>,
@@ -135,8 +138,13 @@ impl Forecaster {
         if on_mean {
             usual = Scenario::of_future(model, usual.volumes);
         }
+        let mut not_dry = reliability.and_then(|rule| NotDry::new(&outlook, rule.method));
+        if let Some(not_dry) = not_dry.take_if(|_| tables.is_empty()) {
+            not_dry.settle(model, &mut usual);
+        }
         Ok(Self {
             year,
+            not_dry,
             usual,
             on_mean,
             tables,
@@ -172,6 +180,9 @@ impl Forecaster {
         if self.on_mean && self.varies() {
             let own = |year| -> Dryness { model.dryness(year, |one| volumes[one * years + year]) };
             (next..years).for_each(|year| dryness[year] = own(year));
+        }
+        if let Some(not_dry) = &self.not_dry {
+            not_dry.settle(model, scenario);
         }
     }
 }

@@ -97,11 +97,11 @@ impl Lattice {
         let low = piece.at(-TAIL_SCORE);
         let (mut kernel, atoms) = match piece {
             Piece::Drawn(drawn) => self.slice(drawn, low),
-            Piece::Recorded(values) => {
-                let share = |run: &[f64]| run.len() as f64 / values.len() as f64;
-                let runs = values.chunk_by(|a, b| a == b);
-                let atoms = runs.map(|run| (run[0] - low, share(run)));
-                (Vec::new(), atoms.collect())
+            Piece::Listed(listed) => {
+                let atoms = listed
+                    .outcomes()
+                    .map(|(value, chance)| (value - low, chance));
+                (Vec::new(), atoms.filter(|atom| atom.0 >= 0.0).collect())
             }
         };
         let mut sum = Self {

@@ -1,15 +1,18 @@
 //! The deterministic equivalents of chance constraints: the volumes that a plan may count on.
 
 mod best;
+mod dry;
 mod forecast;
 mod joint;
 mod lattice;
+mod listed;
 mod outlook;
 mod paths;
 mod piece;
 mod pools;
 mod promise;
 mod separate;
+mod together;
 mod totals;
 
 use alloc::vec::Vec;
@@ -21,7 +24,7 @@ pub use forecast::Forecaster;
 pub use promise::breaks;
 
 use crate::error::Error;
-use crate::model::{DryYears, Dryness, Model, Scenario, Terms};
+use crate::model::{Model, Scenario, Terms};
 use outlook::Outlook;
 use paths::PLAN_PATHS;
 use separate::{annual_risks, count_pooled, count_yearly};
@@ -87,29 +90,26 @@ pub fn count_on(model: &Model, terms: &Terms, reliability: Reliability) -> Resul
         }
         Method::Joint => joint::count(&outlook, terms, level, future),
     };
+    if let Some(not_dry) = dry::NotDry::new(&outlook, method) {
+        not_dry.settle(model, &mut scenario);
+    }
+    let sampled = |year: usize| {
+        (outlook.pools.iter())
+            .any(|pool| !totals::sampled_together(&outlook, pool, year..year + 1).is_empty())
+    };
+    if errors.is_empty() && outlook.years().any(sampled) {
+        errors.push(libm::sqrt(
+            level * (1.0 - level) / together::points(&outlook) as f64,
+        ));
+    }
     let holds = |year: usize| risks.iter().map(|pool| 1.0 - pool[year]).product::<f64>();
     let conservative = outlook.pools.len() > 1
-        || spares_demand(&outlook, method, &scenario)
+        || dry::guards_both_ways(&outlook, terms, method, &scenario)
         || (method == Method::Joint && joint::is_bounded(&outlook));
     Ok(Counted {
         scenario,
         conservative,
         sampling_error: errors.into_iter().reduce(libm::hypot),
         year_risks: (0..model.years).map(|year| 1.0 - holds(year)).collect(),
-    })
-}
-
-/// Whether the plan covers a dry year's demand where a year short of water may yet not be dry.
-fn spares_demand(outlook: &Outlook, method: Method, scenario: &Scenario) -> bool {
-    let model = outlook.model;
-    let DryYears::When { allocation, below } = &model.dry_years else {
-        return false;
-    };
-    let alone = method != Method::Pooled && outlook.pools == [[1 + allocation]];
-    outlook.years().any(|year| {
-        let factor = model.demand.dry_factor.at(year);
-        let short_means_dry = alone && scenario.volume(1 + allocation, year) <= below.at(year);
-        scenario.dryness[year] == Dryness::Either
-            && (factor < 1.0 || (factor > 1.0 && !short_means_dry))
     })
 }

@@ -3,14 +3,16 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
+use super::listed::Listed;
 use super::piece::{Drawn, Piece};
 use super::pools::pools;
-use crate::model::{DryYears, Dryness, Model, Record, Scenario, Terms, Variation};
-use crate::sample::{Clipped, root};
+use crate::model::{DryYears, Dryness, Model, Record, Scenario, Terms};
+use crate::sample::{Blocks, Correlated, Marginal, root};
 
 /// A year is taken as surely dry, or surely not, when the other is less likely than this.
 const NEGLIGIBLE: f64 = 1e-12;
 
+#[derive(Clone)]
 pub struct Outlook<'a> {
     pub model: &'a Model,
     /// The first year whose volumes are not yet seen.
@@ -19,6 +21,10 @@ pub struct Outlook<'a> {
     pub last_score: f64,
     pub dryness: Vec<Dryness>,
     pub pools: Vec<Vec<usize>>,
+    pub blocks: Option<Blocks>,
+    pub correlated: Correlated,
+    /// The years in which a plan must count on enough to rule out their being dry.
+    pub not_dry: Vec<usize>,
 }
 
 impl<'a> Outlook<'a> {
@@ -29,6 +35,9 @@ impl<'a> Outlook<'a> {
             last_score: 0.0,
             dryness: Vec::new(),
             pools: Vec::new(),
+            blocks: Blocks::of(model),
+            correlated: Correlated::new(model, first),
+            not_dry: Vec::new(),
         };
         outlook.dryness = (0..model.years)
             .map(|year| outlook.possible_dryness(year))
@@ -41,6 +50,38 @@ impl<'a> Outlook<'a> {
 
     pub fn years(&self) -> Range<usize> {
         self.first..self.model.years
+    }
+
+    /// The quantity whose volume makes a year dry.
+    pub fn dry_quantity(&self) -> Option<usize> {
+        match self.model.dry_years {
+            DryYears::When { allocation, .. } => Some(1 + allocation),
+            DryYears::Listed(_) => None,
+        }
+    }
+
+    /// The least that it can bring in a year that is not dry.
+    pub fn least_not_dry(&self, year: usize) -> f64 {
+        let DryYears::When { allocation, below } = &self.model.dry_years else {
+            return 0.0;
+        };
+        match self.piece(1 + allocation, year) {
+            Some(Piece::Listed(listed)) => {
+                listed.quantile(listed.below(DryYears::threshold(below, year)))
+            }
+            _ => below.at(year),
+        }
+    }
+
+    pub fn not_dry_in(&self, years: impl Iterator<Item = usize>) -> Self {
+        let mut outlook = Self {
+            not_dry: years.collect(),
+            ..self.clone()
+        };
+        for &year in &outlook.not_dry {
+            outlook.dryness[year] = Dryness::Normal;
+        }
+        outlook
     }
 
     fn possible_dryness(&self, year: usize) -> Dryness {
@@ -68,11 +109,7 @@ impl<'a> Outlook<'a> {
     /// Whether the quantity leaves the year's net supply uncertain.
     pub fn is_open(&self, quantity: usize, year: usize) -> bool {
         let given = self.model.quantity(quantity);
-        let varies = match &given.variation {
-            Variation::Fixed(_) => false,
-            Variation::Record(_) => true,
-            Variation::Distribution(distribution) => Clipped::new(distribution, year).is_some(),
-        };
+        let varies = given.record().is_some() || self.marginal(quantity, year).is_some();
         varies && year >= self.first.max(given.known.len()) && self.weight(quantity, year) != 0.0
     }
 
@@ -81,31 +118,51 @@ impl<'a> Outlook<'a> {
     }
 
     pub fn record(&self, quantity: usize) -> Option<&'a Record> {
-        match &self.model.quantity(quantity).variation {
-            Variation::Record(record) => Some(record),
-            _ => None,
-        }
+        self.model.quantity(quantity).record()
+    }
+
+    /// A record's net supply in a year, from each start that its block can have.
+    pub fn recorded(
+        &self,
+        quantity: usize,
+        year: usize,
+        weight: f64,
+    ) -> Option<impl ExactSizeIterator<Item = f64>> {
+        let (record, rows) = (self.record(quantity)?, self.blocks.as_ref()?.rows(year));
+        Some(rows.map(move |row| weight * record.volume(row, year)))
     }
 
     pub fn autocorrelation(&self, quantity: usize) -> f64 {
-        match &self.model.quantity(quantity).variation {
-            Variation::Distribution(distribution) => distribution.autocorrelation,
-            _ => 0.0,
-        }
+        self.model.quantity(quantity).autocorrelation()
     }
 
-    fn clipped(&self, quantity: usize, year: usize) -> Option<Clipped> {
-        match &self.model.quantity(quantity).variation {
-            Variation::Distribution(distribution) => Clipped::new(distribution, year),
-            _ => None,
-        }
+    pub fn marginal(&self, quantity: usize, year: usize) -> Option<Marginal> {
+        Marginal::new(self.model.quantity(quantity).distribution()?, year)
+    }
+
+    /// Whether a quantity's score moves with that of another among `others`.
+    pub fn moves_with(&self, quantity: usize, others: &[usize]) -> bool {
+        let tied = |other, year| self.correlated.covariance(quantity, other, year) != 0.0;
+        self.correlated.place(quantity).is_some()
+            && (others.iter())
+                .any(|&other| other != quantity && self.years().any(|year| tied(other, year)))
+    }
+
+    /// Whether pools depend on one another, so that their chances of holding do not multiply.
+    pub fn pools_are_tied<'p>(&self, pools: impl Iterator<Item = &'p Vec<usize>> + Clone) -> bool {
+        let recorded = |pool: &&Vec<usize>| pool.iter().any(|&one| self.record(one).is_some());
+        let correlated = |(place, pool): (usize, &Vec<usize>)| {
+            let mut earlier = pools.clone().take(place);
+            earlier.any(|other| pool.iter().any(|&one| self.moves_with(one, other)))
+        };
+        pools.clone().filter(recorded).count() > 1 || pools.clone().enumerate().any(correlated)
     }
 
     /// The distribution of the year before the first, if its draw bears on the years after it.
-    pub fn last_draw(&self, quantity: usize) -> Option<Clipped> {
+    pub fn last_draw(&self, quantity: usize) -> Option<Marginal> {
         let drawn = self.first > self.model.quantity(quantity).known.len();
         (drawn && self.autocorrelation(quantity) != 0.0)
-            .then(|| self.clipped(quantity, self.first - 1))?
+            .then(|| self.marginal(quantity, self.first - 1))?
     }
 
     /// Whether the year before the first still bears on a pool in `year`.
@@ -122,6 +179,18 @@ impl<'a> Outlook<'a> {
     /// The mean and standard deviation of the year's normal score, given what has been seen.
     pub fn score_moments(&self, quantity: usize, year: usize) -> (f64, f64) {
         let carried = self.autocorrelation(quantity);
+        if let Some(place) = self.correlated.place(quantity) {
+            let scores = &self.correlated.years[year];
+            let mut centre = scores.mean[place];
+            if year >= self.first && self.last_draw(quantity).is_some() {
+                let kept = libm::pow(carried, (year + 1 - self.first) as f64);
+                centre += kept * goodness(quantity) * self.last_score;
+            }
+            return (
+                centre,
+                libm::sqrt(scores.covariance[[place, place]].max(1e-18)),
+            );
+        }
         let mut known = self.model.quantity(quantity).known.iter().enumerate().rev();
         let seen = if carried == 0.0 {
             None
@@ -129,7 +198,7 @@ impl<'a> Outlook<'a> {
             Some((self.first - 1, goodness(quantity) * self.last_score))
         } else {
             known.find_map(|(year, &volume)| {
-                Some((year, self.clipped(quantity, year)?.observed_score(volume)))
+                Some((year, self.marginal(quantity, year)?.observed_score(volume)))
             })
         };
         seen.map_or((0.0, 1.0), |(seen, score)| {
@@ -142,18 +211,27 @@ impl<'a> Outlook<'a> {
         if year < self.model.quantity(quantity).known.len() {
             return None;
         }
-        if let Some(record) = self.record(quantity) {
-            let values = record.values.iter().map(|value| weight * value);
+        if let Some(values) = self.recorded(quantity, year, weight) {
             return Some(Piece::recorded(values.collect()));
         }
-        let clipped = self.clipped(quantity, year)?;
+        let marginal = self.marginal(quantity, year)?;
         let (centre, spread) = self.score_moments(quantity, year);
-        Some(Piece::Drawn(Drawn {
-            clipped,
-            weight,
-            centre,
-            spread,
-        }))
+        Some(match marginal {
+            Marginal::Smooth(clipped) => Piece::Drawn(Drawn {
+                clipped,
+                weight,
+                centre,
+                spread,
+            }),
+            Marginal::Discrete(discrete) => {
+                let values = discrete.values.iter().map(|value| weight * value);
+                let outcomes = values.zip(discrete.probabilities_given(centre, spread));
+                Piece::Listed(match weight < 0.0 {
+                    true => Listed::weighted(outcomes.rev()),
+                    false => Listed::weighted(outcomes),
+                })
+            }
+        })
     }
 
     /// The quantity's part in the year's net supply, unless it is certain.

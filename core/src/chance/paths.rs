@@ -1,12 +1,13 @@
-//! Running totals by sampling, for autocorrelated years that have no closed form.
+//! Running totals by sampling, for correlated years or quantities that have no closed form.
 
 use alloc::vec;
 use alloc::vec::Vec;
 
 use super::outlook::Outlook;
-use super::piece::{Piece, rank};
+use super::piece::rank;
 use super::totals::Quantile;
-use crate::sample::{Curve, Standard, Stream, Ziggurat, record_row};
+use crate::model::Covariance;
+use crate::sample::{Curve, Marginal, Scores, Stream, Ziggurat};
 
 /// For a plan that is made once.
 pub const PLAN_PATHS: usize = 1 << 17;
@@ -29,21 +30,29 @@ pub fn sampled_quantiles(
     let ziggurat = Ziggurat::new();
     let mut totals = vec![0.0; paths];
     let mut walks: Vec<Walk> = pool.iter().map(|&quantity| Walk::new(quantity)).collect();
-    let quantile = |year| {
-        for walk in &mut walks {
-            walk.add_year(outlook, &ziggurat, year, &mut totals);
-        }
-        let (net, lower) = select(&totals, rank(risk, paths));
-        let risk = lower as f64 / paths as f64;
-        Quantile { net, risk }
-    };
+    let quantile =
+        |year| {
+            // The first year's scores also carry whatever is unseen of the years before.
+            let mixing = outlook.correlated.years.get(year).map(|scores: &Scores| {
+                match year == outlook.first {
+                    true => scores.covariance.mixing(),
+                    false => scores.fresh.mixing(),
+                }
+            });
+            for walk in &mut walks {
+                walk.add_year(outlook, &ziggurat, (year, mixing.as_ref()), &mut totals);
+            }
+            let (net, lower) = select(&totals, rank(risk, paths));
+            let risk = lower as f64 / paths as f64;
+            Quantile { net, risk }
+        };
     outlook.years().map(quantile).collect()
 }
 
 /// One quantity's way through the years.
 struct Walk {
     quantity: usize,
-    /// Last year's, by path; empty until an autocorrelated quantity's first draw.
+    /// How far last year's strayed from its mean, by path; empty until an autocorrelated quantity's first draw.
     scores: Vec<i16>,
     curve: Option<Curve>,
 }
@@ -61,50 +70,77 @@ impl Walk {
         &mut self,
         outlook: &Outlook,
         ziggurat: &Ziggurat,
-        year: usize,
+        (year, mixing): (usize, Option<&Covariance>),
         totals: &mut [f64],
     ) {
         let (model, quantity) = (outlook.model, self.quantity);
-        if year < model.quantity(quantity).known.len() {
+        if year < model.quantity(quantity).known.len()
+            && outlook.correlated.place(quantity).is_none()
+        {
             return;
         }
         let weight = outlook.weight(quantity, year);
-        if let Some(record) = outlook.record(quantity) {
-            let row = record_row(record, SEED, year);
+        if let Some((record, blocks)) = outlook.record(quantity).zip(outlook.blocks.as_ref()) {
+            let row = blocks.row(SEED, year);
             for (path, total) in totals.iter_mut().enumerate() {
-                *total += weight * record.values[row(path as u64)];
+                *total += weight * record.volume(row(path as u64), year);
             }
             return;
         }
-        let clipped = match outlook.piece(quantity, year) {
-            Some(Piece::Drawn(drawn)) => Some(drawn.clipped),
-            _ => None,
-        };
-        let standard = clipped.map_or(Standard::Normal, |clipped| clipped.standard);
-        let tabled = self.curve.as_ref().map(|curve| curve.standard);
-        if standard != Standard::Normal && tabled != Some(standard) {
-            self.curve = Some(Curve::new(standard));
+        let marginal = outlook
+            .marginal(quantity, year)
+            .filter(|_| outlook.is_open(quantity, year));
+        let standard = marginal.as_ref().and_then(Marginal::tabled);
+        if standard.is_some() && self.curve.as_ref().map(|curve| curve.standard) != standard {
+            self.curve = standard.map(Curve::new);
         }
-        let carried = outlook.autocorrelation(quantity);
-        let (centre, spread) = match self.scores.is_empty() {
-            true => outlook.score_moments(quantity, year),
-            false => (0.0, libm::sqrt(1.0 - carried * carried)),
+        let stream = |quantity| Stream::new(SEED, model.quantity_name(quantity), year);
+        let autocorrelation = outlook.autocorrelation(quantity);
+        let moments = outlook.score_moments(quantity, year);
+        // A score is `mean` and a straying: `centre`, a mix of fresh scores, and some of the last.
+        let (mean, centre, mix, carried) = match outlook.correlated.place(quantity).zip(mixing) {
+            Some((place, mixing)) => {
+                let sources = outlook.correlated.quantities[..=place].iter().enumerate();
+                let mix = sources.map(|(other, &source)| (mixing[[place, other]], stream(source)));
+                let carried = outlook.correlated.years[year].carried[place];
+                (
+                    moments.0,
+                    0.0,
+                    mix.filter(|mix| mix.0 != 0.0).collect(),
+                    carried,
+                )
+            }
+            None => {
+                let (centre, spread) = match self.scores.is_empty() {
+                    true => moments,
+                    false => (0.0, libm::sqrt(1.0 - autocorrelation * autocorrelation)),
+                };
+                (
+                    0.0,
+                    centre,
+                    vec![(spread, stream(quantity))],
+                    autocorrelation,
+                )
+            }
         };
-        if carried != 0.0 {
+        if autocorrelation != 0.0 {
             self.scores.resize(totals.len(), 0);
         }
-        let stream = Stream::new(SEED, model.quantity_name(quantity), year);
         for (chunk, totals) in totals.chunks_mut(CHUNK).enumerate() {
             let mut draws = [0.0; CHUNK];
             for (draw, path) in draws.iter_mut().zip(chunk * CHUNK..) {
-                *draw = centre + spread * ziggurat.score(stream.bits(path as u64));
+                let part = |(share, stream): &(f64, Stream)| {
+                    share * ziggurat.score(stream.bits(path as u64))
+                };
+                *draw = centre + mix.iter().map(part).sum::<f64>();
                 if let Some(last) = self.scores.get_mut(path) {
                     *draw += carried * SCORE_UNIT * f64::from(*last);
                     *last = (*draw / SCORE_UNIT + 0.5f64.copysign(*draw)) as i16;
                 }
+                *draw += mean;
             }
-            if let Some(clipped) = clipped {
-                clipped.volumes(self.curve.as_ref(), &mut draws);
+            if let Some(marginal) = &marginal {
+                marginal.volumes(self.curve.as_ref(), &mut draws);
                 for (total, volume) in totals.iter_mut().zip(draws) {
                     *total += weight * volume;
                 }

@@ -2,6 +2,7 @@
 
 use alloc::vec::Vec;
 
+use super::listed::Listed;
 use crate::sample::{Clipped, Standard, normal};
 
 /// Scores beyond this hold 4e-11 of the probability on each side, which sums may leave out.
@@ -12,8 +13,7 @@ pub const RISK_ROUNDING: f64 = 1e-12;
 #[derive(Clone, Debug)]
 pub enum Piece {
     Drawn(Drawn),
-    /// Equally likely, and sorted.
-    Recorded(Vec<f64>),
+    Listed(Listed),
 }
 
 /// `weight` times a clipped volume, whose score is normal about `centre`.
@@ -124,16 +124,15 @@ fn integrate(from: f64, to: f64, function: impl Fn(f64) -> f64) -> f64 {
 }
 
 impl Piece {
-    pub fn recorded(mut values: Vec<f64>) -> Self {
-        values.sort_unstable_by(f64::total_cmp);
-        Self::Recorded(values)
+    pub fn recorded(values: Vec<f64>) -> Self {
+        Self::Listed(Listed::equally_likely(values))
     }
 
     /// The largest value that is undercut no more often than `score` is.
     pub fn at(&self, score: f64) -> f64 {
         match self {
             Self::Drawn(drawn) => drawn.at(score),
-            Self::Recorded(_) => self.quantile(normal::below(score)),
+            Self::Listed(_) => self.quantile(normal::below(score)),
         }
     }
 
@@ -141,7 +140,7 @@ impl Piece {
     pub fn quantile(&self, risk: f64) -> f64 {
         match self {
             Self::Drawn(drawn) => drawn.at(normal::score(risk)),
-            Self::Recorded(values) => values[rank(risk, values.len())],
+            Self::Listed(listed) => listed.quantile(risk),
         }
     }
 
@@ -153,9 +152,7 @@ impl Piece {
                 (_, high) if net > high => 1.0,
                 _ => normal::below(drawn.score(net)),
             },
-            Self::Recorded(values) => {
-                values.partition_point(|&value| value < net) as f64 / values.len() as f64
-            }
+            Self::Listed(listed) => listed.below(net),
         }
     }
 
@@ -163,14 +160,14 @@ impl Piece {
     pub fn ends(&self) -> (f64, f64) {
         match self {
             Self::Drawn(drawn) => drawn.ends(),
-            Self::Recorded(values) => (values[0], values[values.len() - 1]),
+            Self::Listed(listed) => listed.ends(),
         }
     }
 
     pub fn mean(&self) -> f64 {
         match self {
             Self::Drawn(drawn) => drawn.mean(),
-            Self::Recorded(values) => values.iter().sum::<f64>() / values.len() as f64,
+            Self::Listed(listed) => listed.mean(),
         }
     }
 }

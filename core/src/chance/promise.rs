@@ -4,7 +4,7 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use super::{Counted, Method};
-use crate::model::{Futures, Model};
+use crate::model::{DryYears, Dryness, Futures, Model};
 
 /// A shortfall under this share of the volumes that went into it is rounding.
 const ROUNDING: f64 = 1e-11;
@@ -12,7 +12,8 @@ const ROUNDING: f64 = 1e-11;
 /// For each future, the volume by which it breaks the method's promise; 0 where it holds.
 ///
 /// That is the net supply short of what was counted on: summed over the years, or under `pooled`
-/// at the worst running total.
+/// at the worst running total. A dry year that the plan ruled out breaks it whatever else makes up
+/// for the allocation, and by as much as that is short.
 pub fn breaks(model: &Model, method: Method, counted: &Counted, futures: &Futures) -> Vec<f64> {
     let (scenario, count) = (&counted.scenario, futures.count);
     let mut broken = vec![0.0; count];
@@ -38,8 +39,20 @@ pub fn breaks(model: &Model, method: Method, counted: &Counted, futures: &Future
                 *short += promised - volumes.at(member);
             }
         }
-        for (broken, &short) in broken.iter_mut().zip(&short) {
-            let short = if short > rounding { short } else { 0.0 };
+        let ruled_out = match model.dry_years {
+            DryYears::When { allocation, .. } if scenario.dryness[year] == Dryness::Normal => {
+                Some(1 + allocation)
+            }
+            _ => None,
+        };
+        for (member, (broken, &short)) in broken.iter_mut().zip(&short).enumerate() {
+            let mut short = if short > rounding { short } else { 0.0 };
+            if let Some(quantity) = ruled_out {
+                let volume = quantities[quantity].at(member);
+                if model.dryness(year, |_| volume) == Dryness::Dry {
+                    short = short.max(scenario.volume(quantity, year) - volume);
+                }
+            }
             *broken = match method {
                 Method::Pooled => short.max(*broken),
                 _ => short + *broken,

@@ -14,9 +14,7 @@ fn shared_risk<'a>(
     level: f64,
 ) -> f64 {
     let count = pools.clone().count() as f64;
-    let recorded = |pool: &&Vec<usize>| pool.iter().any(|&one| outlook.record(one).is_some());
-    // Pools on records move together, in no way that can be relied on.
-    if count <= 1.0 || pools.filter(recorded).count() > 1 {
+    if count <= 1.0 || outlook.pools_are_tied(pools) {
         (1.0 - level) / count.max(1.0)
     } else {
         -libm::expm1(libm::log(level) / count)

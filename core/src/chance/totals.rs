@@ -7,6 +7,7 @@ use core::ops::Range;
 use super::lattice::{Lattice, Window};
 use super::outlook::Outlook;
 use super::piece::{Drawn, Piece};
+use super::together;
 
 /// A normal year that is clipped less often than this is summed in closed form.
 const UNCLIPPED: f64 = 1e-10;
@@ -66,7 +67,7 @@ impl Sum {
     }
 }
 
-/// The quantile of each running total. None if autocorrelation leaves no way but to sample.
+/// The quantile of each running total. None if correlation leaves no way but to sample.
 pub fn running_quantiles(outlook: &Outlook, pool: &[usize], risk: f64) -> Option<Vec<Quantile>> {
     let steps = steps(outlook, pool, outlook.years())?;
     let mut quantiles = Vec::with_capacity(steps.len());
@@ -107,42 +108,78 @@ fn pieces(steps: &[Step]) -> impl Iterator<Item = &Piece> + Clone {
     steps.iter().flat_map(|step| &step.settled).chain(growing)
 }
 
+/// The correlated quantities of a pool whose sum over these years must be sampled: all of them,
+/// unless all are normal.
+pub fn sampled_together(outlook: &Outlook, pool: &[usize], years: Range<usize>) -> Vec<usize> {
+    let mut tied: Vec<usize> = pool.to_vec();
+    tied.retain(|&one| {
+        outlook.moves_with(one, pool) && years.clone().any(|year| outlook.is_open(one, year))
+    });
+    let normal = |&quantity: &usize| {
+        let mut pieces = years
+            .clone()
+            .filter_map(|year| outlook.piece(quantity, year));
+        pieces.all(
+            |piece| matches!(piece, Piece::Drawn(drawn) if drawn.is_normal_within(UNCLIPPED_RUN)),
+        )
+    };
+    if tied.len() < 2 || tied.iter().all(normal) {
+        tied.clear();
+    }
+    tied
+}
+
 fn steps(outlook: &Outlook, pool: &[usize], years: Range<usize>) -> Option<Vec<Step>> {
-    let mut normal = NormalSum::default();
-    // By quantity: the covariance of its normal sum with its latest score.
-    let mut covariances = vec![0.0; pool.len()];
-    // By row of the record at which the run, or the block, starts.
+    let sampled = sampled_together(outlook, pool, years.clone());
+    if !sampled.is_empty() && years.len() > 1 {
+        return None;
+    }
+    let mut normal = NormalSum {
+        mean: 0.0,
+        variance: 0.0,
+        covariances: vec![0.0; pool.len()],
+    };
+    // By start of the record's run, or block.
     let mut runs: Vec<f64> = Vec::new();
-    let block = pool
-        .iter()
-        .find_map(|&quantity| outlook.record(quantity)?.block);
     let mut steps = Vec::with_capacity(years.len());
     for year in years.clone() {
         let mut step = Step::default();
-        for (&quantity, covariance) in pool.iter().zip(&mut covariances) {
-            let carried = outlook.autocorrelation(quantity);
-            *covariance *= carried;
-            if !outlook.is_open(quantity, year) {
+        if !sampled.is_empty() {
+            // First, since a lattice adds many values cheaply only while it holds few.
+            step.settled
+                .push(Piece::Listed(together::sum(outlook, &sampled, year)));
+        }
+        for (&quantity, covariance) in pool.iter().zip(&mut normal.covariances) {
+            *covariance *= outlook.autocorrelation(quantity);
+        }
+        for (place, &quantity) in pool.iter().enumerate() {
+            if !outlook.is_open(quantity, year) || sampled.contains(&quantity) {
                 continue;
             }
-            if let Some(record) = outlook.record(quantity) {
-                let weight = outlook.weight(quantity, year);
-                runs.resize(record.values.len(), 0.0);
-                let rows = record.values.iter().cycle().skip(year % runs.len());
-                for (total, value) in runs.iter_mut().zip(rows) {
-                    *total += weight * value;
+            if let Some(nets) = outlook.recorded(quantity, year, outlook.weight(quantity, year)) {
+                runs.resize(nets.len(), 0.0);
+                runs.iter_mut()
+                    .zip(nets)
+                    .for_each(|(total, net)| *total += net);
+                continue;
+            }
+            let runs_on = outlook.autocorrelation(quantity) != 0.0 && years.len() > 1;
+            let dependent = runs_on || outlook.moves_with(quantity, pool);
+            let unclipped = if dependent { UNCLIPPED_RUN } else { UNCLIPPED };
+            match outlook.piece(quantity, year)? {
+                Piece::Drawn(drawn) if drawn.is_normal_within(unclipped) => {
+                    let ties = pool.iter().map(|&other| match other == quantity {
+                        true => drawn.spread * drawn.spread,
+                        false => outlook.correlated.covariance(quantity, other, year),
+                    });
+                    normal.add(drawn, place, ties);
                 }
-            } else if let Some(Piece::Drawn(drawn)) = outlook.piece(quantity, year) {
-                let dependent = carried != 0.0 && years.len() > 1;
-                match drawn.is_normal_within(if dependent { UNCLIPPED_RUN } else { UNCLIPPED }) {
-                    true => normal.add(drawn, covariance),
-                    false if dependent => return None,
-                    false => step.settled.push(Piece::Drawn(drawn)),
-                }
+                _ if runs_on => return None,
+                piece => step.settled.push(piece),
             }
         }
         if !runs.is_empty() {
-            if block.is_some_and(|block| (year + 1) % block.max(1) == 0) {
+            if (outlook.blocks.as_ref()).is_some_and(|blocks| blocks.ends_in(year)) {
                 step.settled
                     .push(Piece::recorded(core::mem::take(&mut runs)));
             } else {
@@ -155,20 +192,22 @@ fn steps(outlook: &Outlook, pool: &[usize], years: Range<usize>) -> Option<Vec<S
     Some(steps)
 }
 
-/// A sum of normal years, autocorrelated or not, whose clips do not matter.
-#[derive(Default)]
+/// A sum of normal years, correlated or not, whose clips do not matter.
 struct NormalSum {
     mean: f64,
     variance: f64,
+    /// By place in the pool: the covariance of the sum with that quantity's latest score.
+    covariances: Vec<f64>,
 }
 
 impl NormalSum {
-    fn add(&mut self, drawn: Drawn, covariance: &mut f64) {
+    /// `ties` are the covariances of the score at `place` with each of the pool's in its year.
+    fn add(&mut self, drawn: Drawn, place: usize, ties: impl Iterator<Item = f64>) {
         let slope = drawn.weight * drawn.clipped.scale;
         let own = slope * drawn.spread * drawn.spread;
         self.mean += drawn.weight * drawn.clipped.offset + slope * drawn.centre;
-        self.variance += slope * (2.0 * *covariance + own);
-        *covariance += own;
+        self.variance += slope * (2.0 * self.covariances[place] + own);
+        (self.covariances.iter_mut().zip(ties)).for_each(|(sum, tie)| *sum += slope * tie);
     }
 
     fn piece(&self) -> Option<Piece> {

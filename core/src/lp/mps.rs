@@ -13,7 +13,8 @@ pub fn write(problem: &Problem, title: &str, names: &[String], out: &mut String)
     let rows = || (0..names.len()).filter(|&j| is_row[j]).filter(limited);
     let columns = || (0..names.len()).filter(|&j| !is_row[j]);
 
-    writeln!(out, "NAME {title}\nROWS\n N cost")?;
+    // Without `FREE`, CBC reads any line by fixed columns if its fields happen to fall on them.
+    writeln!(out, "NAME {title} FREE\nROWS\n N cost")?;
     for j in rows() {
         let kind = match range(j) {
             (lower, upper) if lower == upper => 'E',

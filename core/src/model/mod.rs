@@ -3,6 +3,7 @@
 //! Years are counted from 0, and an unlimited `max` or `capacity` is infinity. Allocations,
 //! sources, banks and limits are sorted by name, so that the order of a file changes no result.
 
+mod correlation;
 mod dearest;
 mod names;
 mod quantity;
@@ -17,6 +18,7 @@ use alloc::vec::Vec;
 
 use serde::{Deserialize, Serialize};
 
+pub use correlation::{Correlation, Covariance};
 pub use names::{Flow, Rule};
 pub use quantity::{Distribution, Quantity, Record, Shape, Variation};
 pub use scenario::{Dryness, Futures, Scenario};
@@ -48,6 +50,8 @@ pub struct Model {
     /// Stages of planned cuts, in order.
     pub shortages: Vec<Shortage>,
     pub dry_years: DryYears,
+    /// Sorted by their pairs.
+    pub correlations: Vec<Correlation>,
     /// What plugins set once, for every future.
     pub terms: Terms,
 }
@@ -177,6 +181,13 @@ impl Model {
         match index {
             0 => &self.demand.volume,
             _ => &self.allocations[index - 1].volume,
+        }
+    }
+
+    pub fn quantity_mut(&mut self, index: usize) -> &mut Quantity {
+        match index {
+            0 => &mut self.demand.volume,
+            _ => &mut self.allocations[index - 1].volume,
         }
     }
 

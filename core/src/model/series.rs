@@ -12,6 +12,7 @@ pub enum Series {
 
 impl Series {
     pub const ZERO: Self = Self::Constant(0.0);
+    pub const ONE: Self = Self::Constant(1.0);
     pub const UNLIMITED: Self = Self::Constant(f64::INFINITY);
 
     /// Past the horizon the last year's value holds, which prices the final closing storage.

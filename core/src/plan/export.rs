@@ -10,6 +10,9 @@ use crate::encode::{Situation, encode_named};
 use crate::error::Error;
 use crate::lp::mps;
 
+/// CBC takes names of under 160 letters, and a repeated one gains a number.
+const LONGEST_NAME: usize = 140;
+
 /// An MPS file whose optimum is the plan's total cost. Shortfalls are fixed at the plan's own.
 pub fn export(situation: Situation) -> Result<String, Error> {
     let Solved {
@@ -43,10 +46,14 @@ pub fn export(situation: Situation) -> Result<String, Error> {
     Ok(text)
 }
 
+/// A long label loses its middle, which keeps the year at its end.
 fn portable(label: &str) -> String {
+    let cut = LONGEST_NAME / 2..label.chars().count().saturating_sub(LONGEST_NAME / 2);
     let plain = |letter: char| letter.is_ascii_alphanumeric() || "._-".contains(letter);
     label
         .chars()
-        .map(|letter| if plain(letter) { letter } else { '_' })
+        .enumerate()
+        .filter(|(place, _)| !cut.contains(place))
+        .map(|(_, letter)| if plain(letter) { letter } else { '_' })
         .collect()
 }

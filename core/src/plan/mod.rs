@@ -19,8 +19,8 @@ use crate::encode::{Encoded, Situation, Varying, encode, encode_named};
 use crate::error::Error;
 use crate::lp::{self, Guess, Simplex, evaluate};
 
-/// Past this many variables microlp takes minutes, and is kept for a fallback.
-const MOST_CROSS_CHECKED: usize = 20_000;
+/// microlp's solves, times the square of the variables in each: a few seconds' work.
+const CROSS_CHECK_WORK: f64 = 1.5e8;
 
 /// The least-cost plan from the situation's state to the model's last year, or the least-shortage one.
 pub fn solve(situation: Situation) -> Result<Plan, Error> {
@@ -40,11 +40,18 @@ pub fn solve_from(situation: Situation, guess: &mut Guess) -> Result<Plan, Error
     Ok(solved.plan())
 }
 
-/// As [`solve`], but solved by microlp as well, and with the reasons that `analysis` asks for.
+/// As [`solve`], but solved by microlp as well unless that would take long, and with
+/// the reasons that `analysis` asks for.
 pub fn analyse(situation: Situation, analysis: Analysis) -> Result<Plan, Error> {
     let mut solved = Solved::new(situation, encode_named(situation.checked()?))?;
-    solved.cross_check();
-    solved.analysed(analysis)
+    let cross_check_skipped = solved.cross_check_work() > CROSS_CHECK_WORK;
+    if !cross_check_skipped {
+        solved.cross_check();
+    }
+    Ok(Plan {
+        cross_check_skipped,
+        ..solved.analysed(analysis)?
+    })
 }
 
 /// As [`solve`], with its margins or the causes of its failure.
@@ -79,11 +86,24 @@ impl<'a> Solved<'a> {
         })
     }
 
+    /// microlp solves from cold for the cost and for ties, and in a plan that falls short, up to
+    /// once more for each rank of penalty.
+    fn cross_check_work(&self) -> f64 {
+        let (problem, least) = (&self.encoded.problem, self.encoded.layout.least_shortfall());
+        let ranks = problem.penalties.iter().filter(|form| !form.is_empty());
+        let short = ranks
+            .clone()
+            .any(|form| evaluate(form, &self.values) > least);
+        let solves = if short { 3 + ranks.count() } else { 2 };
+        let variables = problem.variable_count() as f64;
+        solves as f64 * variables * variables
+    }
+
     /// Takes microlp's plan where it is better. Where the two agree the re-solver's stands, so that
     /// a plan is the same to the last digits in a risk run and on a device.
     fn cross_check(&mut self) {
         let problem = &self.encoded.problem;
-        if !self.has_basis || problem.variable_count() > MOST_CROSS_CHECKED {
+        if !self.has_basis {
             return;
         }
         let Some(Ok(other)) = lp::second_opinion(problem, &[]) else {

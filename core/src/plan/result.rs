@@ -30,6 +30,8 @@ pub struct Plan {
     /// In a met plan, the limits whose easing would save money, the dearest first.
     pub binding: Vec<Binding>,
     pub price_ranges: Vec<PriceRange>,
+    /// The second solver was asked for, but would have taken too long.
+    pub cross_check_skipped: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -20,7 +20,7 @@ pub struct Clipped {
 }
 
 impl Clipped {
-    /// None where the year is certain.
+    /// None where the year is certain, or the shape is discrete: see [`super::Marginal`].
     pub fn new(distribution: &Distribution, year: usize) -> Option<Self> {
         let (min, max) = (distribution.min.at(year), distribution.max.at(year));
         let span = max - min;
@@ -49,6 +49,7 @@ impl Clipped {
                 (Standard::Triangular { mode }, min, span)
             }
             Shape::Uniform => (Standard::Uniform, min, span),
+            Shape::Discrete { .. } => return None,
         };
         (span > 0.0 && scale > 0.0).then_some(Self {
             standard,

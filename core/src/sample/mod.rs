@@ -3,8 +3,12 @@
 //! Every distribution is a rising function of a normal score, so one generator serves them all,
 //! and autocorrelation is a first-order process on the scores.
 
+mod blocks;
 mod clipped;
+mod correlated;
 mod curve;
+mod incomplete;
+mod marginal;
 pub mod normal;
 pub(crate) mod root;
 mod standard;
@@ -13,13 +17,16 @@ mod stream;
 use alloc::string::String;
 use alloc::vec::Vec;
 
+pub use blocks::{Blocks, Evidence, evidence};
 pub use clipped::Clipped;
 pub(crate) use clipped::FARTHEST_SCORE;
+pub use correlated::{Correlated, Scores};
 pub(crate) use curve::Curve;
+pub use marginal::{Discrete, Marginal};
 pub(crate) use standard::Standard;
 pub(crate) use stream::{Stream, Ziggurat};
 
-use crate::model::{Distribution, Futures, Model, Quantity, Record, Variation};
+use crate::model::{Covariance, Distribution, Futures, Model, Quantity, Record, Variation};
 
 /// How a model's futures come about, which decides what a count of them can prove.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,7 +49,7 @@ pub fn sampling(model: &Model) -> Sampling {
         match &quantity.variation {
             Variation::Record(found) if !open_years.is_empty() => record = Some(found),
             Variation::Distribution(distribution) => {
-                drawn |= open_years.any(|year| Clipped::new(distribution, year).is_some());
+                drawn |= open_years.any(|year| Marginal::new(distribution, year).is_some());
             }
             _ => {}
         }
@@ -58,40 +65,14 @@ pub fn sampling(model: &Model) -> Sampling {
     }
 }
 
-/// How much a model's record has to say about its futures.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Evidence {
-    pub record_years: usize,
-    /// The plan's years that are read from the record.
-    pub open_years: usize,
-    /// How many different futures the record can give.
-    pub distinct_futures: f64,
-    /// Whether each future is one unbroken run of the record.
-    pub unbroken: bool,
-}
-
-/// None where no year is read from a record.
-pub fn evidence(model: &Model) -> Option<Evidence> {
-    let quantities = (0..model.quantity_count()).map(|index| model.quantity(index));
-    let records = quantities.filter_map(|quantity| match &quantity.variation {
-        Variation::Record(record) => Some((record, quantity.known.len())),
-        _ => None,
-    });
-    let (record, known) = records.min_by_key(|&(_, known)| known)?;
-    let block = record.block.unwrap_or(model.years).max(1);
-    let blocks = model.years.div_ceil(block).saturating_sub(known / block);
-    (known < model.years).then(|| Evidence {
-        record_years: record.values.len(),
-        open_years: model.years - known,
-        distinct_futures: libm::pow(record.values.len() as f64, blocks as f64),
-        unbroken: blocks == 1,
-    })
-}
-
 pub struct Sampler {
     years: usize,
     quantities: Vec<usize>,
     origins: Vec<Origin>,
+    blocks: Option<Blocks>,
+    correlated: Correlated,
+    /// By year: how the correlated quantities' fresh scores mix.
+    mixing: Vec<Covariance>,
     ziggurat: Ziggurat,
 }
 
@@ -111,7 +92,7 @@ enum Year {
     /// With the score that a known volume hands on to the next year.
     Certain { volume: f64, score: Option<f64> },
     Open {
-        clipped: Clipped,
+        marginal: Marginal,
         curve: Option<usize>,
     },
 }
@@ -135,10 +116,18 @@ impl Sampler {
                 ))),
             }
         };
+        let correlated = Correlated::new(model, 0);
         Self {
             years: model.years,
             origins: quantities.iter().filter_map(origin).collect(),
             quantities,
+            blocks: Blocks::of(model),
+            mixing: correlated
+                .years
+                .iter()
+                .map(|year| year.fresh.mixing())
+                .collect(),
+            correlated,
             ziggurat: Ziggurat::new(),
         }
     }
@@ -152,43 +141,71 @@ impl Sampler {
         if out.values.is_empty() {
             return;
         }
-        let blocks = out.values.chunks_exact_mut(self.years * count);
-        for (origin, values) in self.origins.iter().zip(blocks) {
+        let mut columns: Vec<_> = out.values.chunks_exact_mut(self.years * count).collect();
+        let mut together = Vec::new();
+        for ((origin, &quantity), values) in
+            self.origins.iter().zip(&self.quantities).zip(&mut columns)
+        {
             match origin {
-                Origin::Drawn(drawn) => drawn.draw(&self.ziggurat, seed, first, count, values),
+                Origin::Drawn(drawn) if self.correlated.place(quantity).is_some() => {
+                    for (year, scores) in values.chunks_exact_mut(count).enumerate() {
+                        self.ziggurat
+                            .fill(Stream::new(seed, &drawn.name, year), first, scores);
+                    }
+                    together.push(&mut **values);
+                }
+                Origin::Drawn(drawn) => drawn.scores(&self.ziggurat, seed, first, count, values),
                 Origin::Recorded { record, known } => {
                     for (year, column) in values.chunks_exact_mut(count).enumerate() {
-                        match known.get(year) {
-                            Some(&volume) => column.fill(volume),
-                            None => read_record(record, seed, first, year, column),
+                        match (known.get(year), &self.blocks) {
+                            (Some(&volume), _) => column.fill(volume),
+                            (None, Some(blocks)) => {
+                                let row = blocks.row(seed, year);
+                                for (member, volume) in (0..).zip(column) {
+                                    *volume = record.volume(row(first.wrapping_add(member)), year);
+                                }
+                            }
+                            (None, None) => {}
                         }
                     }
                 }
             }
         }
+        self.correlate(&mut together, count);
+        for (origin, values) in self.origins.iter().zip(columns) {
+            if let Origin::Drawn(drawn) = origin {
+                drawn.volumes(count, values);
+            }
+        }
     }
-}
 
-/// The record's row that each future is on in `year`. No name enters, so all records share it.
-pub(crate) fn record_row(record: &Record, seed: u64, year: usize) -> impl Fn(u64) -> usize {
-    let length = record.values.len();
-    let block = record.block.map(|block| block.max(1));
-    let starts = block.map(|block| Stream::new(seed, "", year / block));
-    let offset = block.map_or(year, |block| year % block) % length;
-    move |future| {
-        let start = match starts {
-            Some(starts) => starts.pick(future, length),
-            None => (future % length as u64) as usize,
-        };
-        let row = start + offset;
-        if row < length { row } else { row - length }
-    }
-}
-
-fn read_record(record: &Record, seed: u64, first: u64, year: usize, column: &mut [f64]) {
-    let row = record_row(record, seed, year);
-    for (member, volume) in column.iter_mut().enumerate() {
-        *volume = record.values[row(first.wrapping_add(member as u64))];
+    /// Turns independent scores, by correlated quantity, into those quantities' own.
+    fn correlate(&self, scores: &mut [&mut [f64]], count: usize) {
+        let years = &self.correlated.years;
+        for (year, (now, mixing)) in years.iter().zip(&self.mixing).enumerate() {
+            // From the last, since each mixes in the independent scores of those before it.
+            for place in (0..scores.len()).rev() {
+                let (others, own) = scores.split_at_mut(place);
+                let (past, own) = own[0][..(year + 1) * count].split_at_mut(year * count);
+                let share = mixing[[place, place]];
+                own.iter_mut()
+                    .for_each(|score| *score = now.mean[place] + share * *score);
+                let mut add = |share: f64, from: &[f64], mean: f64| {
+                    (own.iter_mut().zip(from))
+                        .for_each(|(own, from)| *own += share * (from - mean));
+                };
+                for (other, from) in others.iter().enumerate() {
+                    add(mixing[[place, other]], &from[year * count..], 0.0);
+                }
+                if let Some(last) = year.checked_sub(1) {
+                    add(
+                        now.carried[place],
+                        &past[last * count..],
+                        years[last].mean[place],
+                    );
+                }
+            }
+        }
     }
 }
 
@@ -203,15 +220,14 @@ impl Drawn {
             })
         };
         let years = (0..years)
-            .map(|year| match Clipped::new(distribution, year) {
-                Some(clipped) if year >= quantity.known.len() => Year::Open {
-                    clipped,
-                    curve: (clipped.standard != Standard::Normal)
-                        .then(|| curve_of(clipped.standard)),
+            .map(|year| match Marginal::new(distribution, year) {
+                Some(marginal) if year >= quantity.known.len() => Year::Open {
+                    curve: marginal.tabled().map(&mut curve_of),
+                    marginal,
                 },
-                clipped => {
+                marginal => {
                     let volume = quantity.average(year);
-                    let score = clipped.map(|clipped| clipped.observed_score(volume));
+                    let score = marginal.map(|marginal| marginal.observed_score(volume));
                     Year::Certain { volume, score }
                 }
             })
@@ -224,7 +240,8 @@ impl Drawn {
         }
     }
 
-    fn draw(&self, ziggurat: &Ziggurat, seed: u64, first: u64, count: usize, values: &mut [f64]) {
+    /// The scores of a quantity that is correlated with no other.
+    fn scores(&self, ziggurat: &Ziggurat, seed: u64, first: u64, count: usize, values: &mut [f64]) {
         let carried = self.autocorrelation;
         let fresh = libm::sqrt(1.0 - carried * carried);
         let mut last: Option<&[f64]> = None;
@@ -243,11 +260,14 @@ impl Drawn {
             }
             last = (carried != 0.0).then_some(scores);
         }
+    }
+
+    fn volumes(&self, count: usize, values: &mut [f64]) {
         for (year, column) in self.years.iter().zip(values.chunks_exact_mut(count)) {
             match year {
                 Year::Certain { volume, .. } => column.fill(*volume),
-                Year::Open { clipped, curve } => {
-                    clipped.volumes(curve.map(|curve| &self.curves[curve]), column);
+                Year::Open { marginal, curve } => {
+                    marginal.volumes(curve.map(|curve| &self.curves[curve]), column);
                 }
             }
         }

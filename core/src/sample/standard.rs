@@ -1,12 +1,10 @@
 //! The distributions with their location and scale taken out, as functions of a normal score.
 
 use libm::{cbrt, exp, log, sqrt};
-use statrs::function::beta::checked_beta_reg;
-use statrs::function::gamma::{checked_gamma_lr, checked_gamma_ur};
 
-use super::{normal, root};
+use super::{incomplete, normal, root};
 
-/// Past this shape parameter the library's series are slow and lose digits, while the cube-root
+/// Past this shape parameter the series are slow and lose digits, while the cube-root
 /// approximations of Wilson and Hilferty (gamma) and Paulson (beta) err by under 1e-6.
 const NEARLY_NORMAL: f64 = 10_000.0;
 /// The same for both of a beta's parameters, whose continued fraction is cut short sooner.
@@ -54,7 +52,7 @@ impl Standard {
         }
     }
 
-    /// The library's own inverses are coarse, so this solves on a scale (`unfold` leads back from
+    /// Inverts [`Self::score`]. It solves on a scale (`unfold` leads back from
     /// it) where the score is nearly a straight line of this `centre` and `width`.
     fn solve(self, score: f64, centre: f64, width: f64, unfold: impl Fn(f64) -> f64) -> f64 {
         if score.is_infinite() {
@@ -84,12 +82,10 @@ impl Standard {
                 (cbrt(value) - 1.0 + variance) / sqrt(variance)
             }
             // Each tail is worked out from its own side, which keeps its digits.
-            Self::Gamma { shape } if value <= 1.0 => {
-                normal::score(checked_gamma_lr(shape, shape * value).unwrap_or(0.0))
-            }
-            Self::Gamma { shape } => {
-                -normal::score(checked_gamma_ur(shape, shape * value).unwrap_or(0.0))
-            }
+            Self::Gamma { shape } => match incomplete::gamma(shape, shape * value) {
+                (below, _) if below <= 0.5 => normal::score(below),
+                (_, above) => -normal::score(above),
+            },
             _ if value >= 1.0 => f64::INFINITY,
             Self::Beta { alpha, beta } if alpha.min(beta) > NEARLY_NORMAL_BETA => {
                 let (first, second) = (1.0 / (9.0 * alpha), 1.0 / (9.0 * beta));
@@ -97,10 +93,10 @@ impl Standard {
                 ((1.0 - second) * ratio - (1.0 - first)) / sqrt(first + second * ratio * ratio)
             }
             Self::Beta { alpha, beta } if value * (alpha + beta + 2.0) < alpha + 1.0 => {
-                normal::score(checked_beta_reg(alpha, beta, value).unwrap_or(0.0))
+                normal::score(incomplete::beta(alpha, beta, value))
             }
             Self::Beta { alpha, beta } => {
-                -normal::score(checked_beta_reg(beta, alpha, 1.0 - value).unwrap_or(0.0))
+                -normal::score(incomplete::beta(beta, alpha, 1.0 - value))
             }
             Self::Triangular { mode } if value <= mode => normal::score(value * value / mode),
             Self::Triangular { mode } => {

@@ -135,10 +135,7 @@ impl Sample {
 }
 
 pub fn records(model: &Model) -> impl Iterator<Item = &Record> {
-    (0..model.quantity_count()).filter_map(|quantity| match &model.quantity(quantity).variation {
-        Variation::Record(record) => Some(record),
-        _ => None,
-    })
+    (0..model.quantity_count()).filter_map(|quantity| model.quantity(quantity).record())
 }
 
 /// A record whose futures are its own runs of consecutive years.
@@ -161,7 +158,7 @@ fn are_runs_of_record(model: &Model, futures: &Futures) -> bool {
             let (rows, open) = (record.values.len(), quantity.known.len()..model.years);
             let is_run = |member: usize, start: usize| {
                 open.clone().all(|year| {
-                    let recorded = record.values[(start + year) % rows];
+                    let recorded = record.volume((start + year) % rows, year);
                     (volumes[year * futures.count + member] - recorded).abs() <= 1e-6 * recorded
                 })
             };

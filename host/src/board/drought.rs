@@ -1,6 +1,6 @@
 //! The record's driest years, run from today's storage.
 
-use acrefoot_core::model::{DryYears, Model, Quantity, Record, Rule, Variation};
+use acrefoot_core::model::{DryYears, Model, Record, Rule};
 use acrefoot_core::plan::{Analysis, Plan};
 use serde_json::{Value, json};
 
@@ -29,18 +29,11 @@ pub struct Drought {
     plan: Plan,
 }
 
-fn record(quantity: &Quantity) -> Option<&Record> {
-    match &quantity.variation {
-        Variation::Record(record) => Some(record),
-        _ => None,
-    }
-}
-
-/// The record's first year, and each year's sum of the allocations on it.
-fn yearly_totals(study: &Study) -> Result<(i32, Vec<f64>)> {
+/// The allocations' records, of which there is at least one.
+fn records(study: &Study) -> Result<Vec<&Record>> {
     let allocations = study.model.allocations.iter();
-    let records: Vec<_> = allocations.filter_map(|a| record(&a.volume)).collect();
-    let first = records.first().ok_or_else(|| {
+    let records: Vec<_> = allocations.filter_map(|a| a.volume.record()).collect();
+    records.first().ok_or_else(|| {
         Error::input(
             study.path.display(),
             "no allocation is on a record, so there are no driest years to find",
@@ -48,26 +41,33 @@ fn yearly_totals(study: &Study) -> Result<(i32, Vec<f64>)> {
              your own with `acrefoot plan --trace NAME=V1,V2,...`",
         )
     })?;
-    let total = |row: usize| records.iter().map(|record| record.values[row]).sum();
-    Ok((
-        first.first_year,
-        (0..first.values.len()).map(total).collect(),
-    ))
+    Ok(records)
 }
 
 impl Drought {
     /// `study` is as it was read, so that plugins set their terms for the drought's own years.
     pub fn run(study: &Study, flags: &Common, years: usize) -> Result<Self> {
-        let (first_year, totals) = yearly_totals(study)?;
-        if years > totals.len() {
-            let held = counted(totals.len(), "year");
+        let records = records(study)?;
+        let (first_year, rows) = (records[0].first_year, records[0].values.len());
+        if years > rows {
+            let held = counted(rows, "year");
             return Err(Error::input(
                 "--years",
                 format!("the record has {held}, too few for a run of {years}"),
-                format!("give --years {} or fewer", totals.len()),
+                format!("give --years {} or fewer", rows),
             ));
         }
-        let sums: Vec<f64> = totals.windows(years).map(|run| run.iter().sum()).collect();
+        let total = |volume: &dyn Fn(&Record, usize) -> f64| -> f64 {
+            let in_year = |year| {
+                records
+                    .iter()
+                    .map(|record| volume(record, year))
+                    .sum::<f64>()
+            };
+            (0..years).map(in_year).sum()
+        };
+        let from = |row: usize| total(&|record, year| record.volume(row + year, year));
+        let sums: Vec<f64> = (0..=rows - years).map(from).collect();
         let least = sums.iter().copied().fold(f64::INFINITY, f64::min);
         // Rounding must not choose between runs that hold the same volumes in another order.
         let mut driest = (0..sums.len()).filter(|&row| sums[row] <= least * (1.0 + 1e-12));
@@ -79,8 +79,10 @@ impl Drought {
         let model = session.model();
         let mut future = model.average_future();
         for (quantity, volumes) in future.chunks_mut(years).enumerate() {
-            if let Some(record) = record(model.quantity(quantity)) {
-                volumes.copy_from_slice(&record.values[row..][..years]);
+            if let Some(record) = model.quantity(quantity).record() {
+                for (year, volume) in volumes.iter_mut().enumerate() {
+                    *volume = record.volume(row + year, year);
+                }
             }
         }
         Ok(Self {
@@ -89,7 +91,7 @@ impl Drought {
             first: first_year + row as i32,
             ties: driest.map(|row| first_year + row as i32).collect(),
             total: sums[row],
-            usual_total: totals.iter().sum::<f64>() / totals.len() as f64 * years as f64,
+            usual_total: total(&Record::mean),
         })
     }
 
@@ -229,7 +231,7 @@ fn basis(model: &Model) -> Vec<String> {
     }
     for index in model.uncertain_quantities() {
         let (name, quantity) = (model.quantity_name(index), model.quantity(index));
-        if record(quantity).is_none() {
+        if quantity.record().is_none() {
             lines.push(format!(
                 "{name} is not on the record and stays at its average, which a drought may not."
             ));

@@ -62,7 +62,7 @@ fn of_quantity(quantity: &mut Quantity, years: usize) -> Vec<&mut Series> {
     quantity.known.truncate(years);
     let distribution = match &mut quantity.variation {
         Variation::Fixed(series) => return vec![series],
-        Variation::Record(_) => return Vec::new(),
+        Variation::Record(record) => return vec![&mut record.scale],
         Variation::Distribution(distribution) => distribution,
     };
     let mut series = vec![&mut distribution.min, &mut distribution.max];
@@ -72,7 +72,7 @@ fn of_quantity(quantity: &mut Quantity, years: usize) -> Vec<&mut Series> {
         | Shape::Gamma { mean, sd }
         | Shape::Beta { mean, sd } => series.extend([mean, sd]),
         Shape::Triangular { mode } => series.push(mode),
-        Shape::Uniform => {}
+        Shape::Uniform | Shape::Discrete { .. } => {}
     }
     series
 }

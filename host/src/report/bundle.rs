@@ -1,6 +1,5 @@
 //! What a device bundle is, as text and JSON.
 
-use acrefoot_core::bundle::FORMAT;
 use serde_json::{Value, json};
 
 use super::format::{Table, count, counted};
@@ -10,7 +9,7 @@ use crate::study::{Packed, Study};
 pub fn table(study: &Study, packed: Packed) -> Table {
     let terms = &study.model.terms;
     let mut table = Table::default().words_in(&[0, 1]);
-    let size = format!("{} bytes, in format {FORMAT}", count(packed.bytes));
+    let size = format!("{} bytes, in format {}", count(packed.bytes), packed.format);
     table.row(["Size", &size]);
     table.row(["Plans on", &words::reliability(packed.reliability)]);
     let memory = format!("at most {} bytes of heap", count(packed.memory as usize));
@@ -27,7 +26,7 @@ pub fn table(study: &Study, packed: Packed) -> Table {
 pub fn json(study: &Study, packed: Packed) -> Value {
     let terms = &study.model.terms;
     let figures = json!({
-        "bundle_format": FORMAT,
+        "bundle_format": packed.format,
         "bytes": packed.bytes,
         "memory": packed.memory,
         "sha256": study.inputs[0].sha256,

@@ -103,6 +103,7 @@ pub fn plan(model: &Model, plan: &Plan) -> Value {
         "misses": Value::from_iter(misses),
         "causes": Value::from_iter(causes),
         "binding": Value::from_iter(binding),
+        "cross_check_skipped": plan.cross_check_skipped,
     })
 }
 

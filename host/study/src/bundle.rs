@@ -15,6 +15,7 @@ use crate::error::{Error, Result};
 #[derive(Clone, Copy)]
 pub struct Packed {
     pub reliability: Reliability,
+    pub format: u16,
     pub bytes: usize,
     /// The heap that a device needs for it, in bytes.
     pub memory: u64,
@@ -55,6 +56,7 @@ impl Study {
         })?;
         let packed = Packed {
             reliability: contents.reliability,
+            format: contents.format,
             bytes: bytes.len(),
             memory: contents.memory,
         };

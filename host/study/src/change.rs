@@ -1,5 +1,6 @@
 //! `--set PATH=VALUE`: a change to the document, made before it is checked.
 
+use super::by_year::is_by_year;
 use super::document::{Document, Entry, Mistake, Node, Origin, Parsed, Value};
 use super::keys::{Key, Kind, TOP};
 use super::shape::{quantity_keys, suggest_key};
@@ -65,7 +66,8 @@ fn yearly_lists(node: &Node, kind: Kind, path: &str, lists: &mut Vec<String>) {
         (Kind::Table(keys), _) => keys,
         _ => return,
     };
-    for key in keys {
+    let outcomes = ["values", "probabilities"];
+    for key in keys.iter().filter(|key| !outcomes.contains(&key.name)) {
         if let Some(inner) = node.get(key.name) {
             yearly_lists(inner, key.kind, &format!("{path}.{}", key.name), lists);
         }
@@ -177,6 +179,9 @@ impl Change<'_> {
     fn kind_at(&self, node: &Node, kind: Kind, step: &str) -> Parsed<Kind> {
         let keys: &[Key] = match (kind, &node.value) {
             (Kind::Table(keys), _) => keys,
+            (Kind::Series | Kind::Shares | Kind::Quantity, _) if is_by_year(node) => {
+                return Ok(Kind::Number);
+            }
             (Kind::Quantity, Value::Table(_)) => quantity_keys(node),
             (Kind::Tables(keys), _) => return Ok(Kind::Table(keys)),
             // A parameter may hold anything, and is checked when it is read.

@@ -49,14 +49,17 @@ impl Study {
         for (index, table) in super::quantity_tables(root).into_iter().enumerate() {
             let volume = table.nearest("volume");
             let needed = volume.text("distribution").map_or(&[][..], shape_keys);
-            for key in needed.iter().filter(|key| volume.get(key).is_none()) {
+            for key in needed
+                .iter()
+                .filter(|&&key| volume.get(key).is_none() && key != "probabilities")
+            {
                 doubt(
                     volume,
                     format!("this distribution has no `{key}`, which is taken as 0"),
                 );
             }
             if let Some(recorded) = self.record_of(index) {
-                let mean = mean(&recorded.column.values) * recorded.scale;
+                let mean = mean(&recorded.column.values) * recorded.scale.at(0);
                 if let Some(scale) = out_of_scale(&self.model, index, mean) {
                     let percent = match recorded.column.percent {
                         true => " (65% is read as 65, so `scale` is a hundredth of the contract)",

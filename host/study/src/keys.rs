@@ -70,6 +70,7 @@ pub const TOP: &[Key] = &[
     optional("bank", Tables(BANK), "Storage from one year to another"),
     optional("limit", Tables(LIMIT), "A cap on the yearly sum of several flows"),
     optional("shortage", Tables(SHORTAGE), "Stages of planned cuts in use, in order"),
+    optional("correlation", Tables(CORRELATION), "Two distributions that move together within a year"),
     optional("plugin", Tables(PLUGIN), "Plugins that set prices, rules or decisions, in order"),
 ];
 
@@ -168,6 +169,12 @@ const SHORTAGE: &[Key] = &[
 ];
 
 #[rustfmt::skip]
+const CORRELATION: &[Key] = &[
+    required("between", Names, "The names of two allocations, or of one and demand"),
+    required("value", Correlation, "The correlation of their normal scores, from -1 to 1"),
+];
+
+#[rustfmt::skip]
 const PLUGIN: &[Key] = &[
     required("path", Text, "The plugin's .wasm file, relative to the model file"),
     optional("parameters", Parameters, "The plugin's own settings"),
@@ -181,6 +188,7 @@ const SHAPES: &[&str] = &[
     "beta",
     "triangular",
     "uniform",
+    "discrete",
 ];
 
 #[rustfmt::skip]
@@ -191,6 +199,8 @@ pub const DISTRIBUTION: &[Key] = &[
     optional("min", Series, "Lower draws are clipped to this (0)"),
     optional("mode", Series, "The peak of a triangular distribution"),
     optional("max", Series, "Higher draws are clipped to this"),
+    optional("values", Numbers, "The volumes that a discrete distribution takes"),
+    optional("probabilities", Numbers, "The chance of each of those values (equal)"),
     optional("autocorrelation", Correlation, "The correlation of one year's normal score with the next"),
     KNOWN,
 ];
@@ -202,7 +212,7 @@ pub const RECORD: &[Key] = &[
     optional("sheet", Text, "The workbook's sheet, if several fit"),
     optional("from", Whole, "The first year to use"),
     optional("to", Whole, "The last year to use"),
-    optional("scale", Number, "What each value is multiplied by (1)"),
+    optional("scale", Series, "What each value is multiplied by, in each year of the plan (1)"),
     optional("decimal", Choice(&[".", ","]), "The decimal mark, if the file leaves it in doubt"),
     optional("sampling", Choice(&["consecutive", "bootstrap"]), "One future a start year (consecutive), or blocks of years drawn at random"),
     optional("block", Whole, "The years in a bootstrap block (5)"),

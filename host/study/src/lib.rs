@@ -1,6 +1,7 @@
 //! From a model file and its records to a validated model.
 
 mod bundle;
+mod by_year;
 mod change;
 mod conflict;
 mod document;
@@ -160,11 +161,11 @@ impl Study {
     ) -> Result<Self> {
         let root = &document.root;
         let placed = |mistake| document.error(mistake);
-        let faulty = |fault| placed(place_fault(root, &fault));
 
         shape::check(root).map_err(placed)?;
         let [start, years] = ["start", "years"].map(|key| root.number(key).unwrap_or(0.0) as i64);
-        validate_horizon(start, years).map_err(faulty)?;
+        validate_horizon(start, years).map_err(|fault| placed(place_fault(root, &fault)))?;
+        let root = &by_year::as_lists(root, &(start..start + years)).map_err(placed)?;
 
         let mut quantities = Quantities::new(files, &document, earlier);
         let mut volumes = quantities.read(&quantity_tables(root))?;
@@ -183,7 +184,7 @@ impl Study {
                 volumes,
             )
             .map_err(placed)?;
-        validate(&model).map_err(faulty)?;
+        validate(&model).map_err(|fault| placed(place_fault(root, &fault)))?;
 
         let mut inputs = vec![file];
         for recorded in &records {

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use acrefoot_core::model::validate::{Fault, HUGE, Table};
 use acrefoot_core::model::{
-    Allocation, Bank, Carryover, Demand, Deposit, DryOverrides, DryYears, Flow, Limit, MAX_NAME,
-    MAX_TIERS, Model, Name, Quantity, Series, Shortage, Source, Terms, Tier, Withdraw,
+    Allocation, Bank, Carryover, Correlation, Demand, Deposit, DryOverrides, DryYears, Flow, Limit,
+    MAX_NAME, MAX_TIERS, Model, Name, Quantity, Series, Shortage, Source, Terms, Tier, Withdraw,
 };
 
 use super::document::{Mistake, Node, Parsed, Value};
@@ -14,10 +14,20 @@ use super::words::{quoted, suggest};
 /// The tables of a kind in the model's order, which is by name.
 pub fn sorted<'a>(root: &'a Node, kind: &str) -> Vec<&'a Node> {
     let mut tables: Vec<_> = root.list(kind).iter().collect();
-    if kind != "shortage" {
-        tables.sort_by_key(|table| table.text("name"));
+    match kind {
+        "shortage" => {}
+        "correlation" => tables.sort_by_cached_key(|table| pair(table)),
+        _ => tables.sort_by_key(|table| table.text("name")),
     }
     tables
+}
+
+/// The names that a correlation is between, in the order of the quantities: demand first.
+fn pair(table: &Node) -> Vec<(bool, &str)> {
+    let names = table.list("between").iter().filter_map(Node::as_text);
+    let mut pair: Vec<_> = names.map(|name| (name != "demand", name)).collect();
+    pair.sort_unstable();
+    pair
 }
 
 /// Where a table of the model was written.
@@ -31,6 +41,7 @@ pub fn node_of(root: &Node, table: Table) -> &Node {
         Table::Bank(index) => ("bank", index),
         Table::Limit(index) => ("limit", index),
         Table::Shortage(index) => ("shortage", index),
+        Table::Correlation(index) => ("correlation", index),
     };
     sorted(root, kind).get(index).copied().unwrap_or(root)
 }
@@ -58,7 +69,7 @@ fn series_with(table: &Node, key: &str, read: fn(f64) -> f64) -> Option<Series> 
     })
 }
 
-fn given(table: &Node, key: &str) -> Option<Series> {
+pub fn given(table: &Node, key: &str) -> Option<Series> {
     series_with(table, key, |number| number)
 }
 
@@ -155,6 +166,9 @@ impl<'a> Builder<'a> {
                 .collect::<Parsed<_>>()?,
             shortages: tables("shortage").map(shortage).collect::<Parsed<_>>()?,
             dry_years: self.dry_years()?,
+            correlations: tables("correlation")
+                .map(|table| self.correlation(table))
+                .collect::<Parsed<_>>()?,
             terms: Terms::default(),
         })
     }
@@ -196,6 +210,40 @@ impl<'a> Builder<'a> {
             name: name(table)?,
             flows: self.flows(table, "flows", ("a flow", "flows"), |_| true)?,
             max: limit(table, "max"),
+        })
+    }
+
+    fn correlation(&self, table: &Node) -> Parsed<Correlation> {
+        let quantity = |&(_, name): &(bool, &str)| match self.flows.get(name) {
+            _ if name == "demand" => Ok(0),
+            Some(Flow::Allocation(index)) => Ok(1 + index),
+            _ => {
+                let allocations = self
+                    .root
+                    .list("allocation")
+                    .iter()
+                    .filter_map(|table| table.text("name"));
+                let cause = format!(
+                    "`between` names {}, which is neither `demand` nor an allocation",
+                    quoted(name)
+                );
+                Err(table.mistake(
+                    "between",
+                    cause,
+                    suggest(name, "names", allocations.chain(["demand"])),
+                ))
+            }
+        };
+        let between: Vec<usize> = pair(table).iter().map(quantity).collect::<Parsed<_>>()?;
+        Ok(Correlation {
+            between: between.try_into().map_err(|_| {
+                table.mistake(
+                    "between",
+                    "`between` takes two names",
+                    "write one [[correlation]] for each pair",
+                )
+            })?,
+            value: amount(table, "value"),
         })
     }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use acrefoot_core::model::{Distribution, Quantity, Record, Series, Shape, Variation};
 
 use super::document::{Document, Node, Parsed};
-use super::portfolio::{limit, series};
+use super::portfolio::{given, limit, series};
 use super::record::{Column, Selection};
 use super::table::{Mark, Table};
 use super::words::quoted;
@@ -14,6 +14,8 @@ use crate::error::{Error, Result};
 
 /// Long enough to hold a multi-year drought.
 const DEFAULT_BLOCK: usize = 5;
+/// Lets three chances of 0.333333 make a whole.
+const CHANCES_ROUNDING: f64 = 1e-5;
 
 /// A quantity that is on a record, and what was read for it.
 #[derive(Clone)]
@@ -21,7 +23,7 @@ pub struct Recorded {
     /// `demand`, or the allocation's name.
     pub name: String,
     pub column: Arc<Column>,
-    pub scale: f64,
+    pub scale: Series,
 }
 
 pub struct Quantities<'a> {
@@ -62,7 +64,7 @@ impl<'a> Quantities<'a> {
                 let remedy = "records are drawn together, year by year: use ones that overlap";
                 return Err(document.error(volume.mistake("record", cause, remedy)));
             }
-            let scale = volume.number("scale").unwrap_or(1.0);
+            let scale = given(volume, "scale").unwrap_or(Series::ONE);
             self.records.push(Recorded {
                 name: name(table),
                 column,
@@ -178,30 +180,104 @@ pub fn shape_keys(name: &str) -> &'static [&'static str] {
     match name {
         "uniform" => &[],
         "triangular" => &["mode"],
+        "discrete" => &["values", "probabilities"],
         _ => &["mean", "sd"],
     }
 }
 
 fn distribution(volume: &Node, name: &str) -> Parsed<Distribution> {
-    let shape = shape_named(name, |key| series(volume, key));
     let takes = shape_keys(name);
     let stray = |key: &&str| volume.get(key).is_some() && !takes.contains(key);
-    if let Some(key) = ["mean", "sd", "mode"].into_iter().find(stray) {
+    if let Some(key) = ["mean", "sd", "mode", "values", "probabilities"]
+        .into_iter()
+        .find(stray)
+    {
         let keys = super::words::listed(takes.iter().copied().chain(["min", "max"]));
         let cause = format!("a {name} distribution has no `{key}`");
         return Err(volume.mistake(key, cause, format!("remove it: its parameters are {keys}")));
     }
     Ok(Distribution {
-        shape,
+        shape: match name {
+            "discrete" => discrete(volume)?,
+            _ => shape_named(name, |key| series(volume, key)),
+        },
         min: series(volume, "min"),
         max: limit(volume, "max"),
         autocorrelation: volume.number("autocorrelation").unwrap_or(0.0),
     })
 }
 
+/// Sorted and with repeats merged, so that the order of a file changes no draw.
+fn discrete(volume: &Node) -> Parsed<Shape> {
+    let numbers = |key| {
+        volume
+            .list(key)
+            .iter()
+            .filter_map(Node::as_number)
+            .collect::<Vec<_>>()
+    };
+    let (values, mut chances) = (numbers("values"), numbers("probabilities"));
+    if values.is_empty() {
+        let remedy = "list the volumes that a year can bring, such as values = [100, 600, 1100]";
+        return Err(volume.mistake("values", "a discrete distribution needs `values`", remedy));
+    }
+    if let Some(node) = (volume
+        .list("values")
+        .iter()
+        .chain(volume.list("probabilities")))
+    .find(|node| node.as_number() < Some(0.0))
+    {
+        return Err(node
+            .origin
+            .mistake("this number is negative", "give a number that is 0 or more"));
+    }
+    if volume.get("probabilities").is_none() {
+        chances = vec![1.0 / values.len() as f64; values.len()];
+    }
+    if chances.len() != values.len() {
+        let cause = format!(
+            "`probabilities` has {} numbers, but `values` has {}",
+            chances.len(),
+            values.len()
+        );
+        return Err(volume.mistake(
+            "probabilities",
+            cause,
+            "give one for each value, or none for equal chances",
+        ));
+    }
+    let mut outcomes: Vec<_> = values
+        .into_iter()
+        .zip(chances)
+        .filter(|outcome| outcome.1 > 0.0)
+        .collect();
+    outcomes.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
+    let sum = outcomes.iter().fold(0.0, |sum, outcome| sum + outcome.1);
+    if (sum - 1.0).abs() > CHANCES_ROUNDING {
+        let cause = format!("`probabilities` sum to {}, not 1", sum as f32);
+        return Err(volume.mistake(
+            "probabilities",
+            cause,
+            "give shares that sum to 1, such as [0.2, 0.5, 0.3]",
+        ));
+    }
+    let merged = outcomes.chunk_by(|a, b| a.0 == b.0);
+    let (values, probabilities) = merged
+        .map(|same| (same[0].0, same.iter().map(|one| one.1).sum::<f64>() / sum))
+        .unzip();
+    Ok(Shape::Discrete {
+        values,
+        probabilities,
+    })
+}
+
 fn record(volume: &Node, recorded: &Recorded, (first, last): (i32, i32)) -> Parsed<Record> {
     let Recorded { column, scale, .. } = recorded;
-    if *scale < 0.0 {
+    let (scale, trend) = match scale {
+        Series::Constant(scale) => (*scale, Series::ONE),
+        trend => (1.0, trend.clone()),
+    };
+    if scale < 0.0 {
         let cause = format!("`scale` ({scale}) is negative");
         return Err(volume.mistake(
             "scale",
@@ -223,6 +299,7 @@ fn record(volume: &Node, recorded: &Recorded, (first, last): (i32, i32)) -> Pars
     Ok(Record {
         first_year: first,
         values: values.iter().map(|value| value * scale).collect(),
+        scale: trend,
         block,
     })
 }

@@ -19,9 +19,17 @@ pub fn json_schema() -> Value {
         json!({ "minimum": 1, "maximum": MAX_YEARS }),
     );
     properties["discount_rate"]["exclusiveMaximum"] = json!(1);
+    let correlation = &mut properties["correlation"]["items"]["properties"];
+    merge(
+        &mut correlation["between"],
+        json!({ "minItems": 2, "maxItems": 2 }),
+    );
+    let about = correlation["value"]["description"].take();
+    correlation["value"] =
+        json!({ "description": about, "type": "number", "minimum": -1, "maximum": 1 });
     schema["definitions"] = json!({
-        "series": one_or_list(of_kind(Kind::Number)),
-        "shares": one_or_list(json!({ "type": "number", "minimum": 0, "maximum": 1 })),
+        "series": series(of_kind(Kind::Number)),
+        "shares": series(json!({ "type": "number", "minimum": 0, "maximum": 1 })),
         "quantity": { "anyOf": [reference("series"), table(DISTRIBUTION), table(RECORD)] },
     });
     schema
@@ -44,6 +52,16 @@ fn list(item: Value) -> Value {
 
 fn one_or_list(item: Value) -> Value {
     json!({ "anyOf": [item.clone(), list(item)] })
+}
+
+fn series(item: Value) -> Value {
+    let by_year = json!({
+        "type": "object",
+        "patternProperties": { "^[0-9]{1,4}$": item },
+        "minProperties": 1,
+        "additionalProperties": false,
+    });
+    json!({ "anyOf": [item.clone(), list(item), by_year] })
 }
 
 fn table(keys: &[Key]) -> Value {

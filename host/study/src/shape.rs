@@ -1,5 +1,6 @@
 //! Holds a document against the list of keys: none unknown, none missing, each of its kind.
 
+use super::by_year;
 use super::document::{Mistake, Node, Parsed, Value};
 use super::keys::{DISTRIBUTION, FORMAT, Key, Kind, RECORD, TOP};
 use super::words::{listed, quoted, suggest};
@@ -107,6 +108,8 @@ fn value(node: &Node, kind: Kind, path: &str) -> Parsed<()> {
             finite(node, *number, path)
         }
         (Series | Shares | Numbers | Quantity, Value::List(_)) => each(Number),
+        (Series | Shares, Value::Table(_)) => by_year::check(node, path),
+        (Quantity, Value::Table(_)) if by_year::is_by_year(node) => by_year::check(node, path),
         (Whole | Years, Value::Number(number)) if number.fract() == 0.0 => Ok(()),
         (Years, Value::List(_)) => each(Whole),
         (Flag, Value::Flag(_)) | (Text, Value::Text(_)) => Ok(()),
@@ -170,7 +173,7 @@ fn expected(kind: Kind) -> &'static str {
     match kind {
         Kind::Number | Kind::Correlation => "one number, without quotes, commas or units",
         Kind::Series | Kind::Shares => {
-            "a number, or a [list] with one a year, without quotes or units"
+            "a number, a [list] with one a year or { YEAR = number, ... }, without quotes or units"
         }
         Kind::Numbers => "a list of numbers, such as [12000]",
         Kind::Whole => "a whole number",
@@ -179,7 +182,7 @@ fn expected(kind: Kind) -> &'static str {
         Kind::Text | Kind::Choice(_) => "text in \"quotes\"",
         Kind::Names => "a list of names, such as [\"swp\"]",
         Kind::Quantity => {
-            "a number, a [list] with one a year, { distribution = ... } or { record = ... }"
+            "a number, a [list] with one a year, { YEAR = number, ... }, { distribution = ... } or { record = ... }"
         }
         Kind::Table(_) | Kind::Parameters => "a table, such as { key = value }",
         Kind::Tables(_) => {

@@ -13,16 +13,15 @@ pub enum Budget {
 
 impl Budget {
     pub fn of(outlook: &Outlook) -> Self {
-        let recorded =
-            |pool: &&alloc::vec::Vec<usize>| pool.iter().any(|&one| outlook.record(one).is_some());
+        let all = outlook.pools.concat();
         let unruly = |&quantity: &usize| {
             outlook.autocorrelation(quantity) < 0.0
+                || (outlook.autocorrelation(quantity) > 0.0 && outlook.moves_with(quantity, &all))
                 || outlook
                     .record(quantity)
                     .is_some_and(|record| record.block != Some(1))
         };
-        let pools = outlook.pools.iter();
-        match pools.clone().filter(recorded).count() > 1 || pools.flatten().any(unruly) {
+        match outlook.pools_are_tied(outlook.pools.iter()) || all.iter().any(unruly) {
             true => Self::Sum,
             false => Self::Product,
         }

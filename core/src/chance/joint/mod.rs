@@ -2,6 +2,7 @@
 
 mod branch;
 mod budget;
+mod not_dry;
 mod options;
 mod program;
 mod runs;
@@ -94,8 +95,9 @@ impl Splitter<'_> {
             within.then(|| self.refine(Split { value, ..safest }, goal))?
         });
         // A search that ran out of work might miss even this.
-        let even = self.even(self.even_risk(level), goal);
-        let splits = searched.into_iter().chain(even);
+        let even =
+            (self.outlook.not_dry.is_empty()).then(|| self.even(self.even_risk(level), goal));
+        let splits = searched.into_iter().chain(even.flatten());
         splits.min_by(|a, b| a.value.total_cmp(&b.value))
     }
 }
@@ -103,6 +105,19 @@ impl Splitter<'_> {
 /// Sets the volumes that the plan counts on, and returns their risks by pool and year. Where the
 /// level is out of reach, the risk is split evenly.
 pub fn count(outlook: &Outlook, terms: &Terms, level: f64, future: &mut [f64]) -> Vec<Vec<f64>> {
+    let mut risks = count_split_or_runs(outlook, terms, level, future);
+    if is_searched(outlook) {
+        not_dry::improve(outlook, terms, level, future, &mut risks);
+    }
+    risks
+}
+
+fn count_split_or_runs(
+    outlook: &Outlook,
+    terms: &Terms,
+    level: f64,
+    future: &mut [f64],
+) -> Vec<Vec<f64>> {
     let risks = count_split(outlook, terms, level, future);
     match is_searched(outlook)
         .then(|| Runs::new(outlook, terms))
@@ -139,6 +154,16 @@ fn count_split(outlook: &Outlook, terms: &Terms, level: f64, future: &mut [f64])
 
 /// The highest level at which a plan is met, if any is.
 pub fn best_level(outlook: &Outlook, terms: &Terms) -> Option<f64> {
+    let best = best_level_as_posed(outlook, terms);
+    // Ruling out a dry year risks at least its chance, so only the rarer ones can do better.
+    let mut years = not_dry::avoidable(outlook, terms);
+    years.retain(|&(_, chance)| best.is_none_or(|best| chance < 1.0 - best));
+    let not_dry = (!years.is_empty()).then(|| outlook.not_dry_in(years.iter().map(|year| year.0)));
+    let other = not_dry.and_then(|outlook| best_level_as_posed(&outlook, terms));
+    best.into_iter().chain(other).reduce(f64::max)
+}
+
+fn best_level_as_posed(outlook: &Outlook, terms: &Terms) -> Option<f64> {
     let safest = splitter(outlook, terms, PLAN).best(Goal::Risk);
     let split = safest.map(|safest| 1.0 - Budget::of(outlook).risk(safest.spent()));
     let counted = Runs::new(outlook, terms).and_then(Runs::best_level);

@@ -32,6 +32,8 @@ pub struct Options {
     budget: Budget,
     /// The most risk that the slot may take.
     most: f64,
+    /// The least net supply that it may count on.
+    floor: Option<f64>,
 }
 
 impl Slot {
@@ -54,26 +56,33 @@ impl Slot {
             .sum()
     }
 
+    /// The least that it must count on, where the year is to be kept from being dry.
+    pub fn floor(self, outlook: &Outlook) -> Option<f64> {
+        let settles = outlook.pools[self.pool].contains(&outlook.dry_quantity()?);
+        (settles && outlook.not_dry.contains(&self.year)).then(|| outlook.least_not_dry(self.year))
+    }
+
     pub fn options(self, outlook: &Outlook, most: f64) -> Options {
         Options {
             members: self.members(outlook),
             sum: Sum::of_year(outlook, &outlook.pools[self.pool], self.year, most),
             budget: Budget::of(outlook),
             most,
+            floor: self.floor(outlook),
         }
     }
 }
 
 impl Options {
-    fn is_recorded(&self) -> bool {
-        matches!(self.sum, Sum::Exact(Piece::Recorded(_)))
+    fn is_stepped(&self) -> bool {
+        matches!(&self.sum, Sum::Exact(Piece::Listed(listed)) if !listed.dense)
     }
 
     pub fn point(&self, net: f64) -> Point {
         Point {
             net,
             spend: self.budget.spend(self.sum.below(net)),
-            after_jump: self.is_recorded(),
+            after_jump: self.is_stepped(),
         }
     }
 
@@ -83,10 +92,28 @@ impl Options {
 
     /// The lowest value, if there is one, and `count` steps from the risk `least` to the most.
     pub fn ladder(&self, least: f64, count: usize) -> Vec<Point> {
+        let points = self.ladder_from_lowest(least, count);
+        let Some(floor) = self.floor else {
+            return points;
+        };
+        let above = points
+            .iter()
+            .map(|point| point.net)
+            .filter(|&net| net > floor);
+        distinct(
+            [floor]
+                .into_iter()
+                .chain(above)
+                .map(|net| self.point(net))
+                .collect(),
+        )
+    }
+
+    fn ladder_from_lowest(&self, least: f64, count: usize) -> Vec<Point> {
         let steps = |from: f64, to: f64| {
             (0..=count).map(move |step| from + (to - from) * step as f64 / count as f64)
         };
-        if self.is_recorded() {
+        if self.is_stepped() {
             // Twice the steps, as most of them land on a value that is there already.
             let half = 0.5 * self.most;
             let risks = steps(0.0, half).chain(steps(half, self.most));
@@ -128,7 +155,7 @@ impl Options {
             below.saturating_sub(1 + between),
             (above + between).min(points.len() - 1),
         );
-        if !self.is_recorded() && points.get(1).is_some_and(|point| point.after_jump) {
+        if !self.is_stepped() && points.get(1).is_some_and(|point| point.after_jump) {
             // Whether the year sits at its lowest value is settled by now.
             (from, to) = if net <= points[0].net {
                 (0, 0)
@@ -139,7 +166,7 @@ impl Options {
         let (low, high) = (points[from], points[to]);
         let inner =
             (1..count).map(|step| low.net + (high.net - low.net) * step as f64 / count as f64);
-        let point = |net: f64| match self.is_recorded() {
+        let point = |net: f64| match self.is_stepped() {
             true => self.quantile(self.sum.below(net)),
             false => self.point(net),
         };

@@ -12,7 +12,7 @@ use crate::chance::outlook::{Members, Outlook};
 use crate::chance::piece::rank;
 use crate::lp::{Simplex, Variable};
 use crate::model::Terms;
-use crate::sample::{Sampling, record_row, sampling};
+use crate::sample::{Sampling, sampling};
 
 /// The LPs that one search may solve, times their variables.
 const WORK: usize = 2_000_000;
@@ -45,6 +45,7 @@ pub struct Runs<'a> {
     count: usize,
     slots: Vec<Slot>,
     members: Vec<Members>,
+    floors: Vec<Option<f64>>,
     /// By slot, each run with its net supply, the lowest first.
     ranked: Vec<Vec<(usize, f64)>>,
     program: Program,
@@ -57,12 +58,14 @@ impl<'a> Runs<'a> {
     pub fn new(outlook: &'a Outlook<'a>, terms: &Terms) -> Option<Self> {
         let count = run_count(outlook)?;
         let slots = Slot::all(outlook);
+        let blocks = outlook.blocks.as_ref()?;
         let ranked = |slot: &Slot| {
+            let row = blocks.row(0, slot.year);
             let net = |run: usize| {
                 slot.net(outlook, |quantity| {
-                    outlook.record(quantity).map_or(0.0, |record| {
-                        record.values[record_row(record, 0, slot.year)(run as u64)]
-                    })
+                    outlook
+                        .record(quantity)
+                        .map_or(0.0, |record| record.volume(row(run as u64), slot.year))
                 })
             };
             let mut nets: Vec<_> = (0..count).map(|run| (run, net(run))).collect();
@@ -74,6 +77,7 @@ impl<'a> Runs<'a> {
             outlook,
             count,
             members: slots.iter().map(|slot| slot.members(outlook)).collect(),
+            floors: slots.iter().map(|slot| slot.floor(outlook)).collect(),
             ranked: slots.iter().map(ranked).collect(),
             simplex: Simplex::new(&program.problem),
             program,
@@ -160,6 +164,9 @@ impl<'a> Runs<'a> {
 
     /// The cost of the plan on these net supplies, but for a constant; None if it is not met.
     fn cost(&mut self, nets: &[f64]) -> Option<f64> {
+        if (nets.iter().zip(&self.floors)).any(|(&net, &floor)| Some(net) < floor) {
+            return None;
+        }
         for ((members, posed), &net) in self.members.iter().zip(&mut self.posed).zip(nets) {
             if core::mem::replace(posed, net) != net {
                 for (place, volume) in members.share(net) {

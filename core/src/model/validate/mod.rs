@@ -1,5 +1,6 @@
 //! What makes a model well formed. The rest of the core assumes a model that passes.
 
+mod correlation;
 mod portfolio;
 mod quantity;
 mod scope;
@@ -21,6 +22,10 @@ pub const MAX_SUPPLIES_AND_BANKS: usize = 500;
 pub const MAX_LIMITS: usize = 500;
 pub const MAX_STAGES: usize = 32;
 pub const MAX_RECORD_YEARS: usize = 100_000;
+/// The most values of a discrete distribution.
+pub const MAX_OUTCOMES: usize = 1_000;
+/// The most quantities that correlations name.
+pub const MAX_CORRELATED: usize = 50;
 /// The longest title or unit, in bytes.
 pub const MAX_LABEL: usize = 1_000;
 /// Every volume and price is below this. A limit this large means "no limit".
@@ -37,6 +42,7 @@ pub enum Table {
     Bank(usize),
     Limit(usize),
     Shortage(usize),
+    Correlation(usize),
     /// What plugins set.
     Terms,
 }
@@ -81,6 +87,7 @@ pub fn validate(model: &Model) -> Result<(), Fault> {
 
     portfolio::check(model)?;
     quantity::check_records_agree(model)?;
+    correlation::check(model)?;
     dry_years(model)?;
     validate_terms(model, &model.terms)
 }

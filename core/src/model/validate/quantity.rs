@@ -3,7 +3,7 @@
 use alloc::format;
 
 use super::scope::{Range, Scope, shown};
-use super::{Checked, MAX_RECORD_YEARS, Table};
+use super::{Checked, MAX_OUTCOMES, MAX_RECORD_YEARS, Table};
 use crate::model::{Distribution, Model, Quantity, Record, Series, Shape, Variation};
 
 /// Past this ratio of `sd` to `mean`, a skewed shape's quantiles are lost to rounding.
@@ -69,6 +69,10 @@ fn distribution(scope: &Scope, distribution: &Distribution) -> Checked {
     };
     match shape {
         Shape::Uniform => Ok(()),
+        Shape::Discrete {
+            values,
+            probabilities,
+        } => discrete(scope, values, probabilities),
         Shape::Normal { mean, sd } => moments(mean, sd),
         Shape::Triangular { mode } => {
             scope.series("volume.mode", mode, Range::Amount)?;
@@ -110,6 +114,30 @@ fn distribution(scope: &Scope, distribution: &Distribution) -> Checked {
     }
 }
 
+fn discrete(scope: &Scope, values: &[f64], probabilities: &[f64]) -> Checked {
+    if !(1..=MAX_OUTCOMES).contains(&values.len()) {
+        let remedy = format!("list 1 to {MAX_OUTCOMES} volumes; a longer list belongs in a record");
+        return scope.fail(
+            "volume.values",
+            format!("has {} values", values.len()),
+            remedy,
+        );
+    }
+    for &value in values {
+        scope.number("volume.values", value, Range::Amount)?;
+    }
+    if values.windows(2).any(|pair| pair[0] >= pair[1]) {
+        return scope.fail("volume.values", "is out of order", "sort it");
+    }
+    let sum: f64 = probabilities.iter().sum();
+    let proper = probabilities.iter().all(|&chance| chance > 0.0) && (sum - 1.0).abs() < 1e-12;
+    if probabilities.len() != values.len() || !proper {
+        let remedy = "give a chance above 0 for each value, and make them sum to 1";
+        return scope.fail("volume.probabilities", "does not fit `values`", remedy);
+    }
+    Ok(())
+}
+
 fn record(scope: &Scope, record: &Record) -> Checked {
     let length = record.values.len();
     if !(1..=MAX_RECORD_YEARS).contains(&length) || !(0..=999_999).contains(&record.first_year) {
@@ -122,6 +150,15 @@ fn record(scope: &Scope, record: &Record) -> Checked {
     }
     for &value in &record.values {
         scope.number("volume.record", value, Range::Amount)?;
+    }
+    scope.series("volume.scale", &record.scale, Range::Amount)?;
+    let highest = record.values.iter().copied().fold(0.0, f64::max);
+    for year in 0..scope.model.years {
+        scope.number(
+            "volume.record",
+            highest * record.scale.at(year),
+            Range::Amount,
+        )?;
     }
     match record.block {
         Some(block) if !(1..=length).contains(&block) => scope.fail(

@@ -58,6 +58,7 @@ impl<'a> Scope<'a> {
             Table::Top => "",
             Table::Demand => "demand",
             Table::DryYears => "dry_years",
+            Table::Correlation(_) => "correlation",
             Table::Terms => "plugin",
             Table::Allocation(index) => &self.model.allocations[index].name,
             Table::Source(index) => &self.model.sources[index].name,

@@ -174,6 +174,15 @@ fn notes(models: [&Model; 2], drawn: bool) -> Vec<String> {
             level(b)
         ));
     }
+    let [a, b] = models.map(|model| {
+        let pairs = model.correlations.iter();
+        Vec::from_iter(
+            pairs.map(|pair| (pair.between.map(|one| model.quantity_name(one)), pair.value)),
+        )
+    });
+    if drawn && a != b {
+        notes.push("Their correlations differ, so a future's volumes differ too.".into());
+    }
     let uncertain = models.into_iter().flat_map(|model| {
         let quantities = model.uncertain_quantities().into_iter();
         quantities.map(|index| model.quantity_name(index))

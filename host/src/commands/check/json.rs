@@ -2,7 +2,9 @@
 //!
 //! JSON has no infinity, so an unlimited number is null.
 
-use acrefoot_core::model::{Allocation, Bank, DryYears, Flow, Model, Series, Source, Variation};
+use acrefoot_core::model::{
+    Allocation, Bank, DryYears, Flow, Model, Series, Shape, Source, Variation,
+};
 use serde_json::{Value, json};
 
 use crate::plugin::Used;
@@ -41,6 +43,10 @@ pub fn describe(study: &Study, plugins: &[Used]) -> Value {
             "name": stage.name,
             "up_to": series(&stage.up_to),
             "cost": series(&stage.cost),
+        })).collect::<Value>(),
+        "correlations": model.correlations.iter().map(|pair| json!({
+            "between": pair.between.map(|quantity| model.quantity_name(quantity)),
+            "value": pair.value,
         })).collect::<Value>(),
         "plugins": plugins,
         "changes": study.changes(),
@@ -83,6 +89,13 @@ fn quantity(study: &Study, index: usize) -> Value {
             {
                 table[key] = series(value);
             }
+            if let Shape::Discrete {
+                values,
+                probabilities,
+            } = &distribution.shape
+            {
+                (table["values"], table["probabilities"]) = (json!(values), json!(probabilities));
+            }
             table["autocorrelation"] = json!(distribution.autocorrelation);
             table
         }
@@ -95,7 +108,7 @@ fn quantity(study: &Study, index: usize) -> Value {
                 "column": column.map(|column| &column.heading),
                 "from": record.first_year,
                 "to": record.first_year + record.values.len() as i32 - 1,
-                "scale": recorded.map(|recorded| recorded.scale),
+                "scale": recorded.map(|recorded| series(&recorded.scale)),
                 "sampling": if record.block.is_some() { "bootstrap" } else { "consecutive" },
                 "block": record.block,
                 "volumes": record.values,

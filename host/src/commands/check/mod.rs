@@ -29,7 +29,7 @@ pub fn run(args: &Args) -> Result<String> {
     })
 }
 
-/// A shape's name and keys, as the model file has them.
+/// A shape's name and series, as the model file has them.
 fn shape(distribution: &Distribution) -> (&'static str, Vec<(&'static str, &Series)>) {
     match &distribution.shape {
         Shape::Normal { mean, sd } => ("normal", vec![("mean", mean), ("sd", sd)]),
@@ -38,5 +38,6 @@ fn shape(distribution: &Distribution) -> (&'static str, Vec<(&'static str, &Seri
         Shape::Beta { mean, sd } => ("beta", vec![("mean", mean), ("sd", sd)]),
         Shape::Triangular { mode } => ("triangular", vec![("mode", mode)]),
         Shape::Uniform => ("uniform", Vec::new()),
+        Shape::Discrete { .. } => ("discrete", Vec::new()),
     }
 }

@@ -2,7 +2,7 @@
 
 mod years;
 
-use acrefoot_core::model::{Flow, Model};
+use acrefoot_core::model::{Dryness, Flow, Model};
 use acrefoot_core::plan::{Plan, Relief, YearPlan};
 
 pub use years::YearTables;
@@ -66,6 +66,7 @@ pub fn promised(session: &Session, promised: &Promised) -> String {
     if promised.counted.conservative {
         page.line("The plan is conservative: its promise holds with room to spare.");
     }
+    page.lines(maybe_dry(model, promised));
     if let Some(error) = promised.counted.sampling_error {
         let error = percent(error);
         page.line(format!(
@@ -81,6 +82,22 @@ pub fn promised(session: &Session, promised: &Promised) -> String {
     page.finish()
 }
 
+/// The years that are planned for as dry, though they may well not be.
+fn maybe_dry(model: &Model, promised: &Promised) -> Option<String> {
+    let years = promised
+        .plan
+        .years
+        .iter()
+        .filter(|year| year.dryness == Dryness::Either);
+    let years: Vec<usize> = years.map(|year| year.year).collect();
+    (promised.counted.conservative && !years.is_empty()).then(|| {
+        format!(
+            "The promise does not rule out a dry year in {}, so the plan is conservative: it must hold either way.",
+            format::years(model, &years)
+        )
+    })
+}
+
 /// No actions and no costs, since they would be taken for those of a plan that exists.
 pub fn unreachable(page: &mut Page, model: &Model, promised: &Promised) {
     let promise = words::promise(promised.reliability);
@@ -93,6 +110,7 @@ pub fn unreachable(page: &mut Page, model: &Model, promised: &Promised) {
         ),
         None => format!("The {method} method gives no plan at any reliability."),
     });
+    page.lines(maybe_dry(model, promised));
     page.paragraph("On the volumes that this reliability may count on:");
     shortage(page, model, &promised.plan);
 
@@ -231,6 +249,9 @@ pub fn shortage(page: &mut Page, model: &Model, plan: &Plan) {
 /// The yearly tables, and the limits that cost money.
 pub fn details(page: &mut Page, model: &Model, plan: &Plan, offer: &str) {
     let units = Units::of(model);
+    if plan.cross_check_skipped {
+        page.paragraph("The cross-check by a second solver was skipped: on a plan this large it takes too long.");
+    }
     page.paragraph("Year by year");
     YearTables::of(model, plan, offer).print(page);
     if plan.closing_cost != 0.0 {

@@ -1,6 +1,6 @@
 //! Demand, the uncertain quantities, and the futures that they make.
 
-use acrefoot_core::model::{Distribution, DryYears, Record, Variation};
+use acrefoot_core::model::{Distribution, DryYears, Record, Series, Shape, Variation};
 use acrefoot_core::sample::{Sampling, sampling};
 
 use super::Words;
@@ -44,6 +44,15 @@ impl Words<'_> {
             Variation::Distribution(distribution) => self.distribution(distribution),
             Variation::Record(record) => self.record(record, index),
         };
+        for pair in &self.model.correlations {
+            if let Some(own) = pair.between.iter().position(|&named| named == index) {
+                let other = self.model.quantity_name(pair.between[1 - own]);
+                lines.push(format!(
+                    "with a correlation of {} with {other}, within a year",
+                    pair.value
+                ));
+            }
+        }
         if !quantity.known.is_empty() {
             let known = quantity.known.iter().zip(self.model.start..);
             lines.push(format!(
@@ -65,6 +74,18 @@ impl Words<'_> {
             keys.iter()
                 .map(|(key, series)| format!("{key} {}", self.volumes(series))),
         );
+        if let Shape::Discrete {
+            values,
+            probabilities,
+        } = &distribution.shape
+        {
+            let chance =
+                |(&value, &chance)| format!("{} ({})", self.volume(value), format::percent(chance));
+            lines.push(format!(
+                "one of {}",
+                list(values.iter().zip(probabilities).map(chance))
+            ));
+        }
         lines.push(match self.always(&distribution.max, f64::INFINITY) {
             true => format!("never below {}", self.volumes(&distribution.min)),
             false => format!(
@@ -84,9 +105,12 @@ impl Words<'_> {
                 .sheet
                 .as_ref()
                 .map_or(String::new(), |sheet| format!(", sheet {sheet}"));
-            let scale = match recorded.scale {
-                1.0 => String::new(),
-                scale => format!(", times {}", significant(scale, 7)),
+            let scale = match &recorded.scale {
+                Series::Constant(1.0) => String::new(),
+                scale => format!(
+                    ", times {}",
+                    self.series(scale, |scale| significant(scale, 7))
+                ),
             };
             lines.push(format!(
                 "from the record `{}` in {}{sheet}{scale}",
@@ -109,14 +133,17 @@ impl Words<'_> {
                     .unwrap_or(0) as i32
         };
         lines.push(format!(
-            "{} from {}: average {}, lowest {} ({}), highest {} ({})",
+            "{} from {}{}: average {}, lowest {} ({}), highest {} ({})",
             counted(record.values.len(), "year"),
             record.first_year,
-            self.units
-                .volume(record.values.iter().sum::<f64>() / record.values.len() as f64),
-            self.volume(low),
+            match record.scale {
+                Series::Constant(_) => String::new(),
+                _ => format!(", at the scale of {}", self.model.start),
+            },
+            self.units.volume(record.mean(0)),
+            self.volume(low * record.scale.at(0)),
             year_of(low),
-            self.volume(high),
+            self.volume(high * record.scale.at(0)),
             year_of(high),
         ));
         lines.extend(

@@ -3,7 +3,7 @@
 use alloc::string::{String, ToString};
 use core::fmt;
 
-use crate::bundle::FORMAT;
+use super::LATEST_FORMAT;
 use crate::error::Error as Refusal;
 
 /// Why a bundle did not open, or a year was not planned.
@@ -59,7 +59,7 @@ impl Error {
         }
     }
 
-    pub(super) fn of_solver(refusal: Refusal) -> Self {
+    pub(crate) fn of_solver(refusal: Refusal) -> Self {
         match refusal {
             Refusal::Iterations => Self::OutOfIterations,
             Refusal::Numerical => Self::Inaccurate,
@@ -76,7 +76,7 @@ impl fmt::Display for Error {
             Self::WrongChecksum => f.write_str("the bundle is damaged: its checksum is wrong"),
             Self::UnknownFormat { format } => write!(
                 f,
-                "the bundle is in format {format}, and this release reads format {FORMAT}"
+                "the bundle is in format {format}, and this release reads formats 1 to {LATEST_FORMAT}"
             ),
             Self::Invalid { cause } => write!(f, "the bundle cannot be planned: {cause}"),
             Self::OutOfMemory { needed, budget } => write!(

@@ -7,7 +7,7 @@
 //! use acrefoot_core::device::{Budget, Bundle};
 //!
 //! # fn main() -> Result<(), acrefoot_core::device::Error> {
-//! # let bytes = include_bytes!("../../../fixtures/bundles/v1/castaic-pooled.afb");
+//! # let bytes = include_bytes!("../../fixtures/bundles/v1/castaic-pooled.afb");
 //! let bundle = Bundle::open(bytes, Budget::new(80 * 1024))?;
 //! let mut state = bundle.first_state();
 //! state.allocations.push(("swp".into(), 0.0));
@@ -23,13 +23,10 @@
 //! # }
 //! ```
 
-mod error;
-mod state;
-
 use core::ops::RangeInclusive;
 
-pub use error::Error;
-pub use state::{Decision, State, Volumes};
+#[doc(inline)]
+pub use crate::bundle::{Decision, Error, State, Volumes};
 
 use crate::bundle::{self, Contents, present};
 use crate::chance::Forecaster;

@@ -1,0 +1,68 @@
+//! What format 2 adds to format 1: a list of tagged additions after the model.
+//!
+//! Each holds something that format 1 leaves at its default, and is written only where it is used.
+//! A new part of the model takes the next tag, and needs no new format: a release that does not
+//! know a tag refuses the bundle, and never plans without it.
+
+use alloc::vec::Vec;
+
+use super::codec::{Reader, Unread, Wire};
+use super::layout::{fields, variants};
+use crate::model::{Correlation, Model, Series, Shape, Variation};
+
+pub enum Addition {
+    Correlations(Vec<Correlation>),
+    /// A record's scale, by the number of its quantity.
+    Trend {
+        quantity: usize,
+        scale: Series,
+    },
+}
+
+variants!(Addition, else Newer:
+    0 => Correlations(correlations: Vec<Correlation>),
+    1 => Trend { quantity: usize, scale: Series },
+);
+fields!(Correlation: between: [usize; 2], value: f64);
+
+impl Addition {
+    /// All that a model needs.
+    pub fn of(model: &Model) -> Vec<Self> {
+        let mut additions = Vec::new();
+        if !model.correlations.is_empty() {
+            additions.push(Self::Correlations(model.correlations.clone()));
+        }
+        for quantity in 0..model.quantity_count() {
+            let record = model.quantity(quantity).record();
+            if let Some(record) = record.filter(|record| record.scale != Series::ONE) {
+                additions.push(Self::Trend {
+                    quantity,
+                    scale: record.scale.clone(),
+                });
+            }
+        }
+        additions
+    }
+
+    /// The model is not yet validated, so every number that points into it is checked.
+    pub fn apply(self, model: &mut Model) -> Result<(), Unread> {
+        match self {
+            Self::Correlations(correlations) => model.correlations = correlations,
+            Self::Trend { quantity, scale } => {
+                let known = quantity < model.quantity_count();
+                match known.then(|| &mut model.quantity_mut(quantity).variation) {
+                    Some(Variation::Record(record)) => record.scale = scale,
+                    _ => return Err(Unread::Malformed),
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Whether the model itself takes a tag that format 1 does not have.
+pub fn has_later_tags(model: &Model) -> bool {
+    let quantities = (0..model.quantity_count()).map(|index| model.quantity(index));
+    let mut distributions = quantities.filter_map(|quantity| quantity.distribution());
+    distributions.any(|drawn| matches!(drawn.shape, Shape::Discrete { .. }))
+}
