@@ -3,7 +3,9 @@
 mod changes;
 mod fit;
 mod futures;
+mod layouts;
 mod model;
+mod months;
 mod records;
 mod refusals;
 mod starting;

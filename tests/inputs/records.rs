@@ -8,7 +8,7 @@ use crate::support::{Scratch, public_data, refused, run};
 
 const CLEAN: &str = "year,flow,other\n2001,950,1\n2002,12500.5,2\n2003,40,3\n";
 
-fn model_on(scratch: &Scratch, record: impl AsRef<[u8]>, keys: &str) -> String {
+pub fn model_on(scratch: &Scratch, record: impl AsRef<[u8]>, keys: &str) -> String {
     scratch.write("record", record);
     let volume = format!("volume = {{ record = \"record\", {keys} }}");
     scratch.write(
@@ -19,15 +19,20 @@ fn model_on(scratch: &Scratch, record: impl AsRef<[u8]>, keys: &str) -> String {
 
 /// The first year and the volumes.
 #[track_caller]
-fn read(record: impl AsRef<[u8]>, keys: &str) -> Value {
+pub fn read(record: impl AsRef<[u8]>, keys: &str) -> Value {
     let scratch = Scratch::new();
     let model = understood(&model_on(&scratch, record, keys), &[]);
     let volume = &model["allocations"][0]["volume"];
     json!([volume["from"], volume["volumes"]])
 }
 
+pub fn warnings(record: impl AsRef<[u8]>, keys: &str) -> String {
+    let scratch = Scratch::new();
+    run(&native(&["check", &model_on(&scratch, record, keys)])).stderr
+}
+
 #[track_caller]
-fn assert_refused(record: impl AsRef<[u8]>, keys: &str, words: &[&str]) {
+pub fn assert_refused(record: impl AsRef<[u8]>, keys: &str, words: &[&str]) {
     let scratch = Scratch::new();
     refused(&["check", &model_on(&scratch, record, keys)], 2, words);
 }

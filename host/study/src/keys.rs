@@ -60,6 +60,7 @@ pub const TOP: &[Key] = &[
     optional("name", Text, "The title of results and reports"),
     required("start", Whole, "The plan's first year, such as 2026"),
     required("years", Whole, "How many years the plan covers"),
+    optional("first_month", Whole, "The month that opens the year, from 1 to 12 (1); a later one names the year for its end"),
     optional("discount_rate", Number, "The yearly discount rate: 0.03 for 3%"),
     optional("volume_unit", Text, "The label of volumes (af)"),
     optional("currency", Text, "The label of money ($)"),
@@ -207,13 +208,15 @@ pub const DISTRIBUTION: &[Key] = &[
 
 #[rustfmt::skip]
 pub const RECORD: &[Key] = &[
-    required("record", Text, "A CSV file or a workbook with a row a year, relative to the model file"),
+    required("record", Text, "A CSV file or a workbook of years or months, relative to the model file"),
     optional("column", Text, "The heading of the column, if there are several"),
     optional("sheet", Text, "The workbook's sheet, if several fit"),
     optional("from", Whole, "The first year to use"),
     optional("to", Whole, "The last year to use"),
     optional("scale", Series, "What each value is multiplied by, in each year of the plan (1)"),
     optional("decimal", Choice(&[".", ","]), "The decimal mark, if the file leaves it in doubt"),
+    optional("percent", Choice(&crate::table::Percent::NAMES), "Whether a cell that shows 85% is 85 (shown) or 0.85 (fraction)"),
+    optional("unit", Text, "What the cells are in, such as cfs, mgd, m3/s or taf, if not the model's volume unit"),
     optional("sampling", Choice(&["consecutive", "bootstrap"]), "One future a start year (consecutive), or blocks of years drawn at random"),
     optional("block", Whole, "The years in a bootstrap block (5)"),
     KNOWN,

@@ -6,8 +6,8 @@ use acrefoot_core::model::{Distribution, Quantity, Record, Series, Shape, Variat
 
 use super::document::{Document, Node, Parsed};
 use super::portfolio::{given, limit, series};
-use super::record::{Column, Selection};
-use super::table::{Mark, Table};
+use super::record::{Column, Selection, Unit};
+use super::table::{Mark, Percent, Spelling, Table};
 use super::words::quoted;
 use crate::Files;
 use crate::error::{Error, Result};
@@ -51,10 +51,11 @@ impl<'a> Quantities<'a> {
         let document = self.document;
         let name = |table: &Node| table.text("name").unwrap_or("demand").to_owned();
         let on_record = |table: &Node| table.nearest("volume").get("record").is_some();
+        let first_month = first_month(&document.root).map_err(|mistake| document.error(mistake))?;
         let mut shared = (i32::MIN, i32::MAX);
         for &table in tables.iter().filter(|table| on_record(table)) {
             let volume = table.nearest("volume");
-            let column = self.column(volume)?;
+            let column = self.column(volume, first_month)?;
             shared = (
                 shared.0.max(column.first_year),
                 shared.1.min(column.last_year()),
@@ -95,7 +96,9 @@ impl<'a> Quantities<'a> {
         quantities.map_err(|mistake| document.error(mistake))
     }
 
-    fn column(&self, volume: &Node) -> Result<Arc<Column>> {
+    fn column(&self, volume: &Node, first_month: u8) -> Result<Arc<Column>> {
+        let (unit, volume_unit) =
+            units(&self.document.root, volume).map_err(|mistake| self.document.error(mistake))?;
         let text = |key| volume.text(key).map(str::to_owned);
         let year = |key| volume.number(key).map(|year| year as i32);
         let selection = Selection {
@@ -106,7 +109,14 @@ impl<'a> Quantities<'a> {
             sheet: text("sheet"),
             from: year("from"),
             to: year("to"),
-            decimal: volume.text("decimal").and_then(Mark::named),
+            spelling: Spelling {
+                decimal: volume.text("decimal").and_then(Mark::named),
+                percent: volume.text("percent").and_then(Percent::named),
+            },
+            first_month,
+            unit,
+            volume_unit,
+            scaled: volume.get("scale").is_some(),
         };
         let mut read = self.earlier.iter().chain(&self.records);
         if let Some(recorded) = read.find(|recorded| recorded.column.selection == selection) {
@@ -158,6 +168,47 @@ impl<'a> Quantities<'a> {
             }
         }
     }
+}
+
+/// The month that opens the plan's year, from 1.
+pub fn first_month(root: &Node) -> Parsed<u8> {
+    match root.number("first_month").unwrap_or(1.0) {
+        month @ 1.0..=12.0 => Ok(month as u8),
+        month => Err(root.mistake(
+            "first_month",
+            format!("`first_month` ({month}) is not a month"),
+            "give 1 to 12: 10 for a water year that opens in October",
+        )),
+    }
+}
+
+/// The unit of a record's cells, and the model's own. That is any label, until a record needs it.
+fn units(root: &Node, volume: &Node) -> Parsed<(Option<Unit>, Option<Unit>)> {
+    let label = root.text("volume_unit").unwrap_or("af");
+    let target = Unit::of_volume(label);
+    let Some(name) = volume.text("unit") else {
+        return Ok((None, target));
+    };
+    let Some(unit) = Unit::named(name) else {
+        let cause = format!("{} is not a known unit", quoted(name));
+        return Err(volume.mistake(
+            "unit",
+            cause,
+            format!("give one such as {}", Unit::EXAMPLES),
+        ));
+    };
+    if target.is_none() {
+        let cause = format!(
+            "`unit` cannot convert to the model's `volume_unit`, {}",
+            quoted(label)
+        );
+        return Err(volume.mistake(
+            "unit",
+            cause,
+            format!("make `volume_unit` one such as {}", Unit::VOLUMES),
+        ));
+    }
+    Ok((Some(unit), target))
 }
 
 /// The shape that a model file calls `name`, with `series` giving its keys.

@@ -11,14 +11,14 @@ use crate::cli;
 use crate::error::{Error, Result};
 use crate::flags::{self, Format};
 use crate::report::format::{self, counted, significant};
-use crate::study::record::{Column, Selection};
-use crate::study::table::{Mark, Table, shown};
+use crate::study::record::{Column, Selection, Unit};
+use crate::study::table::{Mark, Percent, Spelling, Table, shown};
 use estimate::{FEWEST_YEARS, Sample};
 use show::Fitted;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A CSV file or a workbook, with a row a year
+    /// A CSV file or a workbook, of years or of months
     record: PathBuf,
     /// The heading of the column to fit, if there are several
     #[arg(long, value_name = "HEADING")]
@@ -41,6 +41,18 @@ pub struct Args {
     /// The decimal mark, if the file leaves it in doubt
     #[arg(long, value_name = "MARK", value_parser = [".", ","])]
     decimal: Option<String>,
+    /// Whether a cell that shows 85% is 85 (shown) or 0.85 (fraction)
+    #[arg(long, value_name = "READING", value_parser = Percent::NAMES)]
+    percent: Option<String>,
+    /// The month that opens the year, for a monthly record: 10 for water years
+    #[arg(long, value_name = "MONTH", default_value = "1", value_parser = clap::value_parser!(u8).range(1..=12))]
+    first_month: u8,
+    /// What the cells are in, such as cfs, mgd, m3/s or taf
+    #[arg(long, value_name = "UNIT", value_parser = unit)]
+    unit: Option<String>,
+    /// What --unit converts to: the model's volume unit
+    #[arg(long, value_name = "UNIT", default_value = "af", value_parser = volume_unit)]
+    volume_unit: String,
     /// Print text for people, or JSON for scripts
     #[arg(long, value_enum, default_value_t)]
     format: Format,
@@ -53,6 +65,16 @@ fn positive(text: &str) -> std::result::Result<f64, String> {
         .ok_or_else(|| "give a number above 0".to_owned())
 }
 
+fn unit(name: &str) -> std::result::Result<String, String> {
+    let known = Unit::named(name).map(|_| name.to_owned());
+    known.ok_or_else(|| format!("give one such as {}", Unit::EXAMPLES))
+}
+
+fn volume_unit(name: &str) -> std::result::Result<String, String> {
+    let known = Unit::of_volume(name).map(|_| name.to_owned());
+    known.ok_or_else(|| format!("give one such as {}", Unit::VOLUMES))
+}
+
 pub fn run(args: &Args) -> Result<String> {
     let selection = Selection {
         path: args.record.clone(),
@@ -60,14 +82,21 @@ pub fn run(args: &Args) -> Result<String> {
         sheet: args.sheet.clone(),
         from: args.from,
         to: args.to,
-        decimal: args.decimal.as_deref().and_then(Mark::named),
+        spelling: Spelling {
+            decimal: args.decimal.as_deref().and_then(Mark::named),
+            percent: args.percent.as_deref().and_then(Percent::named),
+        },
+        first_month: args.first_month,
+        unit: args.unit.as_deref().and_then(Unit::named),
+        volume_unit: Unit::of_volume(&args.volume_unit),
+        scaled: args.scale != 1.0,
     };
     let column = Column::read(Table::open(&crate::disk::Disk, &args.record)?, selection)
         .map_err(in_flags)?;
     column
         .warnings
         .iter()
-        .for_each(|warning| cli::warn(warning));
+        .for_each(|warning| cli::warn(&as_flags(warning)));
     let values: Vec<_> = column
         .values
         .iter()
@@ -133,9 +162,14 @@ fn in_flags(error: Error) -> Error {
     else {
         return error;
     };
-    let keys = ["column", "sheet", "from", "to"].into_iter();
-    let remedy = keys.fold(remedy, |text, key| {
-        text.replace(&format!("`{key}`"), &format!("--{key}"))
+    Error::input(place, cause, as_flags(&remedy))
+}
+
+fn as_flags(text: &str) -> String {
+    let keys = ["column", "sheet", "from", "to", "unit", "first_month"];
+    let text = keys.into_iter().fold(text.to_owned(), |text, key| {
+        text.replace(&format!("`{key}`"), &format!("--{}", key.replace('_', "-")))
     });
-    Error::input(place, cause, remedy.replace("`decimal = ", "`--decimal "))
+    text.replace("`decimal = ", "`--decimal ")
+        .replace("`percent = ", "`--percent ")
 }

@@ -6,6 +6,7 @@ use super::Args;
 use super::estimate::{Fit, LEVELS, Sample};
 use crate::report::format::{Table, decimals_for, escape, level, number};
 use crate::study::record::Column;
+use crate::study::table::MONTHS;
 
 pub struct Fitted<'a> {
     pub args: &'a Args,
@@ -48,6 +49,8 @@ impl Fitted<'_> {
             ("sheet", &self.args.sheet),
             ("column", &self.args.column),
             ("decimal", &self.args.decimal),
+            ("percent", &self.args.percent),
+            ("unit", &self.args.unit),
         ] {
             keys.extend(given.as_deref().map(|given| text(key, given)));
         }
@@ -100,6 +103,23 @@ impl Fitted<'_> {
                 "The year-to-year correlation is {correlation:.2}, corrected for the record's length. That {verdict} (chance gives up to {chance:.2})."
             ),
         ];
+        if !column.months.is_empty() {
+            let month = self.args.first_month;
+            lines.push(match month {
+                1 => "Its months are summed into calendar years (see --first-month).".to_owned(),
+                _ => format!(
+                    "Its months are summed into years that open in {}: give the model `first_month = {month}`.",
+                    MONTHS[usize::from(month) - 1]
+                ),
+            });
+        }
+        if let Some(unit) = &self.args.unit {
+            lines.push(format!(
+                "The cells are converted from {} to {}.",
+                escape(unit),
+                escape(&self.args.volume_unit)
+            ));
+        }
         if column.percent {
             lines.push("The cells are percentages: 65% is read as 65, before --scale.".to_owned());
         }
@@ -199,7 +219,10 @@ impl Fitted<'_> {
                 "from": column.first_year,
                 "to": column.last_year(),
                 "scale": self.args.scale,
+                "first_month": self.args.first_month,
+                "unit": self.args.unit,
                 "values": column.values,
+                "months": (!column.months.is_empty()).then_some(&column.months),
                 "mean": sample.mean,
                 "sd": sample.sd,
                 "reached": reached(LEVELS.map(|level| sample.reached(level))),

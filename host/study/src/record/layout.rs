@@ -1,14 +1,20 @@
-//! Finds a record's headings, its year column and its value column among titles and notes.
+//! Finds a table's headings, its years and months, and its volumes among titles and notes.
 
 use std::collections::BTreeSet;
 
-use super::year::{is_year_heading, year_of};
+use super::headings::{Heading, headings, is_year_heading};
+use super::miss::{Miss, no_record, no_such_column};
+use super::timeline::{is_dated, month_column, start, start_under, year_column};
 use crate::error::{Error, Result};
-use crate::table::{Row, Sheet, likeness};
-use crate::words::{listed, quoted, suggest};
+use crate::table::{Row, Sheet, is_dash, is_rule, year_of};
+use crate::words::{listed, quoted};
 
 /// How many rows are looked at to tell the layout.
-const SAMPLE: usize = 400;
+const SAMPLE: usize = 600;
+/// How many rows above the figures can head them.
+const HEADING_ROWS: usize = 30;
+/// So many columns headed by months make a monthly table, in which the others are missing.
+const FEWEST_MONTHS: usize = 7;
 
 pub struct Layout {
     /// The place in the rows of the first that may hold data.
@@ -17,206 +23,329 @@ pub struct Layout {
     pub first: usize,
     pub heading: Option<usize>,
     pub years: usize,
-    pub values: usize,
+    /// The column that gives each row's month, if the years do not.
+    pub months: Option<usize>,
+    /// Whether the years are headed as water years, and whether as fiscal years.
+    pub kind_of_year: (bool, bool),
+    /// One column of volumes, or a column for each month.
+    pub values: Vec<(usize, Option<u8>)>,
     pub name: String,
+    /// What may give the volumes' unit, the surest first.
+    pub captions: Vec<String>,
 }
 
-/// Why a sheet does not hold the record. The nearer miss is the greater.
-pub struct Miss {
-    pub nearness: u8,
-    pub error: Error,
-}
+pub type Found = std::result::Result<Layout, Miss>;
 
-/// The outer error is an ambiguity in a sheet that does hold the record.
-pub fn find(
-    sheet: &Sheet,
-    rows: &[Row],
-    column: Option<&str>,
-) -> Result<std::result::Result<Layout, Miss>> {
+/// The outer error is an ambiguity in a table that does hold the record.
+pub fn find(sheet: &Sheet, rows: &[Row], column: Option<&str>) -> Result<Found> {
     let rows = &rows[..rows.len().min(SAMPLE)];
-    if let Some(name) = column
-        && let Some(layout) = named(sheet, rows, name)?
-    {
-        return Ok(Ok(layout));
-    }
-    let miss = |nearness, cause: String, remedy: String| {
-        Ok(Err(Miss {
-            nearness,
-            error: Error::input(sheet.place(), cause, remedy),
-        }))
+    let start = column
+        .and_then(|name| start_under(rows, name))
+        .or_else(|| start(rows));
+    let Some((years, first)) = start else {
+        return Ok(Err(no_record(sheet, rows)));
     };
-    let mut found = value_columns(rows);
-    let names = found.iter().map(|layout| layout.name.as_str());
-    match (column, found.len()) {
-        (_, 0) => miss(
-            0,
-            if rows.is_empty() {
-                "it is empty"
-            } else {
-                "found no column of years with volumes beside it"
-            }
-            .into(),
-            "a record has a row a year: a column headed `year`, and a column of numbers".into(),
-        ),
-        (Some(name), _) => miss(
-            1,
-            format!("there is no column {} with numbers in it", quoted(name)),
-            suggest(name, "columns", names),
-        ),
-        (None, 1) => Ok(Ok(found.remove(0))),
-        (None, _) => Err(Error::input(
-            sheet.place(),
-            format!("several columns hold numbers: {}", listed(names)),
-            "choose one with `column`",
-        )),
-    }
-}
-
-fn named(sheet: &Sheet, rows: &[Row], name: &str) -> Result<Option<Layout>> {
-    let cells = rows.iter().enumerate().flat_map(|(place, row)| {
-        row.filled()
-            .filter_map(move |(column, cell)| Some((likeness(cell, name)?, place, column)))
+    let heading_rows = (0..first).filter(|&place| {
+        !is_dated(&rows[place], years) && !rows[place].filled().all(|(_, cell)| is_rule(cell))
     });
-    let matches: Vec<_> = cells.take(SAMPLE).collect();
-    let layout = |place: usize, values: usize| {
-        let years = year_column(rows, place + 1, Some(values))?;
-        let first = (place + 1..rows.len()).find(|&row| is_data(&rows[row], years, values))?;
-        Some((years, first))
+    let mut places: Vec<_> = heading_rows.rev().take(HEADING_ROWS).collect();
+    places.reverse();
+    let above: Vec<_> = places.iter().map(|&place| &rows[place]).collect();
+    let width = rows.iter().map(Row::width).max().unwrap_or(0);
+    let first_figure = (years + 1..width).find(|&column| rows[first].has_figure(column));
+    let headings = headings(&above, width, first_figure.unwrap_or(years + 1));
+    let grid = Grid {
+        sheet,
+        rows,
+        months: month_column(&rows[first..], &headings, years),
+        years,
+        first,
+        places,
+        headings: &headings,
     };
-    let Some((_, first)) = matches
-        .iter()
-        .find_map(|&(_, place, column)| layout(place, column))
-    else {
-        return Ok(None);
-    };
-    // A title or a note may hold the name too: the heading is the best match nearest the data.
-    let above = matches
-        .iter()
-        .filter(|&&(_, place, column)| place < first && layout(place, column).is_some());
-    let Some(&(like, place, values)) = above
-        .clone()
-        .min_by_key(|(like, place, _)| (first - place, *like))
-    else {
-        return Ok(None);
-    };
-    if let Some(&(_, _, twin)) = above
-        .clone()
-        .find(|other| (other.0, other.1) == (like, place) && other.2 != values)
-    {
-        let cause = format!("two columns are headed {}", quoted(name));
-        return Err(Error::input(
-            sheet.cell_place(rows[place].number, twin),
-            cause,
-            "rename one of them",
-        ));
+    match column {
+        Some(name) => grid.named(name),
+        None => grid.unnamed(),
     }
-    Ok(layout(place, values).map(|(years, first)| Layout {
-        first,
-        body: place + 1,
-        heading: Some(place),
-        years,
-        values,
-        name: rows[place].cell(values).to_owned(),
-    }))
 }
 
-fn is_data(row: &Row, years: usize, values: usize) -> bool {
-    year_of(row.cell(years)).is_some() && row.reading(values).is_some()
+/// A table whose years have been found.
+struct Grid<'a> {
+    sheet: &'a Sheet,
+    rows: &'a [Row],
+    years: usize,
+    months: Option<usize>,
+    first: usize,
+    /// The place of each heading row.
+    places: Vec<usize>,
+    headings: &'a [Heading<'a>],
 }
 
-fn width(rows: &[Row]) -> usize {
-    rows.iter().map(Row::width).max().unwrap_or(0)
-}
-
-/// The column that is headed as years, or else that counts through calendar years. Of several, the
-/// nearest on the left of the values, since tables may stand side by side.
-fn year_column(rows: &[Row], body: usize, values: Option<usize>) -> Option<usize> {
-    let rank = |column: usize| {
-        let cells = rows[body..].iter().map(|row| row.cell(column));
-        let years: BTreeSet<_> = cells.filter_map(year_of).collect();
-        let steps = years.iter().filter(|&year| years.contains(&(year + 1)));
-        let calendar = steps
-            .clone()
-            .filter(|year| (1000..3000).contains(*year))
-            .count();
-        let headed = rows.iter().any(|row| is_year_heading(row.cell(column)));
-        let counts = |steps: usize| steps > 0 && 2 * steps + 1 >= years.len();
-        match (headed, counts(calendar)) {
-            (true, true) => Some(0),
-            (false, true) => Some(1),
-            (true, false) if counts(steps.count()) => Some(2),
-            (true, false) => years
-                .iter()
-                .any(|year| (1000..3000).contains(year))
-                .then_some(3),
-            (false, false) => None,
-        }
-    };
-    let columns = (0..width(rows)).filter(|&column| Some(column) != values);
-    let ranked: Vec<_> = columns
-        .filter_map(|column| Some((rank(column)?, column)))
-        .collect();
-    let best = ranked.iter().map(|(rank, _)| *rank).min()?;
-    let mut best = ranked
-        .iter()
-        .filter(|(rank, _)| *rank == best)
-        .map(|(_, column)| *column);
-    // A gap of empty cells parts one table from the next; within a table the first column wins.
-    let parted =
-        |column: usize| column > 0 && rows.iter().all(|row| row.cell(column - 1).is_empty());
-    let same_heading = |a: usize, b: usize| {
-        rows.iter()
-            .any(|row| is_year_heading(row.cell(a)) && row.cell(a) == row.cell(b))
-    };
-    let first = best.next()?;
-    let beside = best
-        .rfind(|&column| Some(column) < values && (parted(column) || same_heading(first, column)));
-    beside.or(Some(first))
-}
-
-/// Every column of numbers beside the years.
-fn value_columns(rows: &[Row]) -> Vec<Layout> {
-    let Some(years) = year_column(rows, 0, None) else {
-        return Vec::new();
-    };
-    let headed = rows.iter().position(|row| is_year_heading(row.cell(years)));
-    let dated = |row: &Row| year_of(row.cell(years)).is_some();
-    let start = headed
-        .filter(|&place| rows[place..].iter().any(dated))
-        .unwrap_or(0);
-    let has_figure =
-        |row: &Row| (0..row.width()).any(|column| column != years && row.reading(column).is_some());
-    let first = (start..rows.len())
-        .find(|&place| dated(&rows[place]) && (headed.is_some() || has_figure(&rows[place])));
-    let Some(first) = first else {
-        return Vec::new();
-    };
-    let fullest = |place: &usize| rows[*place].filled().count();
-    let heading = (start..first)
-        .rev()
-        .take(3)
-        .filter(|&place| headed.is_some() || !has_figure(&rows[place]))
-        .max_by_key(fullest);
-    let is_numbers = |&column: &usize| {
-        let cells = rows[first..]
+impl<'a> Grid<'a> {
+    fn dated(&self) -> impl Iterator<Item = &'a Row> + Clone {
+        let years = self.years;
+        self.rows[self.first..]
             .iter()
-            .filter(|row| dated(row) && !row.cell(column).is_empty());
-        let numbers = cells
+            .filter(move |row| is_dated(row, years))
+    }
+
+    /// Whether at least half of a column's cells are numbers.
+    fn holds_numbers(&self, column: usize) -> bool {
+        let cells = self
+            .dated()
+            .filter(|row| !row.cell(column).is_empty() && !is_dash(row.cell(column)));
+        let numbers = cells.clone().filter(|row| row.has_figure(column)).count();
+        numbers > 0 && 2 * numbers >= cells.count()
+    }
+
+    /// Whether a column only says which row this is: its date, its index or its station.
+    fn is_bookkeeping(&self, heading: &Heading) -> bool {
+        let column = heading.column;
+        let cells: BTreeSet<_> = self.dated().map(|row| row.cell(column)).collect();
+        let rows = self.dated().count();
+        let years: BTreeSet<_> = self
+            .dated()
+            .map(|row| year_of(row.cell(self.years)))
+            .collect();
+        let is_index = column == 0
+            && self.years > 0
+            && cells.len() == rows
+            && cells.iter().all(|cell| cell.parse::<u32>().is_ok());
+        let is_station = rows > 1 && cells.len() == 1 && !heading.is_empty();
+        let same_year = |row: &Row| {
+            let years = year_of(row.cell(column)).zip(year_of(row.cell(self.years)));
+            years.is_some_and(|(one, other)| one.abs_diff(other) <= 1)
+        };
+        let is_headed = self.headings.iter().any(|other| !other.is_empty());
+        column == self.years
+            || Some(column) == self.months
+            || (heading.is_of_days() && years.len() < rows)
+            || (heading.is_of_years() && self.dated().all(same_year))
+            || (is_headed && heading.is_of_labels() && (is_index || is_station))
+    }
+
+    fn volumes(&self) -> Vec<&'a Heading<'a>> {
+        let holds_volumes = |heading: &&Heading| {
+            self.holds_numbers(heading.column) && !self.is_bookkeeping(heading)
+        };
+        self.headings.iter().filter(holds_volumes).collect()
+    }
+
+    /// The heading row that names the columns: the fullest of the last three.
+    fn main_level(&self) -> Option<usize> {
+        let row = |level: usize| &self.rows[self.places[level]];
+        let levels = 0..self.places.len();
+        let headed = levels
             .clone()
-            .filter(|row| row.reading(column).is_some())
-            .count();
-        column != years && numbers > 0 && 2 * numbers >= cells.count()
-    };
-    let layout = |values| Layout {
-        first,
-        body: heading.map_or(first, |heading| heading + 1),
-        heading,
-        years,
-        values,
-        name: match heading.map(|heading| rows[heading].cell(values)) {
-            None | Some("") => format!("column {}", values + 1),
-            Some(name) => name.to_owned(),
-        },
-    };
-    (0..width(rows)).filter(is_numbers).map(layout).collect()
+            .rfind(|&level| is_year_heading(row(level).cell(self.years)));
+        let figures = |level| {
+            (0..row(level).width())
+                .filter(|&column| row(level).reading(column).is_some())
+                .count()
+        };
+        let last = (headed.unwrap_or(0)..levels.end).rev().take(3);
+        last.filter(|&level| headed.is_some() || matches!(figures(level), 0 | 12..))
+            .max_by_key(|&level| row(level).filled().count())
+    }
+
+    fn full_names(&self, columns: &[&Heading]) -> Vec<String> {
+        let (level, volumes) = (self.main_level(), self.volumes());
+        let shown = columns.iter().take(SAMPLE);
+        shown
+            .map(|heading| heading.full_name(level, &volumes))
+            .collect()
+    }
+
+    fn unnamed(&self) -> Result<Found> {
+        let (volumes, level) = (self.volumes(), self.main_level());
+        if let Some(months) = self.by_month(&self.headings.iter().collect::<Vec<_>>()) {
+            return Ok(Ok(self.layout(months, level, "the months".to_owned())));
+        }
+        match volumes[..] {
+            [] => Ok(Err(self
+                .no_numbers(self.headings.iter())
+                .unwrap_or_else(|| no_record(self.sheet, &self.rows[..1])))),
+            [heading] => Ok(Ok(self.layout(
+                vec![(heading.column, None)],
+                level,
+                heading.name(level),
+            ))),
+            _ => Err(self.several(&volumes, "several columns hold numbers".to_owned())),
+        }
+    }
+
+    fn named(&self, name: &str) -> Result<Found> {
+        let fits = self
+            .headings
+            .iter()
+            .filter(|heading| heading.column != self.years);
+        let fits: Vec<_> = fits
+            .filter_map(|heading| Some((heading.fit(name)?, heading)))
+            .collect();
+        let has_figures =
+            |heading: &Heading| self.dated().any(|row| row.has_figure(heading.column));
+        let best = fits
+            .iter()
+            .filter(|(_, heading)| has_figures(heading))
+            .map(|(fit, _)| *fit)
+            .min();
+        let Some(best) = best else {
+            let empty = self.no_numbers(fits.iter().map(|(_, heading)| *heading));
+            return Ok(Err(empty.unwrap_or_else(|| self.no_column(name))));
+        };
+        let tied = fits.iter().filter(|(fit, _)| *fit == best);
+        let mut tied: Vec<_> = tied.map(|(_, heading)| *heading).collect();
+        let level = Some(best.level());
+        if let Some(months) = self.by_month(&tied) {
+            return Ok(Ok(self.layout(months, level, name.to_owned())));
+        }
+        tied.retain(|heading| has_figures(heading));
+        if tied.iter().any(|heading| !self.is_bookkeeping(heading)) {
+            tied.retain(|heading| !self.is_bookkeeping(heading));
+        }
+        match tied[..] {
+            [heading] => {
+                let name = heading.full_name(level, &self.volumes());
+                Ok(Ok(self.layout(vec![(heading.column, None)], level, name)))
+            }
+            _ => Err(self.several(&tied, format!("{} heads several columns", quoted(name)))),
+        }
+    }
+
+    /// The columns that are headed by months, if there is one set of them.
+    fn by_month(&self, columns: &[&Heading]) -> Option<Vec<(usize, Option<u8>)>> {
+        let headed = |month: fn(&Heading<'a>) -> Option<u8>, fewest| {
+            let columns = columns.iter().map(|heading| &self.headings[heading.column]);
+            let months = columns.map(|heading| (heading.column, month(heading)));
+            let months: Vec<_> = months
+                .filter(|&(column, month)| month.is_some() && column != self.years)
+                .collect();
+            let distinct: BTreeSet<_> = months.iter().map(|(_, month)| month).collect();
+            (distinct.len() >= fewest && distinct.len() == months.len()).then_some(months)
+        };
+        // Numbers could as well head traces, so they must be the twelve and no more.
+        let has_thirteenth = || {
+            self.headings
+                .iter()
+                .any(|heading| heading.texts().any(|text| text == "13" || text == "0"))
+        };
+        headed(Heading::month, FEWEST_MONTHS)
+            .or_else(|| headed(Heading::number, 12).filter(|_| !has_thirteenth()))
+    }
+
+    fn layout(
+        &self,
+        values: Vec<(usize, Option<u8>)>,
+        level: Option<usize>,
+        name: String,
+    ) -> Layout {
+        let column = values[0].0;
+        let heading = level.map(|level| self.places[level]);
+        let body = heading.map_or(self.first, |place| place + 1);
+        let years = year_column(self.rows, body, Some(column)).unwrap_or(self.years);
+        let units = self.headings.iter().filter(|heading| heading.is_of_units());
+        let units = units.map(|heading| self.rows[self.first].cell(heading.column));
+        // A title is a row's only text. In a fuller row, a unit may be another column's.
+        let titles = self.rows[..self.first]
+            .iter()
+            .rev()
+            .filter(|row| row.filled().count() <= 2);
+        let titles = titles
+            .flat_map(Row::filled)
+            .filter(|&(other, _)| other <= years.max(1));
+        let own = self.headings[column].texts();
+        Layout {
+            body,
+            first: self.first,
+            heading: self
+                .main_level()
+                .map(|level| self.places[level])
+                .max(heading),
+            years,
+            months: month_column(&self.rows[self.first..], self.headings, years),
+            kind_of_year: self.headings[years].kind_of_year(),
+            captions: units
+                .chain(own)
+                .chain(titles.map(|(_, text)| text))
+                .map(str::to_owned)
+                .collect(),
+            values,
+            name,
+        }
+    }
+
+    fn several(&self, columns: &[&Heading], cause: String) -> Error {
+        let names = self.full_names(columns);
+        if let ([one, other], Some(level)) = (&names[..], self.main_level())
+            && one == other
+        {
+            let place = self
+                .sheet
+                .cell_place(self.rows[self.places[level]].number, columns[1].column);
+            return Error::input(
+                place,
+                format!("two columns are headed {}", quoted(one)),
+                "rename one of them",
+            );
+        }
+        let names = listed(names.iter().map(String::as_str));
+        Error::input(
+            self.sheet.place(),
+            format!("{cause}: {names}"),
+            "choose one with `column`",
+        )
+    }
+
+    fn no_column(&self, name: &str) -> Miss {
+        let volumes = self.volumes();
+        let mut names = self.full_names(&volumes);
+        // A column may have a name in each of several heading rows.
+        let is_unique = |name: &&str| {
+            volumes
+                .iter()
+                .filter(|other| other.names().any(|text| text == *name))
+                .count()
+                == 1
+        };
+        let others = volumes
+            .iter()
+            .take(SAMPLE)
+            .flat_map(|heading| heading.names().filter(is_unique));
+        let others: Vec<_> = others
+            .filter(|other| !names.iter().any(|name| name == other))
+            .collect();
+        names.extend(others.into_iter().map(str::to_owned));
+        Miss {
+            nearness: if names.is_empty() { 0 } else { 2 },
+            error: no_such_column(self.sheet, name, &names),
+            names,
+        }
+    }
+
+    /// What stands in place of the numbers in the first of these columns that has anything.
+    fn no_numbers<'h>(&self, columns: impl Iterator<Item = &'h Heading<'h>>) -> Option<Miss> {
+        let columns =
+            columns.filter(|heading| !heading.is_empty() && !self.is_bookkeeping(heading));
+        let cells = columns.flat_map(|heading| self.dated().map(move |row| (heading, row)));
+        let faults = cells.filter(|(heading, row)| row.reading(heading.column).is_none());
+        // Text with a digit in it is more likely a number that was spoiled.
+        let (heading, row) = faults
+            .min_by_key(|(heading, row)| !row.cell(heading.column).contains(char::is_numeric))?;
+        let (cause, remedy) = row.not_a_number(heading.column);
+        let cause = format!(
+            "{} in {} {cause}",
+            quoted(&heading.name(self.main_level())),
+            row.cell(self.years)
+        );
+        let error = Error::input(
+            self.sheet.cell_place(row.number, heading.column),
+            cause,
+            remedy,
+        );
+        Some(Miss {
+            nearness: 3,
+            error,
+            names: Vec::new(),
+        })
+    }
 }

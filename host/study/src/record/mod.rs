@@ -1,21 +1,29 @@
-//! A record: one column of a table with a row a year.
+//! A record: the volumes of consecutive years, from a table of years or of months.
+//!
+//! `search` picks a table, `layout` finds its columns, `body` gives each cell its year or month,
+//! and `periods` puts those in order. A year is one period or twelve, and nothing else differs.
 
+mod body;
+mod calendar;
+mod headings;
 mod layout;
-mod year;
+mod miss;
+mod periods;
+mod search;
+mod tables;
+mod timeline;
+mod unit;
 
-use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use acrefoot_core::model::validate::MAX_RECORD_YEARS;
-
-use super::InputFile;
-use super::table::{
-    Mark, Numbers, Row, Rows, Sheet, Table, is_summary, likeness, only_sheet, shown,
-};
-use super::words::{quoted, suggest};
+use crate::InputFile;
 use crate::error::{Error, Result};
-use layout::{Layout, Miss};
-use year::year_of;
+use crate::table::{MONTHS, Numbers, Spelling, Table};
+use crate::words::quoted;
+use body::Body;
+use search::Found;
+
+pub use unit::Unit;
 
 /// Which numbers to read.
 #[derive(Clone, PartialEq)]
@@ -25,10 +33,17 @@ pub struct Selection {
     pub sheet: Option<String>,
     pub from: Option<i32>,
     pub to: Option<i32>,
-    pub decimal: Option<Mark>,
+    pub spelling: Spelling,
+    /// The month that opens the plan's year, from 1.
+    pub first_month: u8,
+    /// The unit of the cells, if it is given, and the unit of the volumes, if it is a known one.
+    pub unit: Option<Unit>,
+    pub volume_unit: Option<Unit>,
+    /// Whether the volumes will be scaled, which may be what converts them.
+    pub scaled: bool,
 }
 
-/// The volumes of consecutive years, as the file has them.
+/// The volumes of consecutive years, before any `scale`.
 pub struct Column {
     pub selection: Selection,
     pub file: InputFile,
@@ -36,7 +51,9 @@ pub struct Column {
     pub heading: String,
     pub first_year: i32,
     pub values: Vec<f64>,
-    /// Whether they were written as percentages. 65% is 65.
+    /// Of a monthly record, each year's volumes from its first month on. Otherwise empty.
+    pub months: Vec<[f64; 12]>,
+    /// Whether they were written as percentages, and 65% was read as 65.
     pub percent: bool,
     pub warnings: Vec<String>,
 }
@@ -46,33 +63,75 @@ impl Column {
         self.first_year + self.values.len() as i32 - 1
     }
 
+    /// What was done to the cells to make yearly volumes of them, in words.
+    pub fn conversions(&self) -> Vec<String> {
+        let month = MONTHS[usize::from(self.selection.first_month) - 1];
+        let summed = (!self.months.is_empty())
+            .then(|| format!("its months are summed into years that open in {month}"));
+        let converted = self
+            .selection
+            .unit
+            .map(|_| "its cells are converted from their `unit`".to_owned());
+        converted.into_iter().chain(summed).collect()
+    }
+
     pub fn read(table: Table, selection: Selection) -> Result<Self> {
         let file = table.file.clone();
-        let (sheet, (rows, layout)) = find_sheet(table.sheets()?, &selection)?;
-        let body = Body {
-            sheet: &sheet,
-            rows: &rows,
-            layout: &layout,
-            selection: &selection,
-        };
-        let years = body.years()?;
-        let mut numbers = Numbers::new(&sheet, 1, selection.decimal);
-        for (year, row) in &years {
+        let Found {
+            sheet,
+            rows,
+            layout,
+            mut warnings,
+        } = search::find(table.sheets()?, &selection)?;
+        let body = Body::new(&sheet, &rows, &layout, selection.first_month);
+        let calendar = body.calendar;
+        let entries = periods::wanted(&body, &selection, &mut warnings)?;
+
+        let mut numbers = Numbers::new(&sheet, 1, Some(selection.spelling));
+        for entry in &entries {
             if let Some(heading) = layout.heading {
-                sheet.check_width(row, &rows[heading])?;
+                sheet.check_width(entry.row, &rows[heading])?;
             }
-            let what = || format!("{} in {year}", quoted(&layout.name));
+            let what = || match layout.values.len() {
+                1 => format!(
+                    "{} in {}",
+                    quoted(&layout.name),
+                    calendar.name(entry.period)
+                ),
+                _ => calendar.name(entry.period),
+            };
             numbers
-                .push(0, row, layout.values, what)
+                .push(0, entry.row, entry.column, what)
                 .map_err(offer_range)?;
         }
-        years.values().for_each(|row| numbers.take_hint(row));
+        entries
+            .iter()
+            .for_each(|entry| numbers.take_hint(entry.row));
         let percent = numbers.percent;
-        let mut warnings = Vec::new();
         let remedy = "give the decimal mark: `decimal = \".\"` or `decimal = \",\"`";
+        let mut values = numbers.finish(remedy, &mut warnings)?.remove(0);
+
+        check_unit(&body, &selection, &mut warnings)?;
+        if let Some((unit, volume)) = selection.unit.zip(selection.volume_unit) {
+            for (value, entry) in values.iter_mut().zip(&entries) {
+                let (days, year_days) = calendar.days(entry.period);
+                *value *= unit.over(days, year_days, volume);
+            }
+        }
+        let mut months = Vec::new();
+        if calendar.monthly {
+            months = values.as_chunks().0.to_vec();
+            values = months
+                .iter()
+                .map(|year: &[f64; 12]| year.iter().sum())
+                .collect();
+        }
         Ok(Self {
-            values: numbers.finish(remedy, &mut warnings)?.remove(0),
-            first_year: years.keys().next().copied().unwrap_or_default(),
+            first_year: entries
+                .first()
+                .map_or(0, |entry| calendar.year(entry.period)),
+            values,
+            months,
             sheet: sheet.name.clone(),
             heading: layout.name.clone(),
             selection,
@@ -81,6 +140,41 @@ impl Column {
             warnings,
         })
     }
+}
+
+/// Holds the unit that the table shows against the one that its cells are taken in.
+fn check_unit(body: &Body, selection: &Selection, warnings: &mut Vec<String>) -> Result<()> {
+    let mut captions = body.layout.captions.iter();
+    let Some((caption, shown)) =
+        captions.find_map(|text| Some((quoted(text), Unit::shown_in(text)?)))
+    else {
+        return Ok(());
+    };
+    let (place, monthly) = (body.sheet.place(), body.calendar.monthly);
+    let differs = |unit: Unit| !shown.is_like(unit, monthly);
+    match selection.unit {
+        Some(unit) if differs(unit) => {
+            warnings.push(format!(
+                "{place}: {caption} shows another unit than `unit` gives; `unit` is used"
+            ));
+        }
+        // No one `scale` can convert months of different lengths.
+        None if monthly && shown.is_rate(monthly) => {
+            let cause =
+                format!("{caption} shows a rate, and rates do not add up to a year's volume");
+            let remedy = format!("say what the cells are in with `unit`: {}", Unit::EXAMPLES);
+            return Err(Error::input(place, cause, remedy));
+        }
+        None if !selection.scaled
+            && (shown.is_rate(monthly) || selection.volume_unit.is_some_and(differs)) =>
+        {
+            warnings.push(format!(
+                "{place}: {caption} shows another unit than the volumes are taken in; give `unit` to convert them"
+            ));
+        }
+        _ => {}
+    }
+    Ok(())
 }
 
 fn offer_range(error: Error) -> Error {
@@ -95,184 +189,5 @@ fn offer_range(error: Error) -> Error {
             remedy + ", or leave the year out with `from` and `to`",
         ),
         other => other,
-    }
-}
-
-fn find_sheet(
-    mut sheets: Vec<(Sheet, Rows)>,
-    selection: &Selection,
-) -> Result<(Sheet, (Vec<Row>, Layout))> {
-    let file = shown(&selection.path);
-    if let Some(wanted) = &selection.sheet {
-        let names: Vec<_> = sheets
-            .iter()
-            .filter_map(|(sheet, _)| sheet.name.clone())
-            .collect();
-        let alike = |sheet: &Sheet| likeness(sheet.name.as_deref()?, wanted);
-        let Some(best) = sheets.iter().filter_map(|(sheet, _)| alike(sheet)).min() else {
-            let remedy = suggest(wanted, "sheets", names.iter().map(String::as_str));
-            return Err(Error::input(
-                file,
-                format!("there is no sheet {}", quoted(wanted)),
-                remedy,
-            ));
-        };
-        sheets.retain(|(sheet, _)| alike(sheet) == Some(best));
-    }
-    let mut fitting = Vec::new();
-    let mut nearest: Option<Miss> = None;
-    for (sheet, rows) in sheets {
-        let most = 2 * MAX_RECORD_YEARS;
-        let rows = rows.take(most + 1).collect::<Result<Vec<_>>>()?;
-        match layout::find(&sheet, &rows, selection.column.as_deref())? {
-            Ok(_) if rows.len() > most => {
-                let remedy =
-                    format!("a record has a row a year, and at most {MAX_RECORD_YEARS} years");
-                return Err(Error::input(
-                    sheet.place(),
-                    format!("there are more than {most} rows"),
-                    remedy,
-                ));
-            }
-            Ok(layout) => fitting.push((sheet, (rows, layout))),
-            Err(miss)
-                if nearest
-                    .as_ref()
-                    .is_none_or(|nearest| miss.nearness > nearest.nearness) =>
-            {
-                nearest = Some(miss)
-            }
-            Err(_) => {}
-        }
-    }
-    only_sheet(fitting, "choose one with `sheet`")?.ok_or_else(|| match nearest {
-        Some(miss) => miss.error,
-        None => Error::input(
-            file,
-            "the workbook has no sheet of cells",
-            "check that it is the right file",
-        ),
-    })
-}
-
-/// The rows under the headings.
-struct Body<'a> {
-    sheet: &'a Sheet,
-    rows: &'a [Row],
-    layout: &'a Layout,
-    selection: &'a Selection,
-}
-
-impl<'a> Body<'a> {
-    fn refuse(&self, row: &Row, cause: String, remedy: &str) -> Error {
-        Error::input(
-            self.sheet.cell_place(row.number, self.layout.years),
-            cause,
-            remedy,
-        )
-    }
-
-    /// The row of each wanted year, with none missing or repeated.
-    fn years(&self) -> Result<BTreeMap<i32, &'a Row>> {
-        let rows = &self.rows[self.layout.body..];
-        let dated: Vec<_> = rows
-            .iter()
-            .filter_map(|row| Some((self.year(row)?, row)))
-            .collect();
-        let all = dated.iter().map(|(year, _)| *year);
-        let (first, last) = (all.clone().min().unwrap_or(0), all.max().unwrap_or(0));
-        let (from, to) = (
-            self.selection.from.unwrap_or(first),
-            self.selection.to.unwrap_or(last),
-        );
-
-        let mut years = BTreeMap::new();
-        for &(year, row) in dated.iter().filter(|(year, _)| (from..=to).contains(year)) {
-            if let Some(earlier) = years.insert(year, row) {
-                let cause = format!(
-                    "the year {year} is repeated: it is also in row {}",
-                    earlier.number
-                );
-                return Err(self.refuse(
-                    row,
-                    cause,
-                    "keep one row a year; add up months before reading them",
-                ));
-            }
-        }
-        let missing = (from..=to).find(|year| !years.contains_key(year));
-        // With both ends given and every year found, no other row can matter.
-        if missing.is_some() || self.selection.from.is_none() || self.selection.to.is_none() {
-            self.check_undated(rows, &dated)?;
-        }
-        if from > to || from < first || to > last {
-            let cause = format!(
-                "`from` and `to` ask for {from} to {to}, but the record runs from {first} to {last}"
-            );
-            return Err(Error::input(
-                self.sheet.place(),
-                cause,
-                "give years within the record, the earlier first",
-            ));
-        }
-        let next = |missing| {
-            dated
-                .iter()
-                .filter(|(year, _)| *year > missing)
-                .min_by_key(|(year, _)| *year)
-        };
-        match missing.and_then(|missing| Some((missing, next(missing)?))) {
-            Some((missing, (next, row))) => Err(self.refuse(
-                row,
-                format!("the year {missing} is missing: the next is {next}"),
-                "add its row, or choose unbroken years with `from` and `to`",
-            )),
-            None => Ok(years),
-        }
-    }
-
-    fn year(&self, row: &Row) -> Option<i32> {
-        let label = row.cell(self.layout.years);
-        let year = year_of(label).filter(|_| !is_summary(label))?;
-        // Under four-digit years, a footnote's number or the date of printing has no volume.
-        let usual = self.rows[self.layout.first].cell(self.layout.years);
-        let unusual =
-            usual.len() == 4 && (label.len() <= 2 || label.matches(['-', '/', '.']).count() > 1);
-        (!unusual || row.reading(self.layout.values).is_some()).then_some(year)
-    }
-
-    /// A number with no year is a total or a note, or else a year that would be lost in silence.
-    fn check_undated(&self, rows: &[Row], dated: &[(i32, &Row)]) -> Result<()> {
-        let value = |row: &Row| {
-            row.reading(self.layout.values)
-                .map(|reading| reading.roughly())
-        };
-        let sum: f64 = dated.iter().filter_map(|(_, row)| value(row)).sum();
-        let (top, bottom) = match dated {
-            [] => return Ok(()),
-            [(_, top), ..] => (top.number, dated[dated.len() - 1].1.number),
-        };
-        for row in rows.iter().filter(|row| self.year(row).is_none()) {
-            let Some(value) = value(row) else { continue };
-            let label = row.cell(self.layout.years);
-            let is_sum = dated.len() > 2 && (value - sum).abs() <= 1e-4 * sum;
-            let apart = row.number + 1 < top || row.number > bottom + 1;
-            let inside = (top..bottom).contains(&row.number);
-            let may_be_year =
-                label.is_empty() || label.bytes().filter(u8::is_ascii_digit).count() > 2;
-            let summary = row.filled().any(|(_, cell)| is_summary(cell));
-            if !summary && !is_sum && (inside || (may_be_year && !(apart && label.is_empty()))) {
-                let cause = match label {
-                    "" => "this row has a volume but no year".to_owned(),
-                    _ => format!("{} is not a year", quoted(label)),
-                };
-                return Err(self.refuse(
-                    row,
-                    cause,
-                    "write the year in four digits, or label the row `Total`",
-                ));
-            }
-        }
-        Ok(())
     }
 }

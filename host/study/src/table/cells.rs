@@ -74,3 +74,46 @@ pub fn is_total(label: &str) -> bool {
 pub fn is_summary(label: &str) -> bool {
     is_total(label) || has_word(label, STATISTICS)
 }
+
+/// Whether a label says that its year is not over.
+pub fn is_part_year(label: &str) -> bool {
+    let label = label.to_lowercase();
+    has_word(&label, &["ytd", "partial", "incomplete", "through", "thru"])
+        || ["to date", "to-date", "so far", "part year"]
+            .iter()
+            .any(|words| label.contains(words))
+}
+
+/// A number, a year or a date.
+pub fn is_figure(cell: &str) -> bool {
+    super::Reading::of(cell).is_some() || super::when_of(cell).is_some()
+}
+
+/// What an accounting format shows for zero.
+pub fn is_dash(cell: &str) -> bool {
+    matches!(cell.trim_start_matches(['$', ' ']), "-" | "–" | "—" | "−")
+}
+
+/// What a spreadsheet shows for a formula that failed: `#DIV/0!`, `#N/A` or `Err:502`.
+pub fn is_error(cell: &str) -> bool {
+    let is_code = |code: &str| {
+        code.starts_with(char::is_uppercase)
+            && !code.contains(|c: char| c.is_lowercase() || c == ' ')
+    };
+    cell.strip_prefix('#').is_some_and(is_code) || cell.starts_with("Err:")
+}
+
+/// What programs and people write in place of a number.
+pub fn is_missing_value(cell: &str) -> bool {
+    #[rustfmt::skip]
+    let marks = [
+        "", "-", "--", "---", "m", "missing", "nan", "na", "n/a", "null", "none", "inf", "-inf", "infinity",
+    ];
+    (cell.starts_with('#') && !cell.contains(' '))
+        || marks.iter().any(|mark| cell.eq_ignore_ascii_case(mark))
+}
+
+/// A line drawn with dashes or the like.
+pub fn is_rule(cell: &str) -> bool {
+    cell.len() > 2 && cell.chars().all(|c| "-=_".contains(c))
+}

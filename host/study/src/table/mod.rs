@@ -1,22 +1,34 @@
 //! Rows of cells, from CSV, TSV or a workbook. Records and futures are both read through here.
 
+mod aligned;
 mod cells;
+mod dates;
 mod numbers;
+mod reading;
+mod row;
 mod text;
 mod workbook;
 
 use std::io::{self, Cursor, Read};
 use std::path::Path;
-
-use csv::StringRecord;
+use std::rc::Rc;
 
 use super::words::quoted;
 use super::{Files, InputFile};
 use crate::error::{Error, Result};
 use crate::text::escape;
 
-pub use cells::{is_summary, is_total, likeness};
-pub use numbers::{Mark, Numbers, Reading};
+pub use cells::{
+    Likeness, is_dash, is_error, is_figure, is_missing_value, is_part_year, is_rule, is_summary,
+    is_total, likeness,
+};
+pub use dates::{
+    MONTHS, When, is_calendar_year, month_named, month_of, read_dates, when_of, year_of,
+};
+pub use numbers::{Numbers, Percent, Spelling};
+pub use reading::{Mark, Reading};
+use row::Held;
+pub use row::Row;
 pub use text::decode;
 pub use workbook::is_workbook;
 
@@ -24,45 +36,6 @@ pub use workbook::is_workbook;
 const MAX_BYTES: u64 = 256 << 20;
 /// Excel's own limit, and one column for each year of every quantity that a model can have.
 const MAX_COLUMNS: usize = 1 << 17;
-
-/// A row with something in it.
-pub struct Row {
-    /// From 1, as an editor or a spreadsheet shows it.
-    pub number: u64,
-    cells: StringRecord,
-    /// Which cells a workbook holds as numbers, so that their point is surely a decimal point.
-    typed: Vec<bool>,
-}
-
-impl Row {
-    pub fn width(&self) -> usize {
-        self.cells.len()
-    }
-
-    pub fn cell(&self, column: usize) -> &str {
-        self.cells
-            .get(column)
-            .unwrap_or_default()
-            .trim_matches(is_padding)
-    }
-
-    /// The cells that are not empty, with their columns.
-    pub fn filled(&self) -> impl Iterator<Item = (usize, &str)> + Clone {
-        let cells = (0..self.width()).map(|column| (column, self.cell(column)));
-        cells.filter(|(_, cell)| !cell.is_empty())
-    }
-
-    pub fn reading(&self, column: usize) -> Option<Reading> {
-        match self.typed.get(column) {
-            Some(true) => Reading::of_typed(self.cell(column)),
-            _ => Reading::of(self.cell(column)),
-        }
-    }
-}
-
-fn is_padding(c: char) -> bool {
-    c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\u{1a}')
-}
 
 pub type Rows = Box<dyn Iterator<Item = Result<Row>>>;
 
@@ -74,6 +47,8 @@ pub struct Sheet {
     pub hidden: bool,
     /// None in a workbook.
     delimiter: Option<u8>,
+    /// For a table that has been turned, the row of the file that each of its columns was.
+    turned: Option<Rc<[u64]>>,
 }
 
 impl Sheet {
@@ -84,8 +59,43 @@ impl Sheet {
         }
     }
 
+    /// A table whose rows are these rows' columns, and a sheet that still names its cells as the
+    /// file has them.
+    pub fn turn(&self, rows: &[Row]) -> (Self, Vec<Row>) {
+        let turned = Some(rows.iter().map(|row| row.number).collect());
+        (
+            Self {
+                turned,
+                ..self.clone()
+            },
+            Row::columns_of(rows),
+        )
+    }
+
+    fn in_file(&self, row: u64, column: usize) -> (u64, usize) {
+        match &self.turned {
+            Some(rows) => (rows[column.min(rows.len() - 1)], row as usize - 1),
+            None => (row, column),
+        }
+    }
+
+    /// `row 7`, or `column G` if the table has been turned.
+    pub fn line(&self, row: u64) -> String {
+        match self.turned {
+            Some(_) => format!("column {}", column_letters(row as usize - 1)),
+            None => format!("row {row}"),
+        }
+    }
+
+    /// `B7`.
+    pub fn cell_name(&self, row: u64, column: usize) -> String {
+        let (row, column) = self.in_file(row, column);
+        format!("{}{row}", column_letters(column))
+    }
+
     /// `record.csv:7: row 7, column B`, or `record.xlsx, sheet Data, cell B7`.
     pub fn cell_place(&self, row: u64, column: usize) -> String {
+        let (row, column) = self.in_file(row, column);
         let letters = column_letters(column);
         match self.name {
             Some(_) => format!("{}, cell {letters}{row} (row {row})", self.place()),
@@ -99,7 +109,24 @@ impl Sheet {
 
     /// Refuses a text row that runs past its heading, as `1996,12,500` does under `year,volume`.
     pub fn check_width(&self, row: &Row, heading: &Row) -> Result<()> {
+        if self.turned.is_some() {
+            return Ok(());
+        }
         let spilled = (heading.width()..row.width()).find(|&column| row.reading(column).is_some());
+        let bare =
+            |&column: &usize| heading.cell(column).is_empty() && row.reading(column).is_some();
+        if self.delimiter == Some(b' ')
+            && let Some(column) = (1..row.width()).find(bare)
+        {
+            return Err(Error::input(
+                self.cell_place(row.number, column),
+                format!(
+                    "this number stands under no heading of row {}",
+                    heading.number
+                ),
+                "line the columns up, and write numbers without spaces in them; or save the table as CSV",
+            ));
+        }
         match spilled.filter(|_| self.delimiter.is_some()) {
             Some(column) => Err(Error::input(
                 self.cell_place(row.number, column),

@@ -1,114 +1,49 @@
-//! Numbers as people write them: grouped, with either decimal mark, or as percentages.
+//! Columns of volumes, with one way of writing numbers for them all.
 
 use acrefoot_core::model::validate::HUGE;
 
-use super::{Row, Sheet};
+use super::row::RECALCULATE;
+use super::{Held, Mark, Reading, Row, Sheet, is_dash};
 use crate::error::{Error, Result};
 use crate::words::quoted;
 
-/// A decimal mark.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Mark {
-    Point,
-    Comma,
+/// What a cell that shows 85% is read as.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Percent {
+    /// 85
+    Shown,
+    /// 0.85
+    Fraction,
 }
 
-impl Mark {
+impl Percent {
+    pub const NAMES: [&str; 2] = ["shown", "fraction"];
+
     pub fn named(name: &str) -> Option<Self> {
-        match name {
-            "." => Some(Self::Point),
-            "," => Some(Self::Comma),
-            _ => None,
-        }
-    }
-
-    fn word(self) -> &'static str {
-        match self {
-            Self::Point => "point",
-            Self::Comma => "comma",
-        }
+        let place = Self::NAMES.iter().position(|known| *known == name)?;
+        Some([Self::Shown, Self::Fraction][place])
     }
 }
 
-/// What a cell is worth under each decimal mark. `1,234` is worth something under both.
-#[derive(Clone, Copy)]
-pub struct Reading {
-    point: Option<f64>,
-    comma: Option<f64>,
-    percent: bool,
+/// What a record's keys settle.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Spelling {
+    pub decimal: Option<Mark>,
+    pub percent: Option<Percent>,
 }
 
-impl Reading {
-    pub fn of(cell: &str) -> Option<Self> {
-        let (figure, percent) = without_percent(cell);
-        let (point, comma) = (parse(figure, '.', ','), parse(figure, ',', '.'));
-        point.or(comma).map(|_| Self {
-            point,
-            comma,
-            percent,
-        })
-    }
-
-    pub(super) fn of_typed(cell: &str) -> Option<Self> {
-        let (figure, percent) = without_percent(cell);
-        let value = figure.parse().ok().filter(|value: &f64| value.is_finite());
-        value.map(|_| Self {
-            point: value,
-            comma: value,
-            percent,
-        })
-    }
-
-    /// One of its values, for telling a table's layout.
-    pub fn roughly(self) -> f64 {
-        self.point.or(self.comma).unwrap_or_default()
-    }
-
-    /// The decimal mark, if the cell can be read with only one.
-    fn proves(self) -> Option<Mark> {
-        match (self.point, self.comma) {
-            (Some(_), None) => Some(Mark::Point),
-            (None, Some(_)) => Some(Mark::Comma),
-            _ => None,
-        }
-    }
-}
-
-fn without_percent(cell: &str) -> (&str, bool) {
-    cell.strip_suffix('%')
-        .map_or((cell, false), |figure| (figure.trim_end(), true))
-}
-
-fn parse(figure: &str, decimal: char, other: char) -> Option<f64> {
-    let finite = |text: &str| text.parse().ok().filter(|value: &f64| value.is_finite());
-    // Nearly every cell of a long file is plain, and takes this way.
-    if decimal == '.'
-        && let Some(value) = finite(figure)
-    {
-        return Some(value + 0.0);
-    }
-    let (sign, digits) = match figure.strip_prefix(['-', '−']) {
-        Some(digits) => (-1.0, digits),
-        None => (1.0, figure.strip_prefix('+').unwrap_or(figure)),
-    };
-    let (whole, fraction) = digits.split_once(decimal).unwrap_or((digits, ""));
-    let groups_by = [other, ' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
-    let plain = match whole.split_once(groups_by) {
-        Some((first, rest)) => {
-            let is_group =
-                |group: &str| group.len() == 3 && group.bytes().all(|byte| byte.is_ascii_digit());
-            let grouped = (1..=3).contains(&first.len()) && !first.starts_with('0');
-            if !grouped || !rest.split(groups_by).all(is_group) {
-                return None;
-            }
-            format!("{}.{fraction}", whole.replace(groups_by, ""))
-        }
-        None if whole.len() == digits.len() => whole.to_owned(),
-        None => format!("{whole}.{fraction}"),
-    };
-    finite(&plain)
-        .filter(|_| !plain.starts_with(['-', '+']))
-        .map(|value| sign * value + 0.0)
+/// The first cell of each kind that may need a word.
+#[derive(Default)]
+struct Firsts {
+    /// A percentage that was read as a fraction, and one read so only for its file's format.
+    fraction: Option<Cell>,
+    unsettled: Option<Cell>,
+    /// Numbers without a % sign: one that could be a fraction, and one that could not.
+    small: Option<Cell>,
+    large: Option<Cell>,
+    dash: Option<Cell>,
+    zero: Option<Cell>,
+    doubtful_zero: Option<Cell>,
 }
 
 struct Cell {
@@ -130,11 +65,14 @@ pub struct Numbers<'a> {
     ungrouped: bool,
     padded: Option<Mark>,
     pub percent: bool,
-    first_share: Option<Cell>,
+    /// None for a file that takes no keys.
+    spelling: Option<Spelling>,
+    firsts: Firsts,
 }
 
 impl<'a> Numbers<'a> {
-    pub fn new(sheet: &'a Sheet, columns: usize, mark: Option<Mark>) -> Self {
+    pub fn new(sheet: &'a Sheet, columns: usize, spelling: Option<Spelling>) -> Self {
+        let mark = spelling.and_then(|spelling| spelling.decimal);
         Self {
             sheet,
             columns: vec![Vec::new(); columns],
@@ -144,7 +82,8 @@ impl<'a> Numbers<'a> {
             ungrouped: false,
             padded: None,
             percent: false,
-            first_share: None,
+            spelling,
+            firsts: Firsts::default(),
         }
     }
 
@@ -165,15 +104,19 @@ impl<'a> Numbers<'a> {
         let refuse = |cause: &str, remedy: &str| {
             Error::input(place(), format!("{} {cause}", what()), remedy)
         };
-        let Some(reading) = row.reading(column) else {
-            return Err(match text {
-                "" => refuse("is empty", "fill it in: write 0 if there was no water"),
-                _ => refuse(
-                    &format!("is {}, which is not a number", quoted(text)),
-                    "write a finite number, without units or notes",
-                ),
-            });
+        let Some(mut reading) = row
+            .reading(column)
+            .or_else(|| Reading::of("0").filter(|_| is_dash(text)))
+        else {
+            let (cause, remedy) = row.not_a_number(column);
+            return Err(refuse(&cause, remedy));
         };
+        let held = row.held(column);
+        let is_percentage = reading.percent || held == Held::Share;
+        let stated = self.spelling.and_then(|spelling| spelling.percent);
+        if let Some(percent) = stated.filter(|_| is_percentage) {
+            reading = reading.as_percent(percent == Percent::Shown);
+        }
         if self.mark.is_none() {
             self.mark = reading
                 .proves()
@@ -222,8 +165,25 @@ impl<'a> Numbers<'a> {
             }
         }
         self.percent |= reading.percent;
-        if !reading.percent && value > 0.0 && value <= 1.0 {
-            self.first_share.get_or_insert_with(cell);
+        let firsts = &mut self.firsts;
+        for (first, applies) in [
+            (&mut firsts.fraction, is_percentage && !reading.percent),
+            (
+                &mut firsts.unsettled,
+                held == Held::Share && stated.is_none() && value > 0.0,
+            ),
+            (
+                &mut firsts.small,
+                !reading.percent && value > 0.0 && value <= 1.0,
+            ),
+            (&mut firsts.large, !is_percentage && value > 2.0),
+            (&mut firsts.dash, value == 0.0 && is_dash(text)),
+            (&mut firsts.zero, value == 0.0 && !is_dash(text)),
+            (&mut firsts.doubtful_zero, held == Held::DoubtfulZero),
+        ] {
+            if applies {
+                first.get_or_insert_with(cell);
+            }
         }
         self.columns[to].push(value);
         Ok(())
@@ -239,7 +199,31 @@ impl<'a> Numbers<'a> {
 
     /// `remedy` says how to settle a decimal mark that stays in doubt.
     pub fn finish(mut self, remedy: &str, warnings: &mut Vec<String>) -> Result<Vec<Vec<f64>>> {
-        if let Some(Cell { place, text }) = self.first_share.as_ref().filter(|_| self.percent) {
+        self.check_percentages(warnings)?;
+        self.check_zeros(warnings)?;
+        if self.settle(remedy, warnings)? == Mark::Comma {
+            for &(column, index, value) in &self.undecided {
+                self.columns[column][index] = value;
+            }
+        }
+        Ok(self.columns)
+    }
+
+    fn check_percentages(&self, warnings: &mut Vec<String>) -> Result<()> {
+        let Firsts {
+            fraction,
+            unsettled,
+            small,
+            large,
+            ..
+        } = &self.firsts;
+        // A futures file may hold several quantities, of which only one is in percentages.
+        let among_fractions = large
+            .as_ref()
+            .filter(|_| fraction.is_some() && self.columns.len() == 1);
+        if let Some(Cell { place, text }) =
+            small.as_ref().filter(|_| self.percent).or(among_fractions)
+        {
             let cause =
                 format!("{text} stands among percentages, and may be a share or a percentage");
             return Err(Error::input(
@@ -248,12 +232,44 @@ impl<'a> Numbers<'a> {
                 "write every cell with a % sign, or none",
             ));
         }
-        if self.settle(remedy, warnings)? == Mark::Comma {
-            for &(column, index, value) in &self.undecided {
-                self.columns[column][index] = value;
-            }
+        if let Some(Cell { place, text }) = unsettled {
+            let remedy = match self.spelling {
+                Some(_) => {
+                    "settle it with `percent = \"fraction\"` (85% is 0.85) or `percent = \"shown\"` (85% is 85)"
+                }
+                None => "give the cells a plain number format to settle it",
+            };
+            warnings.push(format!(
+                "{place}: this cell shows a percentage and is read as {text}, though from .xlsx or CSV \
+                 it would be 100 times that; {remedy}"
+            ));
         }
-        Ok(self.columns)
+        Ok(())
+    }
+
+    fn check_zeros(&self, warnings: &mut Vec<String>) -> Result<()> {
+        if let Some(Cell { place, text }) = &self.firsts.dash {
+            // An accounting format shows every zero as a dash.
+            if self.firsts.zero.is_some() {
+                let cause = format!(
+                    "{text} is not a number, and may mean \"missing\", since other cells hold 0"
+                );
+                return Err(Error::input(
+                    place,
+                    cause,
+                    "fill it in: write 0 if there was no water",
+                ));
+            }
+            warnings.push(format!(
+                "{place}: {text} is read as 0, here and in any later cell; if it means \"missing\", fill it in"
+            ));
+        }
+        if let Some(Cell { place, .. }) = &self.firsts.doubtful_zero {
+            warnings.push(format!(
+                "{place}: this formula's saved result is 0, and it may never have been calculated; to be sure, {RECALCULATE}"
+            ));
+        }
+        Ok(())
     }
 
     fn settle(&self, remedy: &str, warnings: &mut Vec<String>) -> Result<Mark> {

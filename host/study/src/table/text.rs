@@ -7,11 +7,13 @@ use std::path::Path;
 use csv::{ByteRecord, StringRecord};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::{MAX_COLUMNS, Reading, Row, Rows, Sheet, shown, unreadable};
+use super::aligned::{Columns, is_spaced};
+use super::{MAX_COLUMNS, Row, Rows, Sheet, is_figure, shown, unreadable};
 use crate::error::{Error, Result};
 
 /// How much of a file is looked at to tell its dialect.
 pub const HEAD_BYTES: u64 = 1 << 18;
+const SAMPLE_LINES: usize = 20_000;
 const MAX_LINE_BYTES: usize = 8 << 20;
 const UTF8_BOM: &[u8] = b"\xef\xbb\xbf";
 
@@ -50,11 +52,14 @@ pub fn rows(path: &Path, head: Vec<u8>, rest: impl Read + 'static) -> Result<(Sh
         ));
     }
     let delimiter = delimiter(&head);
+    let spaced = spaced_columns(&decode(&head), delimiter);
+    let delimiter = if spaced.is_some() { b' ' } else { delimiter };
     let sheet = Sheet {
         file: shown(path),
         name: None,
         hidden: false,
         delimiter: Some(delimiter),
+        turned: None,
     };
     let input = Cursor::new(head).chain(rest).chain(&b"\n"[..]);
     let mut reader = reader(
@@ -74,6 +79,9 @@ pub fn rows(path: &Path, head: Vec<u8>, rest: impl Read + 'static) -> Result<(Sh
                 Ok(false) => return None,
                 Err(cause) => return Some(Err(unreadable(&path, &cause.into()))),
             }
+            if let Some(columns) = &spaced {
+                record = columns.split(&decode(record.as_slice())).into_byte_record();
+            }
             match row(
                 &placed,
                 &record,
@@ -88,11 +96,14 @@ pub fn rows(path: &Path, head: Vec<u8>, rest: impl Read + 'static) -> Result<(Sh
     Ok((sheet, Box::new(rows)))
 }
 
+/// Lines that are parted by spaces are read whole, and split afterwards.
 fn reader<R: Read>(input: R, delimiter: u8) -> csv::Reader<R> {
+    let whole_lines = delimiter == b' ';
     csv::ReaderBuilder::new()
         .has_headers(false)
         .flexible(true)
-        .delimiter(delimiter)
+        .delimiter(if whole_lines { 0 } else { delimiter })
+        .quoting(!whole_lines)
         .from_reader(input)
 }
 
@@ -128,7 +139,7 @@ fn row(sheet: &Sheet, record: &ByteRecord, next_line: u64, at_end: bool) -> Resu
     Ok(Row {
         number,
         cells,
-        typed: Vec::new(),
+        held: Vec::new(),
     })
 }
 
@@ -138,12 +149,13 @@ fn delimiter(head: &[u8]) -> u8 {
     let candidates = [b'\t', b';', b'|', b','];
     let counts = candidates.map(|delimiter| {
         let mut counts = [0; 3];
-        for record in reader(head, delimiter).byte_records().take(200).flatten() {
+        for record in reader(head, delimiter)
+            .byte_records()
+            .take(SAMPLE_LINES)
+            .flatten()
+        {
             let cells = record.iter().map(decode_narrow);
-            let figures = cells
-                .filter(|cell| Reading::of(cell.trim()).is_some())
-                .take(2)
-                .count();
+            let figures = cells.filter(|cell| is_figure(cell.trim())).take(2).count();
             for count in counts
                 .iter_mut()
                 .take(if record.len() > 1 { figures + 1 } else { 0 })
@@ -161,7 +173,7 @@ fn delimiter(head: &[u8]) -> u8 {
             .unwrap_or(0)
     };
     // A line of notes with commas in it must not outvote a table that has one figure a row.
-    let figures = if most(2) * 2 > most(1) {
+    let figures = if most(2) * 2 > most(1).min(20) {
         2
     } else {
         usize::from(most(1) > 0)
@@ -172,6 +184,25 @@ fn delimiter(head: &[u8]) -> u8 {
         .zip(counts)
         .find(fits)
         .map_or(b',', |(delimiter, _)| delimiter)
+}
+
+/// The columns, if more rows of figures are parted by spaces than by the delimiter.
+fn spaced_columns(head: &str, delimiter: u8) -> Option<Columns> {
+    let lines = || head.split(['\n', '\r']).take(SAMPLE_LINES);
+    let (mut spaced, mut delimited) = (0, 0);
+    for line in lines() {
+        let cells = line.split(char::from(delimiter));
+        match cells
+            .filter(|cell| is_figure(cell.trim_matches([' ', '"'])))
+            .take(2)
+            .count()
+        {
+            0 | 1 if is_spaced(line) => spaced += 1,
+            0 => {}
+            _ => delimited += 1,
+        }
+    }
+    (spaced > delimited.max(1)).then(|| Columns::of(lines()))
 }
 
 /// Turns every kind of line end into `\n`, so that lines are counted as editors count them.

@@ -117,6 +117,7 @@ impl Words<'_> {
                 column.heading,
                 column.file.path.display()
             ));
+            lines.extend(column.conversions());
             lines.extend(
                 column
                     .percent
