@@ -124,8 +124,8 @@ impl Uncertainty {
         self.autocorrelated * 33 * 8 * self.years
             + 1024 * self.quantities
             + 64 * self.recorded_values + self.alike
-            // Each year's scores, and two copies of a sampled sum.
-            + 4 * (self.years + 4) * self.covariance + u64::from(self.covariance > 0) * 36_864
+            // Each year's scores, and three copies of a sampled sum.
+            + 4 * (self.years + 4) * self.covariance + u64::from(self.covariance > 0) * 53_248
     }
 
     /// A convolution of so many pieces: five lattices at once, with their exact values.

@@ -99,7 +99,7 @@ pub fn count_on(model: &Model, terms: &Terms, reliability: Reliability) -> Resul
     };
     if errors.is_empty() && outlook.years().any(sampled) {
         errors.push(libm::sqrt(
-            level * (1.0 - level) / together::points(&outlook) as f64,
+            level * (1.0 - level) / outlook.sums.points as f64,
         ));
     }
     let holds = |year: usize| risks.iter().map(|pool| 1.0 - pool[year]).product::<f64>();

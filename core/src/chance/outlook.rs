@@ -6,6 +6,7 @@ use core::ops::Range;
 use super::listed::Listed;
 use super::piece::{Drawn, Piece};
 use super::pools::pools;
+use super::together::Sums;
 use crate::model::{DryYears, Dryness, Model, Record, Scenario, Terms};
 use crate::sample::{Blocks, Correlated, Marginal, root};
 
@@ -23,6 +24,7 @@ pub struct Outlook<'a> {
     pub pools: Vec<Vec<usize>>,
     pub blocks: Option<Blocks>,
     pub correlated: Correlated,
+    pub sums: Sums,
     /// The years in which a plan must count on enough to rule out their being dry.
     pub not_dry: Vec<usize>,
 }
@@ -37,6 +39,7 @@ impl<'a> Outlook<'a> {
             pools: Vec::new(),
             blocks: Blocks::of(model),
             correlated: Correlated::new(model, first),
+            sums: Sums::new(first > 0),
             not_dry: Vec::new(),
         };
         outlook.dryness = (0..model.years)

@@ -2,58 +2,97 @@
 
 use alloc::vec;
 use alloc::vec::Vec;
+use core::cell::RefCell;
 
 use super::listed::Listed;
 use super::outlook::Outlook;
 use super::piece::TAIL_SCORE;
-use crate::sample::{Curve, normal};
+use crate::sample::{Curve, Marginal, normal};
 
-/// The points of a sum: for a plan, and for a forecast, which a microcontroller must hold.
-pub fn points(outlook: &Outlook) -> usize {
-    if outlook.first == 0 { 1 << 14 } else { 1 << 11 }
+/// One quantity's share of a sum.
+#[derive(Clone, PartialEq)]
+struct Part {
+    marginal: Marginal,
+    weight: f64,
+    centre: f64,
+    /// How much its score takes of each independent score.
+    mix: Vec<f64>,
 }
 
-/// The net supply of some correlated quantities, all open in `year`, at evenly spread points.
-pub fn sum(outlook: &Outlook, quantities: &[usize], year: usize) -> Listed {
-    let (correlated, count) = (&outlook.correlated, points(outlook));
-    let places: Vec<usize> = quantities
-        .iter()
-        .filter_map(|&one| correlated.place(one))
-        .collect();
-    let mixing = correlated.years[year].covariance.among(&places).mixing();
-    // Multiples of the roots of primes fill a cube more evenly than random points (Richtmyer).
-    let primes = (2u32..).filter(|&n| (2..n).all(|divisor| n % divisor != 0));
-    let strides = [1.0 / count as f64].into_iter();
-    let strides = strides.chain(primes.map(|prime| libm::sqrt(f64::from(prime))));
+/// The sums worked out so far. Years are often alike, and a search asks for each many times.
+#[derive(Clone)]
+pub struct Sums {
+    pub points: usize,
+    most_kept: usize,
+    kept: RefCell<Vec<(Vec<Part>, Listed)>>,
+}
 
-    let (mut totals, mut lowest) = (vec![0.0; count], 0.0);
-    for (row, &quantity) in quantities.iter().enumerate() {
-        let (Some(marginal), Some(piece)) = (
-            outlook.marginal(quantity, year),
-            outlook.piece(quantity, year),
-        ) else {
-            continue;
+impl Sums {
+    /// A forecast's are smaller, since a microcontroller must hold them.
+    pub fn new(forecast: bool) -> Self {
+        let (points, most_kept) = if forecast {
+            (1 << 11, 1)
+        } else {
+            (1 << 14, 256)
         };
-        lowest += piece.at(-TAIL_SCORE);
-        let curve = marginal.tabled().map(Curve::new);
-        let (centre, weight) = (
-            outlook.score_moments(quantity, year).0,
-            outlook.weight(quantity, year),
-        );
-        let shares = (0..=row).map(|column| mixing[[row, column]]);
-        let mix: Vec<_> = shares
-            .zip(strides.clone())
-            .filter(|mix| mix.0 != 0.0)
-            .collect();
-        for (point, total) in totals.iter_mut().enumerate() {
-            let part = |&(share, stride): &(f64, f64)| {
-                let along = (point as f64 + 0.5) * stride;
-                share * normal::score(along - libm::floor(along))
-            };
-            let mut drawn = [centre + mix.iter().map(part).sum::<f64>()];
-            marginal.volumes(curve.as_ref(), &mut drawn);
-            *total += weight * drawn[0];
+        Self {
+            points,
+            most_kept,
+            kept: RefCell::default(),
         }
     }
-    Listed::sampled(totals, lowest)
+
+    /// The net supply of some correlated quantities, all open in `year`.
+    pub fn of(&self, outlook: &Outlook, quantities: &[usize], year: usize) -> Option<Listed> {
+        let correlated = &outlook.correlated;
+        let places: Vec<usize> = quantities
+            .iter()
+            .filter_map(|&one| correlated.place(one))
+            .collect();
+        let mixing = correlated.years[year].covariance.among(&places).mixing();
+        let (mut parts, mut lowest) = (Vec::new(), 0.0);
+        for (row, &quantity) in quantities.iter().enumerate() {
+            lowest += outlook.piece(quantity, year)?.at(-TAIL_SCORE);
+            parts.push(Part {
+                marginal: outlook.marginal(quantity, year)?,
+                weight: outlook.weight(quantity, year),
+                centre: outlook.score_moments(quantity, year).0,
+                mix: (0..=row).map(|column| mixing[[row, column]]).collect(),
+            });
+        }
+        let mut kept = self.kept.borrow_mut();
+        if let Some((_, sum)) = kept.iter().find(|kept| kept.0 == parts) {
+            return Some(sum.clone());
+        }
+        kept.truncate(self.most_kept - 1);
+        let sum = Listed::sampled(totals(&parts, self.points), lowest);
+        kept.push((parts, sum.clone()));
+        Some(sum)
+    }
+}
+
+/// The sum at so many points, which fill the scores' space more evenly than random ones: they are
+/// multiples of the roots of primes (Richtmyer).
+fn totals(parts: &[Part], points: usize) -> Vec<f64> {
+    let primes = (2u32..).filter(|&n| (2..n).all(|divisor| n % divisor != 0));
+    let roots = primes.map(|prime| libm::sqrt(f64::from(prime)));
+    let strides: Vec<f64> = [1.0 / points as f64]
+        .into_iter()
+        .chain(roots)
+        .take(parts.len())
+        .collect();
+    let mut totals = vec![0.0; points];
+    for part in parts {
+        let curve = part.marginal.tabled().map(Curve::new);
+        for (point, total) in totals.iter_mut().enumerate() {
+            let mut drawn = [part.centre];
+            for (share, stride) in part.mix.iter().zip(&strides).filter(|mix| *mix.0 != 0.0) {
+                let along = (point as f64 + 0.5) * stride;
+                drawn[0] += share * normal::score(along - libm::floor(along));
+            }
+            part.marginal.volumes(curve.as_ref(), &mut drawn);
+            *total += part.weight * drawn[0];
+        }
+    }
+    totals
 }

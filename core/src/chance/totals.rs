@@ -7,7 +7,6 @@ use core::ops::Range;
 use super::lattice::{Lattice, Window};
 use super::outlook::Outlook;
 use super::piece::{Drawn, Piece};
-use super::together;
 
 /// A normal year that is clipped less often than this is summed in closed form.
 const UNCLIPPED: f64 = 1e-10;
@@ -147,7 +146,7 @@ fn steps(outlook: &Outlook, pool: &[usize], years: Range<usize>) -> Option<Vec<S
         if !sampled.is_empty() {
             // First, since a lattice adds many values cheaply only while it holds few.
             step.settled
-                .push(Piece::Listed(together::sum(outlook, &sampled, year)));
+                .push(Piece::Listed(outlook.sums.of(outlook, &sampled, year)?));
         }
         for (&quantity, covariance) in pool.iter().zip(&mut normal.covariances) {
             *covariance *= outlook.autocorrelation(quantity);

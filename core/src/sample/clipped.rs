@@ -10,7 +10,7 @@ use crate::model::{Distribution, Shape};
 pub const FARTHEST_SCORE: f64 = 4.0;
 
 /// `offset + scale * standard`, held within `min` and `max`.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Clipped {
     pub standard: Standard,
     pub offset: f64,

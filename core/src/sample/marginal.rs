@@ -5,14 +5,14 @@ use alloc::vec::Vec;
 use super::{Clipped, Curve, FARTHEST_SCORE, Standard, normal};
 use crate::model::{Distribution, Shape};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Marginal {
     Smooth(Clipped),
     Discrete(Discrete),
 }
 
 /// At least two volumes, rising, and already within their clips.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Discrete {
     pub values: Vec<f64>,
     pub probabilities: Vec<f64>,
