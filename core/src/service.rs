@@ -8,6 +8,7 @@ use crate::chance::{self, Forecaster};
 use crate::error::Error;
 use crate::model::{Futures, Model};
 use crate::plan;
+use crate::policy::optimal::Pupil;
 use crate::sample::Sampler;
 use crate::simulate::Simulation;
 use crate::wire::{self, Batch, Reply, Request, Response};
@@ -24,6 +25,7 @@ struct Loaded {
     prepared: Option<(Simulation<'static>, Vec<usize>)>,
     /// The last batch, whose room the next one takes.
     futures: Futures,
+    pupil: Pupil,
 }
 
 impl Service {
@@ -39,6 +41,7 @@ impl Service {
                 sampler: None,
                 prepared: None,
                 futures: Futures::default(),
+                pupil: Pupil::default(),
             });
             return Ok(Response::Done);
         }
@@ -74,6 +77,7 @@ impl Loaded {
                 let forecaster = Forecaster::new(model, reliability, year)?;
                 Response::Scenarios(vec![forecaster.scenario(model, &future)])
             }
+            Request::Train(task) => Response::Work(self.pupil.work(model, task)?),
             Request::Draw(draw) => {
                 self.take(Batch::Drawn(draw));
                 Response::Futures(core::mem::take(&mut self.futures))

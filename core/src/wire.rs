@@ -13,6 +13,7 @@ use crate::encode::Situation;
 use crate::error::Error;
 use crate::model::{Futures, Model, Scenario, State, Terms};
 use crate::plan::{Analysis, Plan};
+use crate::policy::optimal::{Task, Work};
 use crate::policy::{Operate, Solver};
 use crate::simulate::{Detail, Outcomes};
 
@@ -72,6 +73,8 @@ pub enum Request {
     /// The plan of one of a run's futures, with its margins or the causes of its failure. Like the
     /// run, it goes to microlp only as a fallback. Answers `Plan`.
     Explain(Case),
+    /// A share of training the optimal policy, as a `Course` hands it out. Answers `Work`.
+    Train(Task),
 }
 
 /// A [`Situation`] in the loaded model.
@@ -116,6 +119,7 @@ pub enum Response {
     Scenarios(Vec<Scenario>),
     Futures(Futures),
     Outcomes(Outcomes),
+    Work(Work),
 }
 
 /// What comes back for a [`Request`].

@@ -1,6 +1,6 @@
 //! A problem under planes, against the same problem with every plane as a row.
 
-use acrefoot_core::lp::{Dense, Outer, Planes, Simplex, Variable, evaluate};
+use acrefoot_core::lp::{Dense, Outer, Planes, Simplex, Variable, evaluate, reference};
 
 use super::random::{Dice, NONE, program};
 
@@ -75,8 +75,8 @@ fn planes_taken_up_as_needed_give_what_all_of_them_give() {
                 "seed {seed}, point {point}"
             );
             if point == 0 {
-                let on_factors = outer.solve_on_factors(&planes, &parameters).unwrap();
-                on_factors.values_into(&mut found);
+                let by_microlp = &mut |problem: &_| reference::solve(problem, &parameters);
+                let found = outer.solve_by(&planes, by_microlp).unwrap();
                 assert!(close(outer.problem().cost_of(&found), cost), "seed {seed}");
             }
         }

@@ -181,6 +181,16 @@ impl Plan {
         })
     }
 
+    /// Unserved and missed, discounted as `total_cost` is.
+    pub fn discounted_shortfall(&self, model: &Model) -> f64 {
+        let first = self.years.first().map_or(0, |first| first.year);
+        let unserved = self.years.iter().map(|year| (year.year, year.unserved));
+        let missed = self.misses.iter().map(|miss| (miss.year, miss.volume));
+        (unserved.chain(missed)).fold(0.0, |sum, (year, volume)| {
+            sum + model.discount(year - first) * volume
+        })
+    }
+
     pub fn failed(&self) -> bool {
         self.unserved() > 0.0 || !self.misses.is_empty()
     }

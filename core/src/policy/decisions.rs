@@ -25,6 +25,8 @@ pub enum Output {
     Foreseen,
     /// The part of `Cost` that is the price put on cuts.
     CutCost,
+    /// Unserved and missed, discounted as `Cost` is.
+    Shortfall,
     /// By bank, then by allocation: what the next decision opens with, if there is one.
     Closing,
     /// By flow, in the first year decided.
@@ -110,6 +112,7 @@ impl Decisions {
             first.cost,
             plan.unserved() + plan.missed(),
             done.cut_cost(model),
+            done.discounted_shortfall(model),
         ];
         if self.years.end < model.years {
             outputs.extend(first.storage.iter().chain(&first.carryover));
@@ -145,6 +148,16 @@ impl Decisions {
         );
         let lapses = layout.lapses.iter().filter(|lapse| lapse.year < end);
         let cuts = done.iter().flat_map(|year| year.cuts.iter().copied());
+        let unserved = done
+            .iter()
+            .zip(0..)
+            .map(|(year, after)| (year.unserved, after));
+        let missed = lapses
+            .clone()
+            .map(|lapse| (lapse.variable, lapse.year - layout.first_year));
+        let shortfalls = unserved
+            .chain(missed)
+            .map(|(at, after)| (at, layout.discounts[after]));
         let mut forms = vec![
             Form::new(),
             sum(done.iter().map(|year| year.unserved)),
@@ -153,6 +166,7 @@ impl Decisions {
             Form::new(),
             sum(layout.shortfalls().filter(|_| forecast)),
             cuts.map(|cut| (cut, problem.cost[cut.index()])).collect(),
+            shortfalls.collect(),
         ];
         Self::price(model, problem, layout, years, &mut forms);
         if end < model.years {

@@ -4,10 +4,12 @@ mod decisions;
 mod fixed;
 mod foresight;
 pub mod operator;
+pub mod optimal;
 mod program;
 mod replan;
 
 use alloc::boxed::Box;
+use alloc::sync::Arc;
 use alloc::vec::Vec;
 
 use serde::{Deserialize, Serialize};
@@ -20,13 +22,14 @@ use crate::lp::Resolver;
 use crate::model::{Model, Scenario};
 use crate::plan::Plan;
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Operate {
     Foresight,
     /// On the mean, or on a method's values.
     Replan(Option<Reliability>),
     /// Every future has the plan's own costs, and fails when the promise breaks.
     Fixed(Reliability),
+    Optimal(#[serde(with = "optimal::shared")] Arc<optimal::Trained>),
 }
 
 impl Operate {
@@ -40,6 +43,7 @@ impl Operate {
             Self::Fixed(reliability) => {
                 Box::new(fixed::Fixed::new(model, quantities, reliability)?)
             }
+            Self::Optimal(trained) => Box::new(optimal::Optimal::new(model, trained)?),
         })
     }
 }

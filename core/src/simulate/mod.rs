@@ -133,7 +133,7 @@ impl<'a> Simulation<'a> {
                 _ if years.end < model.years && (in_full || block.counts_flows) => Output::Flows,
                 _ if years.end < model.years => Output::Closing,
                 Detail::Costs => Output::Foreseen,
-                _ => Output::CutCost,
+                _ => Output::Shortfall,
             };
             decisions.prepare(model, years.clone(), members.len(), last);
             let known = block.view(model, terms);

@@ -52,6 +52,9 @@ pub struct Outcomes {
     pub unserved: Vec<f64>,
     #[serde(with = "crate::column")]
     pub missed: Vec<f64>,
+    /// Those two, discounted as a cost is. A priced total charges for it.
+    #[serde(with = "crate::column")]
+    pub discounted_shortfall: Vec<f64>,
     /// The part of `total_cost` that is the price put on planned cuts.
     #[serde(with = "crate::column")]
     pub cut_cost: Vec<f64>,
@@ -85,6 +88,7 @@ impl Outcomes {
             first_year_cost: vec![0.0; count],
             unserved: columns(Detail::Shortfalls, 1),
             missed: columns(Detail::Shortfalls, 1),
+            discounted_shortfall: columns(Detail::Shortfalls, 1),
             cut_cost: columns(Detail::Shortfalls, 1),
             actions: columns(Detail::Actions, model.flow_count()),
             storage: columns(Detail::Storage, model.years),
@@ -140,6 +144,16 @@ impl Outcomes {
             for (sum, &volume) in kept.unwrap_or_default().iter_mut().zip(volumes) {
                 *sum += if volume > least { volume } else { 0.0 };
             }
+        }
+        let kept = self.discounted_shortfall.get_mut(members.clone());
+        for (sum, &volume) in
+            (kept.unwrap_or_default().iter_mut()).zip(decisions.get(Output::Shortfall))
+        {
+            *sum += if volume > least {
+                discount * volume
+            } else {
+                0.0
+            };
         }
         let count = self.flags.len();
         let copy = |kept: &mut [f64], from: usize, output| {

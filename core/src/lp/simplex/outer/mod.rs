@@ -102,20 +102,35 @@ impl Outer {
         plane[0] * shrink
     }
 
-    /// Solves from cold on factors, adding a row for the highest plane until none is above the
-    /// optimum. Far slower than [`Dense`], and surer.
-    pub fn solve_on_factors(&self, planes: &Planes, parameters: &[f64]) -> Result<Simplex, Stop> {
+    /// Solves from cold on factors. Far slower than [`Dense`], and surer.
+    fn solve_on_factors(&self, planes: &Planes, parameters: &[f64]) -> Result<Simplex, Stop> {
+        let mut last = None;
+        self.solve_by(planes, &mut |problem| {
+            let (simplex, mut values) = (last.insert(Simplex::new(problem)), Vec::new());
+            simplex.solve(parameters)?;
+            simplex.values_into(&mut values);
+            Ok(values)
+        })?;
+        last.ok_or(Stop::Inaccurate)
+    }
+
+    /// Has any solver give the variables' values, with one more row each time for the highest
+    /// plane, until none is above the optimum.
+    pub fn solve_by(
+        &self,
+        planes: &Planes,
+        solve: &mut dyn FnMut(&Problem) -> Result<Vec<f64>, Stop>,
+    ) -> Result<Vec<f64>, Stop> {
         let (mut problem, mut taken) = (self.problem.clone(), Vec::new());
         loop {
-            let mut simplex = Simplex::new(&problem);
-            simplex.solve(parameters)?;
-            let point: Vec<f64> = self.over.iter().map(|&at| simplex.value(at)).collect();
-            let paid = self.price * simplex.value(self.height);
+            let values = solve(&problem)?;
+            let point: Vec<f64> = self.over.iter().map(|at| values[at.index()]).collect();
+            let paid = self.price * values[self.height.index()];
             let above = planes.highest(&point).filter(|&(number, height)| {
                 height > paid + 1e-13 * height.abs() && !taken.contains(&number)
             });
             let Some((number, _)) = above else {
-                return Ok(simplex);
+                return Ok(values);
             };
             let (mut terms, unit) = (Vec::new(), self.problem.magnitude);
             let lower = self.row_of(planes.plane(number), |j, entry| {

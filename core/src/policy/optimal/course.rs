@@ -1,0 +1,163 @@
+//! The order of training, and when it is done.
+//!
+//! Passes come in rounds. Those of one round see the same lessons, so any solvers may share them,
+//! and the result does not depend on how many there are. A solver is sent the lessons that it lacks.
+
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use super::Trained;
+use super::outcomes::Outcomes;
+use super::train::{Lesson, Trainer};
+use crate::error::Error;
+use crate::model::Model;
+
+/// Training never takes more than this, by [`Lesson::work`]: about two minutes of one processor.
+const MOST_WORK: f64 = 2e11;
+/// As that nears, it goes on only while a pass rises by this share of the cost.
+const LAST_RISE: f64 = 0.02;
+
+/// The lessons so far, which whoever leads the training holds.
+pub struct Course {
+    shortage_price: f64,
+    lessons: Vec<Lesson>,
+    work: u64,
+}
+
+/// What a solver is asked to do.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Task {
+    shortage_price: f64,
+    /// The number of the first of `lessons`.
+    first: usize,
+    lessons: Vec<Lesson>,
+    /// None asks for the policy.
+    pass: Option<usize>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Work {
+    /// It did nothing, and needs the lessons from this one on.
+    Lacks(usize),
+    Lesson(Lesson),
+    Policy(Trained),
+}
+
+/// A solver's side of the training.
+#[derive(Default)]
+pub struct Pupil {
+    outcomes: Option<Outcomes>,
+    trainer: Option<Trainer>,
+}
+
+impl Course {
+    pub fn new(shortage_price: f64) -> Self {
+        Self {
+            shortage_price,
+            lessons: Vec::new(),
+            work: 0,
+        }
+    }
+
+    pub fn lessons(&self) -> &[Lesson] {
+        &self.lessons
+    }
+
+    /// The next round's passes, or None once more would not pay.
+    pub fn next_round(&self) -> Option<Range<usize>> {
+        let done = self.lessons.len();
+        // A pass learns nothing from the others of its round, so a round is a small part of all.
+        let size = 2 * (done / 32).clamp(1, 32);
+        (self.progress() < 1.0).then_some(done..done + size)
+    }
+
+    /// Roughly what share of the training is done.
+    pub fn progress(&self) -> f64 {
+        let count = self.lessons.len();
+        let late = &self.lessons[count - count.min(count / 4 + 32)..];
+        let mean = |of: fn(&Lesson) -> f64| late.iter().map(of).sum::<f64>() / late.len() as f64;
+        let (size, rise) = (mean(|late| late.size), mean(|late| late.rise));
+        let work = self.work as f64 / MOST_WORK;
+        // The rises tell how far the planes still are from the truth. The longer training has run,
+        // the more they must promise for it to go on.
+        let enough = 1e-10 + work * work.min(LAST_RISE);
+        match count {
+            ..16 => 0.0,
+            16..128 => work,
+            _ if rise <= enough * size => 1.0,
+            _ => work.max(enough * size / rise),
+        }
+    }
+
+    /// The lessons of a round, in the order of its passes.
+    pub fn record(&mut self, lessons: Vec<Lesson>) {
+        self.work += lessons.iter().map(|lesson| lesson.work).sum::<u64>();
+        self.lessons.extend(lessons);
+    }
+
+    /// Has a solver make one of the round's passes. None if it does other work.
+    pub fn pass<E>(
+        &self,
+        pass: usize,
+        solver: &mut dyn FnMut(Task) -> Result<Work, E>,
+    ) -> Result<Option<Lesson>, E> {
+        Ok(match self.assign(Some(pass), solver)? {
+            Work::Lesson(lesson) => Some(lesson),
+            _ => None,
+        })
+    }
+
+    /// Has a solver give the policy that the lessons so far make. None if it does other work.
+    pub fn policy<E>(
+        &self,
+        solver: &mut dyn FnMut(Task) -> Result<Work, E>,
+    ) -> Result<Option<Trained>, E> {
+        Ok(match self.assign(None, solver)? {
+            Work::Policy(trained) => Some(trained),
+            _ => None,
+        })
+    }
+
+    fn assign<E>(
+        &self,
+        pass: Option<usize>,
+        solver: &mut dyn FnMut(Task) -> Result<Work, E>,
+    ) -> Result<Work, E> {
+        let task = |first: usize| Task {
+            shortage_price: self.shortage_price,
+            first,
+            lessons: self.lessons.get(first..).unwrap_or_default().to_vec(),
+            pass,
+        };
+        match solver(task(self.lessons.len()))? {
+            Work::Lacks(first) => solver(task(first)),
+            work => Ok(work),
+        }
+    }
+}
+
+impl Pupil {
+    pub fn work(&mut self, model: &Model, task: Task) -> Result<Work, Error> {
+        let outcomes = self.outcomes.get_or_insert_with(|| Outcomes::of(model));
+        // Training depends on the model and the price alone, so lessons at one price all agree.
+        self.trainer.take_if(|trainer| {
+            trainer.shortage_price != task.shortage_price || trainer.learned > task.first
+        });
+        let trainer = match &mut self.trainer {
+            Some(trainer) => trainer,
+            none => none.insert(Trainer::new(model, outcomes, task.shortage_price)?),
+        };
+        if trainer.learned < task.first {
+            return Ok(Work::Lacks(trainer.learned));
+        }
+        for lesson in &task.lessons {
+            trainer.learn(lesson)?;
+        }
+        match task.pass {
+            Some(number) => trainer.pass(model, number as u64).map(Work::Lesson),
+            None => trainer.finish(model, outcomes).map(Work::Policy),
+        }
+    }
+}

@@ -1,0 +1,322 @@
+//! Training: a pass goes forward through one future to visit states, then back to lay a plane
+//! under the expected later cost at each of them.
+
+use alloc::vec;
+use alloc::vec::Vec;
+
+use serde::{Deserialize, Serialize};
+
+use super::grain::Grain;
+use super::kept::Kept;
+use super::outcomes::{Cells, Outcomes};
+use super::year::{Aim, Year};
+use super::{Trained, TrainedYear};
+use crate::error::Error;
+use crate::lp::{Dense, Planes};
+use crate::model::Model;
+use crate::sample::Stream;
+use crate::splitmix::fraction;
+
+const SEED: u64 = 0x7061_7373_6573;
+/// How many cells a year is given, each until passes rise by less than a share of the cost. Few
+/// cells make quick passes, and a plane from any of them is under the true cost.
+const GRAINS: [(usize, f64); 4] = [(24, 0.025), (64, 3e-4), (192, 1e-5), (usize::MAX, -1.0)];
+const FINEST: usize = GRAINS.len() - 1;
+/// While planes still rise by much, it does not pay to tell close ones apart. This is the share of
+/// a year's rise that is let go.
+const SLACK: f64 = 0.05;
+/// The share of passes that meet a drought, and its greatest length in years.
+const DROUGHTS: f64 = 0.75;
+const LONGEST_DROUGHT: f64 = 6.0;
+/// One pass in so many probes what a little more in one store is worth, and how much more it tries,
+/// as a share of demand.
+const PROBES: u64 = 8;
+const NUDGE: f64 = 1e-4;
+
+/// What one pass found. It depends only on the pass's number and on the lessons learned before it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Lesson {
+    /// From the last year but one to the first: the state that it closed with, then a plane for
+    /// each of its classes.
+    #[serde(with = "crate::column")]
+    found: Vec<f64>,
+    /// The least expected priced total, as far as is known.
+    pub bound: f64,
+    /// By how much its planes rose above the earlier ones at its states, summed over the years.
+    pub rise: f64,
+    /// The largest cost that it met. The bound itself may be near 0, where end values cancel it.
+    pub size: f64,
+    /// As [`Dense::work`] counts it.
+    pub work: u64,
+    pub fallbacks: u64,
+}
+
+pub struct Trainer {
+    pub shortage_price: f64,
+    /// How many lessons it has learned.
+    pub learned: usize,
+    years: Vec<Year>,
+    /// By year: its outcomes at each grain, the finest last.
+    grains: Vec<Vec<Grain>>,
+    /// By year and class.
+    kept: Vec<Vec<Kept>>,
+    first_state: Vec<f64>,
+    discount: f64,
+    /// The highest bound of any lesson, and a running mean of their rises.
+    bound: f64,
+    rise: f64,
+    /// Which of [`GRAINS`] is in use.
+    grain: usize,
+    /// The first year at its averages, as it would be operated.
+    average: (Year, Grain),
+    dense: Dense,
+    /// Room to work.
+    parameters: Vec<f64>,
+    tangent: Vec<f64>,
+}
+
+impl Trainer {
+    pub fn new(model: &Model, outcomes: &Outcomes, shortage_price: f64) -> Result<Self, Error> {
+        let years = Year::all(model, shortage_price, Aim::Priced)?;
+        let (mut grains, mut kept) = (Vec::new(), Vec::new());
+        for (number, year) in years.iter().enumerate() {
+            let finest = &outcomes.cells[number];
+            let grain =
+                |(size, _)| Grain::new(model, &outcomes.quantities, year, finest.merged(size));
+            grains.push(Vec::from(GRAINS.map(grain)));
+            let classes = 0..outcomes.classes[number].count();
+            kept.push(
+                classes
+                    .map(|_| Kept::new(year.closing.len()))
+                    .collect::<Vec<_>>(),
+            );
+        }
+        let first = Year::all(model, shortage_price, Aim::NeverShortByChoice)?.swap_remove(0);
+        let class = outcomes.classes[0].class(&|at| model.quantity(at).average(0));
+        let average = Grain::new(model, &[], &first, Cells::certain(class));
+        Ok(Self {
+            average: (first, average),
+            grain: 0,
+            shortage_price,
+            learned: 0,
+            first_state: grains[0][0].parameters[0][..years[0].width()].to_vec(),
+            years,
+            grains,
+            kept,
+            discount: model.discount(1),
+            bound: f64::NEG_INFINITY,
+            rise: 0.0,
+            dense: Dense::default(),
+            parameters: Vec::new(),
+            tangent: Vec::new(),
+        })
+    }
+
+    /// Lessons must come in the order of their passes.
+    pub fn learn(&mut self, lesson: &Lesson) -> Result<(), Error> {
+        let (mut found, last) = (&lesson.found[..], self.years.len() - 1);
+        let tolerance = self.tolerance();
+        let mut take = |count: usize| {
+            let taken = found.split_off(..count);
+            taken.ok_or_else(|| Error::Request("the lesson is not of this model".into()))
+        };
+        for (year, classes) in self.years[..last].iter().zip(&mut self.kept[..last]).rev() {
+            let state = take(year.closing.len())?;
+            for kept in classes {
+                kept.add(state, take(state.len() + 1)?, tolerance, &mut self.tangent);
+            }
+        }
+        self.learned += 1;
+        self.bound = self.bound.max(lesson.bound);
+        // The first rises are vast, and are forgotten at once.
+        let memory = (self.learned as f64 / 16.0).clamp(1.0, 32.0);
+        self.rise += (lesson.rise - self.rise) / memory;
+        if self.learned >= 16 && self.rise <= GRAINS[self.grain].1 * lesson.size {
+            self.grain = FINEST.min(self.grain + 1);
+        }
+        Ok(())
+    }
+
+    fn tolerance(&self) -> f64 {
+        SLACK * self.rise / self.years.len() as f64
+    }
+
+    /// Leaves the trainer as it was.
+    pub fn pass(&mut self, model: &Model, number: u64) -> Result<Lesson, Error> {
+        (self.dense.work, self.dense.fallbacks) = (0, 0);
+        self.dense.tolerance = self.tolerance();
+        let (visited, grain) = (self.forward(model, number)?, self.grain);
+        let (mut found, mut planes, mut rise, mut size) = (Vec::new(), Vec::new(), 0.0, 0.0);
+        for (year, (state, class)) in visited.iter().enumerate().rev() {
+            planes = self.expected(model, (year + 1, grain), state, &planes)?;
+            planes
+                .iter_mut()
+                .for_each(|number| *number *= self.discount);
+            let own = Planes::height_of(&planes[class * (state.len() + 1)..], state);
+            if let Some((_, height)) = self.kept[year][*class].planes.highest(state) {
+                rise += model.discount(year) * (own - height).max(0.0);
+            }
+            size = own.abs().max(size);
+            found.extend(state.iter().chain(&planes));
+        }
+        let state = self.first_state.clone();
+        let plane = self.expected(model, (0, grain), &state, &planes)?;
+        let bound = Planes::height_of(&plane, &state);
+        Ok(Lesson {
+            found,
+            bound,
+            size: bound.abs().max(size),
+            rise,
+            work: self.dense.work,
+            fallbacks: self.dense.fallbacks,
+        })
+    }
+
+    /// The policy as it stands.
+    pub fn finish(&mut self, model: &Model, outcomes: &Outcomes) -> Result<Trained, Error> {
+        self.dense.tolerance = 0.0;
+        let state = self.first_state.clone();
+        let plane = self.expected(model, (0, FINEST), &state, &[])?;
+        let water_values = self.water_values(model)?;
+        let bound = self.bound.max(Planes::height_of(&plane, &state));
+        let years = self.kept.iter().zip(&outcomes.classes);
+        let years = years.map(|(kept, classes)| TrainedYear {
+            classes: classes.clone(),
+            planes: kept.iter().map(|kept| kept.planes.clone()).collect(),
+        });
+        Ok(Trained {
+            shortage_price: self.shortage_price,
+            bound: outcomes.unproven.map_or(Ok(bound), Err),
+            passes: self.learned,
+            water_values,
+            years: years.collect(),
+        })
+    }
+
+    /// Each is a slope a little above the closing level. At the level itself the cost has a corner,
+    /// or the store is empty, and a slope there may be that of one unit less.
+    fn water_values(&mut self, model: &Model) -> Result<Vec<f64>, Error> {
+        let mut values = Vec::new();
+        for store in 0..self.years[0].layout.closing.len() {
+            let (state, class) = self.probe(model, store)?;
+            values.push(match self.years.get(1) {
+                Some(_) => {
+                    let planes = self.expected(model, (1, FINEST), &state, &[])?;
+                    0.0 - self.discount * planes[class * (state.len() + 1) + 1 + store]
+                }
+                None => 0.0 - self.years[0].costs[self.years[0].closing[store].index()],
+            });
+        }
+        Ok(values)
+    }
+
+    /// How the first year closes at its averages, with a little more in one store; and its class.
+    fn probe(&mut self, model: &Model, store: usize) -> Result<(Vec<f64>, usize), Error> {
+        let (year, average) = &self.average;
+        let (outer, class) = (&year.outer, average.cells.class(0));
+        let planes = &self.kept[0][class].planes;
+        self.dense.leave();
+        (self
+            .dense
+            .solve(outer, outer.home(), planes, &average.parameters[0]))
+        .map_err(|stop| Error::of_stop(stop, model))?;
+        let mut state = year.closing_state(&self.dense);
+        let most = outer.problem().upper[year.closing[store].index()];
+        state[store] = most.min(state[store] + NUDGE * year.layout.scale);
+        Ok((state, class))
+    }
+
+    /// The closing state and the class of each year but the last.
+    fn forward(&mut self, model: &Model, number: u64) -> Result<Vec<(Vec<f64>, usize)>, Error> {
+        let draw = |name, year| fraction(Stream::new(SEED, name, year).bits(number));
+        // Shortage is rare, so most passes meet a drought. A whole horizon of it would visit states
+        // that never occur.
+        let length = 1.0 + (LONGEST_DROUGHT - 1.0) * draw("length", 0);
+        let start = draw("start", 0) * (self.years.len() as f64 + length) - length;
+        let has_drought = draw("drought", 0) < DROUGHTS;
+        let (mut visited, stores) = (Vec::new(), self.years[0].layout.closing.len() as u64);
+        if number % PROBES == PROBES - 1 && stores > 0 && self.years.len() > 1 {
+            visited.push(self.probe(model, (number / PROBES % stores) as usize)?);
+        }
+        for year in visited.len()..self.years.len() - 1 {
+            let (state, before) =
+                (visited.last().cloned()).unwrap_or((self.first_state.clone(), 0));
+            let in_drought = has_drought && (start..start + length).contains(&(year as f64));
+            let grain = &self.grains[year][FINEST];
+            let cell = grain.pick(before, draw("", year), in_drought);
+            let class = grain.cells.class(cell);
+            self.dense.leave();
+            self.solve(model, (year, FINEST), cell, &state)?;
+            visited.push((self.years[year].closing_state(&self.dense), class));
+        }
+        Ok(visited)
+    }
+
+    /// For each class of the year before: a plane under this year's and the later years' expected
+    /// cost, which touches it at a state. `fresh` are the pass's own planes for this year's end.
+    fn expected(
+        &mut self,
+        model: &Model,
+        (year, grain): (usize, usize),
+        state: &[f64],
+        fresh: &[f64],
+    ) -> Result<Vec<f64>, Error> {
+        let fresh = fresh.chunks_exact(self.years[year].closing.len() + 1);
+        let lent = fresh.len();
+        for (kept, plane) in self.kept[year].iter_mut().zip(fresh) {
+            kept.planes.push(plane);
+        }
+        let planes = self.sweep(model, (year, grain), state);
+        for kept in &mut self.kept[year][..lent] {
+            kept.planes.truncate(kept.planes.len() - 1);
+        }
+        planes
+    }
+
+    /// Neighbouring cells are a few pivots apart, so each is solved from the last.
+    fn sweep(
+        &mut self,
+        model: &Model,
+        (year, grain): (usize, usize),
+        state: &[f64],
+    ) -> Result<Vec<f64>, Error> {
+        let (stride, cells) = (state.len() + 1, &self.grains[year][grain].cells);
+        let (mut planes, mut last_class) = (vec![0.0; cells.befores() * stride], None);
+        for cell in 0..cells.len() {
+            let class = Some(self.grains[year][grain].cells.class(cell));
+            if core::mem::replace(&mut last_class, class) != class {
+                self.dense.leave();
+            }
+            self.solve(model, (year, grain), cell, state)?;
+            self.years[year].tangent(&self.dense, &mut self.tangent);
+            let Grain { cells, shares, .. } = &self.grains[year][grain];
+            let chances = cells.chances(cell).iter().zip(shares);
+            for (plane, (chance, share)) in planes.chunks_exact_mut(stride).zip(chances) {
+                for (sum, number) in plane.iter_mut().zip(&self.tangent) {
+                    *sum += chance * share * number;
+                }
+            }
+        }
+        for plane in planes.chunks_exact_mut(stride) {
+            plane[0] = 2.0 * plane[0] - Planes::height_of(plane, state);
+        }
+        Ok(planes)
+    }
+
+    fn solve(
+        &mut self,
+        model: &Model,
+        (year, grain): (usize, usize),
+        cell: usize,
+        state: &[f64],
+    ) -> Result<(), Error> {
+        let (grain, outer) = (&self.grains[year][grain], &self.years[year].outer);
+        self.parameters.clone_from(&grain.parameters[cell]);
+        self.years[year].open(state, &mut self.parameters);
+        let planes = &self.kept[year][grain.cells.class(cell)].planes;
+        (self
+            .dense
+            .solve(outer, outer.home(), planes, &self.parameters))
+        .map_err(|stop| Error::of_stop(stop, model))
+    }
+}
