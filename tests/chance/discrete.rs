@@ -72,6 +72,29 @@ fn running_totals_are_binomial() {
 }
 
 #[test]
+fn totals_of_uneven_values_keep_their_promise() {
+    let (values, chances) = ([103, 617, 842, 1109], [0.2, 0.3, 0.2, 0.3]);
+    let model = supplied(
+        30,
+        vec![discrete(&values.map(|value| value as f64), &chances)],
+    );
+    let mut by_total = vec![1.0];
+    for total in running_totals(&model, 0.8) {
+        let mut next = vec![0.0; by_total.len() + 1109];
+        for (value, chance) in values.into_iter().zip(chances) {
+            (next[value..].iter_mut().zip(&by_total))
+                .for_each(|(sum, before)| *sum += chance * before);
+        }
+        by_total = next;
+        let below = |total: f64| by_total[..total.ceil() as usize].iter().sum::<f64>();
+        assert!(
+            below(total - 1e-6) <= 0.2001 && below(total + 1e-6) >= 0.1999,
+            "{total}"
+        );
+    }
+}
+
+#[test]
 fn joint_takes_as_many_steps_as_the_level_pays_for() {
     // Each year that counts on 600 holds in 0.8, so two hold in 0.64 and three in 0.512.
     let counted = count_on(&supplied(4, vec![three()]), Method::Joint, 0.6);

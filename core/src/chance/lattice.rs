@@ -15,8 +15,6 @@ const FEWEST_CELLS: usize = 512;
 const MOST_CELLS: usize = 16_384;
 /// Cells past the window's top, where truncation spoils the masses.
 const MARGIN: usize = 6;
-/// Past this many exact values, a new one joins them only if its probability is one in as many.
-const ATOMS: usize = 128;
 /// Each piece is cut into at least this many slices, however narrow it is.
 const FEWEST_SLICES: f64 = 24.0;
 
@@ -39,6 +37,8 @@ pub struct Lattice {
     cells: Vec<f64>,
     /// Sorted.
     atoms: Vec<Atom>,
+    /// Past this many, a new one joins them only if its probability is one in as many.
+    most_atoms: usize,
 }
 
 /// How much of a sum's range a lattice must cover, and how finely.
@@ -77,7 +77,7 @@ impl Window {
 
 impl Lattice {
     /// The sum of nothing.
-    pub fn new(window: Window) -> Self {
+    pub fn new(window: Window, most_atoms: usize) -> Self {
         let cells = (CELLS_PER_PIECE * window.pieces).clamp(FEWEST_CELLS, MOST_CELLS);
         let rounding = (1e-13 * window.magnitude).max(1e-200);
         Self {
@@ -86,6 +86,7 @@ impl Lattice {
             rounding,
             cells: vec![0.0; cells + MARGIN],
             atoms: vec![(0.0, 1.0)],
+            most_atoms,
         }
     }
 
@@ -179,7 +180,7 @@ impl Lattice {
     fn add_atom(&mut self, value: f64, mass: f64) {
         let lowest = value - self.rounding;
         let place = self.atoms.partition_point(|atom| atom.0 < lowest);
-        let room = self.atoms.len() < ATOMS || mass * ATOMS as f64 >= 1.0;
+        let room = self.atoms.len() < self.most_atoms || mass * self.most_atoms as f64 >= 1.0;
         let inside = lowest <= self.width();
         match self.atoms.get_mut(place) {
             Some(atom) if atom.0 <= value + self.rounding => atom.1 += mass,

@@ -7,6 +7,7 @@ use core::ops::Range;
 use super::lattice::{Lattice, Window};
 use super::outlook::Outlook;
 use super::piece::{Drawn, Piece};
+use crate::model::Shape;
 
 /// A normal year that is clipped less often than this is summed in closed form.
 const UNCLIPPED: f64 = 1e-10;
@@ -33,7 +34,7 @@ impl Sum {
         let steps = steps(outlook, pool, year..year + 1).unwrap_or_default();
         let pieces = pieces(&steps);
         Self::simple(pieces.clone()).unwrap_or_else(|| {
-            let empty = Lattice::new(Window::new(pieces.clone(), risk));
+            let empty = Lattice::new(Window::new(pieces.clone(), risk), most_atoms(outlook, pool));
             Self::Convolved(pieces.fold(empty, |sum, piece| sum.plus(piece)))
         })
     }
@@ -66,6 +67,21 @@ impl Sum {
     }
 }
 
+/// How many exact values a lattice keeps. Sums of a few discrete values stay lumpy for many years,
+/// so a plan keeps more of those, where a forecast must fit a device.
+fn most_atoms(outlook: &Outlook, pool: &[usize]) -> usize {
+    let values = |&quantity: &usize| match &outlook.model.quantity(quantity).distribution()?.shape {
+        Shape::Discrete { values, .. } if outlook.first == 0 => Some(values.len()),
+        _ => None,
+    };
+    let affordable = pool
+        .iter()
+        .filter_map(values)
+        .max()
+        .map_or(0, |values| 32_768 / values);
+    affordable.clamp(128, 4096)
+}
+
 /// The quantile of each running total. None if correlation leaves no way but to sample.
 pub fn running_quantiles(outlook: &Outlook, pool: &[usize], risk: f64) -> Option<Vec<Quantile>> {
     let steps = steps(outlook, pool, outlook.years())?;
@@ -75,7 +91,10 @@ pub fn running_quantiles(outlook: &Outlook, pool: &[usize], risk: f64) -> Option
         let done = quantiles.len();
         let end = (2 * done).clamp(1, steps.len());
         let windows = (done..end).map(|year| Window::new(pieces(&steps[..=year]), risk));
-        let mut settled = Lattice::new(windows.fold(Window::default(), Window::or));
+        let mut settled = Lattice::new(
+            windows.fold(Window::default(), Window::or),
+            most_atoms(outlook, pool),
+        );
         for (year, step) in steps[..end].iter().enumerate() {
             for piece in &step.settled {
                 settled = settled.plus(piece);
