@@ -202,6 +202,11 @@ fn other_usual_layouts_are_read() {
             .to_owned(),
         format!("Water Year Flow (af)\n{}", plain.replace(',', " ")),
         format!("year,flow\n{plain}\nNotes\n1998,drought\n"),
+        format!(
+            "WY,flow\n{}",
+            rows(|year, flow| format!("\nWY {year},{flow}"))
+        ),
+        format!("Title\n,flow\n{plain}"),
         format!("# year flow\n{}", plain.replace(',', " ")),
         format!(
             "Water Year   Flow (af)\n{}",

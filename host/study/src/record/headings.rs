@@ -1,7 +1,7 @@
 //! What heads a column: its own cells in the heading rows, and those of the groups that it is in.
 
 use super::unit::Unit;
-use crate::table::{Likeness, Row, is_figure, likeness, month_named};
+use crate::table::{Likeness, Row, is_figure, likeness, month_named, when_of};
 
 /// How many of the headings nearest the figures can be put together as a column's name.
 const MOST_JOINED: usize = 5;
@@ -35,12 +35,17 @@ fn names_time(heading: &str, among: &[&str]) -> bool {
 
 /// Whether a heading says that its column holds years or dates.
 pub fn is_year_heading(heading: &str) -> bool {
+    speaks_of_years(heading) && when_of(heading).is_none()
+}
+
+/// As such a heading does, and a cell such as `WY 12` too.
+pub fn speaks_of_years(heading: &str) -> bool {
     #[rustfmt::skip]
     const WORDS: &[&str] = &[
         "year", "years", "yr", "wy", "cy", "fy", "wateryear", "date", "time", "datetime",
         "timestamp", "año", "ano", "année", "jahr", "jaar",
     ];
-    names_time(heading, WORDS)
+    heading.contains(char::is_alphabetic) && names_time(heading, WORDS)
 }
 
 struct Part<'a> {
@@ -169,7 +174,7 @@ impl<'a> Heading<'a> {
         let there = there.map(|part| part.text);
         let is_own = |text: &&str| self.own().any(|own| own == *text);
         let named = there
-            .filter(|text| Unit::named(text).is_none())
+            .filter(|text| !text.starts_with(['(', '[']))
             .or(self.names().rfind(is_own));
         named
             .or(there)
@@ -181,7 +186,7 @@ impl<'a> Heading<'a> {
         let name = self.name(level);
         let namesakes = others
             .iter()
-            .filter(|other| !std::ptr::eq(**other, self) && other.texts().any(|text| text == name));
+            .filter(|other| !std::ptr::eq(**other, self) && other.own().any(|text| text == name));
         let namesakes: Vec<_> = namesakes.collect();
         let tells = |part: &&Part| {
             namesakes

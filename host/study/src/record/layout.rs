@@ -1,6 +1,6 @@
 //! Finds a table's headings, its years and months, and its volumes among titles and notes.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::headings::{Heading, headings, is_year_heading};
 use super::miss::{Miss, no_record, no_such_column};
@@ -60,6 +60,10 @@ pub fn find(sheet: &Sheet, rows: &[Row], column: Option<&str>) -> Result<Found> 
         months: month_column(&rows[first..], &headings, years),
         years,
         first,
+        dated: rows[first..]
+            .iter()
+            .filter(|row| is_dated(row, years))
+            .collect(),
         places,
         headings: &headings,
     };
@@ -76,6 +80,8 @@ struct Grid<'a> {
     years: usize,
     months: Option<usize>,
     first: usize,
+    /// The rows that have a year.
+    dated: Vec<&'a Row>,
     /// The place of each heading row.
     places: Vec<usize>,
     headings: &'a [Heading<'a>],
@@ -83,10 +89,7 @@ struct Grid<'a> {
 
 impl<'a> Grid<'a> {
     fn dated(&self) -> impl Iterator<Item = &'a Row> + Clone {
-        let years = self.years;
-        self.rows[self.first..]
-            .iter()
-            .filter(move |row| is_dated(row, years))
+        self.dated.iter().copied()
     }
 
     /// Whether at least half of a column's cells are numbers.
@@ -101,17 +104,21 @@ impl<'a> Grid<'a> {
     /// Whether a column only says which row this is: its date, its index or its station.
     fn is_bookkeeping(&self, heading: &Heading) -> bool {
         let column = heading.column;
-        let cells: BTreeSet<_> = self.dated().map(|row| row.cell(column)).collect();
-        let rows = self.dated().count();
-        let years: BTreeSet<_> = self
-            .dated()
-            .map(|row| year_of(row.cell(self.years)))
-            .collect();
-        let is_index = column == 0
-            && self.years > 0
-            && cells.len() == rows
-            && cells.iter().all(|cell| cell.parse::<u32>().is_ok());
-        let is_station = rows > 1 && cells.len() == 1 && !heading.is_empty();
+        let rows = self.dated.len();
+        let repeats_years = || {
+            let years: BTreeSet<_> = self
+                .dated()
+                .map(|row| year_of(row.cell(self.years)))
+                .collect();
+            years.len() < rows
+        };
+        let is_index_or_station = || {
+            let cells: BTreeSet<_> = self.dated().map(|row| row.cell(column)).collect();
+            let counts =
+                cells.len() == rows && cells.iter().all(|cell| cell.parse::<u32>().is_ok());
+            (counts && column == 0 && self.years > 0)
+                || (rows > 1 && cells.len() == 1 && !heading.is_empty())
+        };
         let same_year = |row: &Row| {
             let years = year_of(row.cell(column)).zip(year_of(row.cell(self.years)));
             years.is_some_and(|(one, other)| one.abs_diff(other) <= 1)
@@ -119,9 +126,9 @@ impl<'a> Grid<'a> {
         let is_headed = self.headings.iter().any(|other| !other.is_empty());
         column == self.years
             || Some(column) == self.months
-            || (heading.is_of_days() && years.len() < rows)
+            || (heading.is_of_days() && repeats_years())
             || (heading.is_of_years() && self.dated().all(same_year))
-            || (is_headed && heading.is_of_labels() && (is_index || is_station))
+            || (is_headed && heading.is_of_labels() && is_index_or_station())
     }
 
     fn volumes(&self) -> Vec<&'a Heading<'a>> {
@@ -145,7 +152,12 @@ impl<'a> Grid<'a> {
         };
         let last = (headed.unwrap_or(0)..levels.end).rev().take(3);
         last.filter(|&level| headed.is_some() || matches!(figures(level), 0 | 12..))
-            .max_by_key(|&level| row(level).filled().count())
+            .max_by_key(|&level| {
+                (
+                    row(level).filled().count(),
+                    headed.is_none().then(|| row(level).width()),
+                )
+            })
     }
 
     fn full_names(&self, columns: &[&Heading]) -> Vec<String> {
@@ -300,21 +312,13 @@ impl<'a> Grid<'a> {
         let volumes = self.volumes();
         let mut names = self.full_names(&volumes);
         // A column may have a name in each of several heading rows.
-        let is_unique = |name: &&str| {
-            volumes
-                .iter()
-                .filter(|other| other.names().any(|text| text == *name))
-                .count()
-                == 1
-        };
-        let others = volumes
-            .iter()
-            .take(SAMPLE)
-            .flat_map(|heading| heading.names().filter(is_unique));
-        let others: Vec<_> = others
-            .filter(|other| !names.iter().any(|name| name == other))
-            .collect();
-        names.extend(others.into_iter().map(str::to_owned));
+        let mut uses = BTreeMap::new();
+        for other in volumes.iter().flat_map(|heading| heading.names()) {
+            *uses.entry(other).or_insert(0) += 1;
+        }
+        let listed: BTreeSet<_> = names.iter().cloned().collect();
+        uses.retain(|other, uses| *uses == 1 && !listed.contains(*other));
+        names.extend(uses.into_keys().map(str::to_owned));
         Miss {
             nearness: if names.is_empty() { 0 } else { 2 },
             error: no_such_column(self.sheet, name, &names),

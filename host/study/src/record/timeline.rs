@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::headings::{Heading, is_year_heading};
+use super::headings::{Heading, is_year_heading, speaks_of_years};
 use crate::table::{
     Row, When, is_calendar_year, likeness, month_named, month_of, read_dates, year_of,
 };
@@ -30,7 +30,7 @@ pub fn year_column(rows: &[Row], body: usize, values: Option<usize>) -> Option<u
             .clone()
             .filter(|&&year| is_calendar_year(year))
             .count();
-        let headed = rows.iter().any(|row| is_year_heading(row.cell(column)));
+        let headed = rows.iter().any(|row| speaks_of_years(row.cell(column)));
         let counts = |steps: usize| steps > 0 && 2 * steps + 1 >= years.len();
         match (headed, counts(calendar)) {
             // Beside a column of water years, the dates are the surer.

@@ -173,6 +173,10 @@ fn parts(mut rest: &str) -> Option<(Vec<Part<'_>>, bool)> {
 
 fn readings(cell: &str) -> Option<Readings> {
     use Part::{Digits, Month};
+    // Most cells of a wide table are plain numbers, and take this way.
+    if cell.bytes().all(|byte| byte.is_ascii_digit()) {
+        return Some([packed(cell); 2]);
+    }
     let cell = bare(cell);
     if cell.len() > LONGEST_DATE || cell.starts_with(['-', '–', '.', ',']) {
         return None;
