@@ -6,6 +6,7 @@ mod chance;
 mod commands;
 mod edge;
 mod inputs;
+mod library;
 mod optimal;
 mod plugins;
 mod solver;

@@ -28,11 +28,6 @@ pub mod lp;
 #[doc(hidden)]
 pub mod model;
 #[doc(hidden)]
-pub mod operate {
-    pub use crate::policy::{Operate, Solver};
-    pub use crate::simulate::{Detail, Outcomes, flag};
-}
-#[doc(hidden)]
 pub mod plan;
 #[doc(hidden)]
 pub mod policy;

@@ -1,19 +1,83 @@
-//! The `acrefoot` command line, as a library. Its interface is its flags, its files and its JSON.
+#![doc = include_str!("../README.md")]
+#![warn(missing_docs)]
 
-mod analysis;
-mod board;
+#[cfg(feature = "cli")]
 mod cli;
-mod commands;
 mod disk;
-mod engine;
+mod loader;
+mod model;
 
-mod files;
-mod flags;
-mod lock;
-mod plugin;
-mod report;
-mod sandbox;
-mod session;
-
-use acrefoot_study::{self as study, error};
+pub use acrefoot_analysis::user::Observer;
+pub use acrefoot_render::{Json, Render};
+pub use acrefoot_study::error::{Error, Result};
+pub use acrefoot_study::{Files, Memory, json_schema};
+#[cfg(feature = "cli")]
 pub use cli::run;
+pub use disk::Disk;
+pub use loader::Loader;
+pub use model::Model;
+
+/// What a question can be given. Start from `default()` and set fields, or deserialize a map whose
+/// keys are the command's flags, with `_` for `-`.
+pub mod options {
+    pub use acrefoot_analysis::operation::{Operate, Operating};
+    pub use acrefoot_analysis::options::values::Values;
+    pub use acrefoot_analysis::options::{Engine, Sampling, Settings};
+    pub use acrefoot_analysis::questions::{
+        advise::AdviseOptions,
+        bundle::PackOptions,
+        check::CheckOptions,
+        compare::CompareOptions,
+        diff::DiffOptions,
+        drought::DroughtOptions,
+        fit::FitOptions,
+        plan::{ExplainOptions, ExportOptions, PlanOptions},
+        report::ReportOptions,
+        risk::RiskOptions,
+        sweep::SweepOptions,
+    };
+    pub use acrefoot_core::chance::Method;
+}
+
+/// What a question gives back. Each result serializes as its command's JSON.
+pub mod results {
+    pub use acrefoot_analysis::answer::{About, Answer};
+    pub use acrefoot_analysis::futures::{
+        examples::{Example, Variety},
+        histogram::Bin,
+        risk::{Costs, Failure, Risk},
+        spread::Spread,
+    };
+    pub use acrefoot_analysis::named::Named;
+    pub use acrefoot_analysis::operation::Operation;
+    pub use acrefoot_analysis::plan::{
+        Binding, Cause, Miss, Plan, PriceRange, Promise, Promised, Rule, Status, YearPlan,
+    };
+    pub use acrefoot_analysis::questions::{
+        advise::{Advice, Verdict},
+        bundle::{Inspection, Pack},
+        check::Check,
+        compare::Comparison,
+        diff::Diff,
+        drought::{Drought, Droughts},
+        fit::Fitted,
+        plan::{Basis, Explanation, Export, Planned},
+        plugin::PluginCheck,
+        report::Report,
+        risk::RiskRun,
+        sweep::Sweep,
+    };
+    pub use acrefoot_core::chance::Reliability;
+}
+
+/// The files that the commands write, made in memory or streamed to a [`Sink`](files::Sink).
+pub mod files {
+    pub use acrefoot_analysis::futures::members::Members;
+    pub use acrefoot_render::report::html;
+    pub use acrefoot_render::sheets::{MembersFile, Sheet, Sink, TableFile};
+
+    /// The model that `acrefoot init` writes: a small made-up agency with every kind of table.
+    pub const STARTER: &str = include_str!("../templates/starter.toml");
+    /// Castaic Lake Water Agency, 2009-2013, from Georgakakos (2012).
+    pub const CASTAIC: &str = include_str!("../templates/castaic.toml");
+}

@@ -43,15 +43,15 @@ fn errors_carry_no_control_characters() {
     }
 }
 
+/// Sends each signal to a run that is writing a file, after a shell's `setup`. Returns how it ended.
 #[cfg(unix)]
-#[test]
-fn ctrl_c_exits_130_and_leaves_no_file() {
+fn signalled(setup: &str, signals: &[&str]) -> std::process::ExitStatus {
     let scratch = Scratch::new();
     let flags = format!(
         "--samples 5000000 --threads 1 --members {}",
         scratch.path("out.csv")
     );
-    let mut command = support::command();
+    let mut command = support::after_shell(setup);
     command.args(line("risk", CASTAIC, &flags));
     let mut child = command
         .stdout(Stdio::piped())
@@ -62,12 +62,31 @@ fn ctrl_c_exits_130_and_leaves_no_file() {
     while files() == 0 && child.try_wait().unwrap().is_none() {
         std::thread::sleep(std::time::Duration::from_millis(10));
     }
-    let mut interrupt = std::process::Command::new("sh");
-    interrupt.args(["-c", &format!("kill -INT {}", child.id())]);
-    assert!(interrupt.status().unwrap().success());
+    for signal in signals {
+        let mut kill = std::process::Command::new("sh");
+        kill.args(["-c", &format!("kill -{signal} {}", child.id())]);
+        assert!(kill.status().unwrap().success());
+    }
     let output = child.wait_with_output().unwrap();
+    assert_eq!((output.stdout.len(), files()), (0, 0), "{signals:?}");
+    output.status
+}
+
+#[cfg(unix)]
+#[test]
+fn a_signal_ends_the_run_and_leaves_no_file() {
+    use std::os::unix::process::ExitStatusExt;
+
+    assert_eq!(signalled(":", &["INT"]).code(), Some(130));
+    assert_eq!(signalled(":", &["TERM"]).signal(), Some(15));
+    // As under `nohup`.
     assert_eq!(
-        (output.status.code(), output.stdout.len(), files()),
-        (Some(130), 0, 0)
+        signalled("trap '' HUP", &["HUP", "TERM"]).signal(),
+        Some(15)
     );
+    // If these tests are run under `nohup`, the second signal ends it.
+    assert!(matches!(
+        signalled(":", &["HUP", "TERM"]).signal(),
+        Some(1 | 15)
+    ));
 }

@@ -200,6 +200,8 @@ def checks(
     data = Path(os.environ.get("ACREFOOT_DATA", ROOT.parent / "shared/data"))
     if (valley := data / "../cases/valley-record.toml").exists():
         yield case("valley", valley, 30)
+    elif "ACREFOOT_REQUIRE_DATA" in os.environ:
+        raise SystemExit(f"the valley case needs {valley}")
     else:
         print(f"skipped: no {valley}")
     yield "replan-castaic", partial(checker.replan, Portfolio.read(castaic, 1.05), 30 * size)

@@ -114,6 +114,24 @@ fn memory_stack_tables_and_output_are_bounded() {
     .refused(3, &["1024 KiB"]);
 }
 
+#[cfg(unix)]
+#[test]
+fn the_deepest_recursion_fits_a_main_stack_of_one_mib() {
+    let bad = plugin("examples/bad_cost");
+    let flags = [
+        "--plugin",
+        &bad,
+        "--plugin-param=mode=recursion",
+        "--plugin-stack=1024",
+    ];
+    let output = support::after_shell("ulimit -s 1024")
+        .args(["plan", TOWN])
+        .args(flags)
+        .output()
+        .unwrap();
+    assert_eq!(output.status.code(), Some(3), "{output:?}");
+}
+
 #[test]
 fn the_user_can_move_a_limit_and_a_model_file_cannot() {
     with(&["plan", TOWN], "examples/bad_cost", &["mode=80-mib"]).refused(3, &["--plugin-memory"]);

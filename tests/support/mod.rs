@@ -1,5 +1,6 @@
 //! Running the binary as a user does.
 
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -10,20 +11,43 @@ pub fn root() -> PathBuf {
     host.parent().unwrap().to_owned()
 }
 
-/// A file of the public data, which is not in the repository. Tests that need one skip without it.
+/// A file of the public data, which is not in the repository. Without it a test says that it
+/// was skipped, or fails if `ACREFOOT_REQUIRE_DATA` is set.
 pub fn public_data(name: &str) -> Option<PathBuf> {
     let folder =
         std::env::var_os("ACREFOOT_DATA").map_or(root().join("../shared/data"), PathBuf::from);
     let path = folder.join(name);
     if !path.exists() {
-        eprintln!("skipped: no {}", path.display());
+        let test = std::thread::current();
+        let (test, path) = (test.name().unwrap_or("a test"), path.display());
+        assert!(
+            std::env::var_os("ACREFOOT_REQUIRE_DATA").is_none(),
+            "{test} needs {path}"
+        );
+        // The harness hides what `eprintln!` prints in a test that passes.
+        let _ = writeln!(std::io::stderr(), "skipped {test}: there is no {path}");
     }
     path.exists().then_some(path)
 }
 
 /// The binary, to be run from the repository's root with a cache of the tests' own.
 pub fn command() -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_acrefoot"));
+    at_root(Command::new(env!("CARGO_BIN_EXE_acrefoot")))
+}
+
+/// The same, in a process that a shell has first set up.
+#[cfg(unix)]
+pub fn after_shell(setup: &str) -> Command {
+    let mut shell = Command::new("sh");
+    shell.args([
+        "-c",
+        &format!(r#"{setup}; exec "$0" "$@""#),
+        env!("CARGO_BIN_EXE_acrefoot"),
+    ]);
+    at_root(shell)
+}
+
+fn at_root(mut command: Command) -> Command {
     command.current_dir(root());
     command.env(
         "ACREFOOT_CACHE",

@@ -30,6 +30,7 @@ use paths::PLAN_PATHS;
 use separate::{annual_risks, count_pooled, count_yearly};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub enum Method {
     Annual,
     Pooled,

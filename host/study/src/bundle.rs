@@ -23,29 +23,31 @@ pub struct Packed {
 
 impl Study {
     /// As [`Study::load`], but the file may be a bundle.
-    pub fn load_any(
-        files: &dyn Files,
-        path: &Path,
-        changes: &[String],
-    ) -> Result<(Self, Option<Packed>)> {
+    pub fn load_any(files: &dyn Files, path: &Path, changes: &[String]) -> Result<Self> {
         let bytes = table::read_whole(files, path, MAX_MODEL_BYTES)?;
         if !bundle::resembles(&bytes) {
-            return Ok((Self::parse(files, path, &bytes, changes)?, None));
+            return Self::parse(files, path, &bytes, changes);
         }
-        if !changes.is_empty() {
+        let study = Self::unpack(path, &bytes)?;
+        study.refuse_changes_to_a_bundle(changes)?;
+        Ok(study)
+    }
+
+    pub(crate) fn refuse_changes_to_a_bundle(&self, changes: &[String]) -> Result<()> {
+        if self.packed.is_some() && !changes.is_empty() {
             let remedy = "give --set to `acrefoot pack`, or plan from the model file";
             return Err(Error::input("--set", "a bundle cannot be changed", remedy));
         }
-        Self::unpack(path, &bytes).map(|(study, packed)| (study, Some(packed)))
+        Ok(())
     }
 
     /// Reads a file that must be a bundle.
-    pub fn load_bundle(files: &dyn Files, path: &Path) -> Result<(Self, Packed)> {
+    pub fn load_bundle(files: &dyn Files, path: &Path) -> Result<Self> {
         Self::unpack(path, &table::read_whole(files, path, MAX_MODEL_BYTES)?)
     }
 
     /// `path` is only for messages.
-    pub fn unpack(path: &Path, bytes: &[u8]) -> Result<(Self, Packed)> {
+    pub fn unpack(path: &Path, bytes: &[u8]) -> Result<Self> {
         let contents = bundle::read(bytes, u64::MAX).map_err(|refusal| {
             let remedy = match refusal {
                 Refusal::NotABundle => "`acrefoot pack MODEL` writes a bundle from a model file",
@@ -60,7 +62,8 @@ impl Study {
             bytes: bytes.len(),
             memory: contents.memory,
         };
-        let study = Self {
+        Ok(Self {
+            packed: Some(packed),
             path: path.to_owned(),
             model: contents.model,
             inputs: vec![InputFile::of(path, bytes)],
@@ -68,7 +71,6 @@ impl Study {
             records: Vec::new(),
             warnings: Vec::new(),
             document: Arc::new(Document::without_tree(path, "")),
-        };
-        Ok((study, packed))
+        })
     }
 }

@@ -2,9 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
+/// An answer, or why there is none.
 pub type Result<T> = std::result::Result<T, Error>;
 
+/// Why a question has no answer.
 #[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
 pub enum Error {
     /// `place` is a file with its line or cell, or a flag.
     #[error("{place}: {cause}\n  help: {remedy}")]
@@ -13,8 +16,10 @@ pub enum Error {
         cause: String,
         remedy: String,
     },
+    /// A plugin is damaged, failed, or passed a limit.
     #[error("plugin {}: {cause}", file.display())]
     Plugin { file: PathBuf, cause: String },
+    /// The observer cancelled.
     #[error("interrupted")]
     Interrupted,
     /// A fault of Acrefoot's own.
@@ -38,6 +43,7 @@ impl Error {
         }
     }
 
+    /// What the command line exits with.
     pub fn exit_code(&self) -> u8 {
         match self {
             Self::Internal(_) => 1,

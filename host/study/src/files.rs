@@ -5,6 +5,8 @@ use std::io::{self, Cursor, Read};
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
+use sha2::{Digest, Sha256};
+
 /// The model file, and the records, futures, states and plugins that are named with it.
 pub trait Files: Send + Sync {
     /// Opens a file for reading.
@@ -44,6 +46,29 @@ impl Files for Memory {
     fn length(&self, path: &Path) -> io::Result<Option<u64>> {
         Ok(Some(self.bytes(path)?.len() as u64))
     }
+}
+
+/// A file that was read.
+#[derive(Clone)]
+pub struct InputFile {
+    pub path: PathBuf,
+    /// Lower-case hexadecimal.
+    pub sha256: String,
+}
+
+impl InputFile {
+    pub(crate) fn of(path: &Path, bytes: &[u8]) -> Self {
+        Self {
+            path: path.to_owned(),
+            sha256: sha256(bytes),
+        }
+    }
+}
+
+/// Lower-case hexadecimal.
+pub fn sha256(bytes: &[u8]) -> String {
+    let digest = Sha256::digest(bytes);
+    digest.iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 /// Without `.`, and with each `..` that follows a folder's name worked out.

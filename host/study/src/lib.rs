@@ -27,7 +27,6 @@ use std::sync::Arc;
 
 use acrefoot_core::model::Model;
 use acrefoot_core::model::validate::{validate, validate_horizon};
-use sha2::{Digest, Sha256};
 
 use crate::error::{Error, Result};
 use document::{Document, Node};
@@ -35,7 +34,7 @@ use portfolio::{Builder, place_fault};
 use quantity::Quantities;
 
 pub use bundle::Packed;
-pub use files::{Files, Memory};
+pub use files::{Files, InputFile, Memory, sha256};
 pub use quantity::{Recorded, shape_named};
 pub use schema::json_schema;
 pub use state::StateFile;
@@ -55,14 +54,9 @@ pub struct Study {
     pub records: Vec<Recorded>,
     /// For stderr.
     pub warnings: Vec<String>,
+    /// What a device bundle says beside its model, if this is one.
+    pub packed: Option<Packed>,
     document: Arc<Document>,
-}
-
-#[derive(Clone)]
-pub struct InputFile {
-    pub path: PathBuf,
-    /// Lower-case hexadecimal.
-    pub sha256: String,
 }
 
 #[derive(Clone)]
@@ -114,10 +108,13 @@ impl Study {
         Self::build(files, document, InputFile::of(path, bytes), &[])
     }
 
-    /// The study with one more `PATH=VALUE`. It keeps its demand scale, and reads no file again.
-    pub fn with_change(&self, files: &dyn Files, change: &str) -> Result<Self> {
+    /// The study with more of `PATH=VALUE`. It keeps its demand scale, and reads no file again.
+    pub fn with_changes(&self, files: &dyn Files, changes: &[String]) -> Result<Self> {
+        self.refuse_changes_to_a_bundle(changes)?;
         let mut document = Document::clone(&self.document);
-        change::apply(&mut document, change)?;
+        for change in changes {
+            change::apply(&mut document, change)?;
+        }
         let mut study = Self::build(files, document, self.inputs[0].clone(), &self.records)?;
         study.model.demand.scale = self.model.demand.scale;
         Ok(study)
@@ -202,6 +199,7 @@ impl Study {
             plugins: plugins::read(&document).map_err(placed)?,
             records,
             warnings,
+            packed: None,
             document: Arc::new(document),
         };
         study.warnings.extend(change::slid_lists(&study.document));
@@ -217,19 +215,4 @@ fn quantity_tables(root: &Node) -> Vec<&Node> {
         portfolio::sorted(root, "allocation"),
     ]
     .concat()
-}
-
-impl InputFile {
-    fn of(path: &Path, bytes: &[u8]) -> Self {
-        Self {
-            path: path.to_owned(),
-            sha256: sha256(bytes),
-        }
-    }
-}
-
-/// Lower-case hexadecimal.
-pub fn sha256(bytes: &[u8]) -> String {
-    let digest = Sha256::digest(bytes);
-    digest.iter().map(|byte| format!("{byte:02x}")).collect()
 }

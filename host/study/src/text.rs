@@ -81,12 +81,16 @@ pub fn list<T: ToString>(items: impl IntoIterator<Item = T>) -> String {
 
 /// Sorted model years as calendar years: "2009 and 2011-2013".
 pub fn years(model: &Model, years: &[usize]) -> String {
-    list(years.chunk_by(|a, b| a + 1 == *b).map(|run| {
-        let first = model.calendar_year(run[0]);
-        match run.len() {
-            1 => first.to_string(),
-            length => format!("{first}-{}", model.calendar_year(run[length - 1])),
-        }
+    spans(&Vec::from_iter(
+        years.iter().map(|&year| model.calendar_year(year)),
+    ))
+}
+
+/// Sorted calendar years: "2009 and 2011-2013".
+pub fn spans(years: &[i32]) -> String {
+    list(years.chunk_by(|a, b| a + 1 == *b).map(|run| match run {
+        [first, .., last] => format!("{first}-{last}"),
+        _ => run[0].to_string(),
     }))
 }
 

@@ -3,6 +3,7 @@
 use crate::text::escape;
 
 const LONGEST_QUOTE: usize = 120;
+const LONGEST_LINE: usize = 500;
 const LONGEST_LIST: usize = 16;
 
 /// Text from a file, safe and short enough to print.
@@ -82,4 +83,12 @@ fn is_spelling(one: &str, other: &str) -> bool {
     };
     strsim::damerau_levenshtein(one, other) <= slips
         || (shorter > 2 && (one.starts_with(other) || other.starts_with(one)))
+}
+
+/// A plugin's text, cut short and on one harmless line.
+pub fn shortened(text: &str) -> String {
+    match text.char_indices().nth(LONGEST_LINE) {
+        Some((end, _)) => escape(&text[..end]) + "...",
+        None => escape(text),
+    }
 }

@@ -14,8 +14,8 @@ use std::path::Path;
 use std::rc::Rc;
 
 use super::words::quoted;
-use super::{Files, InputFile};
 use crate::error::{Error, Result};
+use crate::files::{Files, InputFile};
 use crate::text::escape;
 
 pub use cells::{

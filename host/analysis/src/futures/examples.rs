@@ -1,0 +1,175 @@
+//! What a run looks like: its histograms, and the plans of a few telling futures.
+
+use acrefoot_core::chance::Reliability;
+use acrefoot_core::model::Scenario;
+use acrefoot_core::plan::{self as solved, Cause};
+use acrefoot_study::error::Result;
+use serde::Serialize;
+
+use super::histogram::{Bin, histogram};
+use super::risk::Risk;
+use super::run::{Columns, Run};
+use super::spread::Spread;
+use crate::named::Named;
+use crate::operation::Operate;
+use crate::plan::{self, Plan};
+use crate::session::Session;
+use crate::threads;
+
+/// How a run's futures differ from one another.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Variety {
+    /// How many futures, from the first, the actions are taken from.
+    pub action_samples: usize,
+    /// This year's volume of each flow.
+    pub action_spreads: Named<Spread>,
+    pub histograms: Histograms,
+    /// The met future nearest the median cost; a failed one if none is met.
+    pub median_future: Example,
+    /// The same for the 95th percentile.
+    pub p95_future: Example,
+}
+
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Histograms {
+    pub average_annual_cost: Vec<Bin>,
+    /// Of this year's volume of each flow.
+    pub actions: Named<Vec<Bin>>,
+}
+
+/// This year's actions across a run's first futures.
+#[derive(Clone, Debug)]
+pub struct Actions {
+    pub samples: usize,
+    pub spreads: Named<Spread>,
+    pub histograms: Named<Vec<Bin>>,
+}
+
+/// One future of a run, and what was done in it.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Example {
+    pub member: usize,
+    #[serde(flatten)]
+    pub plan: Plan,
+}
+
+impl Variety {
+    /// `columns` has the actions of its head.
+    pub fn of(run: &Run, columns: &Columns, risk: &Risk) -> Result<Self> {
+        let years = run.session.model().years as f64;
+        let cost = histogram(&columns.total_cost, years, &columns.flags, 14, run.threads)?;
+        let spread = risk.when_met.unwrap_or(risk.overall).average_annual_cost;
+        let example = |target: f64| {
+            let member = nearest(columns, target * years, risk.when_met.is_some());
+            let plan = run.walk(run.sample.future(run.session, member)?)?;
+            let plan = Plan::of(run.session.model(), &plan);
+            Ok(Example { member, plan })
+        };
+        let mut examples =
+            threads::map(run.threads, [spread.p50, spread.p95].into_iter(), example)?;
+        let actions = Actions::of(run, columns)?;
+        Ok(Self {
+            action_samples: actions.samples,
+            action_spreads: actions.spreads,
+            histograms: Histograms {
+                average_annual_cost: cost,
+                actions: actions.histograms,
+            },
+            p95_future: examples.remove(1),
+            median_future: examples.remove(0),
+        })
+    }
+}
+
+impl Actions {
+    pub fn of(run: &Run, columns: &Columns) -> Result<Self> {
+        let flows = threads::map(run.threads, columns.actions.iter(), |volumes| {
+            let bins = histogram(volumes, 1.0, &columns.flags, 8, 1)?;
+            Ok(Spread::of(volumes)?.map(|spread| (spread, bins)))
+        })?;
+        let (spreads, histograms): (Vec<_>, Vec<_>) = flows.into_iter().flatten().unzip();
+        Ok(Self {
+            samples: columns.actions.first().map_or(0, Vec::len),
+            spreads: Named::by_flow(run.session.model(), spreads),
+            histograms: Named::by_flow(run.session.model(), histograms),
+        })
+    }
+}
+
+/// The first member whose total cost is nearest the target.
+fn nearest(columns: &Columns, target: f64, among_met: bool) -> usize {
+    // A median lies halfway between two futures, and rounding must not choose between them.
+    let rounding = 1e-11 * target.abs();
+    let mut best = (0, f64::INFINITY);
+    for (member, cost) in columns.total_cost.iter().enumerate() {
+        let distance = (cost - target).abs();
+        if distance + rounding < best.1 && !(among_met && columns.failed(member)) {
+            best = (member, distance);
+        }
+    }
+    best.0
+}
+
+/// Of the futures whose shortfalls were kept, the one with most unserved, and then most missed.
+pub fn worst(run: &Run, columns: &Columns) -> Result<Option<Example>> {
+    let shortfall = |member: usize| (columns.unserved[member], columns.missed[member]);
+    let failed = (0..columns.unserved.len()).filter(|&member| columns.failed(member));
+    let worst = failed.reduce(|worst, member| match shortfall(member) > shortfall(worst) {
+        true => member,
+        false => worst,
+    });
+    let example = |member| {
+        let plan = explained(run, member)?;
+        Ok(Example { member, plan })
+    };
+    worst.map(example).transpose()
+}
+
+/// A member's plan, with the causes of its failure.
+pub fn explained(run: &Run, member: usize) -> Result<Plan> {
+    let future = run.sample.future(run.session, member)?;
+    let plan = match run.operation.operate {
+        Operate::Foresight => {
+            let case = plan::case(
+                run.session,
+                Scenario::of_future(run.session.model(), future),
+            )?;
+            run.session.solvers.with(|solver| solver.explain(case))
+        }
+        Operate::Replan => {
+            let rule = run.operation.reliability;
+            let mut walked = run.walk(future.clone())?;
+            walked.causes = causes_on_the_day(run.session, rule, future, &walked)?;
+            Ok(walked)
+        }
+        _ => run.walk(future),
+    };
+    Ok(Plan::of(run.session.model(), &plan?))
+}
+
+/// The rules that bound in the first year that fell short, with the storage that was then left.
+fn causes_on_the_day(
+    session: &Session,
+    rule: Option<Reliability>,
+    future: Vec<f64>,
+    walked: &solved::Plan,
+) -> Result<Vec<Cause>> {
+    let unserved = walked.years.iter().filter(|year| year.unserved > 0.0);
+    let missed = walked.misses.iter().map(|miss| miss.year);
+    let Some(year) = unserved.map(|year| year.year).chain(missed).min() else {
+        return Ok(Vec::new());
+    };
+    let solvers = &session.solvers;
+    let scenario = solvers.with(|solver| solver.forecast(rule, year, future))?;
+    let mut case = plan::case(session, scenario)?;
+    for done in &walked.years[..year] {
+        case.state.carry_out(session.model(), done);
+    }
+    let mut causes = solvers.with(|solver| solver.explain(case))?.causes;
+    // What binds only later belongs to the forecast, and not to what happened.
+    causes.retain(|cause| cause.years.is_empty() || cause.years.contains(&year));
+    Ok(causes)
+}

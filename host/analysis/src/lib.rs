@@ -1,0 +1,19 @@
+//! The questions that are asked of a study: plain options in, and a result out that serializes as
+//! the command's JSON. The solver, the plugins and the user are reached through [`host`].
+//!
+//! [`questions`] builds on [`futures`], that on [`plan`], and that on the rest.
+
+pub mod answer;
+pub mod futures;
+pub mod host;
+pub mod lock;
+pub mod named;
+pub mod operation;
+pub mod options;
+pub mod plan;
+pub mod questions;
+pub mod session;
+mod solver;
+pub mod threads;
+pub mod user;
+pub mod words;

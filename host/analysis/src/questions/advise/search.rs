@@ -1,0 +1,158 @@
+//! The search among operating rules, all on one sample.
+
+use std::cmp::Ordering;
+use std::collections::BTreeMap;
+
+use acrefoot_core::chance::{Method, Reliability};
+use acrefoot_core::simulate::Detail;
+use acrefoot_study::error::Result;
+use serde::Serialize;
+
+use crate::futures::risk::{Counts, Z95};
+use crate::futures::run::{Columns, Keep, Run};
+use crate::futures::sample::Sample;
+use crate::operation::{Operation, method_and_level};
+use crate::questions::compare::METHODS;
+use crate::session::Session;
+use crate::user::Step;
+
+/// The levels that a rule may plan to. Every fourth is tried, and then the best one's neighbours.
+const LADDER: [f64; 37] = [
+    0.1, 0.2, 0.3, 0.4, 0.5, 0.55, 0.6, 0.65, 0.7, 0.73, 0.76, 0.78, 0.8, 0.83, 0.86, 0.88, 0.9,
+    0.915, 0.93, 0.94, 0.95, 0.96, 0.97, 0.975, 0.98, 0.9825, 0.985, 0.9875, 0.99, 0.992, 0.994,
+    0.995, 0.997, 0.998, 0.999, 0.9995, 0.9999,
+];
+const STRIDE: usize = 4;
+pub const MOST_TRIED: usize = 1 + METHODS.len() * (LADDER.len().div_ceil(STRIDE) + 4);
+/// The normal score that leaves validation a 97.5% chance to pass.
+const Z_PASS: f64 = Z95;
+
+/// A rule, as the search measured it.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Candidate {
+    /// None for re-planning on the mean.
+    #[serde(flatten, serialize_with = "method_and_level")]
+    pub rule: Option<Reliability>,
+    pub failure_rate: f64,
+    /// The mean average annual cost, with whatever falls short paid for.
+    pub priced_cost: f64,
+    /// Whether validation would most likely certify it.
+    #[serde(skip)]
+    pub eligible: bool,
+}
+
+impl Candidate {
+    /// Whether the two have the same risk, and the same cost to seven digits.
+    pub fn ties(&self, other: &Self) -> bool {
+        self.failure_rate == other.failure_rate
+            && self.priced_cost as f32 == other.priced_cost as f32
+    }
+
+    /// Eligible rules by cost, and after them the others by risk. Of two that cost the same to
+    /// seven digits, the safer and then the more cautious comes first.
+    fn rank(&self, other: &Self) -> Ordering {
+        let key = |rule: &Self| {
+            [
+                if rule.eligible {
+                    -1.0
+                } else {
+                    rule.failure_rate
+                },
+                f64::from(rule.priced_cost as f32),
+                rule.failure_rate,
+                -rule.rule.map_or(0.5, |rule| rule.level),
+            ]
+        };
+        let orders = key(self).into_iter().zip(key(other));
+        orders.fold(Ordering::Equal, |order, (a, b)| order.then(a.total_cmp(&b)))
+    }
+}
+
+pub struct Search<'a> {
+    pub session: &'a Session,
+    pub sample: &'a Sample,
+    pub threads: usize,
+    pub max_risk: f64,
+    pub validation_samples: usize,
+    pub shortfall_price: f64,
+    pub step: Step,
+}
+
+impl Search<'_> {
+    /// Every rule that was tried, the best first.
+    pub fn candidates(&self) -> Result<Vec<Candidate>> {
+        let mut tried = Vec::new();
+        for method in METHODS {
+            tried.extend(self.climb(method, tried.len())?);
+        }
+        tried.push(self.measure(None, tried.len())?);
+        tried.sort_by(Candidate::rank);
+        Ok(tried)
+    }
+
+    /// Neither risk nor cost need rise or fall with the level, so the whole ladder is scanned.
+    fn climb(&self, method: Method, tried_before: usize) -> Result<Vec<Candidate>> {
+        let mut tried = BTreeMap::new();
+        let mut rungs: Vec<usize> = (0..LADDER.len()).step_by(STRIDE).collect();
+        for next_step in [STRIDE / 2, 1, 0] {
+            for rung in rungs {
+                if rung < LADDER.len() && !tried.contains_key(&rung) {
+                    let level = LADDER[rung];
+                    let rule = Some(Reliability { method, level });
+                    tried.insert(rung, self.measure(rule, tried_before + tried.len())?);
+                }
+            }
+            let best = tried.iter().min_by(|a, b| a.1.rank(b.1));
+            let best = best.map_or(0, |(&rung, _)| rung);
+            rungs = vec![best.saturating_sub(next_step), best + next_step];
+        }
+        Ok(tried.into_values().collect())
+    }
+
+    fn measure(&self, rule: Option<Reliability>, tried_before: usize) -> Result<Candidate> {
+        let run = Run {
+            session: self.session,
+            sample: self.sample,
+            operation: Operation::replan(rule),
+            threads: self.threads,
+            step: self
+                .step
+                .part(tried_before, MOST_TRIED)
+                .named("Trying rules"),
+        };
+        let columns = run.columns(Keep {
+            all: Detail::Shortfalls,
+            head: Detail::Shortfalls,
+        })?;
+        let failed = Counts::of(&columns.flags).failed;
+        let rate = failed as f64 / self.sample.count as f64;
+        Ok(Candidate {
+            rule,
+            failure_rate: rate,
+            priced_cost: priced_cost(&columns, self.shortfall_price, self.session.model().years),
+            eligible: rate + self.margin(failed) <= self.max_risk,
+        })
+    }
+
+    /// Room for the validation's own interval, and for the two samples to differ.
+    fn margin(&self, failed: usize) -> f64 {
+        if !self.sample.independent {
+            return 0.0;
+        }
+        let (searched, validated) = (self.sample.count as f64, self.validation_samples as f64);
+        // Seeing no failure does not make the risk zero.
+        let risk = (failed as f64 + 1.0) / (searched + 2.0);
+        let variance = |risk: f64, samples: f64| risk * (1.0 - risk) / samples;
+        Z95 * variance(self.max_risk, validated).sqrt()
+            + Z_PASS * (variance(risk, searched) + variance(risk, validated)).sqrt()
+    }
+}
+
+/// The mean average annual cost over all futures, with unserved and missed volume paid for, so
+/// that failing never looks cheap.
+pub fn priced_cost(columns: &Columns, price: f64, years: usize) -> f64 {
+    let sum = |column: &[f64]| column.iter().sum::<f64>();
+    let total = sum(&columns.total_cost) + price * (sum(&columns.unserved) + sum(&columns.missed));
+    total / (columns.total_cost.len() * years) as f64
+}

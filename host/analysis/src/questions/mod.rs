@@ -1,0 +1,14 @@
+//! A module a question: its options, its result, and the function from one to the other.
+
+pub mod advise;
+pub mod bundle;
+pub mod check;
+pub mod compare;
+pub mod diff;
+pub mod drought;
+pub mod fit;
+pub mod plan;
+pub mod plugin;
+pub mod report;
+pub mod risk;
+pub mod sweep;

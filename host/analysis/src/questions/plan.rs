@@ -1,0 +1,260 @@
+//! `plan`, `explain` and `export`: one plan, for a future, at a reliability or from a state.
+
+use std::path::PathBuf;
+
+use acrefoot_core::bundle::present;
+use acrefoot_core::chance::{Method, Reliability};
+use acrefoot_core::device::{State, Volumes};
+use acrefoot_core::model::Scenario;
+use acrefoot_core::plan::Analysis;
+use acrefoot_core::wire::Case;
+use acrefoot_study::StateFile;
+use acrefoot_study::error::Result;
+use serde::{Deserialize, Serialize};
+
+use crate::answer::Answer;
+use crate::named::Named;
+use crate::operation::method_and_level;
+use crate::options::{not_both, promise};
+use crate::plan::trace::Trace;
+use crate::plan::{self, Plan, PriceRange, Promise, Promised, Status};
+use crate::session::Session;
+
+/// The options of `plan`. With none, it plans for the average future.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct PlanOptions {
+    /// Volumes in place of the average, each as `NAME=V1,V2,...`.
+    pub trace: Vec<String>,
+    /// A TOML or JSON file of measured storage and this year's volumes, to re-plan from.
+    pub state: Option<PathBuf>,
+    /// Plan on volumes that hold with this probability. It needs a `method`.
+    pub reliability: Option<f64>,
+    /// What the reliability promises.
+    pub method: Option<Method>,
+}
+
+/// The options of `explain`.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct ExplainOptions {
+    /// Volumes in place of the average, each as `NAME=V1,V2,...`.
+    pub trace: Vec<String>,
+    /// Plan on volumes that hold with this probability. It needs a `method`.
+    pub reliability: Option<f64>,
+    /// What the reliability promises.
+    pub method: Option<Method>,
+}
+
+/// The options of `export`.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct ExportOptions {
+    /// The name that the result gives the file. The caller writes it.
+    pub mps: PathBuf,
+    /// Volumes in place of the average, each as `NAME=V1,V2,...`.
+    pub trace: Vec<String>,
+    /// Plan on volumes that hold with this probability. It needs a `method`.
+    pub reliability: Option<f64>,
+    /// What the reliability promises.
+    pub method: Option<Method>,
+}
+
+/// A plan, and the volumes that it was made for.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Planned {
+    #[serde(flatten)]
+    pub plan: Plan,
+    #[serde(flatten)]
+    pub basis: Basis,
+}
+
+/// What a plan was made for.
+#[derive(Clone, Debug, Serialize)]
+#[serde(untagged)]
+pub enum Basis {
+    /// One future, known in advance.
+    Future {
+        /// The quantities that were given, and are not at their average.
+        #[serde(skip)]
+        given: Vec<usize>,
+    },
+    /// The volumes that a reliability counts on.
+    Promise(Promise),
+    /// A measured state, and a forecast of the later years.
+    State(Box<Replanned>),
+}
+
+/// What re-planning from a state adds to a plan.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Replanned {
+    /// What the later years are forecast on; None for the mean.
+    #[serde(flatten, serialize_with = "method_and_level")]
+    pub reliability: Option<Reliability>,
+    /// This year's flows.
+    pub actions: Named<f64>,
+    /// The opening of next year, if this one goes to plan.
+    pub next_state: Opening,
+}
+
+/// As a state file has it, but for its year's demand and allocations.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Opening {
+    pub year: i32,
+    pub storage: Named<f64>,
+    pub carryover: Named<f64>,
+    pub used: Named<f64>,
+    pub past: Named<Named<f64>>,
+}
+
+/// A plan, with the range of each limit's worth and of each price.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Explanation {
+    #[serde(flatten)]
+    pub planned: Planned,
+    pub price_ranges: Vec<PriceRange>,
+}
+
+/// A plan's linear program, and its optimum.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Export {
+    pub file: String,
+    pub status: Status,
+    pub total_cost: f64,
+    pub unserved: f64,
+    pub missed: f64,
+    /// The file's contents, in free MPS format.
+    #[serde(skip)]
+    pub mps: String,
+}
+
+pub fn plan(session: &Session, options: &PlanOptions) -> Result<Answer<Planned>> {
+    let traced = !options.trace.is_empty();
+    not_both(("--trace", traced), ("--state", options.state.is_some()))?;
+    let packed = session.study.packed.filter(|_| !traced);
+    let reliability =
+        promise(options.reliability, options.method)?.or(packed.map(|it| it.reliability));
+    Ok(session.answer(match &options.state {
+        Some(path) => from_state(
+            session,
+            &StateFile::load(&*session.host.files, path)?,
+            reliability,
+        )?,
+        None => from_today(session, &options.trace, reliability, Analysis::Margins)?,
+    }))
+}
+
+pub fn explain(session: &Session, options: &ExplainOptions) -> Result<Answer<Explanation>> {
+    let reliability = promise(options.reliability, options.method)?;
+    let mut planned = from_today(session, &options.trace, reliability, Analysis::Ranges)?;
+    let price_ranges = std::mem::take(&mut planned.plan.price_ranges);
+    Ok(session.answer(Explanation {
+        planned,
+        price_ranges,
+    }))
+}
+
+pub fn export(session: &Session, options: &ExportOptions) -> Result<Answer<Export>> {
+    let reliability = promise(options.reliability, options.method)?;
+    let trace = trace(session, &options.trace, reliability)?;
+    let scenario = match reliability {
+        Some(level) => plan::count_on(session, level)?.scenario,
+        None => Scenario::of_future(session.model(), trace.future),
+    };
+    let case = plan::case(session, scenario.clone())?;
+    let plan = plan::for_scenario(session, scenario, Analysis::Flows)?;
+    Ok(session.answer(Export {
+        file: options.mps.display().to_string(),
+        status: if plan.failed() && reliability.is_some() {
+            Status::Unreachable
+        } else {
+            plan.status
+        },
+        total_cost: plan.total_cost,
+        unserved: plan.unserved,
+        missed: plan.missed,
+        mps: session.solvers.with(|solver| solver.export(case))?,
+    }))
+}
+
+fn trace(session: &Session, texts: &[String], reliability: Option<Reliability>) -> Result<Trace> {
+    not_both(
+        ("--trace", !texts.is_empty()),
+        ("--reliability", reliability.is_some()),
+    )?;
+    Trace::read(session, texts)
+}
+
+fn from_today(
+    session: &Session,
+    texts: &[String],
+    reliability: Option<Reliability>,
+    analysis: Analysis,
+) -> Result<Planned> {
+    let Trace { future, given } = trace(session, texts, reliability)?;
+    let (plan, basis) = match reliability {
+        Some(reliability) => {
+            let Promised { plan, promise } = plan::at_reliability(session, reliability, analysis)?;
+            (plan, Basis::Promise(promise))
+        }
+        None => (
+            plan::for_future(session, future, analysis)?,
+            Basis::Future { given },
+        ),
+    };
+    Ok(Planned { plan, basis })
+}
+
+/// The plan that `risk --operate replan` makes in this state.
+fn from_state(
+    session: &Session,
+    file: &StateFile,
+    reliability: Option<Reliability>,
+) -> Result<Planned> {
+    let (model, solvers) = (session.model(), &session.solvers);
+    let (year, future) = file.future(model, session.plugins.vary())?;
+    let scenario = solvers.with(|solver| solver.forecast(reliability, year, future))?;
+    let terms = session.terms(&scenario)?;
+    let case = Case {
+        state: file.opening(model, &terms)?,
+        scenario,
+        terms,
+    };
+    let solved = solvers.with(|solver| solver.plan(case.clone(), Analysis::Margins))?;
+    let next = present::decision(model, case.state, &case.terms, &solved).next;
+    let plan = Plan::of(model, &solved);
+    let replanned = Replanned {
+        reliability,
+        actions: plan.years[0].flows.clone(),
+        next_state: Opening::of(&next),
+    };
+    Ok(Planned {
+        plan,
+        basis: Basis::State(Box::new(replanned)),
+    })
+}
+
+impl Opening {
+    pub(super) fn of(state: &State) -> Self {
+        let named = |volumes: &Volumes| volumes.iter().cloned().collect();
+        Self {
+            year: state.year,
+            storage: named(&state.storage),
+            carryover: named(&state.carryover),
+            used: named(&state.used),
+            past: state
+                .past
+                .iter()
+                .map(|(year, volumes)| (year, named(volumes)))
+                .collect(),
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! `risk`: how often the water runs out under one way of operating, and what it costs.
+
+use std::path::PathBuf;
+
+use acrefoot_core::simulate::Detail;
+use acrefoot_study::error::{Error, Result};
+use serde::{Deserialize, Serialize};
+
+use crate::answer::Answer;
+use crate::futures::examples::{self, Example, Variety};
+use crate::futures::members::{self, Members};
+use crate::futures::risk::{Risk, Verification};
+use crate::futures::run::{Keep, Run};
+use crate::futures::sample::{Sample, records};
+use crate::operation::{Operate, Operating};
+use crate::options::{Sampling, check, values};
+use crate::plan::Promised;
+use crate::session::Session;
+use crate::user::Step;
+
+/// Roughly how many futures of a run take as long as one that microlp solves from cold.
+const COLD_SOLVE: f64 = 500.0;
+
+/// The options of `risk`.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct RiskOptions {
+    #[serde(flatten)]
+    pub operating: Operating,
+    /// A file of futures with `NAME.YEAR` columns, to run in place of drawn ones.
+    pub futures: Option<PathBuf>,
+    /// Solve this many futures again with microlp, and report the largest difference.
+    pub verify: Option<usize>,
+    #[serde(flatten)]
+    pub sampling: Sampling,
+    /// Spares working out why the worst future fails, which only the text shows.
+    #[serde(skip)]
+    pub without_worst: bool,
+}
+
+/// A run of many futures.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct RiskRun {
+    #[serde(flatten)]
+    pub risk: Risk,
+    #[serde(flatten)]
+    pub sample: Sample,
+    /// None under a fixed plan, which is the same in every future.
+    #[serde(flatten)]
+    pub variety: Option<Variety>,
+    /// The plan that is held fixed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub plan: Option<Promised>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub verify: Option<Verification>,
+    /// Of the first `worst_among` futures, the one with most unserved, and then most missed.
+    #[serde(skip)]
+    pub worst: Option<Example>,
+    #[serde(skip)]
+    pub worst_among: usize,
+    /// Where each future is a run of the record, the years in which the failing ones start.
+    #[serde(skip)]
+    pub failing_starts: Vec<i32>,
+}
+
+pub fn risk(session: &Session, options: &RiskOptions) -> Result<Answer<RiskRun>> {
+    with_members(session, options, None)
+}
+
+pub fn with_members(
+    session: &Session,
+    options: &RiskOptions,
+    members: Option<&mut dyn Members>,
+) -> Result<Answer<RiskRun>> {
+    let (model, sampling) = (session.model(), options.sampling.checked()?);
+    let operation = options.operating.operation(Operate::Foresight)?;
+    check("--verify", options.verify, values::samples)?;
+    if options.verify.is_some() && operation.operate == Operate::Plugin {
+        return Err(Error::input(
+            "--verify",
+            "a plugin's decisions are not solved, so there is nothing to verify",
+            "leave it out, or choose another --operate",
+        ));
+    }
+    let sample = Sample::chosen(session, sampling, options.futures.as_deref())?;
+    let verified = options.verify.unwrap_or(0).min(sample.count);
+    let [running, verifying] =
+        Step::WHOLE.split([sample.count as f64, COLD_SOLVE * verified as f64]);
+    let run = Run {
+        session,
+        sample: &sample,
+        operation,
+        threads: sampling.thread_count(),
+        step: running,
+    };
+    let fixed = operation.operate == Operate::Fixed;
+    let keep = Keep::head(if fixed {
+        Detail::Costs
+    } else {
+        Detail::Actions
+    });
+    let columns = match members {
+        Some(members) => members::run(&run, keep, members)?,
+        None => run.columns(keep)?,
+    };
+    let risk = Risk::of(&run, &columns)?;
+    let step = verifying.named("Verifying");
+    let verify = |count| Verification::of(&Run { step, ..run }, &columns, count);
+    let one_round = records(model)
+        .next()
+        .is_some_and(|record| sample.count <= record.values.len());
+    let failed =
+        (0..if one_round { sample.count } else { 0 }).filter(|&member| columns.failed(member));
+    Ok(session.answer(RiskRun {
+        variety: (!fixed)
+            .then(|| Variety::of(&run, &columns, &risk))
+            .transpose()?,
+        plan: risk.held.clone(),
+        verify: options.verify.map(verify).transpose()?,
+        worst: if options.without_worst {
+            None
+        } else {
+            examples::worst(&run, &columns)?
+        },
+        worst_among: columns.unserved.len(),
+        failing_starts: failed
+            .filter_map(|member| sample.start_year(model, member))
+            .collect(),
+        risk,
+        sample,
+    }))
+}

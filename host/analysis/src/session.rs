@@ -1,0 +1,98 @@
+//! A study made ready to answer questions: scaled, shaped by its plugins, loaded and checked.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use acrefoot_core::model::{Model, Scenario, Terms};
+use acrefoot_core::wire::Request;
+use acrefoot_study::Study;
+use acrefoot_study::error::{Error, Result};
+
+use crate::answer::{About, Answer};
+use crate::host::{Host, Plugins};
+use crate::options::Settings;
+use crate::solver::Pool;
+
+pub struct Session {
+    /// Its model has the demand scale and the plugins' fixed terms in it.
+    pub(crate) study: Arc<Study>,
+    pub(crate) plugins: Box<dyn Plugins>,
+    pub(crate) solvers: Pool,
+    pub(crate) host: Host,
+    /// The study as it was read, and the settings, for opening variants.
+    pub(crate) unshaped: Study,
+    pub(crate) settings: Settings,
+}
+
+impl Session {
+    /// The study must have been read with `settings.set`.
+    pub fn open(host: &Host, unshaped: Study, settings: &Settings) -> Result<Self> {
+        settings.check()?;
+        if unshaped.packed.is_some() && !settings.plugin.is_empty() {
+            let remedy = "give --plugin to `acrefoot pack`, or plan from the model file";
+            return Err(Error::input(
+                "--plugin",
+                "a bundle takes no plugins",
+                remedy,
+            ));
+        }
+        let mut study = unshaped.clone();
+        study.model.demand.scale *= settings.demand_scale.unwrap_or(1.0);
+        for warning in &study.warnings {
+            host.user.warn(warning);
+        }
+        let plugins = host.load_plugins(&study, settings)?;
+        plugins.bake(&mut study.model);
+        let study = Arc::new(study);
+        let solvers = Pool::new(host, settings.engine, &study);
+        solvers.with(|solver| solver.ask(Request::Check))?;
+        Ok(Self {
+            study,
+            plugins,
+            solvers,
+            host: host.clone(),
+            unshaped,
+            settings: settings.clone(),
+        })
+    }
+
+    /// The same study with this in place of its demand scale.
+    pub(crate) fn at_demand_scale(&self, scale: f64) -> Result<Self> {
+        let mut settings = self.settings.clone();
+        settings.demand_scale = Some(scale);
+        Self::open(&self.host, self.unshaped.clone(), &settings)
+    }
+
+    /// The same study with more of `PATH=VALUE`.
+    pub(crate) fn with_changes(&self, changes: &[String]) -> Result<Self> {
+        let mut settings = self.settings.clone();
+        settings.set.extend_from_slice(changes);
+        let study = self.unshaped.with_changes(&*self.host.files, changes)?;
+        Self::open(&self.host, study, &settings)
+    }
+
+    pub(crate) fn model(&self) -> &Model {
+        &self.study.model
+    }
+
+    /// Every file that was read or that the model names, which no output may replace.
+    pub fn inputs(&self) -> Vec<PathBuf> {
+        let files = self.study.inputs.iter().map(|input| &input.path);
+        let files = files.chain(&self.settings.plugin).cloned();
+        files.chain(self.study.named_files()).collect()
+    }
+
+    /// What the plugins that look at a future's conditions lay over this scenario.
+    pub(crate) fn terms(&self, scenario: &Scenario) -> Result<Terms> {
+        self.plugins.terms(self.model(), scenario)
+    }
+
+    pub(crate) fn about(&self) -> About {
+        About::of(&self.study, self.plugins.used())
+    }
+
+    pub(crate) fn answer<T>(&self, result: T) -> Answer<T> {
+        let about = self.about();
+        Answer { result, about }
+    }
+}

@@ -1,1 +1,0 @@
-../../plugins/examples/energy-surcharge/src/lib.rs

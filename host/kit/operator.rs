@@ -1,1 +1,0 @@
-../../plugins/examples/hedging-rule/src/lib.rs

@@ -1,1 +1,0 @@
-../../plugins/examples/storage-reserve/src/lib.rs

@@ -1,0 +1,87 @@
+//! Results as text, JSON, spreadsheets and pages. It lays out figures, and works out none.
+//!
+//! [`report`] builds on the text, and both on a page and its tables.
+
+mod page;
+pub mod report;
+pub mod sheets;
+mod table;
+mod text;
+
+use acrefoot_analysis::answer::Answer;
+use acrefoot_analysis::questions::{
+    advise, bundle, check, compare, diff, drought, fit, plan, plugin, report as board, risk, sweep,
+};
+use serde::Serialize;
+use serde_json::Value;
+
+use sheets::Sheet;
+
+/// What every result can be shown as.
+pub trait Render: Json + Send {
+    /// As the command prints it.
+    fn text(&self) -> String;
+
+    /// As the command's `-o` writes it, where the result is a table. `command` is recorded as what
+    /// made it.
+    fn sheets(&self, _command: &str) -> Option<Vec<Sheet>> {
+        None
+    }
+}
+
+/// Serializing, for a result whose type is not known.
+pub trait Json {
+    /// As the command prints it with `--format json`.
+    fn json(&self) -> String;
+}
+
+impl<T: Serialize> Json for T {
+    fn json(&self) -> String {
+        let mut document = serde_json::to_value(self).expect("a result's keys are all text");
+        drop_negative_zeros(&mut document);
+        format!("{document:#}\n")
+    }
+}
+
+fn drop_negative_zeros(value: &mut Value) {
+    match value {
+        Value::Array(items) => items.iter_mut().for_each(drop_negative_zeros),
+        Value::Object(keys) => keys.values_mut().for_each(drop_negative_zeros),
+        Value::Number(number) if number.is_f64() && number.as_f64() == Some(0.0) => {
+            *value = 0.0.into();
+        }
+        _ => {}
+    }
+}
+
+/// Each result, with the function that gives its text and any that gives its sheets.
+macro_rules! render {
+    ($($result:ty => $text:path $(, $sheets:path)?;)*) => {$(
+        impl Render for $result {
+            fn text(&self) -> String {
+                $text(self)
+            }
+            $(fn sheets(&self, command: &str) -> Option<Vec<Sheet>> {
+                Some($sheets(self, command))
+            })?
+        }
+    )*};
+}
+
+render! {
+    check::Check => text::check::text;
+    Answer<plan::Planned> => text::plan::text, sheets::plan;
+    Answer<plan::Explanation> => text::explain::text;
+    Answer<plan::Export> => text::plan::exported;
+    Answer<risk::RiskRun> => text::risk::text;
+    Answer<sweep::Sweep> => text::sweep::text, sheets::sweep;
+    Answer<compare::Comparison> => text::compare::text, sheets::compare;
+    Answer<advise::Advice> => text::advise::text;
+    Answer<drought::Droughts> => text::drought::text;
+    Answer<diff::Diff> => text::diff::text;
+    Answer<board::Report> => report::text;
+    Answer<bundle::Pack> => text::bundle::packed;
+    bundle::Inspection => text::bundle::inspected;
+    fit::Fitted => text::fit::text;
+    plugin::PluginCheck => text::plugin::text;
+}

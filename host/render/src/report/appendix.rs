@@ -1,0 +1,120 @@
+//! The figures behind the charts, the assumptions, and how to make the report again.
+
+use acrefoot_analysis::futures::risk::Risk;
+use acrefoot_study::text::{counted, level, percent};
+use serde::Serialize;
+
+use super::Findings;
+use super::risks::demand_label;
+use crate::text::balance::{BALANCE, balance};
+use crate::text::check::{Description, Section};
+use crate::text::risk::{self, RISK_COLUMNS, RISK_COLUMNS_KEY};
+
+#[derive(Serialize)]
+pub struct Figures {
+    title: String,
+    header: Vec<String>,
+    rows: Vec<Vec<String>>,
+    note: String,
+}
+
+fn strings<'a>(texts: impl IntoIterator<Item = &'a str>) -> Vec<String> {
+    texts.into_iter().map(String::from).collect()
+}
+
+impl Findings<'_> {
+    pub fn figures(&self) -> Vec<Figures> {
+        vec![
+            self.yearly_figures(),
+            self.demand_figures(),
+            self.rule_figures(),
+        ]
+    }
+
+    fn yearly_figures(&self) -> Figures {
+        let (model, units) = (self.model(), self.units());
+        let rows = self.average.years.iter().map(|year| {
+            let mut row = vec![year.year.to_string()];
+            row.extend(balance(model, year).map(|volume| units.bare_volume(volume)));
+            row.push(units.money(year.cost));
+            row
+        });
+        let which = if self.certain {
+            ""
+        } else {
+            ", in an average future"
+        };
+        Figures {
+            title: format!("Year by year{which}"),
+            header: strings(["Year"].into_iter().chain(BALANCE).chain(["Cost"])),
+            rows: rows.collect(),
+            note: format!(
+                "Volumes are in {}, and costs are not discounted.",
+                units.volume_unit
+            ),
+        }
+    }
+
+    fn risk_cells(&self, risk: &Risk) -> Vec<String> {
+        match risk::unreachable_cells(risk) {
+            Some(cells) => [&cells[..], &vec![String::new(); 4]].concat(),
+            None => [
+                &risk::risk_cells(risk)[..],
+                &[self.units().money(risk.mean_cost())],
+            ]
+            .concat(),
+        }
+    }
+
+    fn on_chart_futures(&self) -> String {
+        let futures = counted(self.chart_sample.count, "future");
+        format!("Each row runs the same {futures}. {RISK_COLUMNS_KEY}")
+    }
+
+    fn demand_figures(&self) -> Figures {
+        let rows = self.demands.iter().map(|point| {
+            let bound = vec![percent(point.bound.failure.rate)];
+            [
+                vec![demand_label(point.factor)],
+                self.risk_cells(&point.risk),
+                bound,
+            ]
+            .concat()
+        });
+        let last = ["Mean cost", "Fails with foresight"];
+        Figures {
+            title: "Against demand".into(),
+            header: strings(["Demand"].into_iter().chain(RISK_COLUMNS).chain(last)),
+            rows: rows.collect(),
+            note: self.on_chart_futures(),
+        }
+    }
+
+    fn rule_figures(&self) -> Figures {
+        let rows = self.rules.iter().map(|row| {
+            let name = row.operation.label();
+            let promised = row.operation.promised_risk().map_or(String::new(), level);
+            [vec![name, promised], self.risk_cells(row)].concat()
+        });
+        let header = ["Way of planning", "Promised"].into_iter();
+        Figures {
+            title: "Ways of planning".into(),
+            header: strings(header.chain(RISK_COLUMNS).chain(["Mean cost"])),
+            rows: rows.collect(),
+            note: self.on_chart_futures()
+                + " A fixed plan fails when it is broken, which need not leave a tap dry.",
+        }
+    }
+
+    /// What `acrefoot check` says, with its warnings.
+    pub fn assumptions(&self) -> Vec<Section> {
+        let study = &self.report.about.study;
+        let mut described = Description::of(&self.report.about);
+        let mut general = described.opening;
+        general.push(described.futures);
+        general.extend(study.warnings.iter().map(|it| format!("Warning: {it}")));
+        let general = Section::of_statements("The study", general);
+        described.sections.insert(0, general);
+        described.sections
+    }
+}

@@ -1,0 +1,174 @@
+//! The report for the board: one HTML file with no script and nothing to fetch.
+
+mod appendix;
+
+mod plot;
+mod risks;
+mod summary;
+mod water;
+
+use acrefoot_analysis::answer::Answer;
+use acrefoot_analysis::operation::Operation;
+use acrefoot_analysis::questions::report::{Choice, Details, Report};
+use acrefoot_study::error::{Error, Result};
+use acrefoot_study::text::{counted, escape, significant};
+use minijinja::Environment;
+use minijinja::value::Serde;
+use serde::Serialize;
+use serde_json::Value;
+
+use crate::page::Page;
+use crate::text::check::Section;
+use crate::text::plan;
+
+/// Under a name that ends in `.html`, everything that a template prints is escaped.
+const TEMPLATE: (&str, &str) = ("page.html", include_str!("page.html"));
+const STYLE: &str = include_str!("page.css");
+
+/// The page. `command` makes the same page again.
+pub fn html(report: &Answer<Report>, command: &str) -> Result<String> {
+    Findings { report }.html(command)
+}
+
+/// The report's opening, for the terminal.
+pub(crate) fn text(report: &Answer<Report>) -> String {
+    Findings { report }.text()
+}
+
+/// A report to be put into words and charts. It dereferences to the details, which most of them show.
+struct Findings<'a> {
+    report: &'a Answer<Report>,
+}
+
+impl std::ops::Deref for Findings<'_> {
+    type Target = Details;
+
+    fn deref(&self) -> &Details {
+        &self.report.details
+    }
+}
+
+/// What the template is filled from.
+#[derive(Serialize)]
+struct Context<'a> {
+    name: &'a str,
+    start: String,
+    horizon: String,
+    changes: Vec<String>,
+    summary: summary::Summary,
+    /// Each with its title and its opening.
+    sections: [(&'a str, Option<String>, Vec<plot::Chart>); 4],
+    figures: Vec<appendix::Figures>,
+    assumptions: Vec<Section>,
+    rule: String,
+    futures: String,
+    seed: Option<String>,
+    version: &'a str,
+    command: &'a str,
+    hashes: Vec<(String, String)>,
+}
+
+impl Findings<'_> {
+    fn html(&self, command: &str) -> Result<String> {
+        let (about, model) = (&self.report.about, self.model());
+        let mut changes = about.set.clone();
+        if model.demand.scale != 1.0 {
+            changes.push(format!(
+                "demand times {}",
+                significant(model.demand.scale, 12)
+            ));
+        }
+        let mut ahead = self.water_charts();
+        ahead.push(self.cost_chart());
+        let sections = [
+            ("The years ahead", None, ahead),
+            (
+                "How firm this year's actions are",
+                None,
+                self.action_charts(),
+            ),
+            (
+                "If demand is higher or lower",
+                self.fewer_futures(),
+                self.demand_charts(),
+            ),
+            (
+                "What reliability costs, and what it buys",
+                Some(METHODS.into()),
+                self.reliability_charts(),
+            ),
+        ];
+        let context = Context {
+            name: &model.name,
+            start: model.start.to_string(),
+            horizon: self.horizon(),
+            changes,
+            summary: self.summary(),
+            sections,
+            figures: self.figures(),
+            assumptions: self.assumptions(),
+            rule: self.report.risk.operation.in_words(),
+            futures: counted(self.report.sample.count, "future"),
+            seed: self.report.sample.seed().map(|seed| seed.to_string()),
+            version: env!("CARGO_PKG_VERSION"),
+            command,
+            hashes: about.hashes(),
+        };
+        let mut context = serde_json::to_value(context).unwrap_or_default();
+        disarm(&mut context);
+        let source = TEMPLATE.1.replace("/* page.css */", STYLE);
+        let page = Environment::new().render_named_str(TEMPLATE.0, &source, Serde(&context));
+        let page =
+            page.map_err(|cause| Error::Internal(format!("cannot lay out the page: {cause}")));
+        Ok(page? + "\n")
+    }
+
+    fn fewer_futures(&self) -> Option<String> {
+        (self.chart_sample.count < self.report.sample.count).then(|| {
+            format!(
+                "The charts from here on use the first {}, so their figures may differ a little \
+                 from those above.",
+                counted(self.chart_sample.count, "future")
+            )
+        })
+    }
+
+    fn text(&self) -> String {
+        let (mut page, file) = (Page::of(&self.report.about), &self.report.file);
+        if self.report.risk.operation == Operation::PLUGIN {
+            page.line("This report lets the plugin decide, as `risk --operate plugin` does.");
+        }
+        plan::actions(&mut page, self.model(), &self.average.years[0]);
+        let summary = self.summary();
+        for sentences in [
+            &summary.actions[1..],
+            &summary.cost,
+            &summary.risk,
+            &summary.rule,
+        ] {
+            page.gap();
+            page.lines(sentences);
+        }
+        if matches!(self.choice, Choice::Usual) && !self.certain {
+            page.line("--max-risk R reports on the cheapest rule within a risk.");
+        }
+        page.paragraph(format!(
+            "Wrote {file}. Open it in a browser to read or print it."
+        ));
+        page.finish()
+    }
+}
+
+const METHODS: &str = "A plan at a reliability counts only on water that comes with that \
+    probability: in each year by itself (annual), in each running total of years (pooled), or in \
+    all years together (joint). Only joint promises anything about the whole period.";
+
+/// HTML's escapes leave control characters, and those that reorder the text around them.
+fn disarm(value: &mut Value) {
+    match value {
+        Value::String(text) => *text = escape(text),
+        Value::Array(items) => items.iter_mut().for_each(disarm),
+        Value::Object(keys) => keys.values_mut().for_each(disarm),
+        _ => {}
+    }
+}

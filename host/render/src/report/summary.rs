@@ -1,0 +1,356 @@
+//! The report's opening: this year's actions, the cost and the risk, in plain sentences.
+
+use acrefoot_analysis::futures::risk::Risk;
+use acrefoot_analysis::operation::{Operate, Operation};
+use acrefoot_analysis::questions::advise::{Advice, Verdict};
+use acrefoot_analysis::questions::report::Choice;
+use acrefoot_analysis::words;
+use acrefoot_core::model::Model;
+use acrefoot_study::text::{self, Units, counted, level, list, percent, spans};
+use serde::Serialize;
+
+use super::Findings;
+use crate::text::plan::action_lines;
+use crate::text::risk;
+
+/// How many actions the opening sentence names.
+const NAMED: usize = 6;
+
+/// The least saving, as a share of cost, for which another rule is named.
+const WORTH_SAYING: f64 = 0.005;
+
+#[derive(Serialize)]
+pub struct Summary {
+    pub actions: Vec<String>,
+    pub cost: Vec<String>,
+    pub risk: Vec<String>,
+    pub rule: Vec<String>,
+    /// The figures at the head of the page, each with what it is.
+    headlines: Vec<[String; 2]>,
+    /// Each action, with its volume.
+    action_rows: Vec<[String; 2]>,
+}
+
+impl Findings<'_> {
+    pub fn model(&self) -> &Model {
+        self.report.about.model()
+    }
+
+    pub fn units(&self) -> Units {
+        Units::of(self.model())
+    }
+
+    /// "2009-2013".
+    pub fn horizon(&self) -> String {
+        text::years(self.model(), &Vec::from_iter(0..self.model().years))
+    }
+
+    pub fn summary(&self) -> Summary {
+        let units = self.units();
+        let actions = action_lines(self.model(), &self.average.years[0]).into_iter();
+        Summary {
+            actions: self.action_sentences(),
+            cost: self.cost_sentences(),
+            risk: match self.certain {
+                true => self.certain_sentences(),
+                false => self.risk_sentences(),
+            },
+            rule: self.rule_sentences(),
+            headlines: self.headlines(),
+            action_rows: (actions.map(|(action, volume)| [action, units.volume(volume)])).collect(),
+        }
+    }
+
+    /// To three digits, since a mean over futures knows no more: "$5.42 million".
+    pub fn round_money(&self, amount: f64) -> String {
+        let units = self.units();
+        let (size, word) = match amount.abs() {
+            1e9.. => (1e9, "billion"),
+            1e6.. => (1e6, "million"),
+            _ => return units.money(amount),
+        };
+        let scaled = (amount / size).abs();
+        let round = text::number(scaled, text::decimals_for(scaled, 3));
+        let exact = units.bare_money(amount.abs());
+        (units.money(amount)).replacen(&exact, &format!("{round} {word}"), 1)
+    }
+
+    fn headlines(&self) -> Vec<[String; 2]> {
+        let (failure, horizon) = (&self.report.risk.failure, self.horizon());
+        let this_year = self.round_money(self.average.years[0].cost);
+        let mut headlines = vec![
+            [
+                this_year,
+                format!("cost of the actions for {}", self.model().start),
+            ],
+            [
+                self.round_money(self.report.risk.mean_cost()),
+                format!("a year on average, {horizon}"),
+            ],
+        ];
+        if self.certain {
+            let unserved = self.units().volume(self.average.unserved);
+            headlines.push([unserved, format!("of demand goes unserved, {horizon}")]);
+            if !self.average.misses.is_empty() {
+                let missed = self.units().volume(self.average.missed);
+                headlines.push([missed, "of obligations are missed".into()]);
+            }
+        } else {
+            let parts = [
+                (failure.unserved, "of futures leave some demand unserved"),
+                (
+                    failure.obligation_only,
+                    "of futures only miss an obligation",
+                ),
+            ];
+            headlines.extend(parts.map(|(rate, what)| [percent(rate), what.into()]));
+        }
+        if !self.certain && !self.model().shortages.is_empty() {
+            let cuts = percent(self.report.risk.planned_cut_rate);
+            headlines.push([cuts, "of futures have planned cuts in use".into()]);
+        }
+        headlines
+    }
+
+    fn action_sentences(&self) -> Vec<String> {
+        let (model, units, year) = (self.model(), self.units(), &self.average.years[0]);
+        let mut flows: Vec<_> = model.flows().zip(year.flows.iter().copied()).collect();
+        flows.retain(|&(_, volume)| !units.negligible(volume));
+        flows.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let mut steps: Vec<String> = (flows.iter().take(NAMED))
+            .map(|&(flow, volume)| {
+                let action = words::action(model, flow);
+                let (verb, rest) = action.split_once(' ').unwrap_or((&action, ""));
+                let of = if rest.starts_with("from ") || rest.starts_with("in ") {
+                    ""
+                } else {
+                    "from "
+                };
+                format!(
+                    "{} {} {of}{rest}",
+                    verb.to_lowercase(),
+                    units.volume(volume)
+                )
+            })
+            .collect();
+        if flows.len() > NAMED {
+            steps.push("take the smaller actions in the list".into());
+        }
+        let steps = match steps.is_empty() {
+            true => "no water is drawn".into(),
+            false => list(steps),
+        };
+        let (start, demand) = (model.start, units.volume(year.demand));
+        let mut sentences = vec![format!("In {start}, for a demand of {demand}, {steps}.")];
+        let cuts: f64 = year.cuts.iter().sum();
+        if !units.negligible(cuts) {
+            sentences.push(format!("Use must be cut by {}.", units.volume(cuts)));
+        }
+        if year.unserved > 0.0 {
+            let unserved = units.volume(year.unserved);
+            sentences.push(format!(
+                "Even so, {unserved} of demand goes unserved this year, and customers are {} short.",
+ percent(year.short_share)
+            ));
+        }
+        let volume = |name| units.volume(year.volume_of(name));
+        let assumed = (self.unannounced.iter()).map(|name| format!("{name} at {}", volume(name)));
+        if !self.unannounced.is_empty() {
+            sentences.push(format!(
+                "This assumes an average year, with {}. That is not yet known, and the actions \
+                 must be worked out again once it is.",
+                list(assumed)
+            ));
+        }
+        sentences
+    }
+
+    fn cost_sentences(&self) -> Vec<String> {
+        let (model, costs) = (self.model(), self.report.risk.overall.average_annual_cost);
+        let discounted = match model.discount_rate {
+            0.0 => String::new(),
+            rate => format!(", discounted to {} at {} a year", model.start, level(rate)),
+        };
+        let mut sentences = vec![format!(
+            "This year costs {}. Over {} the cost averages {} a year{discounted}.",
+            self.round_money(self.average.years[0].cost),
+            self.horizon(),
+            self.round_money(costs.mean)
+        )];
+        let [low, high] = [costs.p05, costs.p95].map(|cost| self.round_money(cost));
+        if low != high {
+            sentences.push(format!("Nine futures in ten lie between {low} and {high}."));
+        }
+        if model.banks.iter().any(|bank| bank.end_value != 0.0) {
+            sentences.push("The average is net of the value of water left in the banks.".into());
+        }
+        if self.report.risk.failure.count > 0 {
+            sentences
+                .push("Water that falls short is not priced, so failing can look cheap.".into());
+        }
+        sentences
+    }
+
+    fn certain_sentences(&self) -> Vec<String> {
+        let (units, plan) = (self.units(), &self.average);
+        let short = plan.years.iter().filter(|year| year.unserved > 0.0);
+        let short: Vec<i32> = short.map(|year| year.year).collect();
+        let mut sentences = vec![match short.is_empty() {
+            true => "Demand is served in every year.".into(),
+            false => format!(
+                "The plan fails: {} of demand goes unserved, in {}.",
+                units.volume(plan.unserved),
+                spans(&short)
+            ),
+        }];
+        if !plan.misses.is_empty() {
+            let missed = units.volume(plan.missed);
+            sentences.push(format!("It fails its obligations by {missed}."));
+        }
+        if self.report.risk.planned_cut_rate > 0.0 {
+            sentences.push("It relies on planned cuts in use.".into());
+        }
+        sentences.push(
+            "The model takes every volume as certain, so it has one future and measures no risk."
+                .into(),
+        );
+        sentences
+    }
+
+    fn risk_sentences(&self) -> Vec<String> {
+        let (risk, failure) = (&self.report.risk, &self.report.risk.failure);
+        let (futures, horizon) = (counted(risk.samples, "future"), self.horizon());
+        let interval = failure
+            .interval_in_words()
+            .map(|ends| format!(" (95% interval {ends})"));
+        let interval = interval.unwrap_or_default();
+        let [rate, unserved, missed] =
+            [failure.rate, failure.unserved, failure.obligation_only].map(percent);
+        let parts = match failure.obligation_only {
+            0.0 => "All of those leave demand unserved; none only misses an obligation.".into(),
+            _ => format!(
+                "That is {unserved} with demand unserved, and {missed} that only miss an \
+                 obligation, such as refilling a bank."
+            ),
+        };
+        let mut sentences = vec![format!(
+            "The plan was tried on {futures}, each a possible run of the years {horizon}."
+        )];
+        match failure.count {
+            0 => sentences.push(format!("None fails{interval}.")),
+            _ => sentences.extend([
+                format!("Of these, {rate} fail at some time{interval}."),
+                parts,
+            ]),
+        }
+        if !self.model().shortages.is_empty() {
+            sentences.push(format!(
+                "Planned cuts in use, which do not count as failing, come in {} of futures.",
+                percent(risk.planned_cut_rate)
+            ));
+        }
+        if failure.count > 0 {
+            sentences.push(match self.report.foresight.failure.count {
+                0 => "With perfect foresight none would fail, but no agency has it.".into(),
+                _ => format!(
+                    "Even with perfect foresight, which no agency has, {} would fail. Going below \
+                     that takes more water, looser limits or less demand.",
+                    percent(self.report.foresight.failure.rate)
+                ),
+            });
+        }
+        sentences.extend(risk::sample_remarks(self.model(), &self.report.sample));
+        sentences.extend(risk::record_remark(risk));
+        sentences
+    }
+
+    fn rule_sentences(&self) -> Vec<String> {
+        let mut sentences =
+            vec![match self.report.risk.operation {
+            Operation::PLUGIN => "Each year's actions are decided by a plugin's rule.".into(),
+            _ if self.certain => "This is the least-cost plan, or the least-shortage one.".into(),
+            Operation { reliability: Some(rule), .. } => format!(
+                "The agency is taken to plan afresh every year without knowing the next, counting \
+                 on the volumes of the {} rule: {}. That level is a setting, not the risk.",
+                words::reliability(rule),
+                words::promise(rule)
+            ),
+            _ => "The agency is taken to plan afresh every year without knowing the next, counting \
+                  on average volumes."
+                .into(),
+        }];
+        if !self.certain && self.report.risk.forecast_unmet_rate > Some(0.0) {
+            sentences.push(
+                "Where those volumes would not cover the years ahead, the rule saves what water it \
+                 can, at any price."
+                    .into(),
+            );
+        }
+        match (&self.advice, self.choice) {
+            (Some(advice), _) => sentences.extend(verdict(advice)),
+            (None, Choice::Usual)
+                if !self.certain && self.report.risk.operation != Operation::PLUGIN =>
+            {
+                sentences.push("The rule is a default, not one chosen to meet a risk.".into());
+            }
+            _ => {}
+        }
+        sentences.extend(self.better_rule().filter(|_| self.advice.is_none()));
+        sentences
+    }
+
+    /// A rule that is safer by more than chance, or else one as safe and clearly cheaper.
+    fn better_rule(&self) -> Option<String> {
+        let own = &self.demands.iter().find(|point| point.factor == 1.0)?.risk;
+        let others = || {
+            (self.rules.iter()).filter(|risk| {
+                risk.operation.operate == Operate::Replan && risk.operation.reliability.is_some()
+            })
+        };
+        let by_cost = |a: &&Risk, b: &&Risk| a.mean_cost().total_cmp(&b.mean_cost());
+        let at_most =
+            |risk: &Risk| (risk.failure.interval).map_or(risk.failure.rate, |(_, high)| high);
+        let at_least = (own.failure.interval).map_or(own.failure.rate, |(low, _)| low);
+        let safer = others()
+            .filter(|risk| at_most(risk) < at_least)
+            .min_by(|a, b| a.failure.count.cmp(&b.failure.count).then(by_cost(a, b)));
+        let cheaper = others()
+            .filter(|risk| {
+                risk.failure.count <= own.failure.count
+                    && risk.failure.unserved <= own.failure.unserved
+            })
+            .filter(|risk| {
+                risk.mean_cost() < own.mean_cost() - WORTH_SAYING * own.mean_cost().abs()
+            })
+            .min_by(by_cost);
+        let (better, how) = (safer.zip(Some("safer"))).or(cheaper.zip(Some("cheaper")))?;
+        Some(format!(
+            "The {} rule is {how}: it fails in {} of futures ({} with demand unserved), and \
+             costs {} this one.",
+            words::reliability(better.operation.reliability?),
+            percent(better.failure.rate),
+            percent(better.failure.unserved),
+            words::cost_beside(better.mean_cost(), own.mean_cost())
+        ))
+    }
+}
+
+fn verdict(advice: &Advice) -> Vec<String> {
+    let most = level(advice.max_risk);
+    let why = match advice.verdict {
+        Verdict::Certified => {
+            return vec![format!(
+                "It is the cheapest rule found for a risk of at most {most}, and a check on fresh \
+                 futures certifies that it keeps within it."
+            )];
+        }
+        Verdict::OverlappingRecord => "a record's overlapping runs can certify no risk",
+        Verdict::FewDistinctFutures => "the record gives too few different futures",
+        Verdict::TooFewSamples => "too few futures were tried to show it",
+        Verdict::TooClose => "the measured risk is too near it to be sure",
+        Verdict::OutOfReach => "this rule, the best found, fails more often than that",
+    };
+    vec![format!(
+        "The risk asked for, at most {most}, is NOT certified: {why}."
+    )]
+}

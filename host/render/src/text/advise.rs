@@ -1,0 +1,187 @@
+//! Advice, as text.
+
+use acrefoot_analysis::answer::Answer;
+use acrefoot_analysis::questions::advise::{Advice, Obstacle, Verdict};
+use acrefoot_analysis::words;
+use acrefoot_core::model::Model;
+use acrefoot_study::text::{Units, count, counted, level, list, percent};
+
+use super::{plan, risk};
+use crate::page::Page;
+use crate::table::Table;
+
+pub fn text(advice: &Answer<Advice>) -> String {
+    let about = &advice.about;
+    let model = about.model();
+    let mut page = Page::of(about);
+    page.gap();
+    page.lines(verdict(advice));
+    plan::actions(&mut page, model, &advice.this_year);
+    page.lines(unannounced(model, advice));
+    beside_foresight(&mut page, model, advice);
+    obstacles(&mut page, advice);
+
+    let price = Units::of(model).price(advice.shortage_price);
+    page.paragraph(format!(
+        "{} rules were tried on {}.",
+        count(advice.search.rules.len()),
+        risk::futures(model, &advice.search.sample)
+    ));
+    page.line(format!(
+        "They were ranked by mean cost, with whatever falls short priced at {price}."
+    ));
+    if advice
+        .search
+        .rules
+        .iter()
+        .all(|rule| rule.ties(&advice.search.rules[0]))
+    {
+        page.line(
+            "All had the same risk and cost, so the method and level make no difference here.",
+        );
+    }
+    let rule = advice.risk.operation.reliability.map(|rule| {
+        let method = words::name(rule.method);
+        format!(" --method {method} --reliability {}", rule.level)
+    });
+    page.line("To repeat the figures above, run `acrefoot risk` on the same model and flags with");
+    page.line(format!(
+        "  --operate replan{} --samples {} --seed {}",
+        rule.unwrap_or_default(),
+        advice.sample.count,
+        advice.sample.seed().unwrap_or_default()
+    ));
+    page.finish()
+}
+
+/// Whether the risk is certified, and if not, why not.
+pub fn verdict(advice: &Advice) -> Vec<String> {
+    let (risk, bound) = (&advice.risk, &advice.foresight.failure);
+    let most = level(advice.max_risk);
+    let rule = risk.operation.in_words();
+    let mut fails = format!("{} of futures", percent(risk.failure.rate));
+    if let Some(interval) = risk.failure.interval_in_words()
+        && advice.verdict != Verdict::FewDistinctFutures
+    {
+        fails += &format!(" (95% interval {interval})");
+    }
+    let best = if advice.search.rules[0].eligible {
+        format!("The cheapest rule that seemed safe enough is {rule}.")
+    } else {
+        format!("The lowest risk found comes from {rule}.")
+    };
+    let measured = format!("It fails in {fails}.");
+    let mut lines = match advice.verdict {
+        Verdict::Certified => {
+            let cost = words::cost_beside(risk.mean_cost(), advice.foresight.mean_cost());
+            let given = risk.record_range.map_or("", |_| ", given the record");
+            let mut lines = vec![
+                format!("Certified: the risk is at most {most} with {rule}{given}."),
+                format!("It fails in {fails}, and costs {cost} perfect foresight."),
+            ];
+            lines.extend(risk::record_remark(risk));
+            return lines;
+        }
+        Verdict::OverlappingRecord => vec![
+            format!("Unreachable: a record's overlapping runs cannot certify a risk of {most}."),
+            "Add sampling = \"bootstrap\" to the record, or fit a distribution with `acrefoot fit`."
+                .into(),
+        ],
+        Verdict::FewDistinctFutures => {
+            let distinct = (risk.record_range).map_or(0.0, |r| r.evidence.distinct_futures);
+            vec![
+                format!(
+                    "Unreachable: the bootstrap draws only {} from the record, too few to certify \
+                     a risk of {most}.",
+                    counted(distinct as usize, "different future")
+                ),
+                "Fit a distribution with `acrefoot fit`, or use a `block` well short of the plan."
+                    .into(),
+            ]
+        }
+        Verdict::TooFewSamples => vec![
+            format!(
+                "Unreachable: {} cannot certify a risk of {most}, even if none fails.",
+                counted(risk.samples, "future")
+            ),
+            "Leave out --samples, and the size is chosen to suit the risk.".into(),
+        ],
+        Verdict::TooClose => vec![format!(
+            "Unreachable on this sample: the interval reaches past {most}. A larger --samples may \
+             settle it."
+        )],
+        Verdict::OutOfReach => {
+            vec![format!(
+                "Unreachable: no rule that was tried keeps the risk within {most}."
+            )]
+        }
+    };
+    if bound.interval.map_or(bound.rate, |(low, _)| low) > advice.max_risk {
+        lines.push(format!(
+            "Even perfect foresight fails in {} of futures, so the portfolio itself must change.",
+            percent(bound.rate)
+        ));
+    }
+    lines.extend([best, measured]);
+    lines.extend(risk::record_remark(risk));
+    lines
+}
+
+fn unannounced(model: &Model, advice: &Advice) -> Vec<String> {
+    if advice.unannounced.is_empty() {
+        return Vec::new();
+    }
+    let units = Units::of(model);
+    let volume = |name| units.volume(advice.this_year.volume_of(name));
+    let assumed = (advice.unannounced.iter()).map(|name| format!("{name} of {}", volume(name)));
+    vec![
+        format!(
+            "This year is still uncertain, and these actions assume an average {}.",
+            list(assumed)
+        ),
+        "The rule decides once this year's volumes are announced: give them as `known = [...]`, \
+         and ask again."
+            .into(),
+    ]
+}
+
+fn beside_foresight(page: &mut Page, model: &Model, advice: &Advice) {
+    let units = Units::of(model);
+    let futures = risk::futures(model, &advice.sample);
+    page.paragraph(match advice.sample.independent {
+        true => format!("Validated once, on a fresh sample of {futures}"),
+        false => format!("Measured on {futures}"),
+    });
+    let labels = [
+        "Futures that fail",
+        "  95% interval",
+        "  with demand unserved",
+        "  only missing an obligation",
+        "Futures with planned cuts",
+    ];
+    let runs = [&advice.risk, &advice.foresight];
+    let [rule, bound] = runs.map(risk::risk_cells);
+    let mut table = Table::new(["", "This rule", "Foresight (the bound)"]);
+    for (row, label) in labels.into_iter().enumerate() {
+        table.row([label, &rule[row], &bound[row]]);
+    }
+    let [rule, bound] = runs.map(|run| units.money(run.mean_cost()));
+    table.row(["Mean average annual cost", &rule, &bound]);
+    let [rule, bound] = runs.map(|run| units.money(run.overall.first_year_cost.mean));
+    table.row(["Mean cost this year", &rule, &bound]);
+    page.table(&table);
+    page.lines(risk::sample_remarks(model, &advice.sample));
+}
+
+fn obstacles(page: &mut Page, advice: &Advice) {
+    let Some(first) = advice.causes.first() else {
+        return;
+    };
+    let examined = counted(first.examined, "failing future");
+    page.paragraph(format!("The limits that cause it, in {examined}"));
+    let mut table = Table::new(["Rule", "", "Binds in"]).words_in(&[0, 1]);
+    for Obstacle { rule, futures, .. } in advice.causes.iter().take(10) {
+        table.row([&rule.to_string(), rule.meaning(), &count(*futures)]);
+    }
+    page.table(&table);
+}

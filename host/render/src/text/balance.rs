@@ -1,0 +1,33 @@
+//! A year's water in a few sums.
+
+use acrefoot_analysis::plan::YearPlan;
+use acrefoot_core::model::{Flow, Model};
+
+pub const BALANCE: [&str; 7] = [
+    "Demand",
+    "Supplies",
+    "Withdrawals",
+    "Deposits",
+    "Cuts",
+    "Shortfall",
+    "Left in storage",
+];
+
+/// In the order of [`BALANCE`].
+pub fn balance(model: &Model, year: &YearPlan) -> [f64; 7] {
+    let sum = |kind| sum_of(model, year, kind);
+    [
+        year.demand,
+        sum(|flow| matches!(flow, Flow::Allocation(_) | Flow::Source(_))),
+        sum(|flow| matches!(flow, Flow::Withdraw(_))),
+        sum(|flow| matches!(flow, Flow::Deposit(_))),
+        year.cuts.iter().sum(),
+        year.unserved,
+        year.storage.iter().chain(&year.carryover).sum(),
+    ]
+}
+
+pub fn sum_of(model: &Model, year: &YearPlan, kind: fn(Flow) -> bool) -> f64 {
+    let flows = model.flows().zip(&year.flows);
+    flows.filter(|&(flow, _)| kind(flow)).map(|(_, v)| v).sum()
+}

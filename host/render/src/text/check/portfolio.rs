@@ -1,0 +1,159 @@
+//! Each named table of the model, as a list of facts.
+
+use acrefoot_core::model::{Allocation, Bank, Limit, Series, Shortage, Source};
+use acrefoot_study::text::{self, level};
+
+use super::{Entry, Words};
+
+impl Words<'_> {
+    pub(super) fn allocation(&self, allocation: &Allocation, index: usize) -> Entry {
+        let mut lines = self.quantity(index);
+        let duty = if allocation.must_take {
+            "none may be declined"
+        } else {
+            "any part may be declined"
+        };
+        lines.push(format!("taken {}; {duty}", self.priced(&allocation.cost)));
+        match &allocation.carryover {
+            None => lines.push("no carryover".to_owned()),
+            Some(carryover) => {
+                let (most, price) = (
+                    self.at_most(&carryover.capacity),
+                    self.priced(&carryover.holding_cost),
+                );
+                lines.push(format!("carries over {most}, {price}"));
+                lines.extend((carryover.initial > 0.0).then(|| {
+                    format!(
+                        "starts with {} carried over",
+                        self.volume(carryover.initial)
+                    )
+                }));
+            }
+        }
+        Entry::new(&allocation.name, lines)
+    }
+
+    fn between(&self, min: &Series, max: &Series) -> String {
+        if self.values(min) == self.values(max) {
+            format!("exactly {} a year", self.volumes(min))
+        } else if self.always(min, 0.0) {
+            self.at_most(max)
+        } else if self.always(max, f64::INFINITY) {
+            format!("at least {} a year, with no limit", self.volumes(min))
+        } else {
+            format!("at least {} and {}", self.volumes(min), self.at_most(max))
+        }
+    }
+
+    pub(super) fn source(&self, source: &Source) -> Entry {
+        let price = |cost| {
+            if source.tiers.is_empty() {
+                self.priced(cost)
+            } else {
+                "in tiers".to_owned()
+            }
+        };
+        let mut lines = vec![format!(
+            "{}, {}",
+            self.between(&source.min, &source.max),
+            price(&source.cost)
+        )];
+        lines.extend(source.tiers.iter().map(
+            |tier| match self.always(&tier.up_to, f64::INFINITY) {
+                true => format!("the rest {}", self.priced(&tier.cost)),
+                false => format!(
+                    "up to {} {}",
+                    self.volumes(&tier.up_to),
+                    self.priced(&tier.cost)
+                ),
+            },
+        ));
+        let dry = &source.dry;
+        if *dry != Default::default() {
+            let limits = self.between(
+                dry.min.as_ref().unwrap_or(&source.min),
+                dry.max.as_ref().unwrap_or(&source.max),
+            );
+            lines.push(format!(
+                "in a dry year {limits}, {}",
+                price(dry.cost.as_ref().unwrap_or(&source.cost))
+            ));
+        }
+        if source.total_max.is_finite() {
+            lines.push(format!(
+                "at most {} over all the years",
+                self.volume(source.total_max)
+            ));
+        }
+        Entry::new(&source.name, lines)
+    }
+
+    pub(super) fn bank(&self, bank: &Bank) -> Entry {
+        let mut lines = vec![format!(
+            "holds {} now; capacity {}",
+            self.volume(bank.initial),
+            self.volumes(&bank.capacity)
+        )];
+        lines.push(match &bank.deposit {
+            None => "takes no deposits".to_owned(),
+            Some(deposit) => format!(
+                "deposits from {}: {}, {}{}",
+                self.flows(&deposit.from),
+                self.at_most(&deposit.max),
+                self.priced(&deposit.cost),
+                self.unless_zero(&deposit.loss, |loss| format!(
+                    ", losing {}",
+                    self.series(loss, level)
+                ))
+                .unwrap_or_default(),
+            ),
+        });
+        lines.push(format!(
+            "withdrawals: {}, {}",
+            self.at_most(&bank.withdraw.max),
+            self.priced(&bank.withdraw.cost)
+        ));
+        let optional = [
+            self.unless_zero(&bank.holding_cost, |cost| {
+                format!("holding costs {} a year", self.prices(cost))
+            }),
+            self.unless_zero(&bank.loss, |loss| {
+                format!("loses {} of its storage a year", self.series(loss, level))
+            }),
+            self.unless_zero(&bank.floor, |floor| {
+                format!("must stay at or above {}", self.volumes(floor))
+            }),
+            (!bank.full_by.is_empty()).then(|| {
+                format!(
+                    "must be full at the end of {}",
+                    text::years(self.model, &bank.full_by)
+                )
+            }),
+            bank.empty_by.map(|year| {
+                format!(
+                    "must be empty from the end of {}",
+                    self.model.calendar_year(year)
+                )
+            }),
+            (bank.end_value > 0.0).then(|| {
+                format!(
+                    "what is left at the end is worth {}",
+                    self.units.price(bank.end_value)
+                )
+            }),
+        ];
+        lines.extend(optional.into_iter().flatten());
+        Entry::new(&bank.name, lines)
+    }
+
+    pub(super) fn limit(&self, limit: &Limit) -> Entry {
+        let (flows, most) = (self.flows(&limit.flows), self.at_most(&limit.max));
+        Entry::new(&limit.name, vec![format!("{flows} together: {most}")])
+    }
+
+    pub(super) fn stage(&self, stage: &Shortage) -> Entry {
+        let (share, price) = (self.series(&stage.up_to, level), self.prices(&stage.cost));
+        let cut = format!("takes the cut up to {share} of demand, at {price}");
+        Entry::new(&stage.name, vec![cut])
+    }
+}

@@ -1,0 +1,15 @@
+//! Each result as its command prints it.
+
+pub mod advise;
+pub mod balance;
+pub mod bundle;
+pub mod check;
+pub mod compare;
+pub mod diff;
+pub mod drought;
+pub mod explain;
+pub mod fit;
+pub mod plan;
+pub mod plugin;
+pub mod risk;
+pub mod sweep;

@@ -1,0 +1,60 @@
+//! `acrefoot report`.
+
+use std::path::PathBuf;
+
+use acrefoot_analysis::options::values;
+use acrefoot_render::sheets::has_extension;
+
+use crate::cli::flags::{Common, Promise, Sampling};
+use crate::cli::output::Output;
+use crate::cli::typed::as_typed;
+use crate::files::{Sink, html};
+use crate::options::ReportOptions;
+use crate::{Error, Result};
+
+const RULES: &str = "The report assumes re-planning every year. Its rule is the cheapest within \
+--max-risk, or that of --reliability and --method, or that of a plugin that decides, or else \
+pooled 0.95.";
+
+#[derive(clap::Args)]
+#[command(after_help = RULES)]
+pub struct Args {
+    /// The model file
+    model: PathBuf,
+    /// The page to write
+    #[arg(short, long, value_name = "FILE.html", default_value = "report.html")]
+    output: PathBuf,
+    /// Report on the cheapest rule that fails in at most this share of futures, such as 0.05
+    #[arg(long, value_name = "R", value_parser = values::max_risk, allow_hyphen_values = true)]
+    #[arg(conflicts_with_all = ["reliability", "method"])]
+    max_risk: Option<f64>,
+    #[command(flatten)]
+    promise: Promise,
+    #[command(flatten)]
+    sampling: Sampling,
+    #[command(flatten)]
+    common: Common,
+}
+
+pub fn run(args: Args) -> Result<String> {
+    let mut options = ReportOptions::default();
+    options.output = args.output;
+    options.max_risk = args.max_risk;
+    (options.reliability, options.method) = (args.promise.reliability, args.promise.method);
+    options.sampling = args.sampling.into();
+    let model = args.common.open(&args.model)?;
+    let mut output = Output::create(&options.output, &model.inputs())?;
+    let is = |extension| has_extension(&options.output, extension);
+    if options.output.extension().is_some() && !is("html") && !is("htm") {
+        return Err(Error::input(
+            options.output.display(),
+            "the report is a web page",
+            "end the name in .html; a browser prints it to PDF, and `plan -o` writes spreadsheets",
+        ));
+    }
+    let report = model.report(&options)?;
+    let seed = options.sampling.seed.to_string();
+    output.append(html(&report, &as_typed(&["--seed", &seed, "-o", "report.html"]))?.as_bytes())?;
+    output.finish()?;
+    Ok(args.common.format.show(&report))
+}

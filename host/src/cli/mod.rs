@@ -1,0 +1,60 @@
+//! The command line: parsing, printing and exit codes.
+
+mod commands;
+mod flags;
+mod output;
+mod signals;
+mod terminal;
+mod typed;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use acrefoot_study::text::escape_page;
+use clap::{CommandFactory, Parser};
+
+use crate::{Error, Result};
+use commands::Command;
+use terminal::tell;
+
+/// Tells a water agency what to pump, buy, bank and draw this year, at least cost and a chosen risk
+#[derive(Parser)]
+#[command(name = "acrefoot", version, max_term_width = 100)]
+#[command(after_help = "New here? `acrefoot init` writes a working model to start from.")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+/// Runs the command that the process's arguments name.
+pub fn run() -> ExitCode {
+    let cli = match Cli::try_parse() {
+        Ok(cli) => cli,
+        Err(refusal) if refusal.use_stderr() => {
+            tell(refusal.to_string().trim_end());
+            return ExitCode::from(2);
+        }
+        Err(help) => help.exit(),
+    };
+    signals::remove_drafts_on_exit();
+    let output = terminal::with_progress(|| cli.command.run(Cli::command));
+    match output.and_then(|output| print(&output)) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            tell(&format!("error: {error}"));
+            ExitCode::from(error.exit_code())
+        }
+    }
+}
+
+fn print(output: &str) -> Result<()> {
+    let mut stdout = io::stdout().lock();
+    let written = stdout.write_all(escape_page(output).as_bytes());
+    match written.and_then(|()| stdout.flush()) {
+        // A reader such as `head` may leave once it has seen enough.
+        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::Internal(format!("cannot print the result: {cause}")))
+        }
+        _ => Ok(()),
+    }
+}

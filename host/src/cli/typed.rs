@@ -1,0 +1,44 @@
+//! The command that made a file, for the file to carry.
+
+/// The flags that change no figure, and the seed, which a file states by itself. Each takes a value.
+const LEFT_OUT: [&str; 7] = [
+    "-o",
+    "--output",
+    "--members",
+    "--threads",
+    "--format",
+    "--engine",
+    "--seed",
+];
+
+/// This run's command, ready for a shell, with `added` in place of the flags that are left out.
+pub fn as_typed(added: &[&str]) -> String {
+    let typed = std::env::args_os().skip(1);
+    let mut typed = typed.map(|word| word.to_string_lossy().into_owned());
+    let mut kept = Vec::new();
+    while let Some(word) = typed.next() {
+        let flag = word.split('=').next().unwrap_or_default();
+        if word == "--" {
+            kept.push(word);
+            kept.extend(typed.by_ref());
+        } else if LEFT_OUT.contains(&&*word) {
+            typed.next();
+        } else if !LEFT_OUT.contains(&flag) && !word.starts_with("-o") {
+            kept.push(word);
+        }
+    }
+    let end = kept.iter().position(|word| word == "--");
+    let end = end.unwrap_or(kept.len());
+    kept.splice(end..end, added.iter().map(|&word| word.to_owned()));
+    let words: Vec<String> = kept.iter().map(|word| shell_quoted(word)).collect();
+    format!("acrefoot {}", words.join(" "))
+}
+
+/// Crates for this also quote `=` and `,`, which nearly every command here holds.
+fn shell_quoted(word: &str) -> String {
+    let plain = |c: char| c.is_alphanumeric() || "-_./=:,+".contains(c);
+    match !word.is_empty() && word.chars().all(plain) {
+        true => word.into(),
+        false => format!("'{}'", word.replace('\'', r"'\''")),
+    }
+}

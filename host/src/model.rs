@@ -1,0 +1,105 @@
+//! A loaded model, and the list of the questions that it answers.
+
+use std::path::{Path, PathBuf};
+
+use acrefoot_analysis::questions::*;
+use acrefoot_analysis::session::Session;
+use acrefoot_analysis::threads::on_large_stack;
+use acrefoot_study::words::{quoted, suggest};
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+
+use crate::files::Members;
+use crate::options::*;
+use crate::results::*;
+use crate::{Error, Loader, Memory, Render, Result};
+
+/// A checked model with its records and plugins, ready for any number of questions from any thread.
+pub struct Model(pub(crate) Session);
+
+/// Gives each question a method, and a name for [`Model::ask`].
+macro_rules! questions {
+    ($($(#[$doc:meta])* $module:ident::$name:ident($options:ty) -> $result:ty;)*) => {
+        impl Model {
+            $($(#[$doc])*
+            pub fn $name(&self, options: &$options) -> Result<$result> {
+                on_large_stack(|| $module::$name(&self.0, options))
+            })*
+
+            /// Asks the question of this name, with options as an object whose keys are its flags,
+            /// with `_` for `-`.
+            pub fn ask(&self, question: &str, options: Value) -> Result<Box<dyn Render>> {
+                match question {
+                    $(stringify!($name) => Ok(Box::new(self.$name(&read(question, options)?)?)),)*
+                    _ => {
+                        let known = [$(stringify!($name)),*].into_iter();
+                        let remedy = suggest(question, "questions", known);
+                        Err(Error::input(quoted(question), "there is no such question", remedy))
+                    }
+                }
+            }
+        }
+    };
+}
+
+questions! {
+    /// What the model holds, with every default filled in.
+    check::check(CheckOptions) -> Check;
+    /// The least-cost plan for one future, at a reliability, or from a measured state.
+    plan::plan(PlanOptions) -> Answer<Planned>;
+    /// How often the water runs out over many futures, and what it costs.
+    risk::risk(RiskOptions) -> Answer<RiskRun>;
+    /// Cost and risk against demand, a price or a limit.
+    sweep::sweep(SweepOptions) -> Answer<Sweep>;
+    /// Ways of planning, on the same futures.
+    compare::compare(CompareOptions) -> Answer<Comparison>;
+    /// The cheapest operating rule within a risk, and this year's actions.
+    advise::advise(AdviseOptions) -> Answer<Advice>;
+    /// The driest years of the record, run from today's storage.
+    drought::drought(DroughtOptions) -> Answer<Droughts>;
+    /// Why the plan is what it is.
+    plan::explain(ExplainOptions) -> Answer<Explanation>;
+    /// This portfolio against another, on the same futures.
+    diff::diff(DiffOptions) -> Answer<Diff>;
+    /// The findings for the board, which [`html`](crate::files::html) lays out as a page.
+    report::report(ReportOptions) -> Answer<Report>;
+    /// The plan's linear program, for another solver.
+    plan::export(ExportOptions) -> Answer<Export>;
+    /// A bundle for a device.
+    bundle::pack(PackOptions) -> Answer<Pack>;
+}
+
+impl Model {
+    /// Loads a model file, and the records and plugins that it names. [`Loader`] has more choices.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        Loader::default().open(path)
+    }
+
+    /// Loads a model that names no other file. `name` stands for the file in messages.
+    pub fn from_bytes(name: &str, bytes: impl AsRef<[u8]>) -> Result<Self> {
+        Loader::default()
+            .files(Memory::default().with(name, bytes))
+            .open(name)
+    }
+
+    /// As [`Self::risk`], while a row for each future goes to `members`.
+    pub fn risk_with_members(
+        &self,
+        options: &RiskOptions,
+        members: &mut dyn Members,
+    ) -> Result<Answer<RiskRun>> {
+        on_large_stack(|| risk::with_members(&self.0, options, Some(members)))
+    }
+
+    /// Every file that was read or that the model names, which no output should replace.
+    pub fn inputs(&self) -> Vec<PathBuf> {
+        self.0.inputs()
+    }
+}
+
+fn read<T: DeserializeOwned + Default>(question: &str, options: Value) -> Result<T> {
+    let remedy = format!("the options are the flags of `acrefoot {question}`, with _ for -");
+    let given: Option<T> =
+        serde_json::from_value(options).map_err(|cause| Error::input(question, cause, remedy))?;
+    Ok(given.unwrap_or_default())
+}
