@@ -2,11 +2,12 @@
 //!
 //! [`report`] builds on the text, and both on a page and its tables.
 
+pub mod charts;
 mod page;
 pub mod report;
 pub mod sheets;
 mod table;
-mod text;
+pub mod text;
 
 use acrefoot_analysis::answer::Answer;
 use acrefoot_analysis::questions::{
@@ -15,6 +16,7 @@ use acrefoot_analysis::questions::{
 use serde::Serialize;
 use serde_json::Value;
 
+use charts::Chart;
 use sheets::Sheet;
 
 /// What every result can be shown as.
@@ -26,6 +28,11 @@ pub trait Render: Json + Send {
     /// made it.
     fn sheets(&self, _command: &str) -> Option<Vec<Sheet>> {
         None
+    }
+
+    /// For a screen or a notebook, where the result has any.
+    fn charts(&self) -> Vec<Chart> {
+        Vec::new()
     }
 }
 
@@ -54,9 +61,9 @@ fn drop_negative_zeros(value: &mut Value) {
     }
 }
 
-/// Each result, with the function that gives its text and any that gives its sheets.
+/// Each result, with the function that gives its text and any that give its sheets and its charts.
 macro_rules! render {
-    ($($result:ty => $text:path $(, $sheets:path)?;)*) => {$(
+    ($($result:ty => $text:path $(, $sheets:path)? $(| $charts:path)?;)*) => {$(
         impl Render for $result {
             fn text(&self) -> String {
                 $text(self)
@@ -64,20 +71,23 @@ macro_rules! render {
             $(fn sheets(&self, command: &str) -> Option<Vec<Sheet>> {
                 Some($sheets(self, command))
             })?
+            $(fn charts(&self) -> Vec<Chart> {
+                $charts(self)
+            })?
         }
     )*};
 }
 
 render! {
     check::Check => text::check::text;
-    Answer<plan::Planned> => text::plan::text, sheets::plan;
+    Answer<plan::Planned> => text::plan::text, sheets::plan | charts::plan;
     Answer<plan::Explanation> => text::explain::text;
     Answer<plan::Export> => text::plan::exported;
     Answer<risk::RiskRun> => text::risk::text;
     Answer<sweep::Sweep> => text::sweep::text, sheets::sweep;
     Answer<compare::Comparison> => text::compare::text, sheets::compare;
     Answer<advise::Advice> => text::advise::text;
-    Answer<drought::Droughts> => text::drought::text;
+    Answer<drought::Droughts> => text::drought::text | charts::drought;
     Answer<diff::Diff> => text::diff::text;
     Answer<board::Report> => report::text;
     Answer<bundle::Pack> => text::bundle::packed;

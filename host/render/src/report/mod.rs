@@ -1,8 +1,6 @@
 //! The report for the board: one HTML file with no script and nothing to fetch.
 
 mod appendix;
-
-mod plot;
 mod risks;
 mod summary;
 mod water;
@@ -17,6 +15,7 @@ use minijinja::value::Serde;
 use serde::Serialize;
 use serde_json::Value;
 
+use crate::charts::plot;
 use crate::page::Page;
 use crate::text::check::Section;
 use crate::text::plan;

@@ -10,7 +10,7 @@ use acrefoot_core::chance::{Method, Reliability};
 use acrefoot_study::text::{counted, level, percent};
 
 use super::Findings;
-use super::plot::{self, Axis, Chart, Marker, Pen, Plot};
+use crate::charts::plot::{self, Axis, Chart, Marker, Pen, Plot};
 
 const RULE: Pen = Pen::new(plot::BLUE, Marker::Circle);
 const BOUND: Pen = Pen::new(plot::SLATE, Marker::Square).dashed();

@@ -3,33 +3,17 @@
 use acrefoot_analysis::futures::examples::Actions;
 use acrefoot_analysis::futures::histogram::Bin;
 use acrefoot_analysis::futures::spread::Spread;
-use acrefoot_analysis::plan::{Plan, YearPlan};
 use acrefoot_analysis::words;
 use acrefoot_core::model::{Flow, State};
 use acrefoot_study::text::{counted, list};
 
 use super::Findings;
-use super::plot::{self, Axis, Chart, Marker, Pen, Plot};
 use super::risks::histogram;
-use crate::text::balance::sum_of;
+use crate::charts::plot::{self, Axis, Chart, Marker, Pen, Plot};
+use crate::charts::{Mix, years_axis};
 
-/// More colours than these cannot be told apart, so the smallest supplies share grey.
-const SUPPLY_COLOURS: [&str; 6] = [
-    plot::BLUE,
-    plot::SKY,
-    plot::GREEN,
-    plot::YELLOW,
-    plot::PURPLE,
-    plot::ORANGE,
-];
 /// How many of this year's actions get a histogram.
 const CHARTED: usize = 2;
-
-/// Some flows that are drawn as one.
-struct Supply {
-    name: String,
-    flows: Vec<Flow>,
-}
 
 impl Findings<'_> {
     pub fn water_charts(&self) -> Vec<Chart> {
@@ -38,7 +22,12 @@ impl Findings<'_> {
         } else {
             ", in an average future"
         };
-        let mut charts = vec![self.supply_mix(
+        let worst = self.worst.iter().map(|worst| &worst.plan);
+        let mix = Mix {
+            model: self.model(),
+            plans: [&self.average].into_iter().chain(worst).collect(),
+        };
+        let mut charts = vec![mix.chart(
             &self.average,
             format!("Supply against demand{which}"),
             "Each bar is a year's water, by where it comes from.".into(),
@@ -60,7 +49,7 @@ impl Findings<'_> {
             ];
             let shortfalls = (shortfalls.into_iter().filter(|&(volume, _)| volume > 0.0))
                 .map(|(volume, what)| format!("{} {what}", units.volume(volume)));
-            charts.push(self.supply_mix(
+            charts.push(mix.chart(
                 plan,
                 "Supply against demand, in the worst future".into(),
                 format!(
@@ -72,113 +61,6 @@ impl Findings<'_> {
         }
         charts.push(self.storage_chart());
         charts
-    }
-
-    fn charted_years(&self) -> impl Iterator<Item = &YearPlan> {
-        let worst = self.worst.iter().flat_map(|worst| &worst.plan.years);
-        self.average.years.iter().chain(worst)
-    }
-
-    /// The same for every plan in the report, so that a colour keeps its meaning.
-    fn supplies(&self) -> Vec<Supply> {
-        let (model, units) = (self.model(), self.units());
-        let total = |flows: &[Flow]| -> f64 {
-            self.charted_years()
-                .map(|year| self.volume_of(flows, year))
-                .sum()
-        };
-        let mut supplies: Vec<Supply> = (model.flows())
-            .filter(|&flow| !matches!(flow, Flow::Deposit(_)) && !units.negligible(total(&[flow])))
-            .map(|flow| Supply {
-                name: match flow {
-                    Flow::Withdraw(bank) => format!("From {}", model.banks[bank].name),
-                    _ => model.flow_name(flow),
-                },
-                flows: vec![flow],
-            })
-            .collect();
-        let banks = supplies.partition_point(|s| !matches!(s.flows[0], Flow::Withdraw(_)));
-        if supplies.len() > SUPPLY_COLOURS.len() {
-            merge_from(&mut supplies, banks, |_| "From the banks".into());
-        }
-        supplies.sort_by(|a, b| total(&b.flows).total_cmp(&total(&a.flows)));
-        merge_from(&mut supplies, SUPPLY_COLOURS.len(), |others| {
-            format!("{others} smaller supplies")
-        });
-        supplies
-    }
-
-    fn volume_of(&self, flows: &[Flow], year: &YearPlan) -> f64 {
-        let places = flows.iter().map(|&flow| self.model().flow_index(flow));
-        places.map(|place| year.flows[place]).sum()
-    }
-
-    fn years_axis(&self, title: &str, first: i32) -> Axis {
-        let years = first..self.model().calendar_year(self.model().years);
-        Axis::places(title, years.map(|year| year.to_string()).collect())
-    }
-
-    fn supply_mix(&self, plan: &Plan, title: String, mut caption: String) -> Chart {
-        let (model, units, supplies) = (self.model(), self.units(), self.supplies());
-        let layers = |year: &YearPlan| -> Vec<(&str, &'static str, f64)> {
-            let colours = SUPPLY_COLOURS.into_iter().chain([plot::GREY]);
-            let water = (supplies.iter().zip(colours)).map(|(supply, colour)| {
-                (&*supply.name, colour, self.volume_of(&supply.flows, year))
-            });
-            let gaps = [
-                ("Planned cuts", plot::SLATE, year.cuts.iter().sum()),
-                ("Unserved demand", plot::VERMILION, year.unserved),
-            ];
-            water.chain(gaps).collect()
-        };
-        let banked = |year| sum_of(model, year, |flow| matches!(flow, Flow::Deposit(_)));
-        let ends = self.charted_years().flat_map(|year| {
-            let top = layers(year).iter().map(|layer| layer.2).sum();
-            [top, year.demand, 0.0]
-        });
-        let volumes = Axis::measure("Water a year", &units.volume_unit, ends);
-        let mut plot = Plot::new(self.years_axis("Year", model.start), volumes);
-        let half = match model.years {
-            1 | 2 => 0.2,
-            3..=40 => 0.38,
-            _ => 0.5,
-        };
-        let mut tops = vec![0.0; model.years];
-        let layers: Vec<_> = plan.years.iter().map(layers).collect();
-        for layer in 0..layers[0].len() {
-            for (year, top) in tops.iter_mut().enumerate() {
-                let ((name, colour, volume), x) = (layers[year][layer], year as f64);
-                if !units.negligible(volume) {
-                    let year = model.calendar_year(year);
-                    let tip = format!("{name}, {year}: {}", units.volume(volume));
-                    plot.bar(
-                        name,
-                        colour,
-                        [x - half, x + half],
-                        [*top, *top + volume],
-                        &tip,
-                    );
-                    *top += volume;
-                }
-            }
-        }
-        let steps = (plan.years.iter()).flat_map(|year| {
-            [-0.5, 0.5].map(|side| (f64::from(year.year - model.start) + side, year.demand))
-        });
-        plot.line(
-            "Demand",
-            Pen::new(plot::BLACK, Marker::None),
-            &Vec::from_iter(steps),
-        );
-        let any = |volume: f64| !units.negligible(volume);
-        let deposits = any(plan.years.iter().map(banked).sum());
-        caption += match (deposits, any(plan.years.iter().map(|y| y.surplus).sum())) {
-            (true, true) => " What stands above demand is banked or left unused.",
-            (true, false) => " What stands above demand is banked.",
-            (false, true) => " What stands above demand is left unused.",
-            (false, false) => "",
-        };
-        plot.finish(title, caption)
     }
 
     fn storage_chart(&self) -> Chart {
@@ -194,7 +76,7 @@ impl Findings<'_> {
         let (low, median, high) = (course(|s| s.p05), course(|s| s.p50), course(|s| s.p95));
         let volumes = high.iter().map(|point| point.1).chain([0.0]);
         let mut plot = Plot::new(
-            self.years_axis("End of year", model.start - 1),
+            years_axis(model, "End of year", model.start - 1),
             Axis::measure("Water in storage", &units.volume_unit, volumes),
         );
         let stores = high.iter().any(|point| !units.negligible(point.1));
@@ -264,15 +146,5 @@ impl Findings<'_> {
             )
         };
         flows.iter().take(CHARTED).map(chart).collect()
-    }
-}
-
-/// Makes one of the supplies from `first` on, if they are several. `name` is told how many.
-fn merge_from(supplies: &mut Vec<Supply>, first: usize, name: fn(usize) -> String) {
-    if supplies.len() > first + 1 {
-        let merged = supplies.split_off(first).into_iter();
-        let flows: Vec<Flow> = merged.flat_map(|supply| supply.flows).collect();
-        let name = name(flows.len());
-        supplies.push(Supply { name, flows });
     }
 }

@@ -1,5 +1,5 @@
-//! The geometry of a chart: axes, bars, lines and bands. The page's template turns it into SVG,
-//! and escapes its text.
+//! The geometry of a chart: axes, bars, lines and bands. Whoever shows it turns it into SVG, and
+//! escapes its text.
 
 use acrefoot_study::text::{decimals_for, number};
 use serde::Serialize;
@@ -25,6 +25,7 @@ pub const BLACK: &str = "#000000";
 pub const SLATE: &str = "#555555";
 pub const GREY: &str = "#BBBBBB";
 
+/// Shapes and labels, ready to be drawn.
 #[derive(Serialize)]
 pub struct Chart {
     title: String,
