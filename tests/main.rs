@@ -7,6 +7,7 @@ mod commands;
 mod edge;
 mod inputs;
 mod library;
+mod network;
 mod optimal;
 mod plugins;
 mod solver;

@@ -51,7 +51,8 @@ pub mod results {
     pub use acrefoot_analysis::named::Named;
     pub use acrefoot_analysis::operation::Operation;
     pub use acrefoot_analysis::plan::{
-        Binding, Cause, Miss, Plan, PriceRange, Promise, Promised, Rule, Status, YearPlan,
+        Binding, Cause, Enlargement, Miss, Plan, PriceRange, Promise, Promised, Rule, Status,
+        StepPlan, YearPlan, ZonePlan,
     };
     pub use acrefoot_analysis::questions::{
         advise::{Advice, Verdict},

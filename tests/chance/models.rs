@@ -2,8 +2,8 @@
 
 use acrefoot_core::chance::{self, Counted, Method, Reliability};
 use acrefoot_core::model::{
-    Allocation, Demand, Distribution, DryOverrides, DryYears, Futures, Model, Quantity, Record,
-    Series, Shape, Source, Terms, Variation,
+    Allocation, Calendar, Demand, Distribution, DryOverrides, DryYears, Futures, Model, Monthly,
+    Quantity, Record, Series, Shape, Source, Split, Terms, Variation,
 };
 use acrefoot_core::sample::Sampler;
 
@@ -87,6 +87,9 @@ pub fn model(years: usize, demand: Quantity, allocations: Vec<Quantity>) -> Mode
         cost: Series::ZERO,
         must_take: false,
         carryover: None,
+        zone: 0,
+        monthly: Monthly::OPEN,
+        stream: None,
     };
     Model {
         name: "test".into(),
@@ -99,6 +102,7 @@ pub fn model(years: usize, demand: Quantity, allocations: Vec<Quantity>) -> Mode
             volume: demand,
             dry_factor: constant(1.0),
             scale: 1.0,
+            shape: Split::ByMonths,
         },
         allocations: allocations.into_iter().zip('a'..).map(allocation).collect(),
         sources: vec![Source {
@@ -109,12 +113,19 @@ pub fn model(years: usize, demand: Quantity, allocations: Vec<Quantity>) -> Mode
             tiers: Default::default(),
             total_max: NO_LIMIT,
             dry: DryOverrides::default(),
+            zone: 0,
+            monthly: Monthly::OPEN,
         }],
         banks: Vec::new(),
         limits: Vec::new(),
         shortages: Vec::new(),
         dry_years: DryYears::Listed(Vec::new()),
         correlations: Vec::new(),
+        calendar: Calendar::YEARLY,
+        zones: Vec::new(),
+        links: Vec::new(),
+        reservoirs: Vec::new(),
+        parts: Vec::new(),
         terms: Terms::default(),
     }
 }

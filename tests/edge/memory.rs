@@ -43,6 +43,14 @@ fn castaic_fits_the_firmware_by_every_method() {
 }
 
 #[test]
+fn networks_stay_within_their_bound() {
+    for path in [crate::network::EVERY_KEY, crate::network::FOOTHILL] {
+        let model = model_in(&super::packed(path, &[]));
+        assert_bounded(path, &model, Method::Annual, 2);
+    }
+}
+
+#[test]
 fn random_models_stay_within_their_bound() {
     let seeds = std::env::var("ACREFOOT_SEEDS").map_or(28, |seeds| seeds.parse().unwrap());
     for seed in 0..seeds {

@@ -81,7 +81,7 @@ fn announce(model: &Model, future: &[f64], state: &mut State) {
     let year = (state.year - model.start) as usize;
     let mut volumes = future.chunks(model.years).map(|volumes| volumes[year]);
     state.demand = volumes.next();
-    let names = model.allocations.iter().map(|each| each.name.to_string());
+    let names = (1..model.volume_count()).map(|each| model.quantity_name(each).to_owned());
     state.allocations = names.zip(volumes).collect();
 }
 

@@ -78,16 +78,18 @@ fn the_schema_the_reader_and_the_reference_have_the_same_keys() {
     let schema = json(&["schema"]);
     let (mut in_schema, mut in_model) = (BTreeSet::new(), BTreeSet::new());
     allowed(&schema, &schema, "", &mut in_schema);
-    used(
-        &toml::from_str(&read_to_string(root().join(EVERY_KEY)).unwrap()).unwrap(),
-        "",
-        &mut in_model,
-    );
+    for path in [EVERY_KEY, crate::network::EVERY_KEY] {
+        let model = toml::from_str(&read_to_string(root().join(path)).unwrap()).unwrap();
+        used(&model, "", &mut in_model);
+    }
     assert!(in_model.is_subset(&in_schema));
 
     // One model cannot hold these as well; other tests read them.
     let apart = |key: &&String| {
-        !key.contains(".volume.") && !key.starts_with("plugin") && !key.starts_with("correlation")
+        ![".volume.", ".inflow.", ".demand."]
+            .iter()
+            .any(|part| key.contains(part))
+            && !key.starts_with("plugin")
     };
     assert_eq!(
         in_schema

@@ -18,6 +18,8 @@ fn model() -> Model {
         tiers: Default::default(),
         total_max: f64::INFINITY,
         dry: DryOverrides::default(),
+        zone: 0,
+        monthly: Monthly::OPEN,
     };
     let demand = Distribution {
         shape: Shape::Beta {
@@ -36,6 +38,11 @@ fn model() -> Model {
     };
     Model {
         correlations: Vec::new(),
+        calendar: Calendar::YEARLY,
+        zones: Vec::new(),
+        links: Vec::new(),
+        reservoirs: Vec::new(),
+        parts: Vec::new(),
         name: "m".into(),
         start: 2030,
         years: 2,
@@ -49,6 +56,7 @@ fn model() -> Model {
             },
             dry_factor: number(1.0),
             scale: 1.0,
+            shape: Split::ByMonths,
         },
         allocations: vec![Allocation {
             name: name("river"),
@@ -59,6 +67,9 @@ fn model() -> Model {
             cost: Series::ZERO,
             must_take: false,
             carryover: None,
+            zone: 0,
+            monthly: Monthly::OPEN,
+            stream: None,
         }],
         sources: vec![source("a"), source("b")],
         banks: vec![Bank {
@@ -73,19 +84,25 @@ fn model() -> Model {
                 from: vec![Flow::Source(1)],
                 max: number(1.0),
                 cost: Series::ZERO,
+                monthly: Monthly::OPEN,
                 loss: Series::ZERO,
             }),
             withdraw: Withdraw {
                 max: number(1.0),
                 cost: Series::ZERO,
+                monthly: Monthly::OPEN,
             },
             empty_by: Some(1),
             full_by: vec![0],
+            zone: 0,
+            step_floor: Profile::ZERO,
+            step_capacity: Profile::UNLIMITED,
         }],
         limits: vec![Limit {
             name: name("pipe"),
             flows: vec![Flow::Source(0), Flow::Withdraw(0)],
             max: number(9.0),
+            monthly_max: Profile::UNLIMITED,
         }],
         shortages: Vec::new(),
         dry_years: DryYears::When {

@@ -8,8 +8,13 @@ use alloc::vec::Vec;
 
 use super::codec::{Reader, Unread, Wire};
 use super::layout::{fields, variants};
+use super::network::Network;
 use crate::model::{Correlation, Model, Series, Shape, Variation};
 
+#[expect(
+    clippy::large_enum_variant,
+    reason = "a bundle has few, and a box would be a block to count"
+)]
 pub enum Addition {
     Correlations(Vec<Correlation>),
     /// A record's scale, by the number of its quantity.
@@ -17,11 +22,14 @@ pub enum Addition {
         quantity: usize,
         scale: Series,
     },
+    /// It comes first, since it adds quantities.
+    Network(Network),
 }
 
 variants!(Addition, else Newer:
     0 => Correlations(correlations: Vec<Correlation>),
     1 => Trend { quantity: usize, scale: Series },
+    2 => Network(network: Network),
 );
 fields!(Correlation: between: [usize; 2], value: f64);
 
@@ -29,6 +37,7 @@ impl Addition {
     /// All that a model needs.
     pub fn of(model: &Model) -> Vec<Self> {
         let mut additions = Vec::new();
+        additions.extend(Network::of(model).map(Self::Network));
         if !model.correlations.is_empty() {
             additions.push(Self::Correlations(model.correlations.clone()));
         }
@@ -47,6 +56,7 @@ impl Addition {
     /// The model is not yet validated, so every number that points into it is checked.
     pub fn apply(self, model: &mut Model) -> Result<(), Unread> {
         match self {
+            Self::Network(network) => network.apply(model)?,
             Self::Correlations(correlations) => model.correlations = correlations,
             Self::Trend { quantity, scale } => {
                 let known = quantity < model.quantity_count();

@@ -10,9 +10,9 @@ use alloc::vec::Vec;
 use super::codec::{Reader, Unread, Wire};
 use crate::chance::{Method, Reliability};
 use crate::model::{
-    Allocation, Amount, Bank, Carryover, Demand, Deposit, Distribution, DryOverrides, DryYears,
-    Flow, Limit, LinearRule, Model, Name, Price, Quantity, Record, Series, Shape, Shortage, Slice,
-    Source, Term, Terms, Tier, Variation, Withdraw,
+    Allocation, Amount, Bank, Calendar, Carryover, Demand, Deposit, Distribution, DryOverrides,
+    DryYears, Flow, Limit, LinearRule, Model, Monthly, Name, Price, Profile, Quantity, Record,
+    Series, Shape, Shortage, Slice, Source, Split, Term, Terms, Tier, Variation, Withdraw,
 };
 
 /// A postcard struct: its fields, one after another; and then the defaults of those not written.
@@ -84,6 +84,11 @@ fields!(Model:
     dry_years: DryYears,
     terms: Terms;
     correlations = Vec::new(),
+    calendar = Calendar::YEARLY,
+    zones = Vec::new(),
+    links = Vec::new(),
+    reservoirs = Vec::new(),
+    parts = Vec::new(),
 );
 variants!(Series: 0 => Constant(value: f64), 1 => Yearly(values: Vec<f64>));
 variants!(Flow:
@@ -91,6 +96,8 @@ variants!(Flow:
     1 => Source(index: usize),
     2 => Deposit(bank: usize),
     3 => Withdraw(bank: usize),
+    4 => Spill(reservoir: usize),
+    5 => Link(index: usize),
 );
 
 fields!(Quantity: known: Vec<f64>, variation: Variation);
@@ -111,13 +118,16 @@ variants!(Shape:
 );
 fields!(Record: first_year: i32, values: Vec<f64>, block: Option<usize>; scale = Series::ONE);
 
-fields!(Demand: volume: Quantity, dry_factor: Series, scale: f64);
+fields!(Demand: volume: Quantity, dry_factor: Series, scale: f64; shape = Split::ByMonths);
 fields!(Allocation:
     name: Name,
     volume: Quantity,
     cost: Series,
     must_take: bool,
-    carryover: Option<Carryover>,
+    carryover: Option<Carryover>;
+    zone = 0,
+    monthly = Monthly::OPEN,
+    stream = None,
 );
 fields!(Carryover: initial: f64, capacity: Series, holding_cost: Series);
 fields!(Source:
@@ -127,7 +137,9 @@ fields!(Source:
     cost: Series,
     tiers: heapless::Vec<Tier, 16>,
     total_max: f64,
-    dry: DryOverrides,
+    dry: DryOverrides;
+    zone = 0,
+    monthly = Monthly::OPEN,
 );
 fields!(Tier: up_to: Series, cost: Series);
 fields!(DryOverrides: min: Option<Series>, max: Option<Series>, cost: Option<Series>);
@@ -142,11 +154,14 @@ fields!(Bank:
     deposit: Option<Deposit>,
     withdraw: Withdraw,
     empty_by: Option<usize>,
-    full_by: Vec<usize>,
+    full_by: Vec<usize>;
+    zone = 0,
+    step_floor = Profile::ZERO,
+    step_capacity = Profile::UNLIMITED,
 );
-fields!(Deposit: from: Vec<Flow>, max: Series, cost: Series, loss: Series);
-fields!(Withdraw: max: Series, cost: Series);
-fields!(Limit: name: Name, flows: Vec<Flow>, max: Series);
+fields!(Deposit: from: Vec<Flow>, max: Series, cost: Series, loss: Series; monthly = Monthly::OPEN);
+fields!(Withdraw: max: Series, cost: Series; monthly = Monthly::OPEN);
+fields!(Limit: name: Name, flows: Vec<Flow>, max: Series; monthly_max = Profile::UNLIMITED);
 fields!(Shortage: name: Name, up_to: Series, cost: Series);
 variants!(DryYears:
     0 => Listed(years: Vec<usize>),

@@ -4,9 +4,10 @@
 //! those of a 64-bit build. `tests/edge/memory.rs` holds the result against a counting allocator.
 
 use crate::chance::Method;
-use crate::encode::{Size, YearLayout};
+use crate::encode::{Need, Size, StepLayout, YearLayout};
 use crate::model::validate::MAX_CORRELATED;
 use crate::model::{Model, Shape, Variation};
+use crate::plan::{StepPlan, ZonePlan};
 
 /// What an allocator may add to a block.
 pub const BLOCK: u64 = 16;
@@ -19,7 +20,11 @@ fn count<T>(items: impl IntoIterator<Item = T>) -> u64 {
 
 pub fn to_validate(model: &Model) -> u64 {
     let supplies = model.allocations.len() + model.sources.len() + model.banks.len();
-    let tables = supplies + model.limits.len() + model.shortages.len();
+    let tables = supplies
+        + model.limits.len()
+        + model.shortages.len()
+        + model.zones.len()
+        + model.links.len();
     SUNDRIES + 48 * tables as u64 + 2 * covariance(model)
 }
 
@@ -54,7 +59,9 @@ pub fn to_plan(model: &Model, method: Method, taken: u64, budget: u64) -> u64 {
 fn to_count(model: &Model, taken: u64) -> u64 {
     let amounts = model.flow_count() + model.banks.len() + model.shortages.len();
     let year = (size_of::<YearLayout>() + 8 * amounts) as u64 + 8 * BLOCK;
-    throughout(model) + model.years as u64 * year + taken
+    // One year's columns by step, and the terms of its zones' rows.
+    let at_hand = (160 * amounts + 64 * model.zone_count()) as u64;
+    throughout(model) + model.years as u64 * year + at_hand + taken
 }
 
 /// What plugins' prices and missed rules carry.
@@ -71,7 +78,19 @@ fn names(model: &Model) -> u64 {
 fn throughout(model: &Model) -> u64 {
     let years = model.years as u64;
     let amounts = (model.flow_count() + model.banks.len()) as u64;
-    years * (32 * model.quantity_count() as u64 + 16 * amounts)
+    years * (32 * model.quantity_count() as u64 + 16 * amounts + within_year(model, amounts))
+}
+
+/// What a year's layout and its plan hold by step and zone.
+fn within_year(model: &Model, amounts: u64) -> u64 {
+    let (steps, stages) = (model.step_count() as u64, count(&model.shortages));
+    let needs = steps * model.zone_count() as u64;
+    let layout = needs * (size_of::<Need>() as u64 + 4 * stages + BLOCK) + BLOCK;
+    if model.is_yearly() {
+        return layout;
+    }
+    let step = (size_of::<StepLayout>() + size_of::<StepPlan>()) as u64 + 6 * BLOCK + 20 * amounts;
+    layout + steps * step + needs * (size_of::<ZonePlan>() as u64 + 8 * stages + BLOCK)
 }
 
 /// What the forecast's tables grow with.

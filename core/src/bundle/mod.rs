@@ -5,6 +5,7 @@ mod codec;
 mod error;
 mod layout;
 mod memory;
+mod network;
 pub mod present;
 mod state;
 

@@ -6,7 +6,7 @@ use alloc::{format, vec};
 
 use super::{Decision, Error, State, Volumes};
 use crate::model::validate::HUGE;
-use crate::model::{self, Amount, Model, Series, Term, Terms};
+use crate::model::{self, Amount, Flow, Meaning, Model, Series, Term, Terms};
 use crate::plan::Plan;
 
 /// A reading may pass a capacity by this share of it, which is rounding.
@@ -60,17 +60,40 @@ fn ordered<T: AsRef<str>>(
 /// A future with this year's volumes in it. The other years' are not read.
 pub fn future(model: &Model, state: &State) -> Result<Vec<f64>, Error> {
     let year = year(model, state)?;
-    let names = model.allocations.iter().map(|each| each.name.as_str());
-    let offered = ordered("allocations", &state.allocations, names)?;
-    let demand = state.demand.map(|volume| checked("", "demand", volume));
+    let mut given = vec![None; model.volume_count()];
+    given[0] = (state.demand.map(|volume| checked("", "demand", volume))).transpose()?;
+    let zones = model.inflow_quantity(model.reservoirs.len());
+    // The component's first interface has only the list of allocations.
+    for (table, volumes, quantities) in [
+        ("allocations", &state.allocations, 1..given.len()),
+        ("inflows", &state.inflows, model.inflow_quantity(0)..zones),
+        ("demands", &state.demands, zones..given.len()),
+    ] {
+        let names = quantities.clone().map(|one| model.quantity_name(one));
+        for (quantity, volume) in quantities.zip(ordered(table, volumes, names)?) {
+            if volume.is_some() && given[quantity].is_some() {
+                return Err(fault(
+                    table,
+                    model.quantity_name(quantity),
+                    "is given twice",
+                ));
+            }
+            given[quantity] = given[quantity].or(volume);
+        }
+    }
     let mut future = model.average_future();
-    for (quantity, given) in [demand.transpose()?].into_iter().chain(offered).enumerate() {
+    for (quantity, given) in given.into_iter().enumerate() {
         let (lowest, highest) = model.quantity(quantity).range(year);
         match given {
             Some(volume) => future[quantity * model.years + year] = volume,
             None if lowest == highest => {}
             None => {
-                let table = if quantity == 0 { "" } else { "allocations" };
+                let table = match model.meaning(quantity) {
+                    Meaning::Demand => "",
+                    Meaning::Inflow(_) => "inflows",
+                    Meaning::ZoneDemand(_) => "demands",
+                    _ => "allocations",
+                };
                 let cause = "is missing, and the model does not know this year's";
                 return Err(fault(table, model.quantity_name(quantity), cause));
             }
@@ -83,10 +106,12 @@ pub fn future(model: &Model, state: &State) -> Result<Vec<f64>, Error> {
 pub fn opening(model: &Model, state: &State, terms: &Terms) -> Result<model::State, Error> {
     let mut opening = model::State::initial(model);
     let year = year(model, state)?;
-    opening.year = year;
+    (opening.year, opening.step) = (year, step(model, state)?);
+    opening.so_far = so_far(model, state, terms, &opening)?;
+    let has_begun = opening.step > 0;
     // Only in the first year does the model know where things stand.
     let held = |table, name: &str, given: Option<f64>, first: f64, most: f64| match given {
-        None if year == 0 || most == 0.0 => Ok(first),
+        None if (year == 0 && !(has_begun && table == "storage")) || most == 0.0 => Ok(first),
         None => Err(fault(table, name, "is missing")),
         Some(volume) if volume <= most * (1.0 + ROUNDING) => Ok(volume.min(most)),
         Some(volume) => {
@@ -122,6 +147,78 @@ pub fn opening(model: &Model, state: &State, terms: &Terms) -> Result<model::Sta
     }
     opening.past = past(model, state, terms, year)?;
     Ok(opening)
+}
+
+/// The step reached, counted from 0.
+fn step(model: &Model, state: &State) -> Result<usize, Error> {
+    let Some(given) = &state.step else {
+        return Ok(0);
+    };
+    let number = given.parse::<usize>().ok();
+    let named = model
+        .steps()
+        .find(|step| step.name.eq_ignore_ascii_case(given));
+    let step = named.or_else(|| model.steps().find(|step| number == Some(step.index + 1)));
+    step.map(|step| step.index)
+        .ok_or_else(|| fault("", "step", "is not one of the model's steps"))
+}
+
+fn so_far(
+    model: &Model,
+    state: &State,
+    terms: &Terms,
+    at: &model::State,
+) -> Result<Vec<f64>, Error> {
+    let names: Vec<_> = model.flows().map(|flow| model.flow_name(flow)).collect();
+    let given = ordered("so_far", &state.so_far, names.iter().map(String::as_str))?;
+    let mut volumes = Vec::new();
+    for ((flow, name), given) in model.flows().zip(&names).zip(given) {
+        match (given, at.step) {
+            (Some(volume), 0) if volume > 0.0 => {
+                let cause = "is given, but no later `step` than the first";
+                return Err(fault("so_far", name, cause));
+            }
+            (_, 0) => {}
+            (None, _) if has_yearly_rule(model, terms, flow, at.year) => {
+                let cause = "is missing, and counts towards a yearly limit or tier";
+                return Err(fault("so_far", name, cause));
+            }
+            _ => volumes.push(given.unwrap_or(0.0)),
+        }
+    }
+    Ok(volumes)
+}
+
+/// Whether what a flow has come to so far bears on the rest of the year.
+fn has_yearly_rule(model: &Model, terms: &Terms, flow: Flow, year: usize) -> bool {
+    let bounded = |min: f64, max: f64| min > 0.0 || max < HUGE;
+    let own = match flow {
+        Flow::Allocation(_) => true,
+        Flow::Source(index) => {
+            let source = &model.sources[index];
+            let (min, max) = source.limits(year, model::Dryness::Either);
+            bounded(min, max.min(source.total_max)) || !source.tiers.is_empty()
+        }
+        Flow::Deposit(bank) => {
+            (model.banks[bank].deposit.as_ref()).is_some_and(|it| bounded(0.0, it.max.at(year)))
+        }
+        Flow::Withdraw(bank) => bounded(0.0, model.banks[bank].withdraw.max.at(year)),
+        Flow::Spill(_) => false,
+        Flow::Link(index) => bounded(
+            model.links[index].min.at(year),
+            model.links[index].max.at(year),
+        ),
+    };
+    let mut limits = model
+        .limits
+        .iter()
+        .filter(|limit| limit.flows.contains(&flow));
+    let mut prices = model.terms.prices.iter().chain(&terms.prices);
+    own || limits.any(|limit| bounded(0.0, limit.max.at(year)))
+        || prices.any(|price| (price.flow, price.year) == (flow, year) && price.slices.len() > 1)
+        || (model.terms.rules.iter().chain(&terms.rules))
+            .flat_map(|rule| &rule.terms)
+            .any(|term| (term.amount, term.year) == (Amount::Flow(flow), year))
 }
 
 /// What a past year records, in the order of the solver's state.

@@ -19,7 +19,7 @@ pub struct State {
     pub demand: Option<f64>,
     /// By allocation: the volume announced for this year.
     pub allocations: Volumes,
-    /// By bank.
+    /// By bank and reservoir.
     pub storage: Volumes,
     /// By allocation that has a carryover: the water carried into this year.
     pub carryover: Volumes,
@@ -27,6 +27,15 @@ pub struct State {
     pub used: Volumes,
     /// By calendar year: the flows, and banks' closing storage, that a plugin's rule still counts.
     pub past: Vec<(i32, Volumes)>,
+    /// By reservoir: the whole year's inflow. It may be given in `allocations` instead.
+    pub inflows: Volumes,
+    /// By zone that has its own: the whole year's demand. It too may be given in `allocations`.
+    pub demands: Volumes,
+    /// The step that is about to open, by name or by its number from 1. Past the first, `storage`
+    /// is as measured now, while `carryover` and `used` stay as the year opened.
+    pub step: Option<String>,
+    /// By flow: its volume in this year's earlier steps.
+    pub so_far: Volumes,
 }
 
 impl State {
@@ -40,6 +49,10 @@ impl State {
             carryover: Vec::new(),
             used: Vec::new(),
             past: Vec::new(),
+            inflows: Vec::new(),
+            demands: Vec::new(),
+            step: None,
+            so_far: Vec::new(),
         }
     }
 }
@@ -50,7 +63,7 @@ impl State {
 pub struct Decision {
     /// The demand planned for, with its scale and dry factor.
     pub demand: f64,
-    /// Every flow: `SUPPLY`, `BANK.deposit` and `BANK.withdraw`.
+    /// Every flow: `SUPPLY`, `BANK.deposit`, `BANK.withdraw`, `RESERVOIR.spill` and `LINK`.
     pub flows: Volumes,
     /// Planned cuts in use, by stage.
     pub cuts: Volumes,

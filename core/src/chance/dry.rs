@@ -30,7 +30,9 @@ impl NotDry {
             .filter(|&one| one != quantity)
             .collect();
         // The pool's quantiles were found with demand at its dry-year level.
-        if others.contains(&0) && outlook.years().any(|year| raises_demand(model, year)) {
+        if others.iter().any(|&other| model.is_demand(other))
+            && outlook.years().any(|year| raises_demand(model, year))
+        {
             return None;
         }
         let best = |quantity: usize, year| match outlook.piece(quantity, year) {
@@ -57,10 +59,7 @@ impl NotDry {
         // How far under its counted volume the allocation can come, and the promise still hold.
         let mut slack = 0.0;
         for (year, (own_best, others_best)) in (self.first..).zip(&self.best) {
-            let net = |&other: &usize| match other {
-                0 => -scenario.demand(model, year),
-                _ => scenario.volume(other, year),
-            };
+            let net = |&other: &usize| scenario.net(model, other, year);
             slack += (others_best - self.others.iter().map(net).sum::<f64>()).max(0.0);
             let counted = scenario.volume(self.quantity, year);
             // A later total can hold though this year was dry, and must then cover its demand.

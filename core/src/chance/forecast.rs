@@ -33,6 +33,7 @@ pub struct Forecaster {
 /// An autocorrelated quantity's forecasts, by how good the decision year was.
 struct Table {
     quantity: usize,
+    goodness: f64,
     /// The decision year's distribution.
     seen: Marginal,
     scores: usize,
@@ -81,6 +82,7 @@ impl Basis {
         let table = |&quantity: &usize| {
             Some(Table {
                 quantity,
+                goodness: goodness(outlook.model, quantity),
                 seen: outlook.last_draw(quantity)?,
                 scores,
                 volumes: Vec::with_capacity(scores * outlook.years().len()),
@@ -189,7 +191,7 @@ impl Forecaster {
 
 impl Table {
     fn read(&self, seen: f64, ahead: &mut [f64]) {
-        let score = goodness(self.quantity) * self.seen.observed_score(seen);
+        let score = self.goodness * self.seen.observed_score(seen);
         let place = 0.5 * (score / FARTHEST_SCORE + 1.0) * (self.scores - 1) as f64;
         let row = (place as usize).min(self.scores - 2);
         let along = place - row as f64;

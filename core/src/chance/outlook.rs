@@ -103,9 +103,9 @@ impl<'a> Outlook<'a> {
 
     /// What a unit of the quantity adds to the year's net supply.
     pub fn weight(&self, quantity: usize, year: usize) -> f64 {
-        match quantity {
-            0 => -self.model.demand_factor(year, self.dryness[year]),
-            _ => 1.0,
+        match self.model.is_demand(quantity) {
+            true => -self.model.demand_factor(year, self.dryness[year]),
+            false => self.model.gain(quantity),
         }
     }
 
@@ -187,7 +187,7 @@ impl<'a> Outlook<'a> {
             let mut centre = scores.mean[place];
             if year >= self.first && self.last_draw(quantity).is_some() {
                 let kept = libm::pow(carried, (year + 1 - self.first) as f64);
-                centre += kept * goodness(quantity) * self.last_score;
+                centre += kept * goodness(self.model, quantity) * self.last_score;
             }
             return (
                 centre,
@@ -198,7 +198,10 @@ impl<'a> Outlook<'a> {
         let seen = if carried == 0.0 {
             None
         } else if year >= self.first && self.last_draw(quantity).is_some() {
-            Some((self.first - 1, goodness(quantity) * self.last_score))
+            Some((
+                self.first - 1,
+                goodness(self.model, quantity) * self.last_score,
+            ))
         } else {
             known.find_map(|(year, &volume)| {
                 Some((year, self.marginal(quantity, year)?.observed_score(volume)))
@@ -280,8 +283,8 @@ impl<'a> Outlook<'a> {
 }
 
 /// The sign of a quantity's effect on net supply.
-pub fn goodness(quantity: usize) -> f64 {
-    if quantity == 0 { -1.0 } else { 1.0 }
+pub fn goodness(model: &Model, quantity: usize) -> f64 {
+    if model.is_demand(quantity) { -1.0 } else { 1.0 }
 }
 
 struct Member {

@@ -5,7 +5,7 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use crate::model::{Amount, Flow, Model, Terms};
+use crate::model::{Amount, Flow, Meaning, Model, Series, Terms};
 
 /// Sorts quantities into pools, each promised as one net supply.
 pub fn pools(model: &Model, terms: &Terms, quantities: &[usize]) -> Vec<Vec<usize>> {
@@ -16,18 +16,29 @@ pub fn pools(model: &Model, terms: &Terms, quantities: &[usize]) -> Vec<Vec<usiz
             .flat_map(|rule| &rule.terms)
             .any(|term| term.amount == flow)
     };
-    let mut pools: Vec<Vec<usize>> = Vec::new();
-    for &quantity in quantities.iter().filter(|&&quantity| quantity > 0) {
-        let alike = |pool: &&mut Vec<usize>| {
-            let (one, other) = (pool[0] - 1, quantity - 1);
-            !ruled(one) && !ruled(other) && same_routes(model, one, other)
+    let (mut pools, freely): (Vec<Vec<usize>>, _) = (Vec::new(), moves_freely(model));
+    for &quantity in quantities.iter().filter(|&&one| !model.is_demand(one)) {
+        let alike = |pool: &&mut Vec<usize>| match [pool[0], quantity].map(|one| model.meaning(one))
+        {
+            [Meaning::Offer(one), Meaning::Offer(other)] => {
+                !ruled(one)
+                    && !ruled(other)
+                    && same_routes(model, one, other)
+                    && (freely || arrive_alike(model, one, other))
+            }
+            _ => false,
         };
         match pools.iter_mut().find(alike) {
             Some(pool) => pool.push(quantity),
             None => pools.push(vec![quantity]),
         }
     }
-    if quantities.contains(&0) {
+    let demands: Vec<usize> = (quantities.iter().copied())
+        .filter(|&one| model.is_demand(one))
+        .collect();
+    if !freely {
+        pools.extend(demands.iter().map(|&demand| vec![demand]));
+    } else if !demands.is_empty() {
         // More of an allocation covers more demand only if nothing caps its way in.
         let free = |pool: &&mut Vec<usize>| {
             let flow = Flow::Allocation(pool[0] - 1);
@@ -39,11 +50,45 @@ pub fn pools(model: &Model, terms: &Terms, quantities: &[usize]) -> Vec<Vec<usiz
         };
         let free = pools.iter_mut().filter(free);
         match free.max_by(|a, b| size(a).total_cmp(&size(b))) {
-            Some(pool) => pool.push(0),
-            None => pools.push(vec![0]),
+            Some(pool) => pool.extend(demands),
+            None => pools.push(demands),
         }
     }
     pools
+}
+
+/// Whether any water can meet any demand of its year, unit for unit, whatever its zone and step.
+fn moves_freely(model: &Model) -> bool {
+    let open = model.links.iter().enumerate().all(|(index, link)| {
+        let flow = Flow::Link(index);
+        let mut terms = model.terms.rules.iter().flat_map(|rule| &rule.terms);
+        [&link.min, &link.loss] == [&Series::ZERO; 2]
+            && link.max == Series::UNLIMITED
+            && !model.limits.iter().any(|limit| limit.flows.contains(&flow))
+            && !terms.any(|term| term.amount == Amount::Flow(flow))
+    });
+    let banks = model.banks.iter().map(|bank| bank.zone);
+    let needy = (0..model.zone_count()).filter(|&zone| model.demand_of(zone).is_some());
+    let serves_all = |zone: usize| {
+        let mut reached = vec![false; model.zone_count()];
+        reached[zone] = true;
+        model.reach(&mut reached);
+        needy.clone().chain(banks.clone()).all(|zone| reached[zone])
+    };
+    let offers = model.allocations.iter().map(|each| each.zone);
+    let sources = model.sources.iter().map(|each| each.zone);
+    open && model.timing_is_free() && offers.chain(sources).chain(banks.clone()).all(serves_all)
+}
+
+/// Whether two allocations come to the same zone, and can be taken in any step.
+fn arrive_alike(model: &Model, one: usize, other: usize) -> bool {
+    let at_any_time = |allocation| {
+        model.stream_of(allocation).is_none()
+            && !model.has_monthly_limits(Flow::Allocation(allocation))
+    };
+    model.allocations[one].zone == model.allocations[other].zone
+        && at_any_time(one)
+        && at_any_time(other)
 }
 
 /// Whether two allocations pass through the same limits, and can be stored in the same ways.

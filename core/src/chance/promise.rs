@@ -18,21 +18,26 @@ pub fn breaks(model: &Model, method: Method, counted: &Counted, futures: &Future
     let (scenario, count) = (&counted.scenario, futures.count);
     let mut broken = vec![0.0; count];
     let mut short = vec![0.0; count];
-    let mut rounding = 0.0;
+    let (mut rounding, demands) = (0.0, model.demands());
     for year in 0..model.years {
         if method != Method::Pooled {
             short.fill(0.0);
             rounding = 0.0;
         }
         let volumes = |quantity| Volumes::new(model, futures, quantity, year);
-        let quantities: Vec<Volumes> = (0..model.quantity_count()).map(volumes).collect();
+        let quantities: Vec<Volumes> = (0..model.volume_count()).map(volumes).collect();
         let demand = scenario.demand(model, year);
         rounding += ROUNDING * demand;
         for (member, short) in short.iter_mut().enumerate() {
             let dryness = model.dryness(year, |quantity| quantities[quantity].at(member));
-            *short += quantities[0].at(member) * model.demand_factor(year, dryness) - demand;
+            let volume: f64 = demands
+                .clone()
+                .map(|each| quantities[each].at(member))
+                .sum();
+            *short += volume * model.demand_factor(year, dryness) - demand;
         }
-        for (quantity, volumes) in quantities.iter().enumerate().skip(1) {
+        let water = quantities[..model.inflow_quantity(model.reservoirs.len())].iter();
+        for (quantity, volumes) in water.enumerate().skip(1) {
             let promised = scenario.volume(quantity, year);
             rounding += ROUNDING * promised;
             for (member, short) in short.iter_mut().enumerate() {

@@ -1,152 +1,127 @@
-//! Banks: their balances and obligations, and where their deposits come from.
+//! Banks and reservoirs: their balances, and where their deposits come from.
 
 use alloc::vec;
 use alloc::vec::Vec;
 
-use super::builder::{Builder, Role, Title, less, more, raise};
+use super::builder::{Bound, Builder, more, raise};
 use super::inputs::Input;
+use super::steps::{Spread, scaled};
+use super::title::{Role, Title};
 use crate::lp::{Form, Variable};
-use crate::model::{Bank, Flow, Rule};
+use crate::model::{Flow, Rule, Step, Year};
 
 const NONE: f64 = f64::INFINITY;
 
 impl Builder<'_> {
-    pub(super) fn opening_storage(&mut self) -> Vec<Variable> {
-        let year = self.layout.first_year;
+    pub(super) fn opening_storage(&mut self, year: Year) -> Vec<Variable> {
         let banks = self.model.banks.iter().enumerate();
         banks
             .map(|(index, bank)| {
                 let volume = self.input(Input::Storage { bank: index }, self.varying.state);
-                let opening = self.column(
-                    Title(&bank.name, "opening", year),
-                    Role::Other,
-                    volume,
-                    volume,
-                );
-                self.charge(opening, year, bank.holding_cost.at(year));
+                let title = Title::new(&bank.name, "opening", year);
+                let opening = self.column(title, Role::Other, volume, volume);
+                self.charge_opening(opening, year, &bank.holding_cost);
                 opening
             })
             .collect()
     }
 
-    /// Adds deposits and withdrawals to `flows`, and returns the closing storage.
+    /// Adds deposits, withdrawals and spills to `flows`, and returns each bank's closing storage.
     pub(super) fn banks(
         &mut self,
-        year: usize,
+        year: Year,
         opening: &[Variable],
-        flows: &mut Vec<Variable>,
-    ) -> Vec<Variable> {
-        let mut closing = Vec::with_capacity(opening.len());
+        flows: &mut Vec<Spread>,
+    ) -> Vec<Spread> {
+        let (mut closing, mut spills) = (Vec::with_capacity(opening.len()), Vec::new());
         for (index, bank) in self.model.banks.iter().enumerate() {
-            let title = |part| Title(&bank.name, part, year);
+            let title = |part| Title::new(&bank.name, part, year);
             let routed = bank
                 .deposit
                 .as_ref()
                 .filter(|deposit| !deposit.from.is_empty());
             let (most, loss) = routed.map_or((0.0, 0.0), |deposit| {
-                (deposit.max.at(year), deposit.loss.at(year))
+                (deposit.max.at(year.index), deposit.loss.at(year.index))
             });
-            let deposit = self.column(title("deposit"), Role::Deposit, 0.0, most);
+            let (flow, column) = (
+                Flow::Deposit(index),
+                self.column(title("deposit"), Role::Deposit, 0.0, most),
+            );
+            let mut deposit = Spread::whole(column);
             if routed.is_some() {
-                self.relaxation(Rule::DepositMax(index), year, most, &[more(deposit)]);
+                self.relaxation(Rule::DepositMax(index), year, most, &[more(column)]);
+                deposit = self.spread((flow, Role::Deposit), title("deposit"), column, true);
+            } else {
+                self.price(flow, title("deposit"), column);
             }
-            self.price(Flow::Deposit(index), title("deposit"), deposit);
 
-            let most = bank.withdraw.max.at(year);
-            let withdrawal = self.column(title("withdraw"), Role::Flow, 0.0, most);
-            self.relaxation(Rule::WithdrawMax(index), year, most, &[more(withdrawal)]);
-            self.price(Flow::Withdraw(index), title("withdraw"), withdrawal);
+            let (flow, most) = (Flow::Withdraw(index), bank.withdraw.max.at(year.index));
+            let column = self.column(title("withdraw"), Role::Flow, 0.0, most);
+            self.relaxation(Rule::WithdrawMax(index), year, most, &[more(column)]);
+            let withdrawal = self.spread((flow, Role::Flow), title("withdraw"), column, true);
 
-            let storage = self.storage(index, bank, year);
-            let balance = [
-                (storage, 1.0),
-                (opening[index], bank.loss.at(year) - 1.0),
-                (deposit, loss - 1.0),
-                (withdrawal, 1.0),
-            ];
-            self.row(title("balance"), &balance, 0.0, 0.0);
+            let mut outflows = vec![(deposit, loss - 1.0), (withdrawal, 1.0)];
+            if let Some(reservoir) = self.model.reservoir_of(index) {
+                let flow = (Flow::Spill(reservoir), Role::Spill);
+                let column = self.column(title("spill"), Role::Spill, 0.0, NONE);
+                let spill = self.spread(flow, title("spill"), column, true);
+                outflows.push((spill, 1.0));
+                spills.push(spill);
+            }
+            let storage = self.storage(index, year, opening[index]);
+            self.balances(index, year, (opening[index], storage), &outflows);
             flows.extend([deposit, withdrawal]);
             closing.push(storage);
         }
+        flows.append(&mut spills);
         closing
     }
 
-    /// A year's closing storage, with the rules on it.
-    fn storage(&mut self, index: usize, bank: &Bank, year: usize) -> Variable {
-        let title = |part| Title(&bank.name, part, year);
-        let capacity = bank.capacity.at(year);
-        // A bank that has held more than it now may is not always able to let it out in time.
-        let has_held = (0..year).map(|past| bank.capacity.at(past));
-        let has_held = has_held.fold(
-            bank.initial.max(self.situation.state.storage[index]),
-            f64::max,
-        );
-        let shrunk = has_held > capacity + self.layout.least_shortfall();
-        let storage = self.column(
-            title("storage"),
-            Role::Storage,
-            0.0,
-            if shrunk { NONE } else { capacity },
-        );
-        let end_value = if year + 1 == self.model.years {
-            bank.end_value
-        } else {
-            0.0
-        };
-        self.charge_closing(storage, year, bank.holding_cost.at(year + 1) - end_value);
-
-        let mut roomier = vec![more(storage)];
-        if shrunk {
-            let over = self.broken(title("over_capacity"), Rule::Capacity(index));
-            roomier[0] = more(self.row(
-                title("capacity"),
-                &[(storage, 1.0), (over, -1.0)],
-                -NONE,
-                capacity,
-            ));
+    /// Carries a bank's storage from step to step.
+    fn balances(
+        &mut self,
+        index: usize,
+        year: Year,
+        (mut opening, storage): (Variable, Spread),
+        outflows: &[(Spread, f64)],
+    ) {
+        let (model, mut wetter) = (self.model, Vec::new());
+        let (bank, reservoir) = (&model.banks[index], model.reservoir_of(index));
+        for step in self.steps(year) {
+            let mut inflow = Bound::from(0.0);
+            if let Some(reservoir) = reservoir {
+                inflow = self.portion(model.inflow_of(reservoir), year, step);
+            }
+            let kept = model.kept(index, year.index, step);
+            let mut terms = vec![(storage.at(step), 1.0), (opening, -kept)];
+            terms.extend(outflows.iter().map(|(flow, times)| (flow.at(step), *times)));
+            let title = self.during(Title::new(&bank.name, "balance", year), step);
+            let row = self.row(title, &terms, inflow, inflow);
+            if let Some(reservoir) = reservoir.filter(|_| self.keeps_rules()) {
+                let scenario = self.situation.scenario;
+                let share = scenario.share(model, model.inflow_of(reservoir), year.index, step);
+                wetter.extend([more(row), raise(row)].map(|shift| scaled(shift, share)));
+            }
+            opening = storage.at(step);
         }
-        let floor = bank.floor.at(year);
-        if floor > 0.0 {
-            let short = self.missed(title("below_floor"), Rule::Floor(index));
-            let row = self.row(title("floor"), &[(storage, 1.0), (short, 1.0)], floor, NONE);
-            self.relaxation(Rule::Floor(index), year, floor, &[less(row)]);
+        if let Some(reservoir) = reservoir {
+            let inflow =
+                (self.situation.scenario).volume(model.inflow_quantity(reservoir), year.index);
+            self.relaxation(Rule::Inflow(reservoir), year, inflow, &wetter);
         }
-        if bank.full_by.contains(&year) {
-            let short = self.missed(title("not_full"), Rule::FullBy(index));
-            let row = self.row(
-                title("full_by"),
-                &[(storage, 1.0), (short, 1.0)],
-                capacity,
-                NONE,
-            );
-            self.relaxation(Rule::FullBy(index), year, capacity, &[less(row)]);
-            // A larger bank also takes more to fill.
-            roomier.push(raise(row));
-        }
-        if bank.empty_by.is_some_and(|by| year >= by) {
-            let left = self.missed(title("not_empty"), Rule::EmptyBy(index));
-            let row = self.row(
-                title("empty_by"),
-                &[(storage, 1.0), (left, -1.0)],
-                -NONE,
-                0.0,
-            );
-            self.relaxation(Rule::EmptyBy(index), year, 0.0, &[more(row)]);
-        }
-        self.relaxation(Rule::Capacity(index), year, capacity, &roomier);
-        storage
     }
 
     /// Deposits come out of the supplies that may feed them. Banks with the same supplies share a
     /// row, and only a supply that feeds several such groups is split by columns.
-    pub(super) fn deposit_routes(&mut self, year: usize, flows: &[Variable]) {
+    pub(super) fn deposit_routes(&mut self, year: Year, step: Step, flows: &[Spread]) {
         let model = self.model;
+        let when = self.during(Title::new("", "", year), step).when;
         let mut groups: Vec<(&[Flow], &str, Form)> = Vec::new();
         for (index, bank) in model.banks.iter().enumerate() {
             let Some(deposit) = &bank.deposit else {
                 continue;
             };
-            let term = (flows[model.flow_index(Flow::Deposit(index))], 1.0);
+            let term = (flows[model.flow_index(Flow::Deposit(index))].at(step), 1.0);
             match groups.iter_mut().find(|group| group.0 == deposit.from) {
                 Some(group) => group.2.push(term),
                 None => groups.push((&deposit.from, &bank.name, vec![term])),
@@ -156,7 +131,7 @@ impl Builder<'_> {
             .flows()
             .take(model.allocations.len() + model.sources.len())
         {
-            let flow = flows[model.flow_index(supply)];
+            let flow = flows[model.flow_index(supply)].at(step);
             let split = groups
                 .iter()
                 .filter(|group| group.0.contains(&supply))
@@ -165,7 +140,8 @@ impl Builder<'_> {
             let mut shares = Vec::new();
             for (_, bank, terms) in groups.iter_mut().filter(|group| group.0.contains(&supply)) {
                 if split {
-                    let share = self.column(Title(bank, "share", year), Role::Other, 0.0, NONE);
+                    let share =
+                        self.column(Title::new(bank, "share", when), Role::Other, 0.0, NONE);
                     // Shares never show in a plan, but their ties must be broken like any other.
                     self.problem.preference[share.index()] *=
                         1.0 + model.flow_index(supply) as f64 / 1024.0;
@@ -176,7 +152,7 @@ impl Builder<'_> {
             if split {
                 shares.push((flow, -1.0));
                 self.row(
-                    Title(&model.flow_name(supply), "banked", year),
+                    Title::new(&model.flow_name(supply), "banked", when),
                     &shares,
                     -NONE,
                     0.0,
@@ -184,7 +160,7 @@ impl Builder<'_> {
             }
         }
         for (_, bank, terms) in groups {
-            self.row(Title(bank, "deposit_from", year), &terms, -NONE, 0.0);
+            self.row(Title::new(bank, "deposit_from", when), &terms, -NONE, 0.0);
         }
     }
 }

@@ -1,18 +1,20 @@
 //! What the encoders of supplies, banks and shared rules have in common.
 
-use alloc::format;
 use alloc::vec;
 use alloc::vec::Vec;
 
 use super::inputs::{Input, Inputs, View};
 use super::prices::PriceList;
+use super::scale::scale;
 use super::size::Size;
 use super::supplies::total_may_break;
+use super::title::{Role, Title, When};
 use super::{
-    BROKEN, Encoded, Lapse, Layout, Names, OVERFULL, Relaxation, Situation, UNSERVED, Varying,
+    BROKEN, Encoded, Lapse, Layout, Names, OVERFULL, Relaxation, Situation, StepLayout, UNSERVED,
+    Varying, YearLayout,
 };
 use crate::lp::{End, Link, Problem, Shift, Variable};
-use crate::model::{DryYears, Model, Rule};
+use crate::model::{DryYears, Model, Rule, Series, Year};
 
 /// A bound: a constant, or a multiple of a parameter.
 #[derive(Clone, Copy)]
@@ -35,21 +37,6 @@ impl Bound {
             link: self.link.map(|(at, own)| (at, own * factor)),
         }
     }
-}
-
-/// What a variable is, for its label and its place in ties: a table, a part of it, and a year.
-#[derive(Clone, Copy)]
-pub(super) struct Title<'a>(pub &'a str, pub &'static str, pub usize);
-
-/// Where all else ties, plans move little water, and keep as much in store as they can: they
-/// deposit early, and pump and withdraw late.
-#[derive(Clone, Copy)]
-pub(super) enum Role {
-    Flow,
-    Deposit,
-    Storage,
-    Carryover,
-    Other,
 }
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -78,6 +65,26 @@ impl Stores {
     }
 }
 
+/// The penalties that come after each year's unserved volume.
+pub(super) struct Levels {
+    /// These two are only in a model that has steps, or zones.
+    pub late_in_year: usize,
+    pub uneven: usize,
+    pub missed: usize,
+}
+
+impl Levels {
+    pub fn of(model: &Model, years: usize) -> Self {
+        let late_in_year = UNSERVED + years;
+        let uneven = late_in_year + usize::from(model.step_count() > 1);
+        Self {
+            late_in_year,
+            uneven,
+            missed: uneven + usize::from(model.zone_count() > 1),
+        }
+    }
+}
+
 pub(super) struct Builder<'a> {
     pub model: &'a Model,
     pub situation: Situation<'a>,
@@ -87,11 +94,17 @@ pub(super) struct Builder<'a> {
     /// Whether the opening and closing states are laid out for a policy to value.
     pub hands_on: bool,
     naming: Naming,
+    is_yearly: bool,
     /// While set, variables are only counted, and this one stands for them all.
     pub counting: Option<(Size, Variable)>,
     pub prices: PriceList<'a>,
     /// By source.
     pub totals_may_break: Vec<bool>,
+    /// Each year and step in which demand is known to go unserved.
+    pub short_steps: &'a [(usize, usize)],
+    pub levels: Levels,
+    /// The first parameter of the year that is being encoded.
+    year_inputs: usize,
     pub problem: Problem,
     pub inputs: Inputs,
     pub layout: Layout,
@@ -104,7 +117,8 @@ impl<'a> Builder<'a> {
         let (years, scale) = (end - first_year, scale(situation));
         let mut problem = Problem::default();
         problem.magnitude = scale / 256.0;
-        problem.penalties = vec![Vec::new(); UNSERVED + years + 1];
+        let levels = Levels::of(model, years);
+        problem.penalties = vec![Vec::new(); levels.missed + 1];
         Self {
             model,
             situation,
@@ -112,11 +126,15 @@ impl<'a> Builder<'a> {
             end,
             hands_on: false,
             naming,
+            is_yearly: model.is_yearly(),
             counting: None,
             prices: PriceList::new(situation),
             totals_may_break: (0..model.sources.len())
                 .map(|source| total_may_break(situation, end, varying.state, source))
                 .collect(),
+            short_steps: &[],
+            levels,
+            year_inputs: 0,
             problem,
             inputs: Inputs {
                 list: Vec::new(),
@@ -138,33 +156,53 @@ impl<'a> Builder<'a> {
     }
 
     /// One year's rules.
-    fn year(&mut self, year: usize, opening: &Stores) -> Stores {
+    fn year(&mut self, year: Year, opening: &Stores) -> Stores {
+        self.year_inputs = self.inputs.list.len();
         let mut flows = Vec::with_capacity(self.model.flow_count());
         let carryover = self.allocations(year, &opening.carryover, &mut flows);
         self.sources(year, &mut flows);
-        let storage = self.banks(year, &opening.storage, &mut flows);
-        self.deposit_routes(year, &flows);
+        let stored = self.banks(year, &opening.storage, &mut flows);
+        self.links(year, &mut flows);
+        for step in self.steps(year) {
+            self.deposit_routes(year, step, &flows);
+        }
         self.limits(year, &flows);
-        self.demand(year, flows, storage.clone(), carryover.clone());
+        let served = self.demand(year, &flows);
+
+        let steps = self.steps(year).map(|step| StepLayout {
+            flows: flows.iter().map(|flow| flow.at(step)).collect(),
+            storage: stored.iter().map(|bank| bank.at(step)).collect(),
+        });
+        let storage: Vec<_> = stored.iter().map(|bank| bank.year).collect();
+        self.layout.years.push(YearLayout {
+            flows: flows.iter().map(|flow| flow.year).collect(),
+            storage: storage.clone(),
+            carryover: carryover.clone(),
+            cuts: served.cuts,
+            unserved: served.unserved,
+            needs: served.needs,
+            steps: steps.filter(|_| !self.is_yearly).collect(),
+        });
         Stores { storage, carryover }
     }
 
     /// The years in a chain, then the rules that span them.
     pub fn chain(&mut self) {
+        let first = self.model.year(self.layout.first_year);
         let mut stores = Stores {
-            storage: self.opening_storage(),
-            carryover: self.opening_carryover(),
+            storage: self.opening_storage(first),
+            carryover: self.opening_carryover(first),
         };
         let mut totals_left = Vec::new();
         if self.hands_on {
-            totals_left = self.opening_totals();
+            totals_left = self.opening_totals(first);
             self.layout.opening = stores
                 .columns()
                 .chain(totals_left.iter().map(|total| total.1))
                 .collect();
         }
         for year in self.layout.first_year..self.end {
-            stores = self.year(year, &stores);
+            stores = self.year(self.model.year(year), &stores);
         }
         if self.hands_on {
             let totals_left = self.closing_totals(&totals_left);
@@ -191,9 +229,9 @@ impl<'a> Builder<'a> {
         limit >= 1e8 * self.layout.scale
     }
 
-    pub fn dryness_varies(&self, year: usize) -> bool {
+    pub fn dryness_varies(&self, year: Year) -> bool {
         match self.model.dry_years {
-            DryYears::When { allocation, .. } => (self.varying.volume)(1 + allocation, year),
+            DryYears::When { allocation, .. } => (self.varying.volume)(1 + allocation, year.index),
             DryYears::Listed(_) => false,
         }
     }
@@ -213,10 +251,25 @@ impl<'a> Builder<'a> {
         Bound { now: now[0], link }
     }
 
-    pub fn by_dryness(&mut self, year: usize, values: [f64; 3]) -> Bound {
+    /// As [`Self::input`], for one that several of a year's bounds follow.
+    pub fn shared_input(&mut self, input: Input, varies: bool) -> Bound {
+        let mut this_year = self.inputs.list[self.year_inputs..].iter();
+        match this_year.position(|&known| known == input) {
+            Some(place) => Bound {
+                link: Some(((self.year_inputs + place) as u32, 1.0)),
+                ..self.input(input, false)
+            },
+            None => self.input(input, varies),
+        }
+    }
+
+    pub fn by_dryness(&mut self, year: Year, values: [f64; 3]) -> Bound {
         let differs = values.iter().any(|&value| value != values[0]);
         self.input(
-            Input::ByDryness { year, values },
+            Input::ByDryness {
+                year: year.index,
+                values,
+            },
             differs && self.dryness_varies(year),
         )
     }
@@ -233,21 +286,7 @@ impl<'a> Builder<'a> {
             return *any;
         }
         let variable = self.problem.add_column(0.0, 0.0, 0.0);
-        // Keyed by name, so that a table added or taken away settles no other tie differently.
-        let key = title.0.bytes().chain(title.1.bytes());
-        let key = key.fold(title.2 as u64 + 1, |key, byte| {
-            (key ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
-        });
-        let earliness = 1.0 - title.2 as f64 / self.model.years as f64;
-        self.problem.preference[variable.index()] = 1e-3 * Problem::scatter(key)
-            + match role {
-                Role::Flow => 1.0 + 0.5 * earliness,
-                Role::Deposit => 1.0,
-                // Over all the years this is less than a deposit, so none is made for its sake.
-                Role::Storage => -0.75 / self.model.years as f64,
-                Role::Carryover => -0.01,
-                Role::Other => 0.0,
-            };
+        self.problem.preference[variable.index()] = title.preference(self.model, role);
         self.finish(variable, title, lower.into(), upper.into())
     }
 
@@ -290,44 +329,46 @@ impl<'a> Builder<'a> {
         }
         self.layout.paid_after.push(0);
         if self.naming == Naming::All {
-            let Title(table, part, year) = title;
-            let dot = if part.is_empty() { "" } else { "." };
-            self.names.labels.push(format!(
-                "{table}{dot}{part}.{}",
-                self.model.calendar_year(year)
-            ));
+            self.names.labels.push(title.label());
         }
         variable
     }
 
     /// `year` may be the one after the last.
-    pub fn charge(&mut self, variable: Variable, year: usize, price: f64) {
-        let after = year - self.layout.first_year;
+    pub fn charge(&mut self, variable: Variable, year: Year, price: f64) {
+        let after = year.index - self.layout.first_year;
         self.layout.paid_after[variable.index()] = after as u16;
         self.problem.cost[variable.index()] = price * self.layout.discounts[after];
     }
 
-    /// Holding on what `year` closes with, which a year that is not encoded here pays for itself.
-    pub fn charge_closing(&mut self, variable: Variable, year: usize, price: f64) {
-        if year + 1 < self.end || self.end == self.model.years {
-            self.charge(variable, year + 1, price);
+    /// Holding on what the first year opens with, unless that year has begun.
+    pub fn charge_opening(&mut self, variable: Variable, year: Year, holding_cost: &Series) {
+        if self.first_step(year) == 0 {
+            self.charge(variable, year, holding_cost.at(year.index));
         }
     }
 
-    pub fn penalise(&mut self, variable: Variable, level: usize) {
+    /// Holding on what `year` closes with, which a year that is not encoded here pays for itself.
+    pub fn charge_closing(&mut self, variable: Variable, year: Year, price: f64) {
+        if year.index + 1 < self.end || self.end == self.model.years {
+            self.charge(variable, self.model.year(year.index + 1), price);
+        }
+    }
+
+    pub fn penalise(&mut self, variable: Variable, level: usize, weight: f64) {
         if self.counting.is_none() {
-            self.problem.penalties[level].push((variable, 1.0));
+            self.problem.penalties[level].push((variable, weight));
         }
     }
 
     /// A column for missing an obligation, which comes after serving demand.
     pub fn missed(&mut self, title: Title, rule: Rule) -> Variable {
-        self.lapse(title, rule, self.problem.penalties.len() - 1, false)
+        self.lapse(title, rule, self.levels.missed, false)
     }
 
     /// A column for breaking a rule that some futures leave no way to keep.
     pub fn broken(&mut self, title: Title, rule: Rule) -> Variable {
-        let level = if matches!(rule, Rule::Capacity(_)) {
+        let level = if matches!(rule, Rule::Capacity(_) | Rule::StepCapacity(_)) {
             OVERFULL
         } else {
             BROKEN
@@ -337,32 +378,39 @@ impl<'a> Builder<'a> {
 
     pub fn lapse(&mut self, title: Title, rule: Rule, level: usize, is_limit: bool) -> Variable {
         let variable = self.column(title, Role::Other, 0.0, f64::INFINITY);
-        self.penalise(variable, level);
+        self.penalise(variable, level, 1.0);
         if self.counting.is_none() {
             self.layout.lapses.push(Lapse {
                 variable,
                 rule,
-                year: title.2,
+                year: title.when.year.index,
+                step: title.when.step.map(|step| step.index),
                 is_limit,
             });
         }
         variable
     }
 
+    pub fn keeps_rules(&self) -> bool {
+        self.naming != Naming::Nothing
+    }
+
     /// Records how a rule eases, and returns the record if names are kept and the limit is one.
-    pub fn relaxation(
+    pub fn relaxation<'t>(
         &mut self,
         rule: Rule,
-        year: usize,
+        when: impl Into<When<'t>>,
         limit: f64,
         shifts: &[Shift],
     ) -> Option<&mut Relaxation> {
-        if self.naming == Naming::Nothing || self.is_unlimited(limit) {
+        if !self.keeps_rules() || self.is_unlimited(limit) {
             return None;
         }
+        let When { year, step } = when.into();
         self.names.relaxations.push(Relaxation {
             rule,
-            year: Some(year),
+            year: Some(year.index),
+            step: step.map(|step| step.index),
             limit,
             shifts: shifts.to_vec(),
             unit: 1.0,
@@ -396,44 +444,4 @@ pub(super) fn raise(variable: Variable) -> Shift {
         end: End::Lower,
         step: 1.0,
     }
-}
-
-/// Tolerances are shares of this, so they follow the model's unit. It is the peak demand, unless
-/// the volumes that must be held or moved dwarf that.
-fn scale(situation: Situation) -> f64 {
-    let (model, years) = (situation.model, 0..situation.model.years);
-    let mut forced = 0.0f64;
-    for bank in &model.banks {
-        forced = bank
-            .full_by
-            .iter()
-            .fold(forced.max(bank.initial), |most, &year| {
-                most.max(bank.capacity.at(year))
-            });
-        forced = years
-            .clone()
-            .fold(forced, |most, year| most.max(bank.floor.at(year)));
-    }
-    let mut demand = 0.0f64;
-    for year in years {
-        demand = demand.max(situation.scenario.demand(model, year));
-        forced = model
-            .sources
-            .iter()
-            .fold(forced, |most, source| most.max(source.min.at(year)));
-        for (index, _) in model
-            .allocations
-            .iter()
-            .enumerate()
-            .filter(|(_, offer)| offer.must_take)
-        {
-            forced = forced.max(situation.scenario.volume(1 + index, year));
-        }
-    }
-    let scale = if demand > 0.0 {
-        demand.max(forced / 256.0)
-    } else {
-        forced
-    };
-    if scale > 0.0 { scale } else { 1e4 }
 }

@@ -5,18 +5,22 @@ use alloc::vec::Vec;
 
 use super::Situation;
 use crate::lp::End;
-use crate::model::{Amount, Dryness, Model, Scenario, State, Terms};
+use crate::model::{Amount, Dryness, Model, Scenario, Split, State, Terms};
 
 /// What a parameter stands for.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Input {
-    /// With its scale and dry factor.
-    Demand {
+    /// A demand has its scale and dry factor.
+    Volume {
+        quantity: usize,
         year: usize,
     },
-    Offered {
-        allocation: usize,
+    /// What falls of that in one step, by the weights from `Model::parts[first]` on.
+    Part {
+        quantity: usize,
         year: usize,
+        first: u32,
+        step: u8,
     },
     /// The most that can be carried over: what is offered, up to the capacity.
     Carriable {
@@ -97,6 +101,8 @@ impl<'a> View<'a> {
             carryover: volumes(self.carryover),
             used: volumes(self.used),
             past: volumes(self.past),
+            step: 0,
+            so_far: Vec::new(),
         };
         let dryness = own(self.dryness, member, self.count);
         (
@@ -108,9 +114,17 @@ impl<'a> View<'a> {
         )
     }
 
-    /// Each future's demand, with its scale and dry factor.
+    /// Each future's demand in all the zones, with its scale and dry factor.
     pub fn demand(&self, year: usize, demand: &mut [f64]) {
-        Input::Demand { year }.fill(self, demand);
+        demand.fill(0.0);
+        let mut one = vec![0.0; demand.len()];
+        for quantity in self.model.demands() {
+            Input::Volume { quantity, year }.fill(self, &mut one);
+            demand
+                .iter_mut()
+                .zip(&one)
+                .for_each(|(sum, one)| *sum += one);
+        }
     }
 
     pub fn column<T>(&self, list: &'a [T], item: usize) -> &'a [T] {
@@ -143,7 +157,7 @@ impl Inputs {
             input.fill(view, column);
             if !matches!(
                 input,
-                Input::Demand { .. } | Input::Offered { .. } | Input::Storage { .. }
+                Input::Volume { .. } | Input::Part { .. } | Input::Storage { .. }
             ) {
                 for value in column
                     .iter_mut()
@@ -160,27 +174,40 @@ impl Input {
     pub(super) fn fill(&self, view: &View, out: &mut [f64]) {
         let model = view.model;
         match *self {
-            Self::Demand { year } => {
+            Self::Volume { quantity, year } if model.is_demand(quantity) => {
                 let factors = Dryness::ALL.map(|dryness| model.demand_factor(year, dryness));
                 let years = view
-                    .column(view.volumes, year)
+                    .column(view.volumes, quantity * model.years + year)
                     .iter()
                     .zip(view.column(view.dryness, year));
                 for (out, (volume, &dryness)) in out.iter_mut().zip(years) {
                     *out = volume * factors[dryness as usize];
                 }
             }
-            Self::Offered { allocation, year } => {
-                out.copy_from_slice(
-                    view.column(view.volumes, (1 + allocation) * model.years + year),
-                );
+            Self::Volume { quantity, year } => {
+                out.copy_from_slice(view.column(view.volumes, quantity * model.years + year));
+            }
+            Self::Part {
+                quantity,
+                year,
+                first,
+                step,
+            } => {
+                Self::Volume { quantity, year }.fill(view, out);
+                let (split, step) = (Split::Recorded(first as usize), model.step(step.into()));
+                for (member, out) in out.iter_mut().enumerate() {
+                    let volume =
+                        |part| view.column(view.volumes, part * model.years + year)[member];
+                    *out *= model.split_share(&split, step, &volume);
+                }
             }
             Self::Carriable {
                 allocation,
                 year,
                 capacity,
             } => {
-                Self::Offered { allocation, year }.fill(view, out);
+                let quantity = 1 + allocation;
+                Self::Volume { quantity, year }.fill(view, out);
                 out.iter_mut()
                     .for_each(|volume| *volume = volume.min(capacity));
             }

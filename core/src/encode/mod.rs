@@ -1,7 +1,8 @@
 //! From a model to its linear program.
 //!
 //! One year's rules are written once, in `Builder::year`, between an opening and a closing state.
-//! The horizon's program is a chain of those years, and a policy's is one of them.
+//! The horizon's program is a chain of those years, and a policy's is one of them. Steps and
+//! zones lie inside the year: a yearly model is one step and one zone.
 //!
 //! The program always has a solution: demand may go unserved and obligations may be missed, under
 //! penalties that outrank every cost. What differs from one future to the next is only parameters
@@ -11,9 +12,14 @@ mod banks;
 mod builder;
 mod inputs;
 mod prices;
+mod scale;
 mod shared;
 mod size;
+mod steps;
+mod storage;
 mod supplies;
+mod title;
+mod zones;
 
 use alloc::string::String;
 use alloc::vec::Vec;
@@ -27,11 +33,14 @@ use crate::lp::{Problem, Shift, Variable};
 use crate::model::{Model, Rule, Scenario, State, Terms};
 
 /// The penalties' levels: a bank above its capacity, any other rule that is broken, and unserved
-/// demand. Then comes one for each year's unserved volume but the last's, and one for missed
-/// obligations.
+/// demand. Then comes one for each year's unserved volume but the last's; with steps, one for
+/// how early in its year that falls; with zones, one for how unevenly; and one for missed obligations.
 pub const OVERFULL: usize = 0;
 pub const BROKEN: usize = 1;
 pub const UNSERVED: usize = 2;
+
+/// Up to so many zones with demand, every step's shortage is levelled between each pair.
+pub const MOST_ZONES_PAIRED: usize = 6;
 
 /// Where the agency stands, and what it plans for.
 #[derive(Clone, Copy)]
@@ -63,6 +72,8 @@ impl Situation<'_> {
         }
         let fits = state.year < model.years
             && (state.storage.len(), state.used.len()) == (model.banks.len(), model.sources.len())
+            && (state.step == 0
+                || (state.step < model.step_count() && state.so_far.len() == model.flow_count()))
             && state.carryover.len() == model.allocations.len()
             && (scenario.dryness.len(), scenario.volumes.len())
                 == (model.years, model.quantity_count() * model.years);
@@ -129,8 +140,26 @@ pub struct YearLayout {
     pub carryover: Vec<Option<Variable>>,
     pub cuts: Vec<Variable>,
     pub unserved: Variable,
-    /// The row of all that covers demand.
+    /// By step that is left, then by zone.
+    pub needs: Vec<Need>,
+    /// Those that are left. Empty in a yearly model.
+    pub steps: Vec<StepLayout>,
+}
+
+pub struct StepLayout {
+    pub flows: Vec<Variable>,
+    pub storage: Vec<Variable>,
+}
+
+/// One zone's demand in one step.
+pub struct Need {
+    /// In the situation that was encoded.
+    pub demand: f64,
+    /// The row of all that covers it.
     pub covered: Variable,
+    /// By stage. A junction has neither these nor `unserved`.
+    pub cuts: Vec<Variable>,
+    pub unserved: Option<Variable>,
 }
 
 /// The volume by which a rule is missed.
@@ -138,6 +167,7 @@ pub struct Lapse {
     pub variable: Variable,
     pub rule: Rule,
     pub year: usize,
+    pub step: Option<usize>,
     /// Whether a year that could keep the rule must. An obligation may be missed by choice.
     pub is_limit: bool,
 }
@@ -149,10 +179,11 @@ pub struct Names {
     pub relaxations: Vec<Relaxation>,
 }
 
-/// How the bounds move when a rule is eased by one unit of volume.
+/// How the bounds move when a rule is eased by one unit of volume, or of volume a month.
 pub struct Relaxation {
     pub rule: Rule,
     pub year: Option<usize>,
+    pub step: Option<usize>,
     pub limit: f64,
     /// The first is of the rule's own bound.
     pub shifts: Vec<Shift>,
@@ -165,15 +196,13 @@ pub fn encode(situation: Situation, varying: Varying) -> Encoded {
     Builder::new(situation, situation.model.years, varying, Naming::Nothing).build()
 }
 
-/// As [`encode`], for one plan, with labels and relaxations.
-pub fn encode_named(situation: Situation) -> Encoded {
-    Builder::new(
-        situation,
-        situation.model.years,
-        Varying::NOTHING,
-        Naming::All,
-    )
-    .build()
+/// As [`encode`], for one plan, with labels and relaxations if it is `named`. In each year and
+/// step of `short_steps`, the shortage is levelled however many zones there are.
+pub fn encode_plan(situation: Situation, named: bool, short_steps: &[(usize, usize)]) -> Encoded {
+    let naming = if named { Naming::All } else { Naming::Nothing };
+    let mut builder = Builder::new(situation, situation.model.years, Varying::NOTHING, naming);
+    builder.short_steps = short_steps;
+    builder.build()
 }
 
 /// The state's year alone. Holding on its closing storage is the next year's cost, unless it is

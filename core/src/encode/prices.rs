@@ -5,11 +5,12 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use super::builder::{Bound, Builder, Role, Title};
+use super::builder::{Bound, Builder};
 use super::inputs::Input;
+use super::title::{Role, Title};
 use super::{Layout, Situation};
 use crate::lp::Variable;
-use crate::model::{Dryness, Flow, Model, Price, Slice, Terms};
+use crate::model::{Dryness, Flow, Model, Price, Slice, Terms, Year};
 use crate::order::sort_by_key;
 
 const NONE: f64 = f64::INFINITY;
@@ -55,20 +56,20 @@ impl<'a> PriceList<'a> {
 
 impl Builder<'_> {
     pub(super) fn price(&mut self, flow: Flow, title: Title, variable: Variable) {
-        let year = title.2;
+        let year = title.when.year;
         let listed;
-        let price = match self.prices.get(year, flow) {
+        let price = match self.prices.get(year.index, flow) {
             Some((price, Some(number))) if self.varying.terms => {
                 return self.varying_price(price, number, title, variable);
             }
             Some((price, _)) => price,
             None => {
-                listed = self.model.listed_price(flow, year);
+                listed = self.model.listed_price(flow, year.index);
                 &listed
             }
         };
         let by_dryness = Dryness::ALL.map(|dryness| price.slices_in(dryness));
-        let now = by_dryness[self.situation.scenario.dryness[year] as usize];
+        let now = by_dryness[self.situation.scenario.dryness[year.index] as usize];
         let lists = match self.dryness_varies(year) && by_dryness[0] != by_dryness[1] {
             true => &by_dryness[..2],
             false => &[now][..],
@@ -95,8 +96,23 @@ impl Builder<'_> {
         }
     }
 
+    /// Of the first `volume` of a flow in a year.
+    pub(super) fn average_price(&self, flow: Flow, year: Year, volume: f64) -> f64 {
+        let listed = self.model.listed_price(flow, year.index);
+        let price = self
+            .prices
+            .get(year.index, flow)
+            .map_or(&listed, |set| set.0);
+        let (mut paid, mut start) = (0.0, 0.0);
+        for slice in price.slices_in(self.situation.scenario.dryness[year.index]) {
+            paid += slice.cost * (slice.up_to.min(volume) - start);
+            start = slice.up_to.min(volume);
+        }
+        if volume > 0.0 { paid / volume } else { 0.0 }
+    }
+
     fn varying_price(&mut self, price: &Price, number: usize, title: Title, variable: Variable) {
-        self.charge(variable, price.year, price.slices[0].cost);
+        self.charge(variable, title.when.year, price.slices[0].cost);
         self.layout.priced.push((variable, number, 0));
         for slice in 1..price.slices.len() {
             let start = self.input(
@@ -111,17 +127,11 @@ impl Builder<'_> {
         }
     }
 
-    fn dearer(
-        &mut self,
-        Title(name, _, year): Title,
-        flow: Variable,
-        start: Bound,
-        rise: f64,
-    ) -> Variable {
-        let excess = self.column(Title(name, "dearer", year), Role::Other, 0.0, NONE);
-        self.charge(excess, year, rise);
+    fn dearer(&mut self, title: Title, flow: Variable, start: Bound, rise: f64) -> Variable {
+        let excess = self.column(title.part("dearer"), Role::Other, 0.0, NONE);
+        self.charge(excess, title.when.year, rise);
         self.row(
-            Title(name, "tier", year),
+            title.part("tier"),
             &[(flow, 1.0), (excess, -1.0)],
             -NONE,
             start,

@@ -1,102 +1,51 @@
-//! Rows across supplies and banks: demand, shared limits and plugins' rules.
+//! Rows across supplies and banks: shared limits and plugins' rules.
 
 use alloc::vec::Vec;
 
-use super::builder::{Bound, Builder, Role, Title, less, more};
+use super::BROKEN;
+use super::builder::{Bound, Builder, less, more};
 use super::inputs::Input;
-use super::{BROKEN, UNSERVED, YearLayout};
-use crate::lp::{End, Shift, Variable};
-use crate::model::{Amount, Flow, Rule};
+use super::steps::{Spread, monthly};
+use super::title::Title;
+use crate::lp::{End, Form};
+use crate::model::{Amount, Rule, Year};
 
 const NONE: f64 = f64::INFINITY;
 
 impl Builder<'_> {
-    pub(super) fn limits(&mut self, year: usize, flows: &[Variable]) {
+    pub(super) fn limits(&mut self, year: Year, flows: &[Spread]) {
         let model = self.model;
         for (index, limit) in model.limits.iter().enumerate() {
-            let max = limit.max.at(year);
-            if !self.is_unlimited(max) {
-                let terms: Vec<_> = limit
+            let shared = || {
+                limit
                     .flows
                     .iter()
-                    .map(|&flow| (flows[model.flow_index(flow)], 1.0))
-                    .collect();
-                let row = self.row(Title(&limit.name, "max", year), &terms, -NONE, max);
+                    .map(|&flow| flows[model.flow_index(flow)])
+            };
+            let (title, max) = (
+                Title::new(&limit.name, "max", year),
+                limit.max.at(year.index),
+            );
+            if !self.is_unlimited(max) {
+                let terms: Form = shared().map(|flow| (flow.year, 1.0)).collect();
+                let row = self.row(title, &terms, -NONE, max);
                 self.relaxation(Rule::Limit(index), year, max, &[more(row)]);
             }
-        }
-    }
-
-    /// Covers the year's demand, and closes the year.
-    pub(super) fn demand(
-        &mut self,
-        year: usize,
-        flows: Vec<Variable>,
-        storage: Vec<Variable>,
-        carryover: Vec<Option<Variable>>,
-    ) {
-        let model = self.model;
-        let dries = self.dryness_varies(year) && model.demand.dry_factor.at(year) != 1.0;
-        let demand = self.input(
-            Input::Demand { year },
-            dries || (self.varying.volume)(0, year),
-        );
-        let sign = |flow| {
-            if matches!(flow, Flow::Deposit(_)) {
-                -1.0
-            } else {
-                1.0
-            }
-        };
-        let mut terms: Vec<_> = flows.iter().copied().zip(model.flows().map(sign)).collect();
-
-        let cuts = self.cuts(year, demand);
-        terms.extend(cuts.iter().map(|&cut| (cut, 1.0)));
-
-        let unserved = self.column(Title("demand", "unserved", year), Role::Other, 0.0, NONE);
-        terms.push((unserved, 1.0));
-        self.penalise(unserved, UNSERVED);
-        if year + 1 < self.end {
-            self.penalise(unserved, UNSERVED + 1 + year - self.layout.first_year);
-        }
-        let covered = self.row(Title("demand", "", year), &terms, demand, NONE);
-        self.layout.years.push(YearLayout {
-            flows,
-            storage,
-            carryover,
-            cuts,
-            unserved,
-            covered,
-        });
-    }
-
-    fn cuts(&mut self, year: usize, demand: Bound) -> Vec<Variable> {
-        let model = self.model;
-        let mut cuts = Vec::with_capacity(model.shortages.len());
-        for (index, stage) in model.shortages.iter().enumerate() {
-            let most = demand.times(model.cut_share(index, year));
-            let cut = self.column(Title(&stage.name, "cut", year), Role::Flow, 0.0, most);
-            self.charge(cut, year, stage.cost.at(year));
-            cuts.push(cut);
-        }
-        for (index, stage) in model.shortages.iter().enumerate() {
-            // Shares are cumulative, so what one stage gains the next one loses.
-            let next = (index + 1..cuts.len()).find(|&next| model.cut_share(next, year) > 0.0);
-            let loss = next.map(|next| Shift {
-                step: -1.0,
-                ..more(cuts[next])
-            });
-            let shifts: Vec<_> = [more(cuts[index])].into_iter().chain(loss).collect();
-            if demand.now > 0.0 && stage.up_to.at(year) < 1.0 {
-                self.relaxation(
-                    Rule::CutShare(index),
-                    year,
-                    stage.up_to.at(year) * demand.now,
-                    &shifts,
-                );
+            for step in self.steps(year) {
+                let (title, max) = (title.during(step), &limit.monthly_max);
+                if !self.is_unlimited(max.at(step)) {
+                    let terms: Form = shared().map(|flow| (flow.at(step), 1.0)).collect();
+                    let row = self.row(title, &terms, -NONE, max.over(step));
+                    let shift = monthly(more(row), step);
+                    self.relaxation(
+                        Rule::MonthlyLimit(index),
+                        title.when,
+                        max.at(step),
+                        &[shift],
+                    );
+                }
             }
         }
-        cuts
     }
 
     pub(super) fn plugin_rules(&mut self) {
@@ -109,7 +58,8 @@ impl Builder<'_> {
             .enumerate();
         let years = first_year..self.end;
         for (index, rule) in rules.filter(|(_, rule)| years.contains(&rule.year)) {
-            let title = |part| Title(&rule.name, part, rule.year);
+            let year = model.year(rule.year);
+            let title = |part| Title::new(&rule.name, part, year);
             let name = || Rule::Plugin(rule.name.clone());
             let unit = rule.unit();
             let mut terms: Vec<_> = (rule.terms.iter().filter(|term| term.year >= first_year))
@@ -142,7 +92,7 @@ impl Builder<'_> {
             let row = self.row(title("rule"), &terms, ends[0], ends[1]);
             for (limit, shift) in [(rule.min, less(row)), (rule.max, more(row))] {
                 if let Some(relaxation) =
-                    self.relaxation(name(), rule.year, limit.abs() / unit, &[shift])
+                    self.relaxation(name(), year, limit.abs() / unit, &[shift])
                 {
                     (relaxation.limit, relaxation.unit) = (limit, unit);
                 }

@@ -3,7 +3,7 @@
 use alloc::vec;
 
 use super::builder::{Builder, Naming};
-use super::{Situation, UNSERVED, Varying};
+use super::{Situation, Varying};
 use crate::model::validate::HUGE;
 use crate::model::{Model, Scenario, State, Terms};
 
@@ -38,7 +38,7 @@ impl Size {
         let mut builder = Builder::new(situation, model.years, varying, Naming::Nothing);
         let any = builder.problem.add_column(0.0, 0.0, 0.0);
         builder.layout.paid_after.push(0);
-        let penalties = (UNSERVED + model.years - year + 1) as u64;
+        let penalties = builder.problem.penalties.len() as u64;
         builder.counting = Some((
             Self {
                 penalties,

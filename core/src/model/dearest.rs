@@ -72,11 +72,17 @@ impl Model {
                 (self.banks[bank].deposit.as_ref()).map_or(0.0, |deposit| deposit.max.at(year))
             }
             Flow::Withdraw(bank) => self.banks[bank].withdraw.max.at(year),
+            Flow::Spill(_) => f64::INFINITY,
+            Flow::Link(index) => self.links[index].max.at(year),
         };
+        let own = own.min(self.year_of(self.monthly(flow).1));
         let shared = self
             .limits
             .iter()
             .filter(|limit| limit.flows.contains(&flow));
-        shared.fold(own, |most, limit| most.min(limit.max.at(year)))
+        shared.fold(own, |most, limit| {
+            most.min(limit.max.at(year))
+                .min(self.year_of(&limit.monthly_max))
+        })
     }
 }

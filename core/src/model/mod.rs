@@ -1,16 +1,20 @@
 //! A water portfolio, as the solver sees it.
 //!
 //! Years are counted from 0, and an unlimited `max` or `capacity` is infinity. Allocations,
-//! sources, banks and limits are sorted by name, so that the order of a file changes no result.
+//! sources, banks, limits, zones and links are sorted by name, so that the order of a file changes
+//! no result.
 
 mod correlation;
 mod dearest;
 mod names;
+mod network;
+mod numbering;
 mod quantity;
 mod scenario;
 mod series;
 mod state;
 mod terms;
+mod time;
 pub mod validate;
 
 use alloc::string::String;
@@ -20,11 +24,14 @@ use serde::{Deserialize, Serialize};
 
 pub use correlation::{Correlation, Covariance};
 pub use names::{Flow, Rule};
+pub use network::{Link, Monthly, Part, Portion, Reservoir, Split, Zone, ZoneDemand};
+pub use numbering::Meaning;
 pub use quantity::{Distribution, Quantity, Record, Shape, Variation};
 pub use scenario::{Dryness, Futures, Scenario};
 pub use series::Series;
 pub use state::{State, Store};
 pub use terms::{Amount, LinearRule, Price, Slice, Term, Terms};
+pub use time::{Calendar, MAX_STEPS, MONTHS_A_YEAR, Profile, Season, Step, Year};
 
 /// The longest name, in bytes.
 pub const MAX_NAME: usize = 100;
@@ -45,6 +52,7 @@ pub struct Model {
     pub demand: Demand,
     pub allocations: Vec<Allocation>,
     pub sources: Vec<Source>,
+    /// With the reservoirs.
     pub banks: Vec<Bank>,
     pub limits: Vec<Limit>,
     /// Stages of planned cuts, in order.
@@ -54,6 +62,13 @@ pub struct Model {
     pub correlations: Vec<Correlation>,
     /// What plugins set once, for every future.
     pub terms: Terms,
+    pub calendar: Calendar,
+    /// Without any, everything is in zone 0.
+    pub zones: Vec<Zone>,
+    pub links: Vec<Link>,
+    /// In the order of their banks.
+    pub reservoirs: Vec<Reservoir>,
+    pub parts: Vec<Part>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -63,6 +78,7 @@ pub struct Demand {
     pub dry_factor: Series,
     /// `--demand-scale`.
     pub scale: f64,
+    pub shape: Split,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -72,6 +88,10 @@ pub struct Allocation {
     pub cost: Series,
     pub must_take: bool,
     pub carryover: Option<Carryover>,
+    pub zone: usize,
+    pub monthly: Monthly,
+    /// With this, each step's part is taken in that step or lost.
+    pub stream: Option<Split>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -92,6 +112,8 @@ pub struct Source {
     pub tiers: heapless::Vec<Tier, MAX_TIERS>,
     pub total_max: f64,
     pub dry: DryOverrides,
+    pub zone: usize,
+    pub monthly: Monthly,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -121,6 +143,10 @@ pub struct Bank {
     pub empty_by: Option<usize>,
     /// Sorted.
     pub full_by: Vec<usize>,
+    pub zone: usize,
+    /// At each step's end.
+    pub step_floor: Profile,
+    pub step_capacity: Profile,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -130,12 +156,14 @@ pub struct Deposit {
     pub max: Series,
     pub cost: Series,
     pub loss: Series,
+    pub monthly: Monthly,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Withdraw {
     pub max: Series,
     pub cost: Series,
+    pub monthly: Monthly,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -144,6 +172,7 @@ pub struct Limit {
     /// Sorted.
     pub flows: Vec<Flow>,
     pub max: Series,
+    pub monthly_max: Profile,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -172,44 +201,17 @@ impl DryYears {
 }
 
 impl Model {
-    /// How many quantities there are: demand (number 0), then each allocation.
-    pub fn quantity_count(&self) -> usize {
-        1 + self.allocations.len()
-    }
-
-    pub fn quantity(&self, index: usize) -> &Quantity {
-        match index {
-            0 => &self.demand.volume,
-            _ => &self.allocations[index - 1].volume,
-        }
-    }
-
-    pub fn quantity_mut(&mut self, index: usize) -> &mut Quantity {
-        match index {
-            0 => &mut self.demand.volume,
-            _ => &mut self.allocations[index - 1].volume,
-        }
-    }
-
-    pub fn quantity_name(&self, index: usize) -> &str {
-        match index {
-            0 => "demand",
-            _ => &self.allocations[index - 1].name,
-        }
-    }
-
-    /// The quantities that come from a distribution or a record.
-    pub fn uncertain_quantities(&self) -> Vec<usize> {
-        (0..self.quantity_count())
-            .filter(|&index| self.quantity(index).is_uncertain())
-            .collect()
-    }
-
-    /// The future that `plan` takes by default, a quantity after a quantity.
-    pub fn average_future(&self) -> Vec<f64> {
-        (0..self.quantity_count())
-            .flat_map(|index| (0..self.years).map(move |year| self.quantity(index).average(year)))
-            .collect()
+    /// The share of a bank's storage that lasts through a step.
+    pub fn kept(&self, bank: usize, year: usize, step: Step) -> f64 {
+        let loss = if step.index == 0 {
+            self.banks[bank].loss.at(year)
+        } else {
+            0.0
+        };
+        let evaporation = (self.reservoir_of(bank)).map_or(0.0, |reservoir| {
+            self.reservoirs[reservoir].evaporation.at(step)
+        });
+        (1.0 - loss) * libm::pow(1.0 - evaporation, step.months as f64)
     }
 
     /// The share of a year's demand that one stage of cuts covers by itself.

@@ -14,6 +14,9 @@ pub enum Flow {
     Source(usize),
     Deposit(usize),
     Withdraw(usize),
+    /// By its place among the reservoirs.
+    Spill(usize),
+    Link(usize),
 }
 
 /// Something in a model that can bind or be missed, with the index of its table.
@@ -37,6 +40,17 @@ pub enum Rule {
     Limit(usize),
     CutShare(usize),
     Plugin(String),
+    /// A spill's is its reservoir's `stream_min`.
+    MonthlyMin(Flow),
+    MonthlyMax(Flow),
+    /// A shared limit's `monthly_max`.
+    MonthlyLimit(usize),
+    StepFloor(usize),
+    StepCapacity(usize),
+    /// By its place among the reservoirs.
+    Inflow(usize),
+    LinkMin(usize),
+    LinkMax(usize),
 }
 
 impl Model {
@@ -49,10 +63,12 @@ impl Model {
             .map(Flow::Allocation)
             .chain((0..self.sources.len()).map(Flow::Source))
             .chain(banks)
+            .chain((0..self.reservoirs.len()).map(Flow::Spill))
+            .chain((0..self.links.len()).map(Flow::Link))
     }
 
     pub fn flow_count(&self) -> usize {
-        self.allocations.len() + self.sources.len() + 2 * self.banks.len()
+        self.flow_index(Flow::Link(self.links.len()))
     }
 
     /// The flow's place in [`Model::flows`].
@@ -64,6 +80,8 @@ impl Model {
             Flow::Source(index) => self.allocations.len() + index,
             Flow::Deposit(bank) => supplies + 2 * bank,
             Flow::Withdraw(bank) => supplies + 2 * bank + 1,
+            Flow::Spill(index) => supplies + 2 * self.banks.len() + index,
+            Flow::Link(index) => supplies + 2 * self.banks.len() + self.reservoirs.len() + index,
         }
     }
 
@@ -73,6 +91,8 @@ impl Model {
             Flow::Source(index) => self.sources[index].name.to_string(),
             Flow::Deposit(bank) => format!("{}.deposit", self.banks[bank].name),
             Flow::Withdraw(bank) => format!("{}.withdraw", self.banks[bank].name),
+            Flow::Spill(index) => format!("{}.spill", self.banks[self.reservoirs[index].bank].name),
+            Flow::Link(index) => self.links[index].name.to_string(),
         }
     }
 
@@ -96,6 +116,17 @@ impl Model {
             Rule::Limit(i) => (&self.limits[i].name, "max"),
             Rule::CutShare(i) => (&self.shortages[i].name, "up_to"),
             Rule::Plugin(ref name) => return name.clone(),
+            Rule::MonthlyMin(Flow::Spill(i)) => {
+                (&self.banks[self.reservoirs[i].bank].name, "stream_min")
+            }
+            Rule::MonthlyMin(flow) => return self.flow_name(flow) + ".monthly_min",
+            Rule::MonthlyMax(flow) => return self.flow_name(flow) + ".monthly_max",
+            Rule::MonthlyLimit(i) => (&self.limits[i].name, "monthly_max"),
+            Rule::StepFloor(i) => (&self.banks[i].name, "step_floor"),
+            Rule::StepCapacity(i) => (&self.banks[i].name, "step_capacity"),
+            Rule::Inflow(i) => (&self.banks[self.reservoirs[i].bank].name, "inflow"),
+            Rule::LinkMin(i) => (&self.links[i].name, "min"),
+            Rule::LinkMax(i) => (&self.links[i].name, "max"),
         };
         format!("{table}.{key}")
     }

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use serde::{Deserialize, Serialize};
 
-use super::{DryYears, Model};
+use super::{DryYears, Model, Portion, Step};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Dryness {
@@ -43,9 +43,34 @@ impl Scenario {
         self.volumes[quantity * self.dryness.len() + year]
     }
 
-    /// The demand to be met, scaled and with its dry factor.
+    /// The demand to be met in all the zones, scaled and with its dry factor.
     pub fn demand(&self, model: &Model, year: usize) -> f64 {
-        self.volume(0, year) * model.demand_factor(year, self.dryness[year])
+        let volume: f64 = model.demands().map(|each| self.volume(each, year)).sum();
+        volume * model.demand_factor(year, self.dryness[year])
+    }
+
+    /// What a quantity adds to the year's water to spare.
+    pub fn net(&self, model: &Model, quantity: usize, year: usize) -> f64 {
+        self.volume(quantity, year)
+            * match model.is_demand(quantity) {
+                true => -model.demand_factor(year, self.dryness[year]),
+                false => model.gain(quantity),
+            }
+    }
+
+    /// The share of its quantity's volume that a portion has in a step.
+    pub fn share(&self, model: &Model, portion: Portion, year: usize, step: Step) -> f64 {
+        let volume = |quantity| self.volume(quantity, year);
+        portion.share * model.split_share(portion.split, step, &volume)
+    }
+
+    /// A portion's volume in a step. A demand has its scale and dry factor.
+    pub fn portion(&self, model: &Model, portion: Portion, year: usize, step: Step) -> f64 {
+        let mut volume = self.volume(portion.quantity, year);
+        if model.is_demand(portion.quantity) {
+            volume *= model.demand_factor(year, self.dryness[year]);
+        }
+        volume * self.share(model, portion, year, step)
     }
 }
 

@@ -33,7 +33,7 @@ impl Model {
     }
 }
 
-/// Where the agency stands at the opening of a year.
+/// Where the agency stands at the opening of a year, or of one of its steps.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct State {
     pub year: usize,
@@ -46,6 +46,11 @@ pub struct State {
     /// Each past year's flows, then its closing storage. Only a plugin's rule that spans years
     /// needs it, and without one it may be empty.
     pub past: Vec<f64>,
+    /// The step reached. Past the first, `storage` is as that step opens, while `carryover` and
+    /// `used` stay as the year opened.
+    pub step: usize,
+    /// By flow: its volume in this year's earlier steps. Empty in the first.
+    pub so_far: Vec<f64>,
 }
 
 impl State {
@@ -66,6 +71,8 @@ impl State {
                 .collect(),
             used: vec![0.0; model.sources.len()],
             past: Vec::new(),
+            step: 0,
+            so_far: Vec::new(),
         }
     }
 

@@ -121,6 +121,8 @@ impl Model {
         let slices = match flow {
             Flow::Allocation(index) => flat(self.allocations[index].cost.at(year)),
             Flow::Withdraw(bank) => flat(self.banks[bank].withdraw.cost.at(year)),
+            Flow::Spill(_) => flat(0.0),
+            Flow::Link(index) => flat(self.links[index].cost.at(year)),
             Flow::Deposit(bank) => {
                 let deposit = self.banks[bank].deposit.as_ref();
                 flat(deposit.map_or(0.0, |deposit| deposit.cost.at(year)))

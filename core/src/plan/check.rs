@@ -3,17 +3,18 @@
 use alloc::vec::Vec;
 
 use super::Solved;
-use crate::encode::{BROKEN, OVERFULL, Situation, encode_named};
+use crate::encode::{BROKEN, OVERFULL, Situation, UNSERVED, encode_plan};
 use crate::error::Error;
 use crate::lp::Variable;
-use crate::model::{DryYears, Dryness, Model, Scenario, State, Terms};
+use crate::model::{Bank, DryYears, Dryness, Flow, Meaning, Model, Rule, Scenario, State, Terms};
 
 /// Refuses a model whose rules conflict in every future, or whose cost has no least value.
 ///
 /// The futures tried are the kindest to each kind of rule: the least water, for what must be
 /// taken; much water, for a plugin's minimums; and as few and as many dry years as can be.
 pub fn check(model: &Model) -> Result<(), Error> {
-    let can_break = !model.limits.is_empty()
+    let can_break = !model.timing_is_free()
+        || !model.limits.is_empty()
         || !model.terms.rules.is_empty()
         || model
             .sources
@@ -22,8 +23,11 @@ pub fn check(model: &Model) -> Result<(), Error> {
         || model.banks.iter().any(|bank| {
             (1..model.years).any(|year| bank.capacity.at(year) < bank.capacity.at(year - 1))
         });
-    let can_profit =
-        !model.terms.prices.is_empty() || model.banks.iter().any(|bank| bank.end_value > 0.0);
+    let pays = |bank: &Bank| bank.end_value > 0.0 && bank.deposit.is_some();
+    let can_profit = !model.terms.prices.is_empty()
+        || model.banks.iter().any(|bank| {
+            pays(bank) && bank.capacity.at(model.years) > 1e6 * model.average_demand(0)
+        });
     if !can_break && !can_profit {
         return Ok(());
     }
@@ -36,13 +40,38 @@ pub fn check(model: &Model) -> Result<(), Error> {
             scenario,
             terms: &terms,
         };
-        let solved = Solved::new(situation, encode_named(situation))?;
+        let mut encoded = encode_plan(situation, true, &[]);
+        let lapses = encoded
+            .layout
+            .lapses
+            .iter()
+            .filter(|lapse| needs_water(&lapse.rule));
+        let excused: Vec<_> = lapses.map(|lapse| lapse.variable).collect();
+        encoded.problem.penalties[BROKEN].retain(|term| excused.binary_search(&term.0).is_err());
+        if !can_profit {
+            // Only the rules are in question, and a large plan is slow to make in full.
+            let problem = &mut encoded.problem;
+            if problem.penalties[..UNSERVED].iter().all(Vec::is_empty) {
+                return Ok(());
+            }
+            problem.penalties.truncate(UNSERVED);
+            problem.cost.fill(0.0);
+        }
+        let solved = Solved::of(situation, encoded)?;
         match solved.conflict() {
             None => kept = true,
             found => conflict = conflict.or(found),
         }
     }
     conflict.filter(|_| !kept).map_or(Ok(()), Err)
+}
+
+/// Whether a rule breaks for want of water, which is a shortage and no fault of the model's.
+fn needs_water(rule: &Rule) -> bool {
+    match rule {
+        Rule::MonthlyMin(flow) => !matches!(flow, Flow::Source(_)),
+        rule => matches!(rule, Rule::LinkMin(_)),
+    }
 }
 
 fn extremes(model: &Model) -> Vec<Scenario> {
@@ -52,7 +81,13 @@ fn extremes(model: &Model) -> Vec<Scenario> {
         .filter(|&wet| !wet || !model.terms.rules.is_empty())
     {
         let mut volumes = model.average_future();
-        for (cell, volume) in volumes.iter_mut().enumerate().skip(model.years) {
+        for (cell, volume) in volumes.iter_mut().enumerate() {
+            if !matches!(
+                model.meaning(cell / model.years),
+                Meaning::Offer(_) | Meaning::Inflow(_)
+            ) {
+                continue;
+            }
             let (low, high) = model.quantity(cell / model.years).range(cell % model.years);
             *volume = if wet { high.min(100.0 * *volume) } else { low };
         }

@@ -6,7 +6,7 @@ use alloc::string::String;
 use alloc::vec::Vec;
 
 use super::Solved;
-use crate::encode::{Situation, encode_named};
+use crate::encode::Situation;
 use crate::error::Error;
 use crate::lp::mps;
 
@@ -17,7 +17,7 @@ const LONGEST_NAME: usize = 140;
 pub fn export(situation: Situation) -> Result<String, Error> {
     let Solved {
         encoded, values, ..
-    } = Solved::new(situation, encode_named(situation.checked()?))?;
+    } = Solved::new(situation, true)?;
     let mut problem = encoded.problem;
     for &(variable, _) in problem.penalties.iter().flatten() {
         let j = variable.index();

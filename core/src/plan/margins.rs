@@ -5,10 +5,11 @@
 
 use alloc::vec::Vec;
 
-use super::{Binding, Cause, Relief, Solved, YearPlan};
+use super::{Binding, Cause, Enlargement, Relief, Solved, YearPlan};
 use crate::encode::{BROKEN, OVERFULL, Relaxation, UNSERVED};
 use crate::error::Error;
-use crate::lp::{End, Shift};
+use crate::lp::{End, Shift, Stop};
+use crate::model::{Flow, Rule};
 use crate::order::{number_key, sort_by_key};
 
 impl Solved<'_> {
@@ -24,32 +25,88 @@ impl Solved<'_> {
 
     /// The cost's slope, if the plan stays met.
     fn cost_slope(&mut self, direction: &[Shift]) -> Result<Option<f64>, Error> {
-        let mut slopes = self.slopes(direction)?;
+        let mut slopes = match self.simplex.slopes(direction, self.nudge()) {
+            // Nothing can go unserved where there was no demand.
+            Err(Stop::Infeasible) => return Ok(None),
+            slopes => slopes.map_err(|stop| Error::of_stop(stop, self.situation.model))?,
+        };
         let cost = slopes.pop();
         Ok(cost.filter(|_| slopes.iter().all(|&penalty| penalty <= 0.0)))
     }
 
+    /// A year's one more unit falls among its steps and zones as its demand does.
     pub(super) fn marginal_costs(&mut self, years: &mut [YearPlan]) -> Result<(), Error> {
         for (after, year) in years.iter_mut().enumerate() {
-            let at = &self.encoded.layout.years[after];
-            let share = |stage| self.situation.model.cut_share(stage, year.year);
-            let cuts = at.cuts.iter().enumerate();
-            let mut direction: Vec<_> = cuts
+            let needs = &self.encoded.layout.years[after].needs;
+            let demand: f64 = needs.iter().map(|need| need.demand).sum();
+            let mut direction = Vec::new();
+            for (place, need) in needs.iter().enumerate() {
+                let share = if demand > 0.0 {
+                    need.demand / demand
+                } else {
+                    1.0 / needs.len() as f64
+                };
+                self.more_demand(after, place, share, &mut direction);
+            }
+            let discount = self.encoded.layout.discounts[after];
+            year.marginal_cost = self.cost_slope(&direction)?.map(|slope| slope / discount);
+
+            let zones = year.steps.iter_mut().flat_map(|step| &mut step.zones);
+            for (place, zone) in zones.enumerate() {
+                direction.clear();
+                self.more_demand(after, place, 1.0, &mut direction);
+                zone.marginal_cost = self.cost_slope(&direction)?.map(|slope| slope / discount);
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds to a direction more demand at one of a year's needs.
+    fn more_demand(&self, after: usize, place: usize, volume: f64, direction: &mut Vec<Shift>) {
+        let layout = &self.encoded.layout;
+        let need = &layout.years[after].needs[place];
+        let share = |stage| (self.situation.model).cut_share(stage, layout.first_year + after);
+        direction.extend(
+            need.cuts
+                .iter()
+                .enumerate()
                 .map(|(stage, &variable)| Shift {
                     variable,
                     end: End::Upper,
-                    step: share(stage),
-                })
-                .collect();
-            direction.push(Shift {
-                variable: at.covered,
-                end: End::Lower,
-                step: 1.0,
-            });
-            let discount = self.encoded.layout.discounts[after];
-            year.marginal_cost = self.cost_slope(&direction)?.map(|slope| slope / discount);
+                    step: volume * share(stage),
+                }),
+        );
+        direction.push(Shift {
+            variable: need.covered,
+            end: End::Lower,
+            step: volume,
+        });
+    }
+
+    /// Each limit is raised in all years and steps at once, as a larger pipe would raise it.
+    pub(super) fn enlargements(&mut self) -> Result<Vec<Enlargement>, Error> {
+        let mut enlargements = Vec::new();
+        for link in 0..self.situation.model.links.len() {
+            for rule in [Rule::MonthlyMax(Flow::Link(link)), Rule::LinkMax(link)] {
+                let own = self
+                    .encoded
+                    .names
+                    .relaxations
+                    .iter()
+                    .filter(|each| each.rule == rule);
+                let direction: Vec<Shift> = own.map(|each| each.shifts[0]).collect();
+                if direction.is_empty() {
+                    continue;
+                }
+                let slope = match self.may_gain(&direction) {
+                    true => self.cost_slope(&direction)?,
+                    false => None,
+                };
+                let worth = slope.map_or(0.0, |slope| 0.0 - slope.min(0.0));
+                enlargements.push(Enlargement { link, rule, worth });
+            }
         }
-        Ok(())
+        Ok(enlargements)
     }
 
     /// Whether the present duals leave room for a gain. No true slope is below them.
@@ -64,6 +121,7 @@ impl Solved<'_> {
         for Relaxation {
             rule,
             year,
+            step,
             limit,
             shifts,
             unit,
@@ -91,6 +149,7 @@ impl Solved<'_> {
             binding.push(Binding {
                 rule,
                 year,
+                step,
                 limit,
                 worth: -slope / unit,
                 holds_for,
@@ -129,15 +188,18 @@ impl Solved<'_> {
             };
             let binds =
                 |relaxation: &&Relaxation| self.simplex.rates(&relaxation.shifts)[level] < 0.0;
-            let mut years: Vec<usize> = same
-                .iter()
-                .filter(binds)
-                .filter_map(|relaxation| relaxation.year)
-                .collect();
+            let (mut years, mut steps) = (Vec::new(), Vec::new());
+            for relaxation in same.iter().filter(binds) {
+                years.extend(relaxation.year);
+                steps.extend(relaxation.step);
+            }
+            sort_by_key(&mut steps, |&step| step as u64);
             years.dedup();
+            steps.dedup();
             causes.push(Cause {
                 rule: same[0].rule.clone(),
                 years,
+                steps,
                 relieves: if level == UNSERVED {
                     Relief::Unserved
                 } else {

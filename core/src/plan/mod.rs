@@ -14,8 +14,11 @@ pub use self::bounded::solve_within;
 pub use self::check::check;
 pub use self::export::export;
 pub use self::read::read;
-pub use self::result::{Analysis, Binding, Cause, Miss, Plan, PriceRange, Relief, YearPlan};
-use crate::encode::{Encoded, Situation, Varying, encode, encode_named};
+pub use self::result::{
+    Analysis, Binding, Cause, Enlargement, Miss, Plan, PriceRange, Relief, StepPlan, YearPlan,
+    ZonePlan,
+};
+use crate::encode::{Encoded, MOST_ZONES_PAIRED, Situation, encode_plan};
 use crate::error::Error;
 use crate::lp::{self, Guess, Simplex, evaluate};
 
@@ -24,12 +27,12 @@ const CROSS_CHECK_WORK: f64 = 1.5e8;
 
 /// The least-cost plan from the situation's state to the model's last year, or the least-shortage one.
 pub fn solve(situation: Situation) -> Result<Plan, Error> {
-    Ok(Solved::new(situation, encode(situation.checked()?, Varying::NOTHING))?.plan())
+    Ok(Solved::new(situation, false)?.plan())
 }
 
 /// As [`solve`], but sooner, from the basis of a like plan or of the year before's. It leaves its own.
 pub fn solve_from(situation: Situation, guess: &mut Guess) -> Result<Plan, Error> {
-    let encoded = encode(situation.checked()?, Varying::NOTHING);
+    let encoded = encode_plan(situation.checked()?, false, &[]);
     let mut simplex = Simplex::new(&encoded.problem);
     // Plugins' terms put their variables among the model's.
     if situation.terms.prices.is_empty() && situation.terms.rules.is_empty() {
@@ -37,13 +40,13 @@ pub fn solve_from(situation: Situation, guess: &mut Guess) -> Result<Plan, Error
     }
     let solved = Solved::by(simplex, situation, encoded)?;
     *guess = solved.simplex.guess();
-    Ok(solved.plan())
+    Ok(solved.levelled(false)?.plan())
 }
 
 /// As [`solve`], but solved by microlp as well unless that would take long, and with
 /// the reasons that `analysis` asks for.
 pub fn analyse(situation: Situation, analysis: Analysis) -> Result<Plan, Error> {
-    let mut solved = Solved::new(situation, encode_named(situation.checked()?))?;
+    let mut solved = Solved::new(situation, true)?;
     let cross_check_skipped = solved.cross_check_work() > CROSS_CHECK_WORK;
     if !cross_check_skipped {
         solved.cross_check();
@@ -56,7 +59,7 @@ pub fn analyse(situation: Situation, analysis: Analysis) -> Result<Plan, Error> 
 
 /// As [`solve`], with its margins or the causes of its failure.
 pub fn explain(situation: Situation) -> Result<Plan, Error> {
-    Solved::new(situation, encode_named(situation.checked()?))?.analysed(Analysis::Margins)
+    Solved::new(situation, true)?.analysed(Analysis::Margins)
 }
 
 struct Solved<'a> {
@@ -69,8 +72,30 @@ struct Solved<'a> {
 }
 
 impl<'a> Solved<'a> {
-    fn new(situation: Situation<'a>, encoded: Encoded) -> Result<Self, Error> {
+    fn new(situation: Situation<'a>, named: bool) -> Result<Self, Error> {
+        Self::of(situation, encode_plan(situation.checked()?, named, &[]))?.levelled(named)
+    }
+
+    fn of(situation: Situation<'a>, encoded: Encoded) -> Result<Self, Error> {
         Self::by(Simplex::new(&encoded.problem), situation, encoded)
+    }
+
+    /// Among many zones, a shortage is levelled in full only once it is known when it falls.
+    fn levelled(self, named: bool) -> Result<Self, Error> {
+        let model = self.situation.model;
+        let demands = (0..model.zone_count()).filter_map(|zone| model.demand_of(zone));
+        if demands.count() <= MOST_ZONES_PAIRED {
+            return Ok(self);
+        }
+        let mut short = Vec::new();
+        for year in self.plan().years {
+            let steps = year.steps.iter().filter(|step| step.unserved() > 0.0);
+            short.extend(steps.map(|step| (year.year, step.step)));
+        }
+        if short.is_empty() {
+            return Ok(self);
+        }
+        Self::of(self.situation, encode_plan(self.situation, named, &short))
     }
 
     fn by(mut simplex: Simplex, situation: Situation<'a>, encoded: Encoded) -> Result<Self, Error> {
@@ -139,6 +164,7 @@ impl<'a> Solved<'a> {
                 plan.causes = self.causes()?;
             } else {
                 self.marginal_costs(&mut plan.years)?;
+                plan.enlargements = self.enlargements()?;
                 plan.binding = self.binding(analysis == Analysis::Ranges)?;
             }
             if analysis == Analysis::Ranges {

@@ -20,7 +20,10 @@ impl Solved<'_> {
             .iter()
             .fold(0.0, |most, cost| cost.abs().max(most));
         let dearest = if dearest > 0.0 { dearest } else { 1.0 };
-        let exists = |flow: &Flow| !matches!(*flow, Flow::Deposit(bank) if model.banks[bank].deposit.is_none());
+        let exists = |flow: &Flow| match *flow {
+            Flow::Deposit(bank) => model.banks[bank].deposit.is_some(),
+            flow => !matches!(flow, Flow::Spill(_)),
+        };
         let mut ranges = Vec::new();
         for flow in model.flows().filter(exists) {
             let (index, layout) = (model.flow_index(flow), &self.encoded.layout);

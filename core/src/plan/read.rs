@@ -3,8 +3,8 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use super::{Miss, Plan, YearPlan};
-use crate::encode::{Layout, Situation};
+use super::{Miss, Plan, StepPlan, YearPlan, ZonePlan};
+use crate::encode::{Layout, Need, Situation};
 use crate::lp::Variable;
 use crate::order::sort_by_key;
 
@@ -14,6 +14,9 @@ pub fn read(situation: Situation, cost: &[f64], layout: &Layout, values: &[f64])
     let above = |least: f64, volume: f64| if volume > least { volume } else { 0.0 };
     let shortfall = |volume| above(layout.least_shortfall(), volume);
     let volume = |at: &Variable| above(1e-13 * layout.scale, values[at.index()]);
+    let volumes = |columns: &[Variable]| columns.iter().map(volume).collect::<Vec<_>>();
+    let shortfalls =
+        |columns: &[Variable]| (columns.iter().map(|at| shortfall(volume(at)))).collect::<Vec<_>>();
 
     let mut costs = vec![0.0; layout.discounts.len()];
     for (j, &after) in layout.paid_after.iter().enumerate() {
@@ -21,26 +24,62 @@ pub fn read(situation: Situation, cost: &[f64], layout: &Layout, values: &[f64])
     }
     let years = layout.years.iter().enumerate().map(|(after, at)| {
         let year = layout.first_year + after;
-        let demand = scenario.demand(model, year);
+        let first_step = model.step_count() - at.needs.len() / model.zone_count();
+        let steps = model.steps_from(first_step).zip(&at.steps);
+        let steps = steps.zip(at.needs.chunks(model.zone_count()));
+        let steps = steps.map(|((step, at), needs)| {
+            let portion = |portion| scenario.portion(model, portion, year, step);
+            let zone = |(zone, need): (usize, &Need)| {
+                let demand = model.demand_of(zone).map_or(0.0, portion);
+                ZonePlan {
+                    demand,
+                    cuts: shortfalls(&need.cuts),
+                    unserved: need.unserved.map_or(0.0, |at| shortfall(volume(&at))),
+                    surplus: shortfall(volume(&need.covered) - demand),
+                    marginal_cost: None,
+                }
+            };
+            StepPlan {
+                step: step.index,
+                flows: volumes(&at.flows),
+                storage: volumes(&at.storage),
+                inflows: (0..model.reservoirs.len())
+                    .map(|reservoir| portion(model.inflow_of(reservoir)))
+                    .collect(),
+                zones: needs.iter().enumerate().map(zone).collect(),
+            }
+        });
+        let steps: Vec<_> = steps.collect();
+        let (mut demand, mut flows) = (scenario.demand(model, year), volumes(&at.flows));
+        if first_step > 0 {
+            demand = steps.iter().map(StepPlan::demand).sum();
+            for (index, flow) in flows.iter_mut().enumerate() {
+                *flow = steps.iter().map(|step| step.flows[index]).sum();
+            }
+        }
         YearPlan {
             year,
             demand,
             dryness: scenario.dryness[year],
-            offered: (1..model.quantity_count())
+            offered: (1..model.inflow_quantity(model.reservoirs.len()))
                 .map(|quantity| scenario.volume(quantity, year))
                 .collect(),
             cost: costs[after] / layout.discounts[after],
             unserved: shortfall(volume(&at.unserved)),
-            surplus: shortfall(volume(&at.covered) - demand),
+            surplus: match steps.is_empty() {
+                true => shortfall(volume(&at.needs[0].covered) - demand),
+                false => steps.iter().map(StepPlan::surplus).sum(),
+            },
             marginal_cost: None,
-            flows: at.flows.iter().map(volume).collect(),
-            storage: at.storage.iter().map(volume).collect(),
+            flows,
+            storage: volumes(&at.storage),
             carryover: at
                 .carryover
                 .iter()
                 .map(|at| at.as_ref().map_or(0.0, volume))
                 .collect(),
-            cuts: at.cuts.iter().map(|at| shortfall(volume(at))).collect(),
+            cuts: shortfalls(&at.cuts),
+            steps,
         }
     });
     let misses = layout
@@ -51,6 +90,7 @@ pub fn read(situation: Situation, cost: &[f64], layout: &Layout, values: &[f64])
         .map(|lapse| Miss {
             rule: lapse.rule.clone(),
             year: lapse.year,
+            step: lapse.step,
             volume: volume(&lapse.variable),
         })
         .collect();

@@ -32,6 +32,8 @@ pub struct Plan {
     pub price_ranges: Vec<PriceRange>,
     /// The second solver was asked for, but would have taken too long.
     pub cross_check_skipped: bool,
+    /// In a met plan, the worth of enlarging each limit of each link.
+    pub enlargements: Vec<Enlargement>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -39,7 +41,7 @@ pub struct YearPlan {
     pub year: usize,
     pub demand: f64,
     pub dryness: Dryness,
-    /// By allocation: the volume on offer.
+    /// By allocation, the volume on offer; then by reservoir, the year's inflow.
     pub offered: Vec<f64>,
     /// Undiscounted: the year's flows and cuts, and holding on its opening storage.
     pub cost: f64,
@@ -56,6 +58,44 @@ pub struct YearPlan {
     pub carryover: Vec<f64>,
     /// By stage.
     pub cuts: Vec<f64>,
+    /// Empty in a yearly model. The year's volumes are sums over these, which in a year that has
+    /// begun are only the steps that are left.
+    pub steps: Vec<StepPlan>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct StepPlan {
+    pub step: usize,
+    /// In the order of `Model::flows`.
+    pub flows: Vec<f64>,
+    /// Closing, by bank.
+    pub storage: Vec<f64>,
+    /// By reservoir.
+    pub inflows: Vec<f64>,
+    /// A model that names no zone has one.
+    pub zones: Vec<ZonePlan>,
+}
+
+/// One zone in one step.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ZonePlan {
+    pub demand: f64,
+    /// By stage; empty at a junction.
+    pub cuts: Vec<f64>,
+    pub unserved: f64,
+    pub surplus: f64,
+    /// As a year's.
+    pub marginal_cost: Option<f64>,
+}
+
+/// What a limit of a link is worth, if it is raised in every step of every year.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Enlargement {
+    pub link: usize,
+    /// Its `max` or its `monthly_max`.
+    pub rule: Rule,
+    /// The fall in `total_cost` for one more unit.
+    pub worth: f64,
 }
 
 /// An obligation that was missed.
@@ -63,6 +103,8 @@ pub struct YearPlan {
 pub struct Miss {
     pub rule: Rule,
     pub year: usize,
+    /// None for a rule of the whole year.
+    pub step: Option<usize>,
     pub volume: f64,
 }
 
@@ -72,8 +114,10 @@ pub struct Cause {
     pub rule: Rule,
     /// The years in which it binds; empty for a rule over the whole horizon.
     pub years: Vec<usize>,
+    /// The steps in which it binds in any of those; empty for a rule of the whole year.
+    pub steps: Vec<usize>,
     pub relieves: Relief,
-    /// The volume relieved by easing the rule by one unit of volume in every year.
+    /// The volume relieved by easing the rule by one unit in every year and step.
     pub per_unit: f64,
 }
 
@@ -89,6 +133,8 @@ pub struct Binding {
     pub rule: Rule,
     /// None for a rule over the whole horizon.
     pub year: Option<usize>,
+    /// None for a rule of the whole year.
+    pub step: Option<usize>,
     /// The volume that it stands at.
     pub limit: f64,
     /// The fall in `total_cost` for one unit of easing: a higher maximum or a lower minimum.
@@ -130,6 +176,26 @@ impl YearPlan {
         stages.fold(0.0, |sum, (stage, cut)| {
             sum + stage.cost.at(self.year) * cut
         })
+    }
+}
+
+impl StepPlan {
+    pub fn demand(&self) -> f64 {
+        self.zones.iter().map(|zone| zone.demand).sum()
+    }
+
+    pub fn unserved(&self) -> f64 {
+        self.zones.iter().map(|zone| zone.unserved).sum()
+    }
+
+    pub fn surplus(&self) -> f64 {
+        self.zones.iter().map(|zone| zone.surplus).sum()
+    }
+
+    /// By one stage, in all the zones.
+    pub fn cut(&self, stage: usize) -> f64 {
+        let cuts = self.zones.iter().filter_map(|zone| zone.cuts.get(stage));
+        cuts.fold(0.0, |sum, cut| sum + cut)
     }
 }
 
@@ -202,13 +268,14 @@ impl State {
         self.year += 1;
         self.storage.clone_from(&done.storage);
         self.carryover.clone_from(&done.carryover);
-        for (used, flow) in self
-            .used
-            .iter_mut()
-            .zip(&done.flows[model.allocations.len()..])
-        {
+        let mut flows = done.flows.clone();
+        for (flow, earlier) in flows.iter_mut().zip(self.so_far.drain(..)) {
+            *flow += earlier;
+        }
+        self.step = 0;
+        for (used, flow) in self.used.iter_mut().zip(&flows[model.allocations.len()..]) {
             *used += flow;
         }
-        self.past.extend(done.flows.iter().chain(&done.storage));
+        self.past.extend(flows.iter().chain(&done.storage));
     }
 }

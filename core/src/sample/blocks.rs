@@ -47,9 +47,9 @@ pub fn evidence(model: &Model) -> Option<Evidence> {
     })
 }
 
-/// Each with its known volumes.
+/// Each with its known volumes. A monthly record's parts only follow it.
 fn records(model: &Model) -> impl Iterator<Item = (&Record, &[f64])> {
-    let quantities = (0..model.quantity_count()).map(|index| model.quantity(index));
+    let quantities = (0..model.volume_count()).map(|index| model.quantity(index));
     quantities.filter_map(|quantity| Some((quantity.record()?, &quantity.known[..])))
 }
 

@@ -49,6 +49,10 @@ pub fn best_reliability(best: f64) -> String {
     significant((best * steps).floor() / steps, 12)
 }
 
+/// What a plan by steps takes for granted.
+pub const STEPS_TOGETHER: &str = "A year's steps are planned together, once its volumes are known. \
+    That leaves out surprises within a year, such as a dry spring after a wet winter.";
+
 /// "0.6% more than", "the same as" or "1.6% less than".
 pub fn cost_beside(cost: f64, reference: f64) -> String {
     let change = (cost - reference) / reference.abs();
@@ -70,6 +74,11 @@ pub fn action(model: &Model, flow: Flow) -> String {
         Flow::Source(index) => format!("Use {}", model.sources[index].name),
         Flow::Deposit(bank) => format!("Deposit in {}", model.banks[bank].name),
         Flow::Withdraw(bank) => format!("Withdraw from {}", model.banks[bank].name),
+        Flow::Spill(index) => format!(
+            "Spill from {}",
+            model.banks[model.reservoirs[index].bank].name
+        ),
+        Flow::Link(index) => format!("Send through {}", model.links[index].name),
     }
 }
 
@@ -93,6 +102,16 @@ pub fn rule(rule: &Rule) -> &'static str {
         Rule::Limit(_) => "the shared limit",
         Rule::CutShare(_) => "the deepest planned cut",
         Rule::Plugin(_) => "a plugin's rule",
+        Rule::MonthlyMin(Flow::Spill(_)) => "the flow owed to the stream",
+        Rule::MonthlyMin(_) => "the monthly minimum",
+        Rule::MonthlyMax(Flow::Link(_)) => "the most it carries a month",
+        Rule::MonthlyMax(_) => "the monthly maximum",
+        Rule::MonthlyLimit(_) => "the shared monthly limit",
+        Rule::StepFloor(_) => "the lowest storage in a step",
+        Rule::StepCapacity(_) => "the room in a step",
+        Rule::Inflow(_) => "the reservoir's inflow",
+        Rule::LinkMin(_) => "the least it carries a year",
+        Rule::LinkMax(_) => "the most it carries a year",
     }
 }
 

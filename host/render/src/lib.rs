@@ -19,6 +19,8 @@ use serde_json::Value;
 use charts::Chart;
 use sheets::Sheet;
 
+pub use text::plan::steps::text as steps_text;
+
 /// What every result can be shown as.
 pub trait Render: Json + Send {
     /// As the command prints it.

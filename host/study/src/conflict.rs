@@ -44,7 +44,7 @@ impl Study {
                 )
             }
             Refusal::Unbounded { bank: None } => {
-                let remedy = "give a `max` to each flow that earns money, by an `end_value` or a plugin's price";
+                let remedy = "give a `max` to each flow that earns money, by an `end_value` or a plugin's price, and to a loop of links that does";
                 return Error::input(self.path.display(), refusal, remedy);
             }
             other => return Error::Internal(other.to_string()),
@@ -53,19 +53,8 @@ impl Study {
     }
 
     fn origin_of(&self, rule: &Rule) -> Option<Origin> {
-        use Rule::*;
-        let table = match *rule {
-            Offered(i) | MustTake(i) | CarryoverCapacity(i) => Table::Allocation(i),
-            SourceMin(i) | SourceMax(i) | SourceDryMin(i) | SourceDryMax(i) | TotalMax(i) => {
-                Table::Source(i)
-            }
-            Capacity(i) | Floor(i) | EmptyBy(i) | FullBy(i) | DepositMax(i) | WithdrawMax(i) => {
-                Table::Bank(i)
-            }
-            Limit(i) => Table::Limit(i),
-            CutShare(i) => Table::Shortage(i),
-            Plugin(_) => return None,
-        };
+        let table =
+            Some(Table::of_rule(&self.model, rule)).filter(|&table| table != Table::Terms)?;
         let node = node_of(&self.document.root, table);
         let path = self.model.rule_name(rule);
         let key = path.strip_prefix(node.text("name")?)?.strip_prefix('.')?;

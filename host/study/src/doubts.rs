@@ -1,10 +1,10 @@
 //! Warnings: what is allowed, but is more often a slip than meant.
 
-use acrefoot_core::model::{Model, Variation};
+use acrefoot_core::model::Model;
 
 use super::Study;
 use super::document::Node;
-use super::quantity::shape_keys;
+use super::quantity::{holders, shape_keys};
 use super::words::quoted;
 use crate::text;
 
@@ -46,8 +46,8 @@ impl Study {
                 );
             }
         }
-        for (index, table) in super::quantity_tables(root).into_iter().enumerate() {
-            let volume = table.nearest("volume");
+        for (index, holder) in holders(root).iter().enumerate() {
+            let volume = holder.volume();
             let needed = volume.text("distribution").map_or(&[][..], shape_keys);
             for key in needed
                 .iter()
@@ -85,22 +85,20 @@ pub fn mean(values: &[f64]) -> f64 {
 pub fn out_of_scale(model: &Model, quantity: usize, average: f64) -> Option<String> {
     let yearly =
         |volume: &dyn Fn(usize) -> f64| mean(&(0..model.years).map(volume).collect::<Vec<_>>());
-    let demand = yearly(&|year| model.demand.volume.average(year));
+    let demand = yearly(&|year| model.average_demand(year));
     let supplies = yearly(&|year| {
-        let allocations = model
-            .allocations
-            .iter()
-            .map(|allocation| allocation.volume.average(year));
+        let water = 1..model.inflow_quantity(model.reservoirs.len());
+        let allocations = water.map(|quantity| model.quantity(quantity).average(year));
         let limits = model.sources.iter().map(|source| source.max.at(year));
         allocations
             .chain(limits.filter(|max| max.is_finite()))
             .sum()
     });
     // Demand that is itself on the record can only be held against the supplies.
-    let on_record = matches!(model.demand.volume.variation, Variation::Record(_));
-    let (other, against) = match quantity {
-        0 if on_record => ("supplies", supplies),
-        _ => ("demand", demand),
+    let on_record = model.quantity(quantity).record().is_some();
+    let (other, against) = match model.is_demand(quantity) && on_record {
+        true => ("supplies", supplies),
+        false => ("demand", demand),
     };
     (against > 0.0 && !(0.01..=20.0).contains(&(average / against))).then(|| {
         format!(

@@ -7,6 +7,12 @@ pub enum Kind {
     Series,
     /// A series of shares, each from 0 to 1.
     Shares,
+    /// One number for every step, or a list with one a step.
+    Profile,
+    /// A profile of weights, or `"record"`.
+    Shape,
+    /// `"months"`, or a list of [`STEP`] tables.
+    Steps,
     Correlation,
     Numbers,
     Whole,
@@ -61,14 +67,18 @@ pub const TOP: &[Key] = &[
     required("start", Whole, "The plan's first year, such as 2026"),
     required("years", Whole, "How many years the plan covers"),
     optional("first_month", Whole, "The month that opens the year, from 1 to 12 (1); a later one names the year for its end"),
+    optional("steps", Steps, "The steps of a year: \"months\", or a list of { name, months } that sum to 12 (one step)"),
     optional("discount_rate", Number, "The yearly discount rate: 0.03 for 3%"),
     optional("volume_unit", Text, "The label of volumes (af)"),
     optional("currency", Text, "The label of money ($)"),
-    required("demand", Table(DEMAND), "The water that customers need, as a [demand] table"),
+    optional("demand", Table(DEMAND), "The water that customers need, as a [demand] table"),
     optional("dry_years", Table(DRY_YEARS), "Which years are dry"),
     optional("allocation", Tables(ALLOCATION), "Water that is offered each year"),
     optional("source", Tables(SOURCE), "Wells, recycling and purchases"),
     optional("bank", Tables(BANK), "Storage from one year to another"),
+    optional("reservoir", Tables(RESERVOIR), "Storage on a stream, which has an inflow and can spill"),
+    optional("zone", Tables(ZONE), "A part of the service area, or a junction"),
+    optional("link", Tables(LINK), "A pipe, canal or plant from one zone to another"),
     optional("limit", Tables(LIMIT), "A cap on the yearly sum of several flows"),
     optional("shortage", Tables(SHORTAGE), "Stages of planned cuts in use, in order"),
     optional("correlation", Tables(CORRELATION), "Two distributions that move together within a year"),
@@ -88,9 +98,29 @@ const HOLDING_COST: Key = optional(
     "The yearly price of a unit of opening storage",
 );
 
+const IN_ZONE: Key = optional(
+    "zone",
+    Text,
+    "The zone that it is in, if the model has several",
+);
+const MONTHLY_MIN: Key = optional("monthly_min", Profile, "The least in a month");
+const MONTHLY_MAX: Key = optional("monthly_max", Profile, "The most in a month");
+const SHAPE: Key = optional(
+    "shape",
+    Shape,
+    "Weights that split the year's volume among the steps",
+);
+
+#[rustfmt::skip]
+pub const STEP: &[Key] = &[
+    required("name", Text, "The step's name, such as winter"),
+    required("months", Whole, "How many months it lasts"),
+];
+
 #[rustfmt::skip]
 const DEMAND: &[Key] = &[
-    required("volume", Quantity, "Each year's gross demand"),
+    optional("volume", Quantity, "Each year's gross demand, which only zones with demands of their own can do without"),
+    SHAPE,
     optional("dry_factor", Series, "What demand is multiplied by in a dry year (1)"),
 ];
 
@@ -112,6 +142,10 @@ const ALLOCATION: &[Key] = &[
         optional("capacity", Series, "The most that is carried out of a year"),
         HOLDING_COST,
     ]), "Lets a year's allocation be kept for the next year"),
+    IN_ZONE,
+    MONTHLY_MIN,
+    MONTHLY_MAX,
+    optional("shape", Shape, "Makes it a stream, whose part in each step is taken then or lost: weights, or \"record\""),
 ];
 
 #[rustfmt::skip]
@@ -130,10 +164,13 @@ const SOURCE: &[Key] = &[
         optional("max", Series, "The most that is taken in a dry year"),
         COST,
     ]), "What differs in dry years"),
+    IN_ZONE,
+    MONTHLY_MIN,
+    MONTHLY_MAX,
 ];
 
 #[rustfmt::skip]
-const BANK: &[Key] = &[
+const RESERVOIR: &[Key] = &[
     NAME,
     optional("initial", Number, "The storage at the opening of the first year"),
     optional("capacity", Series, "The most that is stored at a year's end"),
@@ -146,20 +183,56 @@ const BANK: &[Key] = &[
         optional("max", Series, "The most that is deposited in a year, before loss"),
         COST,
         optional("loss", Shares, "The share of a deposit that is lost"),
+        MONTHLY_MIN,
+        MONTHLY_MAX,
     ]), "Lets the bank take deposits"),
     optional("withdraw", Table(&[
         optional("max", Series, "The most that is withdrawn in a year"),
         COST,
+        MONTHLY_MIN,
+        MONTHLY_MAX,
     ]), "The limit and the price of withdrawals"),
     optional("empty_by", Whole, "The bank is empty at the end of this year and after"),
     optional("full_by", Years, "The bank is full at the end of this year, or of each of these"),
+    IN_ZONE,
+    optional("step_floor", Profile, "The least that is stored at a step's end"),
+    optional("step_capacity", Profile, "The most that is stored at a step's end"),
+    optional("inflow", Quantity, "The volume that flows in each year"),
+    SHAPE,
+    optional("evaporation", Profile, "The share of storage that is lost in a month"),
+    optional("stream_min", Profile, "The least that is spilled in a month"),
+];
+
+/// All of a reservoir's but the last four.
+const BANK: &[Key] = RESERVOIR.split_at(RESERVOIR.len() - 4).0;
+
+#[rustfmt::skip]
+const ZONE: &[Key] = &[
+    NAME,
+    optional("share", Number, "Its share of [demand]"),
+    optional("demand", Quantity, "A yearly demand of its own, in place of a share"),
+    SHAPE,
+];
+
+#[rustfmt::skip]
+const LINK: &[Key] = &[
+    NAME,
+    required("from", Text, "The zone that it takes water from"),
+    required("to", Text, "The zone that it brings water to"),
+    optional("min", Series, "The least that is sent in a year"),
+    optional("max", Series, "The most that is sent in a year"),
+    COST,
+    optional("loss", Shares, "The share of what is sent that never arrives"),
+    MONTHLY_MIN,
+    MONTHLY_MAX,
 ];
 
 #[rustfmt::skip]
 const LIMIT: &[Key] = &[
     NAME,
-    required("flows", Names, "The flows that share the limit: SUPPLY, BANK.deposit or BANK.withdraw"),
+    required("flows", Names, "The flows that share the limit: SUPPLY, LINK, BANK.deposit, BANK.withdraw or RESERVOIR.spill"),
     optional("max", Series, "The most that they sum to in a year"),
+    MONTHLY_MAX,
 ];
 
 #[rustfmt::skip]
@@ -171,7 +244,7 @@ const SHORTAGE: &[Key] = &[
 
 #[rustfmt::skip]
 const CORRELATION: &[Key] = &[
-    required("between", Names, "The names of two allocations, or of one and demand"),
+    required("between", Names, "The names of two quantities: demand, allocations, reservoirs or zones"),
     required("value", Correlation, "The correlation of their normal scores, from -1 to 1"),
 ];
 

@@ -11,6 +11,7 @@ mod files;
 mod futures;
 mod json;
 mod keys;
+mod network;
 mod plugins;
 mod portfolio;
 mod quantity;
@@ -29,9 +30,9 @@ use acrefoot_core::model::Model;
 use acrefoot_core::model::validate::{validate, validate_horizon};
 
 use crate::error::{Error, Result};
-use document::{Document, Node};
+use document::Document;
 use portfolio::{Builder, place_fault};
-use quantity::Quantities;
+use quantity::{Quantities, holders};
 
 pub use bundle::Packed;
 pub use files::{Files, InputFile, Memory, sha256};
@@ -165,7 +166,8 @@ impl Study {
         let root = &by_year::as_lists(root, &(start..start + years)).map_err(placed)?;
 
         let mut quantities = Quantities::new(files, &document, earlier);
-        let mut volumes = quantities.read(&quantity_tables(root))?;
+        let holders = holders(root);
+        let volumes = quantities.read(&holders)?;
         let Quantities {
             records, warnings, ..
         } = quantities;
@@ -174,13 +176,10 @@ impl Study {
             .file_stem()
             .unwrap_or_default()
             .to_string_lossy();
-        let model = Builder::new(root, start as i32, years as usize)
-            .model(
-                &title.replace(char::is_control, " "),
-                volumes.remove(0),
-                volumes,
-            )
+        let mut model = Builder::new(root, start as i32, years as usize)
+            .model(&title.replace(char::is_control, " "), volumes)
             .map_err(placed)?;
+        network::shape(&mut model, root, &holders, &records).map_err(placed)?;
         validate(&model).map_err(|fault| placed(place_fault(root, &fault)))?;
 
         let mut inputs = vec![file];
@@ -206,13 +205,4 @@ impl Study {
         study.warnings.extend(study.doubts());
         Ok(study)
     }
-}
-
-/// The table of each quantity, in the model's order: demand, then the allocations.
-fn quantity_tables(root: &Node) -> Vec<&Node> {
-    [
-        vec![root.nearest("demand")],
-        portfolio::sorted(root, "allocation"),
-    ]
-    .concat()
 }

@@ -5,27 +5,37 @@ use std::collections::BTreeMap;
 use acrefoot_core::model::validate::{Fault, HUGE, Table};
 use acrefoot_core::model::{
     Allocation, Bank, Carryover, Correlation, Demand, Deposit, DryOverrides, DryYears, Flow, Limit,
-    MAX_NAME, MAX_TIERS, Model, Name, Quantity, Series, Shortage, Source, Terms, Tier, Withdraw,
+    MAX_NAME, MAX_TIERS, Model, Monthly, Name, Quantity, Series, Shortage, Source, Split, Terms,
+    Tier, Withdraw,
 };
 
 use super::document::{Mistake, Node, Parsed, Value};
+use super::network::{self, Zones, monthly, profile, profile_limit};
+use super::quantity::{Holder, holders};
 use super::words::{quoted, suggest};
 
-/// The tables of a kind in the model's order, which is by name.
+/// The tables of a kind in the model's order, which is by name. The banks include the reservoirs.
 pub fn sorted<'a>(root: &'a Node, kind: &str) -> Vec<&'a Node> {
     let mut tables: Vec<_> = root.list(kind).iter().collect();
+    if kind == "bank" {
+        tables.extend(root.list("reservoir"));
+    }
     match kind {
         "shortage" => {}
-        "correlation" => tables.sort_by_cached_key(|table| pair(table)),
+        "correlation" => {
+            let holders = holders(root);
+            tables.sort_by_cached_key(|table| pair(table, &holders));
+        }
         _ => tables.sort_by_key(|table| table.text("name")),
     }
     tables
 }
 
-/// The names that a correlation is between, in the order of the quantities: demand first.
-fn pair(table: &Node) -> Vec<(bool, &str)> {
+/// The names that a correlation is between, each with its quantity's number, in that order.
+fn pair<'a>(table: &'a Node, holders: &[Holder]) -> Vec<(Option<usize>, &'a str)> {
     let names = table.list("between").iter().filter_map(Node::as_text);
-    let mut pair: Vec<_> = names.map(|name| (name != "demand", name)).collect();
+    let number = |name| holders.iter().position(|holder| holder.name == name);
+    let mut pair: Vec<_> = names.map(|name| (number(name), name)).collect();
     pair.sort_unstable();
     pair
 }
@@ -42,6 +52,8 @@ pub fn node_of(root: &Node, table: Table) -> &Node {
         Table::Limit(index) => ("limit", index),
         Table::Shortage(index) => ("shortage", index),
         Table::Correlation(index) => ("correlation", index),
+        Table::Zone(index) => ("zone", index),
+        Table::Link(index) => ("link", index),
     };
     sorted(root, kind).get(index).copied().unwrap_or(root)
 }
@@ -78,7 +90,7 @@ pub fn series(table: &Node, key: &str) -> Series {
 }
 
 /// People write 1e15 for "no limit", and it must give just what leaving the key out gives.
-fn unlimited_if_huge(limit: f64) -> f64 {
+pub fn unlimited_if_huge(limit: f64) -> f64 {
     if limit >= HUGE { f64::INFINITY } else { limit }
 }
 
@@ -90,7 +102,7 @@ fn amount(table: &Node, key: &str) -> f64 {
     table.number(key).unwrap_or(0.0)
 }
 
-fn name(table: &Node) -> Parsed<Name> {
+pub fn name(table: &Node) -> Parsed<Name> {
     Name::try_from(table.text("name").unwrap_or_default()).map_err(|_| {
         table.mistake(
             "name",
@@ -105,6 +117,7 @@ pub struct Builder<'a> {
     start: i32,
     years: usize,
     flows: BTreeMap<String, Flow>,
+    zones: Zones<'a>,
 }
 
 impl<'a> Builder<'a> {
@@ -115,6 +128,8 @@ impl<'a> Builder<'a> {
             ("source", "", Flow::Source),
             ("bank", ".deposit", Flow::Deposit),
             ("bank", ".withdraw", Flow::Withdraw),
+            ("reservoir", ".spill", Flow::Spill),
+            ("link", "", Flow::Link),
         ] {
             for (index, table) in sorted(root, kind).into_iter().enumerate() {
                 let name = table.text("name").unwrap_or_default();
@@ -128,16 +143,13 @@ impl<'a> Builder<'a> {
             start,
             years,
             flows,
+            zones: Zones::of(root),
         }
     }
 
-    /// `allocated` has a quantity for each allocation, in the model's order.
-    pub fn model(
-        &self,
-        title: &str,
-        demanded: Quantity,
-        allocated: Vec<Quantity>,
-    ) -> Parsed<Model> {
+    /// `volumes` has each quantity, in the model's order. Their shapes are left to [`network::shape`].
+    pub fn model(&self, title: &str, volumes: Vec<Quantity>) -> Parsed<Model> {
+        let volumes = &mut volumes.into_iter();
         let root = self.root;
         let tables = |kind| sorted(root, kind).into_iter();
         Ok(Model {
@@ -148,16 +160,19 @@ impl<'a> Builder<'a> {
             volume_unit: root.text("volume_unit").unwrap_or("af").to_owned(),
             currency: root.text("currency").unwrap_or("$").to_owned(),
             demand: Demand {
-                volume: demanded,
+                volume: volumes.next().unwrap_or(Quantity::fixed(Series::ZERO)),
                 dry_factor: given(root.nearest("demand"), "dry_factor")
                     .unwrap_or(Series::Constant(1.0)),
                 scale: 1.0,
+                shape: Split::ByMonths,
             },
             allocations: tables("allocation")
-                .zip(allocated)
-                .map(allocation)
+                .zip(&mut *volumes)
+                .map(|(table, volume)| allocation(table, volume, &self.zones))
                 .collect::<Parsed<_>>()?,
-            sources: tables("source").map(source).collect::<Parsed<_>>()?,
+            sources: tables("source")
+                .map(|table| source(table, &self.zones))
+                .collect::<Parsed<_>>()?,
             banks: tables("bank")
                 .map(|table| self.bank(table))
                 .collect::<Parsed<_>>()?,
@@ -170,6 +185,13 @@ impl<'a> Builder<'a> {
                 .map(|table| self.correlation(table))
                 .collect::<Parsed<_>>()?,
             terms: Terms::default(),
+            calendar: network::calendar(root)?,
+            reservoirs: network::reservoirs(root, volumes),
+            zones: network::zones(root, volumes)?,
+            links: tables("link")
+                .map(|table| self.zones.link(table))
+                .collect::<Parsed<_>>()?,
+            parts: Vec::new(),
         })
     }
 
@@ -184,6 +206,7 @@ impl<'a> Builder<'a> {
                 max: limit(deposit, "max"),
                 cost: series(deposit, "cost"),
                 loss: series(deposit, "loss"),
+                monthly: monthly(deposit),
             })
         });
         let withdraw = table.get("withdraw");
@@ -199,9 +222,13 @@ impl<'a> Builder<'a> {
             withdraw: Withdraw {
                 max: withdraw.map_or(Series::UNLIMITED, |withdraw| limit(withdraw, "max")),
                 cost: withdraw.map_or(Series::ZERO, |withdraw| series(withdraw, "cost")),
+                monthly: withdraw.map_or(Monthly::OPEN, monthly),
             },
             empty_by: self.years(table, "empty_by")?.pop(),
             full_by: self.years(table, "full_by")?,
+            zone: self.zones.named(table, "zone")?,
+            step_floor: profile(table, "step_floor"),
+            step_capacity: profile_limit(table, "step_capacity"),
         })
     }
 
@@ -210,31 +237,28 @@ impl<'a> Builder<'a> {
             name: name(table)?,
             flows: self.flows(table, "flows", ("a flow", "flows"), |_| true)?,
             max: limit(table, "max"),
+            monthly_max: profile_limit(table, "monthly_max"),
         })
     }
 
     fn correlation(&self, table: &Node) -> Parsed<Correlation> {
-        let quantity = |&(_, name): &(bool, &str)| match self.flows.get(name) {
-            _ if name == "demand" => Ok(0),
-            Some(Flow::Allocation(index)) => Ok(1 + index),
-            _ => {
-                let allocations = self
-                    .root
-                    .list("allocation")
-                    .iter()
-                    .filter_map(|table| table.text("name"));
-                let cause = format!(
-                    "`between` names {}, which is neither `demand` nor an allocation",
-                    quoted(name)
-                );
-                Err(table.mistake(
+        let holders = holders(self.root);
+        let quantity = |&(number, name): &(Option<usize>, &str)| {
+            number.ok_or_else(|| {
+                table.mistake(
                     "between",
-                    cause,
-                    suggest(name, "names", allocations.chain(["demand"])),
-                ))
-            }
+                    format!(
+                        "`between` names {}, which is not a demand, an allocation or a reservoir",
+                        quoted(name)
+                    ),
+                    suggest(name, "volumes", holders.iter().map(|holder| holder.name)),
+                )
+            })
         };
-        let between: Vec<usize> = pair(table).iter().map(quantity).collect::<Parsed<_>>()?;
+        let between: Vec<usize> = pair(table, &holders)
+            .iter()
+            .map(quantity)
+            .collect::<Parsed<_>>()?;
         Ok(Correlation {
             between: between.try_into().map_err(|_| {
                 table.mistake(
@@ -333,7 +357,7 @@ impl<'a> Builder<'a> {
     }
 }
 
-fn allocation((table, volume): (&Node, Quantity)) -> Parsed<Allocation> {
+fn allocation(table: &Node, volume: Quantity, zones: &Zones) -> Parsed<Allocation> {
     Ok(Allocation {
         name: name(table)?,
         volume,
@@ -344,10 +368,13 @@ fn allocation((table, volume): (&Node, Quantity)) -> Parsed<Allocation> {
             capacity: limit(carryover, "capacity"),
             holding_cost: series(carryover, "holding_cost"),
         }),
+        zone: zones.named(table, "zone")?,
+        monthly: monthly(table),
+        stream: None,
     })
 }
 
-fn source(table: &Node) -> Parsed<Source> {
+fn source(table: &Node, zones: &Zones) -> Parsed<Source> {
     let name = name(table)?;
     let mut tiers = heapless::Vec::new();
     for tier in table.list("tiers") {
@@ -380,6 +407,8 @@ fn source(table: &Node) -> Parsed<Source> {
                 max: series_with(dry, "max", unlimited_if_huge),
                 cost: given(dry, "cost"),
             }),
+        zone: zones.named(table, "zone")?,
+        monthly: monthly(table),
     })
 }
 

@@ -1,11 +1,11 @@
-//! Demand's and allocations' volumes: series, distributions and records.
+//! The volumes of demands, allocations and inflows: series, distributions and records.
 
 use std::sync::Arc;
 
 use acrefoot_core::model::{Distribution, Quantity, Record, Series, Shape, Variation};
 
 use super::document::{Document, Node, Parsed};
-use super::portfolio::{given, limit, series};
+use super::portfolio::{given, limit, series, sorted};
 use super::record::{Column, Selection, Unit};
 use super::table::{Mark, Percent, Spelling, Table};
 use super::words::quoted;
@@ -20,10 +20,47 @@ const CHANCES_ROUNDING: f64 = 1e-5;
 /// A quantity that is on a record, and what was read for it.
 #[derive(Clone)]
 pub struct Recorded {
-    /// `demand`, or the allocation's name.
+    /// `demand`, or its table's name.
     pub name: String,
     pub column: Arc<Column>,
     pub scale: Series,
+}
+
+/// A table that holds a quantity.
+pub struct Holder<'a> {
+    pub name: &'a str,
+    pub table: &'a Node,
+    key: &'static str,
+}
+
+impl<'a> Holder<'a> {
+    /// The quantity, or its table where it is left out.
+    pub fn volume(&self) -> &'a Node {
+        self.table.nearest(self.key)
+    }
+}
+
+/// In the model's order: demand, the allocations, the reservoirs, and the zones that have a demand.
+pub fn holders(root: &Node) -> Vec<Holder<'_>> {
+    let mut holders = vec![Holder {
+        name: "demand",
+        table: root.nearest("demand"),
+        key: "volume",
+    }];
+    for (kind, key) in [
+        ("allocation", "volume"),
+        ("reservoir", "inflow"),
+        ("zone", "demand"),
+    ] {
+        let tables = sorted(root, kind).into_iter();
+        let tables = tables.filter(|table| kind != "zone" || table.get(key).is_some());
+        holders.extend(tables.map(|table| Holder {
+            name: table.text("name").unwrap_or_default(),
+            table,
+            key,
+        }));
+    }
+    holders
 }
 
 pub struct Quantities<'a> {
@@ -46,15 +83,14 @@ impl<'a> Quantities<'a> {
         }
     }
 
-    /// The `volume` of each table, with all records cut to the years that they share.
-    pub fn read(&mut self, tables: &[&Node]) -> Result<Vec<Quantity>> {
+    /// The quantity of each table, with all records cut to the years that they share.
+    pub fn read(&mut self, tables: &[Holder]) -> Result<Vec<Quantity>> {
         let document = self.document;
-        let name = |table: &Node| table.text("name").unwrap_or("demand").to_owned();
-        let on_record = |table: &Node| table.nearest("volume").get("record").is_some();
+        let on_record = |table: &Holder| table.volume().get("record").is_some();
         let first_month = first_month(&document.root).map_err(|mistake| document.error(mistake))?;
         let mut shared = (i32::MIN, i32::MAX);
-        for &table in tables.iter().filter(|table| on_record(table)) {
-            let volume = table.nearest("volume");
+        for table in tables.iter().filter(|table| on_record(table)) {
+            let volume = table.volume();
             let column = self.column(volume, first_month)?;
             shared = (
                 shared.0.max(column.first_year),
@@ -67,7 +103,7 @@ impl<'a> Quantities<'a> {
             }
             let scale = given(volume, "scale").unwrap_or(Series::ONE);
             self.records.push(Recorded {
-                name: name(table),
+                name: table.name.to_owned(),
                 column,
                 scale,
             });
@@ -75,15 +111,15 @@ impl<'a> Quantities<'a> {
         self.warn_of_records(shared);
 
         let mut records = self.records.iter();
-        let quantity = |table: &&Node| {
-            let volume = table.nearest("volume");
+        let quantity = |table: &Holder| {
+            let volume = table.volume();
             let variation = match (volume.text("distribution"), records.clone().next()) {
                 (Some(shape), _) => Variation::Distribution(distribution(volume, shape)?),
                 (None, Some(recorded)) if on_record(table) => {
                     records.next();
                     Variation::Record(record(volume, recorded, shared)?)
                 }
-                _ => Variation::Fixed(series(table, "volume")),
+                _ => Variation::Fixed(series(table.table, table.key)),
             };
             let known = volume
                 .list("known")

@@ -3,7 +3,7 @@
 use acrefoot_core::model::validate::MAX_YEARS;
 use serde_json::{Map, Value, json};
 
-use super::keys::{DISTRIBUTION, FORMAT, Key, Kind, RECORD, TOP};
+use super::keys::{DISTRIBUTION, FORMAT, Key, Kind, RECORD, STEP, TOP};
 
 /// Draft 7, which the most editors read.
 pub fn json_schema() -> Value {
@@ -27,6 +27,8 @@ pub fn json_schema() -> Value {
     let about = correlation["value"]["description"].take();
     correlation["value"] =
         json!({ "description": about, "type": "number", "minimum": -1, "maximum": 1 });
+    // Only zones that have demands of their own can do without it.
+    schema["anyOf"] = json!([{ "required": ["demand"] }, { "required": ["zone"] }]);
     schema["definitions"] = json!({
         "series": series(of_kind(Kind::Number)),
         "shares": series(json!({ "type": "number", "minimum": 0, "maximum": 1 })),
@@ -88,6 +90,9 @@ fn of_kind(kind: Kind) -> Value {
         Kind::Correlation => {
             json!({ "type": "number", "exclusiveMinimum": -1, "exclusiveMaximum": 1 })
         }
+        Kind::Profile => one_or_list(of_kind(Kind::Number)),
+        Kind::Shape => json!({ "anyOf": [of_kind(Kind::Profile), { "const": "record" }] }),
+        Kind::Steps => json!({ "anyOf": [{ "const": "months" }, list(table(STEP))] }),
         Kind::Numbers => list(of_kind(Kind::Number)),
         Kind::Whole => json!({ "type": "integer", "minimum": 0 }),
         Kind::Years => one_or_list(of_kind(Kind::Whole)),

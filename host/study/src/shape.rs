@@ -2,7 +2,7 @@
 
 use super::by_year;
 use super::document::{Mistake, Node, Parsed, Value};
-use super::keys::{DISTRIBUTION, FORMAT, Key, Kind, RECORD, TOP};
+use super::keys::{DISTRIBUTION, FORMAT, Key, Kind, RECORD, STEP, TOP};
 use super::words::{listed, quoted, suggest};
 
 pub fn check(root: &Node) -> Parsed<()> {
@@ -17,8 +17,26 @@ pub fn check(root: &Node) -> Parsed<()> {
             };
             Err(root.mistake("format", cause, remedy))
         }
-        _ => table(root, TOP, ""),
+        _ => table(root, TOP, "").and_then(|()| demand(root)),
     }
+}
+
+/// `[demand]` needs its volume, unless every zone that has a demand has its own.
+fn demand(root: &Node) -> Parsed<()> {
+    let any = |key| root.list("zone").iter().any(|zone| zone.get(key).is_some());
+    let (cause, remedy) = match root.get("demand") {
+        _ if any("demand") && !any("share") => return Ok(()),
+        Some(demand) if demand.get("volume").is_some() => return Ok(()),
+        Some(_) => (
+            "`demand` has no `volume`",
+            "add `volume`: each year's gross demand",
+        ),
+        None => (
+            "the model has no `demand`",
+            "add `demand`: the water that customers need, as a [demand] table",
+        ),
+    };
+    Err(root.mistake("demand", cause, remedy))
 }
 
 /// The keys of a quantity's table, by what it most resembles.
@@ -104,10 +122,14 @@ fn value(node: &Node, kind: Kind, path: &str) -> Parsed<()> {
             .try_for_each(|item| value(item, kind, path))
     };
     match (kind, &node.value) {
-        (Number | Series | Shares | Correlation | Quantity, Value::Number(number)) => {
-            finite(node, *number, path)
-        }
-        (Series | Shares | Numbers | Quantity, Value::List(_)) => each(Number),
+        (
+            Number | Series | Shares | Correlation | Quantity | Profile | Shape,
+            Value::Number(number),
+        ) => finite(node, *number, path),
+        (Series | Shares | Numbers | Quantity | Profile | Shape, Value::List(_)) => each(Number),
+        (Shape, Value::Text(text)) if text == "record" => Ok(()),
+        (Steps, Value::Text(text)) if text == "months" => Ok(()),
+        (Steps, Value::List(_)) => each(Table(STEP)),
         (Series | Shares, Value::Table(_)) => by_year::check(node, path),
         (Quantity, Value::Table(_)) if by_year::is_by_year(node) => by_year::check(node, path),
         (Whole | Years, Value::Number(number)) if number.fract() == 0.0 => Ok(()),
@@ -174,6 +196,11 @@ fn expected(kind: Kind) -> &'static str {
         Kind::Number | Kind::Correlation => "one number, without quotes, commas or units",
         Kind::Series | Kind::Shares => {
             "a number, a [list] with one a year or { YEAR = number, ... }, without quotes or units"
+        }
+        Kind::Profile => "a number, or a [list] with one a step, without quotes or units",
+        Kind::Shape => "a [list] with a weight for each step, or \"record\"",
+        Kind::Steps => {
+            "\"months\", or a list such as [{ name = \"winter\", months = 7 }, { name = \"summer\", months = 5 }]"
         }
         Kind::Numbers => "a list of numbers, such as [12000]",
         Kind::Whole => "a whole number",

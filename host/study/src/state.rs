@@ -8,12 +8,12 @@ use acrefoot_core::model::validate::HUGE;
 use acrefoot_core::model::{self, Model, Terms};
 
 use super::document::{Document, Entry, Node, Origin, Parsed, Value};
-use super::words::{quoted, suggest};
+use super::words::{listed, quoted, suggest};
 use super::{Files, json, table};
 use crate::error::{Error, Result};
 
 const MAX_BYTES: u64 = 16 << 20;
-const KEYS: [&str; 8] = [
+const KEYS: [&str; 12] = [
     "year",
     "demand",
     "allocations",
@@ -22,6 +22,10 @@ const KEYS: [&str; 8] = [
     "used",
     "past",
     "earlier",
+    "inflows",
+    "demands",
+    "step",
+    "so_far",
 ];
 
 pub struct StateFile {
@@ -66,6 +70,13 @@ impl StateFile {
         let known = names(model, table);
         let remedy = match (given.is_some(), table.as_str()) {
             (_, "") if name == "year" => "give the calendar year that is to be decided".into(),
+            (_, "") if name == "step" => format!(
+                "give the step that is about to open, by its number from 1 or its name: {}",
+                listed(model.steps().map(|step| step.name))
+            ),
+            (true, "so_far") if known.contains(name) && self.state.step.is_none() => {
+                "add the step that is about to open, as in `step = \"April\"`, before the first table".into()
+            }
             (_, "past") => "give a table such as [past.2030] for each earlier year".into(),
             (false, "") => "add `demand = VOLUME`, before the first table".into(),
             (false, _) => format!("add `{name:?} = VOLUME` under [{table}]"),
@@ -86,6 +97,11 @@ fn names(model: &Model, table: &str) -> Vec<String> {
     match table {
         "storage" => banks.collect(),
         "allocations" | "carryover" => flows.take(model.allocations.len()).collect(),
+        "inflows" | "demands" => (model.inflow_quantity(0)..model.volume_count())
+            .filter(|&quantity| model.is_demand(quantity) == (table == "demands"))
+            .map(|quantity| model.quantity_name(quantity).to_owned())
+            .collect(),
+        "so_far" => flows.collect(),
         "used" => (flows
             .skip(model.allocations.len())
             .take(model.sources.len()))
@@ -116,6 +132,13 @@ fn read(root: &Node) -> Parsed<State> {
     state.storage = volumes(root, "storage")?;
     state.carryover = volumes(root, "carryover")?;
     state.used = volumes(root, "used")?;
+    state.inflows = volumes(root, "inflows")?;
+    state.demands = volumes(root, "demands")?;
+    state.so_far = volumes(root, "so_far")?;
+    state.step = root.get("step").map(|step| match step.as_number() {
+        Some(number) => number.to_string(),
+        None => step.as_text().unwrap_or_default().to_owned(),
+    });
     if let Some(past) = subtable(root, "past")? {
         for entry in past.entries() {
             let year = entry.key.parse().map_err(|_| {
@@ -176,7 +199,7 @@ fn earlier(
 ) -> Parsed<()> {
     let table = subtable(root, "earlier")?;
     let given = table.map(leaves).unwrap_or_default();
-    let names = (0..model.quantity_count()).map(|quantity| model.quantity_name(quantity));
+    let names = (0..model.volume_count()).map(|quantity| model.quantity_name(quantity));
     let remedy = format!(
         "list its volume in each year from {} on, {year} in all",
         model.start
@@ -184,7 +207,10 @@ fn earlier(
     for (name, entry) in &given {
         let quantity = names.clone().position(|known| known == name);
         let quantity = quantity.ok_or_else(|| {
-            let cause = format!("{} is neither demand nor an allocation", quoted(name));
+            let cause = format!(
+                "{} is not a demand, an allocation or a reservoir",
+                quoted(name)
+            );
             let remedy = suggest(name, "names", names.clone());
             entry.origin.mistake(cause, remedy)
         })?;

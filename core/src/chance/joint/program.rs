@@ -62,10 +62,9 @@ impl Program {
         let mut parameters = inputs.of(situation);
         let mut columns = vec![None; parameters.len()];
         for (parameter, input) in inputs.list.iter().enumerate() {
-            let (quantity, year) = match *input {
-                Input::Demand { year } => (0, year),
-                Input::Offered { allocation, year } => (1 + allocation, year),
-                _ => continue,
+            // A record's parts are never open, so a step's share is the same at any volume.
+            let Input::Volume { quantity, year } = *input else {
+                continue;
             };
             if outlook.is_open(quantity, year) {
                 let column = program.volumes[quantity * model.years + year]

@@ -60,7 +60,7 @@ fn pair(model: &Model, index: usize) -> Checked {
     );
     let [one, other] = pair.between;
     if one >= other || other >= model.quantity_count() {
-        let remedy = "name two allocations, or `demand` and an allocation";
+        let remedy = "name two of `demand`, the allocations, the reservoirs and the zones";
         return scope.fail("between", "does not name two different volumes", remedy);
     }
     for quantity in pair.between {

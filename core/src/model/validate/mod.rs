@@ -1,6 +1,7 @@
 //! What makes a model well formed. The rest of the core assumes a model that passes.
 
 mod correlation;
+mod network;
 mod portfolio;
 mod quantity;
 mod scope;
@@ -11,7 +12,7 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use core::fmt;
 
-use super::{DryYears, Model};
+use super::{DryYears, Flow, Meaning, Model, Rule};
 use scope::{Range, Scope};
 
 pub use terms::validate_terms;
@@ -20,6 +21,8 @@ pub const MAX_YEARS: usize = 200;
 /// The most allocations, sources and banks, together.
 pub const MAX_SUPPLIES_AND_BANKS: usize = 500;
 pub const MAX_LIMITS: usize = 500;
+pub const MAX_ZONES: usize = 200;
+pub const MAX_LINKS: usize = 500;
 pub const MAX_STAGES: usize = 32;
 pub const MAX_RECORD_YEARS: usize = 100_000;
 /// The most values of a discrete distribution.
@@ -39,12 +42,65 @@ pub enum Table {
     DryYears,
     Allocation(usize),
     Source(usize),
+    /// Or a reservoir.
     Bank(usize),
     Limit(usize),
     Shortage(usize),
     Correlation(usize),
+    Zone(usize),
+    Link(usize),
     /// What plugins set.
     Terms,
+}
+
+impl Table {
+    /// The one that a flow belongs to.
+    pub fn of(model: &Model, flow: Flow) -> Self {
+        match flow {
+            Flow::Allocation(index) => Self::Allocation(index),
+            Flow::Source(index) => Self::Source(index),
+            Flow::Deposit(bank) | Flow::Withdraw(bank) => Self::Bank(bank),
+            Flow::Spill(index) => Self::Bank(model.reservoirs[index].bank),
+            Flow::Link(index) => Self::Link(index),
+        }
+    }
+
+    pub fn of_quantity(model: &Model, quantity: usize) -> Self {
+        match model.meaning(quantity) {
+            Meaning::Demand => Self::Demand,
+            Meaning::Offer(index) => Self::Allocation(index),
+            Meaning::Inflow(index) => Self::Bank(model.reservoirs[index].bank),
+            Meaning::ZoneDemand(zone) => Self::Zone(zone),
+            Meaning::Part(_) => Self::Top,
+        }
+    }
+
+    pub fn of_rule(model: &Model, rule: &Rule) -> Self {
+        use Rule::*;
+        match *rule {
+            Offered(i) | MustTake(i) | CarryoverCapacity(i) => Self::Allocation(i),
+            SourceMin(i) | SourceMax(i) | SourceDryMin(i) | SourceDryMax(i) | TotalMax(i) => {
+                Self::Source(i)
+            }
+            Capacity(i) | Floor(i) | EmptyBy(i) | FullBy(i) | DepositMax(i) | WithdrawMax(i)
+            | StepFloor(i) | StepCapacity(i) => Self::Bank(i),
+            Inflow(i) => Self::Bank(model.reservoirs[i].bank),
+            Limit(i) | MonthlyLimit(i) => Self::Limit(i),
+            CutShare(i) => Self::Shortage(i),
+            LinkMin(i) | LinkMax(i) => Self::Link(i),
+            MonthlyMin(flow) | MonthlyMax(flow) => Self::of(model, flow),
+            Plugin(_) => Self::Terms,
+        }
+    }
+
+    /// The key that holds its quantity.
+    pub fn quantity_key(self) -> &'static str {
+        match self {
+            Self::Bank(_) => "inflow",
+            Self::Zone(_) => "demand",
+            _ => "volume",
+        }
+    }
 }
 
 /// What is wrong with a model, and where.
@@ -78,6 +134,7 @@ pub fn validate(model: &Model) -> Result<(), Fault> {
         model.years.try_into().unwrap_or(i64::MAX),
     )?;
     top(model)?;
+    network::check_frame(model)?;
     names(model)?;
 
     let demand = Scope::new(model, Table::Demand);
@@ -86,6 +143,7 @@ pub fn validate(model: &Model) -> Result<(), Fault> {
     demand.number("scale", model.demand.scale, Range::Amount)?;
 
     portfolio::check(model)?;
+    network::check(model)?;
     quantity::check_records_agree(model)?;
     correlation::check(model)?;
     dry_years(model)?;
@@ -147,6 +205,8 @@ fn top(model: &Model) -> Checked {
             "supplies and banks",
         ),
         ("limit", model.limits.len(), MAX_LIMITS, "limits"),
+        ("zone", model.zones.len(), MAX_ZONES, "zones"),
+        ("link", model.links.len(), MAX_LINKS, "links"),
         (
             "shortage",
             model.shortages.len(),
@@ -173,6 +233,18 @@ fn printable(scope: &Scope, key: &str, text: &str) -> Checked {
     Ok(())
 }
 
+fn plain_name(scope: &Scope, key: &str, name: &str) -> Checked {
+    printable(scope, key, name)?;
+    if name.is_empty() || name.trim() != name {
+        let remedy = "give a name with no space at either end";
+        return scope.fail(key, "is empty, or starts or ends with a space", remedy);
+    }
+    if name.len() > super::MAX_NAME {
+        return scope.fail(key, "is too long", "shorten it");
+    }
+    Ok(())
+}
+
 /// All tables share one set of names, since results and `--set` name them without their kind.
 fn names(model: &Model) -> Checked {
     let tables = [
@@ -181,26 +253,30 @@ fn names(model: &Model) -> Checked {
         (model.banks.len(), Table::Bank),
         (model.limits.len(), Table::Limit),
         (model.shortages.len(), Table::Shortage),
+        (model.zones.len(), Table::Zone),
+        (model.links.len(), Table::Link),
     ];
     let mut seen: Vec<&str> = Vec::new();
     for (count, table) in tables {
         for index in 0..count {
             let scope = Scope::new(model, table(index));
             let name = scope.name();
-            printable(&scope, "name", name)?;
-            if name.is_empty() || name.trim() != name {
-                let remedy = "give a name with no space at either end";
-                return scope.fail("name", "is empty, or starts or ends with a space", remedy);
-            }
+            plain_name(&scope, "name", name)?;
             let bank = name
                 .strip_suffix(".deposit")
                 .or(name.strip_suffix(".withdraw"));
-            if name == "demand" || model.banks.iter().any(|other| Some(&*other.name) == bank) {
+            let spills = |reservoir: &super::Reservoir| {
+                Some(&*model.banks[reservoir.bank].name) == name.strip_suffix(".spill")
+            };
+            if name == "demand"
+                || model.reservoirs.iter().any(spills)
+                || model.banks.iter().any(|other| Some(&*other.name) == bank)
+            {
                 let cause = "is reserved for the demand or for a bank's flow";
                 return scope.fail("name", cause, "choose another name");
             }
             if seen.contains(&name) {
-                let remedy = "give every supply, bank, limit and shortage stage a name of its own";
+                let remedy = "give every table a name of its own";
                 return scope.fail("name", "repeats a name that another table has", remedy);
             }
             let in_file_order = matches!(table(index), Table::Shortage(_));

@@ -40,7 +40,7 @@ pub fn check(model: &Model) -> Checked {
 /// demand would let a real shortage pass for rounding.
 fn proportions(model: &Model) -> Checked {
     let peak = |volume: &dyn Fn(usize) -> f64| (0..model.years).map(volume).fold(0.0, f64::max);
-    let demand = peak(&|year| model.demand.volume.average(year));
+    let demand = peak(&|year| model.average_demand(year));
     let check = |table, key, volume: f64| match demand > 0.0 && volume > 1e7 * demand {
         true => Scope::new(model, table).fail(
             key,
@@ -185,7 +185,7 @@ fn bank(scope: &Scope, bank: &Bank) -> Checked {
     scope.not_above("floor", &bank.floor, "`capacity`", &bank.capacity)?;
     if let Some(deposit) = &bank.deposit {
         scope.flows("deposit.from", &deposit.from)?;
-        let from_bank = |flow: &Flow| matches!(flow, Flow::Deposit(_) | Flow::Withdraw(_));
+        let from_bank = |flow: &Flow| !matches!(flow, Flow::Allocation(_) | Flow::Source(_));
         if deposit.from.iter().any(from_bank) {
             return scope.fail(
                 "deposit.from",

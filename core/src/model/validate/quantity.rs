@@ -182,7 +182,7 @@ pub fn check_records_agree(model: &Model) -> Checked {
     };
     let first_name = model.quantity_name(first_index);
     for (index, record) in records {
-        let scope = Scope::new(model, Table::Allocation(index - 1));
+        let scope = Scope::new(model, Table::of_quantity(model, index));
         if (record.first_year, record.values.len()) != (first.first_year, first.values.len()) {
             let cause = format!("covers other years than the record of `{first_name}`");
             return scope.fail("volume.record", cause, "give both the same `from` and `to`");

@@ -4,7 +4,7 @@ use alloc::format;
 use alloc::string::String;
 
 use super::{Checked, Fault, HUGE, Table};
-use crate::model::{Flow, Model, Series};
+use crate::model::{Flow, Model, Profile, Series, Step};
 
 /// The values that a number may take. None is negative.
 #[derive(Clone, Copy, PartialEq)]
@@ -65,21 +65,32 @@ impl<'a> Scope<'a> {
             Table::Bank(index) => &self.model.banks[index].name,
             Table::Limit(index) => &self.model.limits[index].name,
             Table::Shortage(index) => &self.model.shortages[index].name,
+            Table::Zone(index) => &self.model.zones[index].name,
+            Table::Link(index) => &self.model.links[index].name,
         }
     }
 
+    /// An empty `key` is the table itself, and `volume` stands for the key of its quantity.
     pub fn fail(&self, key: &str, cause: impl Into<String>, remedy: impl Into<String>) -> Checked {
-        Err(Fault {
-            path: match self.name() {
-                "" => key.into(),
-                name => format!("{name}.{key}"),
+        Err(self.fault(key, cause.into(), remedy.into()))
+    }
+
+    fn fault(&self, key: &str, cause: String, remedy: String) -> Fault {
+        let key = match key.strip_prefix("volume") {
+            Some(rest) => format!("{}{rest}", self.table.quantity_key()),
+            None => key.into(),
+        };
+        Fault {
+            path: match (self.name(), &*key) {
+                (name, "") | ("", name) => name.into(),
+                (name, key) => format!("{name}.{key}"),
             },
             table: self.table,
-            key: key.into(),
+            key,
             entry: None,
-            cause: cause.into(),
-            remedy: remedy.into(),
-        })
+            cause,
+            remedy,
+        }
     }
 
     /// A fault in one year. The year is named unless every year has the fault.
@@ -143,6 +154,55 @@ impl<'a> Scope<'a> {
         }
     }
 
+    pub fn profile(&self, key: &str, profile: &Profile, range: Range) -> Checked {
+        let steps = self.model.step_count();
+        match profile {
+            Profile::Constant(value) => self.number(key, *value, range),
+            Profile::ByStep(values) if values.len() == steps => {
+                self.model.steps().try_for_each(|step| {
+                    let checked = self.number(key, values[step.index], range);
+                    checked.map_err(|fault| in_step(fault, step))
+                })
+            }
+            Profile::ByStep(values) if self.model.calendar.seasons.is_empty() => self.fail(
+                key,
+                format!("has {} values, but the model has no `steps`", values.len()),
+                "give one number, or add `steps = \"months\"` at the top of the file",
+            ),
+            Profile::ByStep(values) => self.fail(
+                key,
+                format!("has {} values, but a year has {steps} steps", values.len()),
+                format!(
+                    "give one number for every step, or a list of {steps} ({} to {})",
+                    self.model.step(0).name,
+                    self.model.step(steps - 1).name,
+                ),
+            ),
+        }
+    }
+
+    /// As [`Self::not_above`], in every step.
+    pub fn step_not_above<'m>(
+        &'m self,
+        key: &str,
+        low: &Profile,
+        high_name: &str,
+        high: &dyn Fn(Step<'m>) -> f64,
+    ) -> Checked {
+        let is_above = |&step: &Step<'m>| low.at(step) > high(step);
+        let Some(step) = self.model.steps().find(is_above) else {
+            return Ok(());
+        };
+        let (low, high) = (shown(low.at(step)), shown(high(step)));
+        let cause = format!("({low}) is above {high_name} ({high})");
+        let fault = self.fault(key, cause, format!("lower it, or raise {high_name}"));
+        Err(if self.model.step_count() > 1 {
+            in_step(fault, step)
+        } else {
+            fault
+        })
+    }
+
     /// `low`, which is at `key`, is never above `high`.
     pub fn not_above(&self, key: &str, low: &Series, high_name: &str, high: &Series) -> Checked {
         let remedy = format!("lower it, or raise {high_name}");
@@ -190,6 +250,8 @@ impl<'a> Scope<'a> {
             Flow::Allocation(index) => index < self.model.allocations.len(),
             Flow::Source(index) => index < self.model.sources.len(),
             Flow::Deposit(bank) | Flow::Withdraw(bank) => bank < self.model.banks.len(),
+            Flow::Spill(index) => index < self.model.reservoirs.len(),
+            Flow::Link(index) => index < self.model.links.len(),
         }
     }
 
@@ -206,6 +268,14 @@ impl<'a> Scope<'a> {
     fn horizon(&self) -> String {
         let last = self.model.calendar_year(self.model.years - 1);
         format!("{} to {last}", self.model.start)
+    }
+}
+
+fn in_step(fault: Fault, step: Step) -> Fault {
+    Fault {
+        cause: format!("{} in {}", fault.cause, step.name),
+        entry: Some(step.index as u16),
+        ..fault
     }
 }
 

@@ -80,6 +80,8 @@ fn range(
                 most,
             )
         }
+        // An operator is given only a yearly model, which has neither.
+        Flow::Spill(_) | Flow::Link(_) => (0.0, f64::INFINITY),
     };
     let rules = model.terms.rules.iter().chain(&terms.rules);
     let alone = rules.filter(|rule| rule.year == year && rule.only_flow() == Some(flow));

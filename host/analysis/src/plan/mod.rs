@@ -1,6 +1,7 @@
 //! One plan: for a known future, or at a reliability.
 
 mod result;
+mod steps;
 pub(crate) mod trace;
 
 use acrefoot_core::chance::{Counted, Method, Reliability};
@@ -13,7 +14,8 @@ use serde::Serialize;
 use crate::operation::method_and_level;
 use crate::session::Session;
 
-pub use result::{Binding, Cause, Miss, Plan, PriceRange, Rule, Status, YearPlan};
+pub use result::{Binding, Cause, Enlargement, Miss, Plan, PriceRange, Rule, Status, YearPlan};
+pub use steps::{StepPlan, ZonePlan};
 
 /// A plan at a reliability.
 #[derive(Clone, Debug, Serialize)]

@@ -6,6 +6,7 @@ use acrefoot_core::model::{self, Dryness, Model};
 use acrefoot_core::plan as solved;
 use serde::Serialize;
 
+use super::steps::StepPlan;
 use crate::named::Named;
 use crate::words;
 
@@ -43,6 +44,9 @@ pub struct Plan {
     pub causes: Vec<Cause>,
     /// In a met plan, the limits whose easing would save money, the dearest first.
     pub binding: Vec<Binding>,
+    /// In a met plan, the worth of enlarging each link that has a limit.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub enlargements: Vec<Enlargement>,
     /// Whether the plan was too large for a second solver to check.
     pub cross_check_skipped: bool,
     /// Only `explain` works these out, and shows them.
@@ -67,14 +71,17 @@ pub struct YearPlan {
     /// None where the year may turn out either way.
     pub dry: Option<bool>,
     pub flows: Named<f64>,
-    /// By bank, at the year's end.
+    /// By bank and reservoir, at the year's end.
     pub storage: Named<f64>,
-    /// By allocation: the volume on offer.
+    /// By allocation, the volume on offer; then by reservoir, the year's inflow.
     pub counted_on: Named<f64>,
     /// By allocation, at the year's end.
     pub carryover: Named<f64>,
     /// By stage.
     pub cuts: Named<f64>,
+    /// Empty in a yearly model. In a year that has begun, only the steps that are left.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub steps: Vec<StepPlan>,
     /// The year that it is for, where a drought is run from a record.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub record_year: Option<i32>,
@@ -96,6 +103,9 @@ pub struct Rule {
 pub struct Miss {
     pub rule: Rule,
     pub year: i32,
+    /// For a rule that holds in each step.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub step: Option<String>,
     pub volume: f64,
 }
 
@@ -106,6 +116,9 @@ pub struct Cause {
     pub rule: Rule,
     /// The years in which it binds; empty for a rule over the whole horizon.
     pub years: Vec<i32>,
+    /// For a rule that holds in each step: those in which it binds, in any of the years.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub steps: Vec<String>,
     /// `unserved` or `missed`.
     pub relieves: &'static str,
     /// The volume relieved by easing the rule by one unit in every year.
@@ -119,6 +132,9 @@ pub struct Binding {
     pub rule: Rule,
     /// None for a rule over the whole horizon.
     pub year: Option<i32>,
+    /// For a rule that holds in each step.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub step: Option<String>,
     /// The volume that it stands at.
     pub limit: f64,
     /// The fall in `total_cost` for one unit of easing.
@@ -126,6 +142,17 @@ pub struct Binding {
     /// From `explain`: for how many units that worth holds, which may be infinite.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub holds_for: Option<f64>,
+}
+
+/// What a limit of a link is worth, if it is raised in every step of every year.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Enlargement {
+    pub link: String,
+    /// Its `max` or its `monthly_max`.
+    pub rule: Rule,
+    /// The fall in `total_cost` for one more unit a year, or a month.
+    pub worth: f64,
 }
 
 /// How far a flow's price can move, in all years alike, before the first year's flows change.
@@ -144,14 +171,22 @@ pub struct PriceRange {
 impl Plan {
     pub(crate) fn of(model: &Model, plan: &solved::Plan) -> Self {
         let calendar = |year| model.calendar_year(year);
+        let step = |step| model.step(step).name.to_owned();
+        let enlargement = |it: &solved::Enlargement| Enlargement {
+            link: model.links[it.link].name.to_string(),
+            rule: Rule::of(model, &it.rule),
+            worth: it.worth,
+        };
         let miss = |it: &solved::Miss| Miss {
             rule: Rule::of(model, &it.rule),
             year: calendar(it.year),
+            step: it.step.map(step),
             volume: it.volume,
         };
         let cause = |it: &solved::Cause| Cause {
             rule: Rule::of(model, &it.rule),
             years: it.years.iter().copied().map(calendar).collect(),
+            steps: it.steps.iter().copied().map(step).collect(),
             relieves: match it.relieves {
                 solved::Relief::Unserved => "unserved",
                 solved::Relief::Missed => "missed",
@@ -161,6 +196,7 @@ impl Plan {
         let binding = |it: &solved::Binding| Binding {
             rule: Rule::of(model, &it.rule),
             year: it.year.map(calendar),
+            step: it.step.map(step),
             limit: it.limit,
             worth: it.worth,
             holds_for: it.holds_for,
@@ -191,6 +227,7 @@ impl Plan {
             misses: plan.misses.iter().map(miss).collect(),
             causes: plan.causes.iter().map(cause).collect(),
             binding: plan.binding.iter().map(binding).collect(),
+            enlargements: plan.enlargements.iter().map(enlargement).collect(),
             cross_check_skipped: plan.cross_check_skipped,
             price_ranges: plan.price_ranges.iter().map(range).collect(),
         }
@@ -221,7 +258,10 @@ impl YearPlan {
                 .map(|it| &it.name)
                 .zip(year.storage.clone())
                 .collect(),
-            counted_on: allocations().zip(year.offered.clone()).collect(),
+            counted_on: (1..)
+                .zip(&year.offered)
+                .map(|(it, &volume)| (model.quantity_name(it), volume))
+                .collect(),
             carryover: allocations().zip(year.carryover.clone()).collect(),
             cuts: model
                 .shortages
@@ -229,13 +269,23 @@ impl YearPlan {
                 .map(|it| &it.name)
                 .zip(year.cuts.clone())
                 .collect(),
+            steps: year
+                .steps
+                .iter()
+                .map(|it| StepPlan::of(model, it))
+                .collect(),
             record_year: None,
         }
     }
 
-    /// The volume of `demand`, or that of an allocation on offer.
+    /// The volume of `demand`, of a zone's, of an allocation on offer or of an inflow.
     pub fn volume_of(&self, quantity: &str) -> f64 {
-        *self.counted_on.named(quantity).unwrap_or(&self.demand)
+        let zones = self
+            .steps
+            .iter()
+            .filter_map(|step| step.zones.named(quantity));
+        let in_zone = zones.map(|zone| zone.demand).reduce(|sum, step| sum + step);
+        (self.counted_on.named(quantity).copied().or(in_zone)).unwrap_or(self.demand)
     }
 
     #[doc(hidden)]

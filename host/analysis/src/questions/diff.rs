@@ -271,7 +271,7 @@ fn notes(models: [&Model; 2], drawn: bool) -> Vec<String> {
         notes.push("Their correlations differ, so a future's volumes differ too.".into());
     }
     let uncertain = models.into_iter().flat_map(|model| {
-        let quantities = model.uncertain_quantities().into_iter();
+        let quantities = model.uncertain_volumes().into_iter();
         quantities.map(|index| model.quantity_name(index))
     });
     let names = std::collections::BTreeSet::from_iter(uncertain);

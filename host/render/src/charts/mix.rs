@@ -44,7 +44,10 @@ impl Mix<'_> {
                 .sum()
         };
         let mut supplies: Vec<Supply> = (model.flows())
-            .filter(|&flow| !matches!(flow, Flow::Deposit(_)) && !units.negligible(total(&[flow])))
+            .filter(|&flow| {
+                !matches!(flow, Flow::Deposit(_) | Flow::Spill(_) | Flow::Link(_))
+                    && !units.negligible(total(&[flow]))
+            })
             .map(|flow| Supply {
                 name: match flow {
                     Flow::Withdraw(bank) => format!("From {}", model.banks[bank].name),

@@ -121,7 +121,10 @@ impl Findings<'_> {
             .map(|&(flow, volume)| {
                 let action = words::action(model, flow);
                 let (verb, rest) = action.split_once(' ').unwrap_or((&action, ""));
-                let of = if rest.starts_with("from ") || rest.starts_with("in ") {
+                let of = if ["from ", "in ", "through "]
+                    .iter()
+                    .any(|word| rest.starts_with(word))
+                {
                     ""
                 } else {
                     "from "

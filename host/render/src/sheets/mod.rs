@@ -1,6 +1,7 @@
 //! Plans, sweeps, comparisons and futures as sheets. Headings follow the JSON's keys.
 
 mod file;
+mod steps;
 
 use acrefoot_analysis::answer::{About, Answer};
 use acrefoot_analysis::futures::members::{Encode, Members};
@@ -32,12 +33,17 @@ fn calendar(year: i32) -> Cell {
 pub(crate) fn plan(planned: &Answer<Planned>, command: &str) -> Vec<Sheet> {
     let (model, plan) = (planned.about.model(), &planned.plan);
     let years = (plan.years.iter()).map(|each| year(model, plan, each));
+    let step =
+        |name: Option<String>| (!model.is_yearly()).then(|| ("step".to_owned(), name.into()));
     let misses = plan.misses.iter().map(|miss| {
         record![
             "rule" => miss.rule.to_string(),
             "year" => calendar( miss.year),
             "volume" => miss.volume,
         ]
+        .into_iter()
+        .chain(step(miss.step.clone()))
+        .collect()
     });
     let causes = plan.causes.iter().map(|cause| {
         record![
@@ -46,6 +52,9 @@ pub(crate) fn plan(planned: &Answer<Planned>, command: &str) -> Vec<Sheet> {
             "relieves" => cause.relieves,
             "per_unit" => cause.per_unit,
         ]
+        .into_iter()
+        .chain(step(Some(cause.steps.join(", "))))
+        .collect()
     });
     let binding = plan.binding.iter().map(|binding| {
         record![
@@ -54,6 +63,9 @@ pub(crate) fn plan(planned: &Answer<Planned>, command: &str) -> Vec<Sheet> {
             "limit" => binding.limit,
             "worth" => binding.worth,
         ]
+        .into_iter()
+        .chain(step(binding.step.clone()))
+        .collect()
     });
     let mut totals = record![
         "status" => words::name(plan.status),
@@ -71,14 +83,16 @@ pub(crate) fn plan(planned: &Answer<Planned>, command: &str) -> Vec<Sheet> {
             "best_reliability" => promise.best_reliability.flatten().map(Cell::Share),
         ]);
     }
-    vec![
+    let mut sheets = vec![
         Sheet::of("Plan", years),
         Sheet::of("Totals", [totals]),
         Sheet::of("Misses", misses),
         Sheet::of("Causes", causes),
         Sheet::of("Binding", binding),
         about(&planned.about, None, command),
-    ]
+    ];
+    sheets.splice(1..1, (!model.is_yearly()).then(|| steps::sheet(plan)));
+    sheets
 }
 
 /// The status is on every row, since a CSV file has no other place for it.
@@ -99,13 +113,7 @@ fn year(model: &Model, plan: &Plan, year: &YearPlan) -> Record {
         "cost" => year.cost,
         "marginal_cost" => year.marginal_cost,
     ];
-    let mut add = |mut heading: String, volume: f64| {
-        // A source may well be called `cost`.
-        while row.iter().any(|(taken, _)| *taken == heading) {
-            heading.push('_');
-        }
-        row.push((heading, volume.into()));
-    };
+    let mut add = |heading: String, volume: f64| add(&mut row, heading, volume.into());
     for (flow, &volume) in model.flows().zip(&year.flows) {
         add(model.flow_name(flow), volume);
     }
@@ -122,7 +130,18 @@ fn year(model: &Model, plan: &Plan, year: &YearPlan) -> Record {
             add(format!("{name}.carryover"), year.carryover[index]);
         }
     }
+    for (name, &inflow) in year.counted_on.entries().skip(model.allocations.len()) {
+        add(format!("{name}.inflow"), inflow);
+    }
     row
+}
+
+/// A source may well be called `cost`.
+fn add(row: &mut Record, mut heading: String, cell: Cell) {
+    while row.iter().any(|(taken, _)| *taken == heading) {
+        heading.push('_');
+    }
+    row.push((heading, cell));
 }
 
 pub(crate) fn sweep(sweep: &Answer<Sweep>, command: &str) -> Vec<Sheet> {

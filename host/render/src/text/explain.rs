@@ -8,6 +8,7 @@ use acrefoot_analysis::words;
 use acrefoot_core::model::{Flow, Model, Rule};
 use acrefoot_study::text::{Units, list, spans};
 
+use super::plan::steps::step_spans;
 use super::plan::{action_lines, left_out, one_future, outcome, unreachable};
 use crate::page::Page;
 use crate::table::Table;
@@ -51,6 +52,7 @@ fn reasons(page: &mut Page, model: &Model, plan: &Plan, ranges: &[PriceRange]) {
     } else {
         marginal_costs(page, model, plan);
         limits(page, model, plan);
+        links(page, model, plan);
     }
     prices(page, model, ranges);
 }
@@ -118,6 +120,14 @@ fn standing(model: &Model, year: &YearPlan, flow: Flow) -> String {
                 (floor > 0.0 && at(stored, floor), "down to the bank's floor"),
             ]
         }
+        Flow::Spill(_) => Vec::new(),
+        Flow::Link(index) => {
+            let (min, max) = (model.links[index].min.at(0), model.links[index].max.at(0));
+            vec![
+                (at(volume, max), "at its maximum"),
+                (min > 0.0 && at(volume, min), "at its minimum"),
+            ]
+        }
     };
     let shared = model.limits.iter().filter(|limit| {
         let used = (limit.flows.iter()).map(|&flow| year.flows[model.flow_index(flow)]);
@@ -125,6 +135,15 @@ fn standing(model: &Model, year: &YearPlan, flow: Flow) -> String {
     });
     let own = own.into_iter().filter(|(reached, _)| *reached);
     let own = own.map(|(_, words)| words.to_owned());
+    let (least, most) = model.monthly(flow);
+    let monthly = [(most, "monthly maximum"), (least, "monthly minimum")].map(|(limit, name)| {
+        let steps = model.steps().zip(&year.steps).filter(|(step, plan)| {
+            limit.at(*step) > 0.0 && at(plan.flows[model.flow_index(flow)], limit.over(*step))
+        });
+        let steps: Vec<_> = steps.map(|(step, _)| step.name).collect();
+        (!steps.is_empty()).then(|| format!("at its {name} in {}", step_spans(model, &steps)))
+    });
+    let own = own.chain(monthly.into_iter().flatten());
     match list(own.chain(shared.map(|limit| format!("{} is full", limit.name)))) {
         reached if !reached.is_empty() => reached,
         _ if at(volume, 0.0) => "not used".into(),
@@ -158,7 +177,10 @@ fn direction(rule: &Rule) -> &'static str {
         | Rule::SourceMin(_)
         | Rule::SourceDryMin(_)
         | Rule::Floor(_)
-        | Rule::FullBy(_) => "lower",
+        | Rule::FullBy(_)
+        | Rule::MonthlyMin(_)
+        | Rule::StepFloor(_)
+        | Rule::LinkMin(_) => "lower",
         Rule::Plugin(_) => "looser",
         _ => "higher",
     }
@@ -193,9 +215,10 @@ fn limits(page: &mut Page, model: &Model, plan: &Plan) {
         return;
     };
     let unit = &units.volume_unit;
-    let year = |binding: &Binding| match binding.year {
-        Some(year) => year.to_string(),
-        None => "all years".into(),
+    let year = |binding: &Binding| match (binding.year, &binding.step) {
+        (Some(year), Some(step)) if model.step_count() > 1 => format!("{step} {year}"),
+        (Some(year), _) => year.to_string(),
+        (None, _) => "all years".into(),
     };
     let reach = |binding: &Binding| match binding.holds_for.filter(|reach| reach.is_finite()) {
         Some(reach) => format!("{} {}", units.volume(reach), direction(&binding.rule.kind)),
@@ -234,6 +257,27 @@ fn limits(page: &mut Page, model: &Model, plan: &Plan) {
     page.table(&table);
     left_out(page, plan.binding.len(), rows.len());
     page.line("Savings are in total cost, for one limit eased in one year. Past its range, less.");
+}
+
+fn links(page: &mut Page, model: &Model, plan: &Plan) {
+    if plan.enlargements.is_empty() {
+        return;
+    }
+    let units = Units::of(model);
+    page.paragraph("What enlarging each link would save in total cost, over all the years");
+    let mut table = Table::new(["Link", "Enlarged by", "Saves"]).words_in(&[0, 1]);
+    for each in &plan.enlargements {
+        let period = match each.rule.kind {
+            Rule::LinkMax(_) => "year",
+            _ => "month",
+        };
+        let by = format!("1 {} a {period}", units.volume_unit);
+        table.row([each.link.clone(), by, units.money(each.worth)]);
+    }
+    page.table(&table);
+    page.line(
+        "This is for this one future. Try a real size with `acrefoot sweep`, or `risk --set`.",
+    );
 }
 
 fn prices(page: &mut Page, model: &Model, ranges: &[PriceRange]) {

@@ -65,6 +65,16 @@ pub fn load(host: &Host, study: &Study, settings: &Settings) -> Result<Box<dyn P
             "attach one operator at a time",
         ));
     }
+    if let Some((_, operator)) = plugins.of_kind(Kind::Operator).next()
+        && !study.model.is_yearly()
+    {
+        return Err(Error::input(
+            operator.file.display(),
+            "this operator decides a year's sums, which cannot say in which step or zone water moves",
+            "use it on a model without steps, zones, reservoirs or monthly limits; cost and policy \
+             plugins work on any",
+        ));
+    }
     if !plugins.all.is_empty() {
         (plugins.baked, plugins.varying) = plugins.run_without_future(&study.model)?;
     }

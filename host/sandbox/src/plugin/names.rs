@@ -15,6 +15,7 @@ pub fn flow(model: &Model, name: &str) -> Found<Flow> {
     find_supply(model, name)
         .or_else(|| banked(".deposit").map(Flow::Deposit))
         .or_else(|| banked(".withdraw").map(Flow::Withdraw))
+        .or_else(|| model.flows().find(|&flow| model.flow_name(flow) == name))
         .ok_or_else(|| {
             unknown(
                 "flow",

@@ -112,7 +112,8 @@ impl View {
     }
 
     fn demand(&self, year: usize) -> Reply<f64> {
-        let volume = self.volume(0, year)?;
+        let volumes = self.model.demands().map(|it| self.volume(it, year));
+        let volume: f64 = volumes.sum::<Reply<_>>()?;
         let dryness = self.dryness(year, self.model.demand.dry_factor.at(year) != 1.0)?;
         Ok(volume * self.model.demand_factor(year, dryness))
     }
@@ -161,7 +162,15 @@ impl View {
                 (0.0, deposit.map_or(0.0, |deposit| deposit.max.at(year)))
             }
             Flow::Withdraw(bank) => (0.0, model.banks[bank].withdraw.max.at(year)),
+            Flow::Spill(_) => (0.0, f64::INFINITY),
+            Flow::Link(index) => (
+                model.links[index].min.at(year),
+                model.links[index].max.at(year),
+            ),
         };
+        let (least, most) = model.monthly(flow);
+        let max = max.min(model.year_of(most));
+        let min = min.max(model.year_of(least)).min(max);
         Ok(wit::Bounds { min, max })
     }
 

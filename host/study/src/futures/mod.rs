@@ -58,7 +58,9 @@ impl Study {
                 values.extend(given);
             }
             let average = mean(&values[start..]);
-            if let Some(scale) = out_of_scale(model, quantity, average).filter(|_| average > 0.0) {
+            if let Some(scale) = out_of_scale(model, quantity, average)
+                .filter(|_| average > 0.0 && quantity < model.volume_count())
+            {
                 warnings.push(format!(
                     "{}: {scale}; check the file's units",
                     sheet.place()
@@ -177,7 +179,12 @@ impl Columns {
             }
         }
         let given = |quantity| places.keys().any(|key| key.0 == quantity);
-        let needed = |&quantity: &usize| given(quantity) || model.quantity(quantity).is_uncertain();
+        // A monthly record's steps may be left out, all together, and then fall as in its average year.
+        let (first_part, steps) = (model.volume_count(), model.step_count());
+        let needed = |&quantity: &usize| match quantity.checked_sub(first_part) {
+            Some(part) => (quantity - part % steps..).take(steps).any(given),
+            None => given(quantity) || model.quantity(quantity).is_uncertain(),
+        };
         let mut quantities: Vec<_> = (0..model.quantity_count()).filter(needed).collect();
         if places.is_empty()
             && quantities

@@ -42,11 +42,7 @@ pub struct Outcomes {
 impl Outcomes {
     pub fn of(model: &Model) -> Self {
         let quantities = model.uncertain_quantities();
-        let gain = |&quantity: &usize| match quantity {
-            0 => -model.demand.scale,
-            _ => 1.0,
-        };
-        let gains: Vec<f64> = quantities.iter().map(gain).collect();
+        let gains: Vec<f64> = quantities.iter().map(|&one| model.gain(one)).collect();
         let persistent = quantities.iter().find(|&&at| persists(model, at));
         let exact = match persistent {
             Some(&quantity) => Err(Unproven::Persistence { quantity }),

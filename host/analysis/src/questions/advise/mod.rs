@@ -329,7 +329,9 @@ pub(super) fn unannounced(session: &Session, sample: &Sample, demand: f64) -> Re
     };
     let open = futures.quantities.iter().zip(first_years);
     Ok(open
-        .filter(|(_, volumes)| varies(volumes))
+        .filter(|&(&quantity, volumes)| {
+            quantity < session.model().volume_count() && varies(volumes)
+        })
         .map(|(&quantity, _)| session.model().quantity_name(quantity).into())
         .collect())
 }

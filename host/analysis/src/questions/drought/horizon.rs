@@ -8,11 +8,15 @@ use acrefoot_core::model::{DryYears, Model, Quantity, Series, Shape, Variation};
 pub fn set_years(model: &mut Model, years: usize) {
     let growth = (years as f64 / model.years as f64).max(1.0);
     model.years = years;
+    for quantity in 0..model.quantity_count() {
+        stretch(of_quantity(model.quantity_mut(quantity), years), years);
+    }
     let mut series = vec![&mut model.demand.dry_factor];
-    series.extend(of_quantity(&mut model.demand.volume, years));
+    for link in &mut model.links {
+        series.extend([&mut link.min, &mut link.max, &mut link.cost, &mut link.loss]);
+    }
     for allocation in &mut model.allocations {
         series.push(&mut allocation.cost);
-        series.extend(of_quantity(&mut allocation.volume, years));
         if let Some(carryover) = &mut allocation.carryover {
             series.extend([&mut carryover.capacity, &mut carryover.holding_cost]);
         }
@@ -51,6 +55,10 @@ pub fn set_years(model: &mut Model, years: usize) {
         DryYears::Listed(listed) => listed.retain(|&year| year < years),
         DryYears::When { below, .. } => series.push(below),
     }
+    stretch(series, years);
+}
+
+fn stretch(series: Vec<&mut Series>, years: usize) {
     for series in series {
         if let Series::Yearly(_) = series {
             *series = Series::Yearly((0..years).map(|year| series.at(year)).collect());

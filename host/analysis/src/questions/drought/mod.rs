@@ -40,7 +40,7 @@ pub struct Droughts {
 pub struct Drought {
     pub length: usize,
     pub record_years: Vec<i32>,
-    /// Of the allocations on the record.
+    /// Of the allocations and inflows on the record.
     pub record_total: f64,
     /// The first years of later runs that are just as dry.
     pub equally_dry: Vec<i32>,
@@ -71,10 +71,11 @@ pub fn drought(session: &Session, options: &DroughtOptions) -> Result<Answer<Dro
     }))
 }
 
-/// The allocations' records, of which there is at least one.
+/// The records of allocations and inflows, of which there is at least one.
 fn records(study: &Study) -> Result<Vec<&Record>> {
-    let allocations = study.model.allocations.iter();
-    let records: Vec<_> = allocations.filter_map(|a| a.volume.record()).collect();
+    let model = &study.model;
+    let water = 1..model.inflow_quantity(model.reservoirs.len());
+    let records: Vec<_> = water.filter_map(|it| model.quantity(it).record()).collect();
     records.first().ok_or_else(|| {
         Error::input(
             study.path.display(),
@@ -195,7 +196,7 @@ fn basis(model: &Model) -> Vec<String> {
     if model.banks.iter().any(|bank| bank.end_value != 0.0) {
         lines.push("What is left in a bank is credited at its end_value when the run ends.".into());
     }
-    for index in model.uncertain_quantities() {
+    for index in model.uncertain_volumes() {
         let (name, quantity) = (model.quantity_name(index), model.quantity(index));
         if quantity.record().is_none() {
             lines.push(format!(

@@ -1,5 +1,6 @@
 //! The model as it was understood, in sentences that a planner can hold against their own figures.
 
+mod network;
 mod portfolio;
 mod quantity;
 mod series;
@@ -66,13 +67,22 @@ impl Description {
             model,
             units: Units::of(model),
         };
-        let allocations = model.allocations.iter().zip(1..);
-        let allocations = allocations.map(|(table, index)| words.allocation(table, index));
+        let allocations = (0..model.allocations.len()).map(|it| words.allocation(it));
+        let banks = (0..model.banks.len()).filter(|&it| model.reservoir_of(it).is_none());
         let sections = [
             Section::of_statements("Demand", words.demand()),
+            Section::new("Zones", (0..model.zones.len()).map(|it| words.zone(it))),
+            Section::new("Links", (0..model.links.len()).map(|it| words.link(it))),
             Section::new("Allocations", allocations),
-            Section::new("Sources", model.sources.iter().map(|it| words.source(it))),
-            Section::new("Banks", model.banks.iter().map(|it| words.bank(it))),
+            Section::new(
+                "Sources",
+                (0..model.sources.len()).map(|it| words.source(it)),
+            ),
+            Section::new("Banks", banks.map(|it| words.bank(it))),
+            Section::new(
+                "Reservoirs",
+                (0..model.reservoirs.len()).map(|it| words.reservoir(it)),
+            ),
             Section::new(
                 "Shared limits",
                 model.limits.iter().map(|it| words.limit(it)),
@@ -142,6 +152,7 @@ impl Words<'_> {
             self.units.volume_unit,
             self.units.currency,
         )];
+        lines.extend(self.calendar());
         let changes = self.study.changes().iter();
         lines.extend(changes.map(|change| format!("Changed by --set {change}")));
         lines

@@ -1,13 +1,22 @@
 //! Each named table of the model, as a list of facts.
 
-use acrefoot_core::model::{Allocation, Bank, Limit, Series, Shortage, Source};
+use acrefoot_core::model::{Flow, Limit, Profile, Series, Shortage};
 use acrefoot_study::text::{self, level};
 
 use super::{Entry, Words};
 
 impl Words<'_> {
-    pub(super) fn allocation(&self, allocation: &Allocation, index: usize) -> Entry {
-        let mut lines = self.quantity(index);
+    pub(super) fn allocation(&self, index: usize) -> Entry {
+        let allocation = &self.model.allocations[index];
+        let mut lines = Vec::from_iter(self.in_zone(allocation.zone));
+        lines.extend(self.quantity(1 + index));
+        if let Some(split) = allocation.stream.as_ref().and_then(|it| self.split(it)) {
+            lines.extend([
+                "a stream: each step's part is taken in that step or lost".into(),
+                split,
+            ]);
+        }
+        lines.extend(self.monthly("", Flow::Allocation(index)));
         let duty = if allocation.must_take {
             "none may be declined"
         } else {
@@ -33,7 +42,7 @@ impl Words<'_> {
         Entry::new(&allocation.name, lines)
     }
 
-    fn between(&self, min: &Series, max: &Series) -> String {
+    pub(super) fn between(&self, min: &Series, max: &Series) -> String {
         if self.values(min) == self.values(max) {
             format!("exactly {} a year", self.volumes(min))
         } else if self.always(min, 0.0) {
@@ -45,7 +54,8 @@ impl Words<'_> {
         }
     }
 
-    pub(super) fn source(&self, source: &Source) -> Entry {
+    pub(super) fn source(&self, index: usize) -> Entry {
+        let source = &self.model.sources[index];
         let price = |cost| {
             if source.tiers.is_empty() {
                 self.priced(cost)
@@ -85,10 +95,13 @@ impl Words<'_> {
                 self.volume(source.total_max)
             ));
         }
+        lines.extend(self.monthly("", Flow::Source(index)));
+        lines.splice(..0, self.in_zone(source.zone));
         Entry::new(&source.name, lines)
     }
 
-    pub(super) fn bank(&self, bank: &Bank) -> Entry {
+    pub(super) fn bank(&self, index: usize) -> Entry {
+        let bank = &self.model.banks[index];
         let mut lines = vec![format!(
             "holds {} now; capacity {}",
             self.volume(bank.initial),
@@ -113,7 +126,16 @@ impl Words<'_> {
             self.at_most(&bank.withdraw.max),
             self.priced(&bank.withdraw.cost)
         ));
+        lines.extend(self.monthly("deposits, ", Flow::Deposit(index)));
+        lines.extend(self.monthly("withdrawals, ", Flow::Withdraw(index)));
+        lines.splice(..0, self.in_zone(bank.zone));
         let optional = [
+            self.by_step("least at a step's end", &bank.step_floor, Profile::ZERO),
+            self.by_step(
+                "most at a step's end",
+                &bank.step_capacity,
+                Profile::UNLIMITED,
+            ),
             self.unless_zero(&bank.holding_cost, |cost| {
                 format!("holding costs {} a year", self.prices(cost))
             }),
@@ -148,7 +170,9 @@ impl Words<'_> {
 
     pub(super) fn limit(&self, limit: &Limit) -> Entry {
         let (flows, most) = (self.flows(&limit.flows), self.at_most(&limit.max));
-        Entry::new(&limit.name, vec![format!("{flows} together: {most}")])
+        let mut lines = vec![format!("{flows} together: {most}")];
+        lines.extend(self.by_step("a month's most", &limit.monthly_max, Profile::UNLIMITED));
+        Entry::new(&limit.name, lines)
     }
 
     pub(super) fn stage(&self, stage: &Shortage) -> Entry {

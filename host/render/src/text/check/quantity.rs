@@ -11,7 +11,12 @@ use super::series::range;
 impl Words<'_> {
     pub(super) fn demand(&self) -> Vec<String> {
         let (model, demand) = (self.model, &self.model.demand);
-        let mut lines = self.quantity(0);
+        let mut zones = (0..model.zone_count()).filter_map(|zone| model.demand_of(zone));
+        let mut lines = match zones.any(|portion| portion.quantity == 0) {
+            true => self.quantity(0),
+            false => vec!["each zone has its own".into()],
+        };
+        lines.extend(self.split(&demand.shape));
         let factor = |factor| significant(factor, 7);
         lines.extend(
             (demand.scale != 1.0)

@@ -1,9 +1,10 @@
 //! A plan, as text.
 
+pub mod steps;
 mod years;
 
 use acrefoot_analysis::answer::Answer;
-use acrefoot_analysis::plan::{Plan, Promise, Status, YearPlan};
+use acrefoot_analysis::plan::{Miss, Plan, Promise, Status, YearPlan};
 use acrefoot_analysis::questions::plan::{Basis, Export, Planned, Replanned};
 use acrefoot_analysis::words;
 use acrefoot_core::model::{Flow, Model};
@@ -12,6 +13,7 @@ use acrefoot_study::text::{self, Units, list, percent, significant, spans};
 use crate::page::Page;
 use crate::table::Table;
 
+use steps::step_spans;
 pub use years::YearTables;
 
 /// How many binding limits or causes the text lists; the JSON has them all.
@@ -34,9 +36,12 @@ pub fn text(planned: &Answer<Planned>) -> String {
             offer = "offered";
         }
         Basis::Promise(promise) => promised(&mut page, plan, promise),
-        Basis::State(replanned) => from_state(&mut page, plan, replanned),
+        Basis::State(replanned) => from_state(&mut page, model, plan, replanned),
     }
     details(&mut page, model, plan, offer);
+    if !model.is_yearly() {
+        page.paragraph("These are the years' sums. `--steps` shows each step and zone, and `--steps=YEAR` one year's.");
+    }
     page.finish()
 }
 
@@ -56,11 +61,16 @@ pub fn exported(export: &Answer<Export>) -> String {
     page.finish()
 }
 
-fn from_state(page: &mut Page, plan: &Plan, replanned: &Replanned) {
+fn from_state(page: &mut Page, model: &Model, plan: &Plan, replanned: &Replanned) {
     page.line(format!(
         "This plan starts from your state for {}.",
         plan.years[0].year
     ));
+    if let Some(step) = step_reached(model, &plan.years[0]) {
+        page.line(format!(
+            "That year's volumes and cost are those from {step} on."
+        ));
+    }
     if plan.years.len() > 1 {
         let basis = match replanned.reliability {
             Some(rule) => format!("what {} counts on", words::reliability(rule)),
@@ -71,9 +81,15 @@ fn from_state(page: &mut Page, plan: &Plan, replanned: &Replanned) {
     }
 }
 
+/// The first step that is planned, in a year that has begun.
+fn step_reached<'a>(model: &Model, year: &'a YearPlan) -> Option<&'a str> {
+    let first = year.steps.first()?;
+    (year.steps.len() < model.step_count()).then_some(&first.name)
+}
+
 /// Says which future a plan is for, where the quantities `given` were traced.
 pub fn one_future(model: &Model, given: &[usize]) -> Vec<String> {
-    let mut averaged = model.uncertain_quantities();
+    let mut averaged = model.uncertain_volumes();
     if averaged.is_empty() {
         return Vec::new();
     }
@@ -145,8 +161,8 @@ pub fn unreachable(page: &mut Page, model: &Model, plan: &Plan, promised: &Promi
     shortage(page, model, plan);
 
     let units = Units::of(model);
-    let names = model.allocations.iter();
-    let names = names.map(|allocation| format!("{} counted on", allocation.name));
+    let names = plan.years[0].counted_on.entries();
+    let names = names.map(|(name, _)| format!("{name} counted on"));
     let mut table = Table::new(["Year".into(), "Demand".into()].into_iter().chain(names));
     for year in &plan.years {
         let volumes = [&year.demand].into_iter().chain(&year.counted_on);
@@ -184,8 +200,9 @@ pub fn action_lines(model: &Model, year: &YearPlan) -> Vec<(String, f64)> {
 pub fn actions(page: &mut Page, model: &Model, year: &YearPlan) {
     let units = Units::of(model);
     page.paragraph(format!(
-        "This year's actions ({}), for a demand of {}",
+        "This year's actions ({}{}), for a demand of {}",
         year.year,
+        step_reached(model, year).map_or(String::new(), |step| format!(", from {step} on")),
         units.volume(year.demand)
     ));
     let mut table = Table::default();
@@ -246,14 +263,29 @@ pub fn shortage(page: &mut Page, model: &Model, plan: &Plan) {
             ),
         };
         page.line(format!("  {}: {what}.", year.year));
+        steps::unserved(page, model, year);
     }
-    for miss in &plan.misses {
+    let is_same = |a: &Miss, b: &Miss| a.step.is_some() && (a.year, &a.rule) == (b.year, &b.rule);
+    for (place, miss) in plan.misses.iter().enumerate() {
+        // A rule's steps in one year share a line.
+        if plan.misses[..place]
+            .iter()
+            .any(|earlier| is_same(miss, earlier))
+        {
+            continue;
+        }
+        let later = plan.misses[place + 1..]
+            .iter()
+            .filter(|later| is_same(miss, later));
+        let same: Vec<&Miss> = [miss].into_iter().chain(later).collect();
+        let steps: Vec<_> = same.iter().filter_map(|miss| miss.step.as_ref()).collect();
         page.line(format!(
-            "  {}: {} ({}) is missed by {}.",
+            "  {}: {} ({}) is missed by {}{}.",
             miss.year,
             miss.rule,
             miss.rule.meaning(),
-            units.volume(miss.volume)
+            units.volume(same.iter().map(|miss| miss.volume).sum()),
+            in_steps(model, ", in ", &steps),
         ));
     }
     if plan.causes.is_empty() {
@@ -261,14 +293,17 @@ pub fn shortage(page: &mut Page, model: &Model, plan: &Plan) {
     }
     let unit = &units.volume_unit;
     page.paragraph("The rules that bind");
-    let easing = format!("Easing it by 1 {unit} a year relieves");
+    let easing = match model.is_yearly() {
+        true => format!("Easing it by 1 {unit} a year relieves"),
+        false => format!("Easing it by 1 {unit} relieves"),
+    };
     let mut table = Table::new(["Rule", "", "In", &easing]).words_in(&[0, 1, 2, 3]);
     for cause in plan.causes.iter().take(LISTED) {
         let what = cause.relieves;
         table.row([
             cause.rule.to_string(),
             cause.rule.meaning().into(),
-            when(&cause.years),
+            when(&cause.years) + &in_steps(model, ": ", &cause.steps),
             format!("{} {unit} {what}", significant(cause.per_unit, 3)),
         ]);
     }
@@ -294,8 +329,13 @@ pub fn details(page: &mut Page, model: &Model, plan: &Plan, offer: &str) {
         return;
     }
     page.paragraph(format!(
-        "Limits that bind, and what easing each by 1 {} in one year saves in total cost",
-        units.volume_unit
+        "Limits that bind, and what easing each by 1 {} in one {} saves in total cost",
+        units.volume_unit,
+        if model.is_yearly() {
+            "year"
+        } else {
+            "year or step"
+        },
     ));
     let mut rules = Vec::new();
     for binding in &plan.binding {
@@ -321,6 +361,15 @@ pub fn details(page: &mut Page, model: &Model, plan: &Plan, offer: &str) {
     }
     page.table(&table);
     left_out(page, rules.len(), LISTED);
+}
+
+/// `before` and some steps, if there are any to tell apart.
+fn in_steps(model: &Model, before: &str, steps: &[impl AsRef<str>]) -> String {
+    match steps.len() {
+        _ if steps.is_empty() || model.step_count() == 1 => String::new(),
+        count if count == model.step_count() => format!("{before}every step"),
+        _ => format!("{before}{}", step_spans(model, steps)),
+    }
 }
 
 /// The years in which a rule binds, kept short enough for a table.

@@ -10,11 +10,11 @@ use unicode_width::UnicodeWidthStr;
 use crate::page::{Page, WIDTH};
 use crate::table::Table;
 
-/// The years stand in columns, and go on in a further table where they outgrow the page.
+/// The years, or a year's steps, stand in columns, and go on in a further table where they outgrow the page.
 pub struct YearTables {
     /// A label, and a cell a year; no cells under a subheading.
-    rows: Vec<(String, Vec<String>)>,
-    years: usize,
+    pub(super) rows: Vec<(String, Vec<String>)>,
+    pub(super) years: usize,
 }
 
 impl YearTables {
@@ -96,7 +96,13 @@ impl Rows<'_> {
                     self.volumes(&format!("{name} taken"), volume);
                 }
                 Flow::Source(_) => self.volumes(&name, volume),
-                Flow::Deposit(_) | Flow::Withdraw(_) => self.volumes_if_any(&name, volume),
+                Flow::Spill(index) => {
+                    let quantity = model.inflow_quantity(index);
+                    let label = format!("{} inflow", model.quantity_name(quantity));
+                    self.volumes_if_any(&label, |year| year.counted_on[quantity - 1]);
+                    self.volumes_if_any(&name, volume);
+                }
+                _ => self.volumes_if_any(&name, volume),
             }
         }
         for (index, stage) in model.shortages.iter().enumerate() {

@@ -2,6 +2,8 @@
 //!
 //! JSON has no infinity, so an unlimited number is null there.
 
+mod network;
+
 use acrefoot_core::model::{self, Flow, Model, Shape, Variation};
 use acrefoot_study::Study;
 use acrefoot_study::error::Result;
@@ -11,6 +13,9 @@ use crate::answer::About;
 use crate::host::Used;
 use crate::named::Named;
 use crate::session::Session;
+use network::{by_step, monthly, weights, zone};
+
+pub use network::{Link, Monthly, Network, Reservoir, Step, Weights, Zone};
 
 /// The options of `check`, which has none yet.
 #[derive(Clone, Debug, Default, Deserialize)]
@@ -37,6 +42,8 @@ pub struct Check {
     pub limits: Vec<Limit>,
     pub shortages: Vec<Shortage>,
     pub correlations: Vec<Correlation>,
+    #[serde(flatten)]
+    pub network: Option<Network>,
     pub plugins: Vec<Used>,
     pub changes: Vec<String>,
     pub inputs: Vec<Input>,
@@ -95,6 +102,8 @@ pub struct Demand {
     pub volume: Quantity,
     pub dry_factor: Series,
     pub scale: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub shape: Option<Weights>,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -105,6 +114,12 @@ pub struct Allocation {
     pub cost: Series,
     pub must_take: bool,
     pub carryover: Option<Carryover>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub zone: Option<String>,
+    #[serde(flatten)]
+    pub monthly: Option<Monthly>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub shape: Option<Weights>,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -124,6 +139,10 @@ pub struct Source {
     pub tiers: Vec<Tier>,
     pub total_max: f64,
     pub dry: Terms,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub zone: Option<String>,
+    #[serde(flatten)]
+    pub monthly: Option<Monthly>,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -156,6 +175,12 @@ pub struct Bank {
     pub withdraw: Withdraw,
     pub empty_by: Option<i32>,
     pub full_by: Vec<i32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub zone: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub step_floor: Option<Series>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub step_capacity: Option<Series>,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -165,6 +190,8 @@ pub struct Deposit {
     pub max: Series,
     pub cost: Series,
     pub loss: Series,
+    #[serde(flatten)]
+    pub monthly: Option<Monthly>,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -172,6 +199,8 @@ pub struct Deposit {
 pub struct Withdraw {
     pub max: Series,
     pub cost: Series,
+    #[serde(flatten)]
+    pub monthly: Option<Monthly>,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -180,6 +209,8 @@ pub struct Limit {
     pub name: String,
     pub flows: Vec<String>,
     pub max: Series,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub monthly_max: Option<Series>,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -211,11 +242,12 @@ pub fn check(session: &Session, _options: &CheckOptions) -> Result<Check> {
 impl Check {
     pub(super) fn of(about: About) -> Self {
         let (study, model) = (&about.study, about.model());
-        let allocations = model.allocations.iter().zip(1..);
+        let banks = (0..model.banks.len()).filter(|&it| model.reservoir_of(it).is_none());
         let limit = |it: &model::Limit| Limit {
             name: it.name.to_string(),
             flows: flows(model, &it.flows),
             max: series(&it.max),
+            monthly_max: by_step(model, &it.monthly_max),
         };
         let stage = |it: &model::Shortage| Shortage {
             name: it.name.to_string(),
@@ -242,6 +274,7 @@ impl Check {
                 volume: quantity(study, 0),
                 dry_factor: series(&model.demand.dry_factor),
                 scale: model.demand.scale,
+                shape: (!model.is_yearly()).then(|| weights(model, &model.demand.shape)),
             },
             dry_years: match &model.dry_years {
                 model::DryYears::Listed(listed) => DryYears::Listed {
@@ -252,14 +285,17 @@ impl Check {
                     below: series(below),
                 },
             },
-            allocations: allocations
-                .map(|(it, index)| allocation(it, quantity(study, index)))
+            allocations: (0..model.allocations.len())
+                .map(|it| allocation(model, it, quantity(study, 1 + it)))
                 .collect(),
-            sources: model.sources.iter().map(source).collect(),
-            banks: model.banks.iter().map(|it| bank(model, it)).collect(),
+            sources: (0..model.sources.len())
+                .map(|it| source(model, it))
+                .collect(),
+            banks: banks.map(|it| bank(model, it)).collect(),
             limits: model.limits.iter().map(limit).collect(),
             shortages: model.shortages.iter().map(stage).collect(),
             correlations: model.correlations.iter().map(correlation).collect(),
+            network: Network::of(study, model),
             plugins: about.plugins.clone(),
             changes: about.set.clone(),
             inputs: inputs.collect(),
@@ -342,7 +378,8 @@ fn quantity(study: &Study, index: usize) -> Quantity {
     }
 }
 
-fn allocation(allocation: &model::Allocation, volume: Quantity) -> Allocation {
+fn allocation(model: &Model, index: usize, volume: Quantity) -> Allocation {
+    let allocation = &model.allocations[index];
     Allocation {
         name: allocation.name.to_string(),
         volume,
@@ -353,10 +390,14 @@ fn allocation(allocation: &model::Allocation, volume: Quantity) -> Allocation {
             capacity: series(&it.capacity),
             holding_cost: series(&it.holding_cost),
         }),
+        zone: zone(model, allocation.zone),
+        monthly: monthly(model, Flow::Allocation(index)),
+        shape: allocation.stream.as_ref().map(|it| weights(model, it)),
     }
 }
 
-fn source(source: &model::Source) -> Source {
+fn source(model: &Model, index: usize) -> Source {
+    let source = &model.sources[index];
     let (cost, dry) = (source.tiers.is_empty().then_some(&source.cost), &source.dry);
     let terms = |min, max, cost: Option<_>| Terms {
         min: series(min),
@@ -377,10 +418,13 @@ fn source(source: &model::Source) -> Source {
             dry.max.as_ref().unwrap_or(&source.max),
             dry.cost.as_ref().or(cost),
         ),
+        zone: zone(model, source.zone),
+        monthly: monthly(model, Flow::Source(index)),
     }
 }
 
-fn bank(model: &Model, bank: &model::Bank) -> Bank {
+fn bank(model: &Model, index: usize) -> Bank {
+    let bank = &model.banks[index];
     Bank {
         name: bank.name.to_string(),
         initial: bank.initial,
@@ -394,12 +438,17 @@ fn bank(model: &Model, bank: &model::Bank) -> Bank {
             max: series(&it.max),
             cost: series(&it.cost),
             loss: series(&it.loss),
+            monthly: monthly(model, Flow::Deposit(index)),
         }),
         withdraw: Withdraw {
             max: series(&bank.withdraw.max),
             cost: series(&bank.withdraw.cost),
+            monthly: monthly(model, Flow::Withdraw(index)),
         },
         empty_by: bank.empty_by.map(|year| model.calendar_year(year)),
         full_by: years(model, &bank.full_by),
+        zone: zone(model, bank.zone),
+        step_floor: by_step(model, &bank.step_floor),
+        step_capacity: by_step(model, &bank.step_capacity),
     }
 }

@@ -1,0 +1,170 @@
+//! A year's volumes, spread over its steps.
+//!
+//! Every flow has one column for the year, which bears its price and all the yearly rules. Its
+//! steps' columns sum to that one. In a year of one step, without monthly limits, the two are the
+//! same column.
+
+use alloc::vec;
+
+use super::OVERFULL;
+use super::builder::{Bound, Builder, less, more};
+use super::inputs::Input;
+use super::title::{Role, Title};
+use crate::lp::{Shift, Variable};
+use crate::model::{Flow, MAX_STEPS, Portion, Rule, Split, Step, Year};
+
+const NONE: f64 = f64::INFINITY;
+
+/// A flow's columns, or a bank's closing storage.
+#[derive(Clone, Copy)]
+pub(super) struct Spread {
+    pub year: Variable,
+    steps: [Variable; MAX_STEPS],
+}
+
+impl Spread {
+    /// Of a year's only step, or of a flow that is 0 throughout.
+    pub fn whole(year: Variable) -> Self {
+        Self {
+            year,
+            steps: [year; MAX_STEPS],
+        }
+    }
+
+    pub fn at(&self, step: Step) -> Variable {
+        self.steps[step.index]
+    }
+
+    pub fn set(&mut self, step: Step, column: Variable) {
+        self.steps[step.index] = column;
+    }
+}
+
+impl<'a> Builder<'a> {
+    /// The steps that are left to plan in a year.
+    pub(super) fn steps(&self, year: Year) -> impl Iterator<Item = Step<'a>> + Clone + use<'a> {
+        self.model.steps_from(self.first_step(year))
+    }
+
+    pub(super) fn first_step(&self, year: Year) -> usize {
+        let state = self.situation.state;
+        if year.index == state.year {
+            state.step
+        } else {
+            0
+        }
+    }
+
+    /// The title in a step. A year's only step goes by the year.
+    pub(super) fn during<'t>(&self, title: Title<'t>, step: Step<'t>) -> Title<'t> {
+        match self.model.step_count() {
+            1 => title,
+            _ => title.during(step),
+        }
+    }
+
+    /// Prices a flow's yearly column, and spreads it within its monthly limits. Where its monthly
+    /// minimums `may_break`, they give way as a yearly one does.
+    pub(super) fn spread(
+        &mut self,
+        (flow, role): (Flow, Role),
+        title: Title,
+        whole: Variable,
+        may_break: bool,
+    ) -> Spread {
+        self.price(flow, title, whole);
+        let (model, year, mut spread) = (self.model, title.when.year, Spread::whole(whole));
+        if model.step_count() == 1 && !model.has_monthly_limits(flow) {
+            return spread;
+        }
+        let (least, most) = model.monthly(flow);
+        let mut terms = vec![(whole, -1.0)];
+        for step in self.steps(year) {
+            let (title, min) = (title.during(step), least.over(step));
+            let gives_way = may_break && min > 0.0;
+            let lower = if gives_way { 0.0 } else { min };
+            let column = self.column(title, role, lower, most.over(step));
+            let mut floor = column;
+            if gives_way {
+                let short = self.broken(title.detail("below_min"), Rule::MonthlyMin(flow));
+                let terms = [(column, 1.0), (short, 1.0)];
+                floor = self.row(title.detail("monthly_min"), &terms, min, NONE);
+            }
+            if min > 0.0 {
+                let shift = monthly(less(floor), step);
+                self.relaxation(Rule::MonthlyMin(flow), title.when, least.at(step), &[shift]);
+            }
+            let shift = monthly(more(column), step);
+            self.relaxation(Rule::MonthlyMax(flow), title.when, most.at(step), &[shift]);
+            spread.set(step, column);
+            terms.push((column, 1.0));
+        }
+        if self.first_step(year) > 0 {
+            terms.extend(self.so_far(flow, title));
+        }
+        self.row(title.detail("steps"), &terms, 0.0, 0.0);
+        spread
+    }
+
+    /// What a flow has come to before the step reached. It counts towards the year's limits and
+    /// tiers, but is already paid for. Whatever has overrun a limit is set aside, so that the rest
+    /// of the year can still be planned.
+    fn so_far(&mut self, flow: Flow, title: Title) -> [(Variable, f64); 2] {
+        let year = title.when.year;
+        let volume = self.situation.state.so_far[self.model.flow_index(flow)];
+        let price = self.average_price(flow, year, volume);
+        let used = self.column(title.detail("so_far"), Role::Other, volume, volume);
+        self.charge(used, year, -price);
+        let overrun = self.column(title.detail("overrun"), Role::Other, 0.0, volume);
+        self.charge(overrun, year, price);
+        self.penalise(overrun, OVERFULL, 1.0);
+        [(used, 1.0), (overrun, -1.0)]
+    }
+
+    /// The year's volume of a quantity. A demand has its scale and dry factor.
+    pub(super) fn volume(&mut self, quantity: usize, year: Year) -> Bound {
+        let input = Input::Volume {
+            quantity,
+            year: year.index,
+        };
+        self.shared_input(input, self.volume_varies(quantity, year))
+    }
+
+    fn volume_varies(&self, quantity: usize, year: Year) -> bool {
+        let dries = self.model.is_demand(quantity)
+            && self.dryness_varies(year)
+            && self.model.demand.dry_factor.at(year.index) != 1.0;
+        dries || (self.varying.volume)(quantity, year.index)
+    }
+
+    /// What falls in a step of a zone's demand, an inflow or a stream.
+    pub(super) fn portion(&mut self, portion: Portion, year: Year, step: Step) -> Bound {
+        let (model, quantity) = (self.model, portion.quantity);
+        if let Split::Recorded(first) = *portion.split
+            && (self.varying.volume)(model.part_quantity(first), year.index)
+        {
+            let input = Input::Part {
+                quantity,
+                year: year.index,
+                first: first as u32,
+                step: step.index as u8,
+            };
+            return self.shared_input(input, true).times(portion.share);
+        }
+        let scenario = self.situation.scenario;
+        let share = scenario.share(model, portion, year.index, step);
+        self.volume(quantity, year).times(share)
+    }
+}
+
+/// A shift for one more unit a month.
+pub(super) fn monthly(shift: Shift, step: Step) -> Shift {
+    scaled(shift, step.months as f64)
+}
+
+pub(super) fn scaled(shift: Shift, by: f64) -> Shift {
+    Shift {
+        step: shift.step * by,
+        ..shift
+    }
+}

@@ -1,0 +1,220 @@
+//! Where water is needed and when: zones, the links between them, reservoirs, and monthly limits.
+
+use alloc::string::String;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Flow, Model, Name, Profile, Quantity, Series, Step};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Zone {
+    pub name: Name,
+    pub demand: ZoneDemand,
+    pub shape: Split,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum ZoneDemand {
+    Junction,
+    /// Of the model's demand.
+    Share(f64),
+    /// Before the demand's scale and dry factor.
+    Own(Quantity),
+}
+
+/// One way between two zones. Its limits and cost are on the volume sent.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Link {
+    pub name: Name,
+    pub from: usize,
+    pub to: usize,
+    pub min: Series,
+    pub max: Series,
+    pub cost: Series,
+    pub loss: Series,
+    pub monthly: Monthly,
+}
+
+/// What makes a bank a reservoir: a stream runs into it, and out.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Reservoir {
+    pub bank: usize,
+    pub inflow: Quantity,
+    pub shape: Split,
+    /// The share of storage that is lost in a month.
+    pub evaporation: Profile,
+    /// The least spill a month.
+    pub stream_min: Profile,
+}
+
+/// A flow's limits, in volume a month.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Monthly {
+    pub min: Profile,
+    pub max: Profile,
+}
+
+impl Monthly {
+    pub const OPEN: Self = Self {
+        min: Profile::ZERO,
+        max: Profile::UNLIMITED,
+    };
+}
+
+/// How a year's volume falls among its steps.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Split {
+    ByMonths,
+    Weights(Profile),
+    /// As in the year of the record that a future is on. The weights are `Model::parts`, one a
+    /// step from this one on.
+    Recorded(usize),
+}
+
+/// One step's volumes in a monthly record. It is drawn with the record, and only splits the year's
+/// volume: so a volume that is forecast or announced falls as it does in the average year.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Part {
+    /// Such as `lake.August`.
+    pub name: String,
+    pub volume: Quantity,
+}
+
+/// A share of a quantity, spread over the year: a zone's demand, an inflow or a stream.
+#[derive(Clone, Copy)]
+pub struct Portion<'a> {
+    pub quantity: usize,
+    pub share: f64,
+    pub split: &'a Split,
+}
+
+impl Model {
+    /// Whether it is all in one place, with nothing that falls within a year.
+    pub fn is_yearly(&self) -> bool {
+        self.calendar.seasons.is_empty() && self.zones.is_empty() && self.timing_is_free()
+    }
+
+    /// Whether any water of a year can be had in any of its steps.
+    pub fn timing_is_free(&self) -> bool {
+        self.reservoirs.is_empty()
+            && self.flows().all(|flow| !self.has_monthly_limits(flow))
+            && self.allocations.iter().all(|each| each.stream.is_none())
+            && (self.limits.iter()).all(|limit| limit.monthly_max == Profile::UNLIMITED)
+            && self.banks.iter().all(|bank| {
+                bank.step_floor == Profile::ZERO && bank.step_capacity == Profile::UNLIMITED
+            })
+    }
+
+    /// A model that names no zone is one.
+    pub fn zone_count(&self) -> usize {
+        self.zones.len().max(1)
+    }
+
+    /// Empty in a model that names none.
+    pub fn zone_name(&self, zone: usize) -> &str {
+        self.zones.get(zone).map_or("", |zone| &zone.name)
+    }
+
+    /// None at a junction.
+    pub fn demand_of(&self, zone: usize) -> Option<Portion<'_>> {
+        let Some(table) = self.zones.get(zone) else {
+            return Some(Portion::whole(0, &self.demand.shape));
+        };
+        match table.demand {
+            ZoneDemand::Junction => None,
+            ZoneDemand::Share(share) => Some(Portion {
+                share,
+                ..Portion::whole(0, &table.shape)
+            }),
+            ZoneDemand::Own(_) => {
+                let before = self.own_demands().take_while(|own| own.0 < zone).count();
+                let quantity = self.inflow_quantity(self.reservoirs.len()) + before;
+                Some(Portion::whole(quantity, &table.shape))
+            }
+        }
+    }
+
+    pub fn inflow_of(&self, reservoir: usize) -> Portion<'_> {
+        let split = &self.reservoirs[reservoir].shape;
+        Portion::whole(self.inflow_quantity(reservoir), split)
+    }
+
+    /// None where the year's volume may be taken in any step.
+    pub fn stream_of(&self, allocation: usize) -> Option<Portion<'_>> {
+        let split = self.allocations[allocation].stream.as_ref()?;
+        Some(Portion::whole(1 + allocation, split))
+    }
+
+    /// The bank's place among the reservoirs, if it is one.
+    pub fn reservoir_of(&self, bank: usize) -> Option<usize> {
+        self.reservoirs.iter().position(|each| each.bank == bank)
+    }
+
+    /// A flow's least and most volume a month.
+    pub fn monthly(&self, flow: Flow) -> (&Profile, &Profile) {
+        static OPEN: Monthly = Monthly::OPEN;
+        let monthly = match flow {
+            Flow::Allocation(index) => &self.allocations[index].monthly,
+            Flow::Source(index) => &self.sources[index].monthly,
+            Flow::Deposit(bank) => {
+                (self.banks[bank].deposit.as_ref()).map_or(&OPEN, |deposit| &deposit.monthly)
+            }
+            Flow::Withdraw(bank) => &self.banks[bank].withdraw.monthly,
+            Flow::Spill(index) => return (&self.reservoirs[index].stream_min, &OPEN.max),
+            Flow::Link(index) => &self.links[index].monthly,
+        };
+        (&monthly.min, &monthly.max)
+    }
+
+    pub fn has_monthly_limits(&self, flow: Flow) -> bool {
+        self.monthly(flow) != (&Profile::ZERO, &Profile::UNLIMITED)
+    }
+
+    /// Each zone that a flow touches, and what a unit of it adds to the water there.
+    pub fn delivers(&self, flow: Flow, year: usize) -> impl Iterator<Item = (usize, f64)> + use<> {
+        let (one, other) = match flow {
+            Flow::Allocation(index) => (Some((self.allocations[index].zone, 1.0)), None),
+            Flow::Source(index) => (Some((self.sources[index].zone, 1.0)), None),
+            Flow::Deposit(bank) => (Some((self.banks[bank].zone, -1.0)), None),
+            Flow::Withdraw(bank) => (Some((self.banks[bank].zone, 1.0)), None),
+            Flow::Spill(_) => (None, None),
+            Flow::Link(index) => {
+                let link = &self.links[index];
+                let arrives = 1.0 - link.loss.at(year);
+                (Some((link.from, -1.0)), Some((link.to, arrives)))
+            }
+        };
+        one.into_iter().chain(other)
+    }
+
+    /// Marks, by zone, all that links lead to from those already marked.
+    pub fn reach(&self, reached: &mut [bool]) {
+        let leads_on = |reached: &[bool], link: &Link| reached[link.from] && !reached[link.to];
+        while let Some(link) = self.links.iter().find(|link| leads_on(reached, link)) {
+            reached[link.to] = true;
+        }
+    }
+
+    /// The share of a year's volume that falls in a step. `volume` gives that year's quantities.
+    pub fn split_share(&self, split: &Split, step: Step, volume: &dyn Fn(usize) -> f64) -> f64 {
+        let weight = |step: Step| match split {
+            Split::ByMonths => step.months as f64,
+            Split::Weights(weights) => weights.at(step),
+            Split::Recorded(first) => volume(self.part_quantity(first + step.index)),
+        };
+        match self.steps().map(weight).sum::<f64>() {
+            0.0 => step.share_of_year(),
+            all => weight(step) / all,
+        }
+    }
+}
+
+impl<'a> Portion<'a> {
+    fn whole(quantity: usize, split: &'a Split) -> Self {
+        Self {
+            quantity,
+            share: 1.0,
+            split,
+        }
+    }
+}
