@@ -8,6 +8,8 @@ from __future__ import annotations
 
 import sys
 import time
+import tomllib
+from functools import cache
 from pathlib import Path
 
 import highspy
@@ -15,9 +17,10 @@ import numpy as np
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests/highs"))
 
+import network
 from oracle import Encoding
 from portfolio import Portfolio
-from program import quiet_highs
+from program import Program, Terms, quiet_highs
 
 # HiGHS's own choice, Dantzig, Devex and steepest edge.
 PRICING_RULES = (-1, 0, 1, 2)
@@ -26,19 +29,39 @@ PRICING_RULES = (-1, 0, 1, 2)
 Changes = tuple[np.ndarray, np.ndarray, np.ndarray]
 
 
+read_portfolio = cache(Portfolio.read)
+
+
+@cache
+def read_tables(model: Path) -> network.Table:
+    return tomllib.loads(model.read_text())
+
+
 def changes(bounds: list[tuple[np.ndarray, np.ndarray]]) -> Changes:
     lower, upper = (np.array(side) for side in zip(*bounds))
     varies = np.flatnonzero(((lower != lower[0]) | (upper != upper[0])).any(axis=0))
     return varies.astype(np.int32), lower[:, varies].copy(), upper[:, varies].copy()
 
 
+def encoded(model: Path, demand_scale: float, member: dict[str, str]) -> tuple[Program, Terms]:
+    """A future's program, and its cost."""
+    tables = read_tables(model)
+    if "steps" in tables:
+        stepped = network.Network.in_member(tables, member)
+        stepped.future["demand"] = [demand_scale * volume for volume in stepped.future["demand"]]
+        by_step = network.Encoding(stepped, strict=True)
+        return by_step.program, by_step.cost
+    portfolio = read_portfolio(model, demand_scale)
+    yearly = Encoding(portfolio, portfolio.future(member), strict=True)
+    return yearly.program, yearly.cost()
+
+
 class Peer:
     def __init__(self, model: Path, demand_scale: float, members: list[dict[str, str]]) -> None:
-        portfolio = Portfolio.read(model, demand_scale)
         columns, rows = [], []
         for member in members:
-            self.encoding = Encoding(portfolio, portfolio.future(member), strict=True)
-            program = self.encoding.program
+            program, self.cost = encoded(model, demand_scale, member)
+            self.program = program
             columns.append((np.array(program.lower), np.array(program.upper)))
             rows.append((np.array(program.row_lower), np.array(program.row_upper)))
         self.columns, self.rows = changes(columns), changes(rows)
@@ -50,11 +73,11 @@ class Peer:
         return self.solve(self.pricing, len(self.expected))
 
     def solve(self, pricing: int, count: int) -> float:
-        highs, program = quiet_highs(), self.encoding.program
+        highs, program = quiet_highs(), self.program
         highs.setOptionValue("presolve", "off")
         highs.setOptionValue("simplex_dual_edge_weight_strategy", pricing)
         program.load(highs)
-        prices = program.dense(self.encoding.cost())
+        prices = program.dense(self.cost)
         highs.changeColsCost(len(prices), np.arange(len(prices), dtype=np.int32), prices)
         highs.run()
         (columns, lower, upper), (rows, row_lower, row_upper) = self.columns, self.rows

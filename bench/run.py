@@ -29,6 +29,7 @@ from peer import Peer, quiet_highs
 ROOT = Path(__file__).resolve().parents[1]
 CASTAIC = ROOT / "fixtures/models/castaic-2009.toml"
 REGIONAL = ROOT / "fixtures/models/regional-30y.toml"
+FOOTHILL = ROOT / "fixtures/models/foothill-monthly.toml"
 
 # A child's peak starts at its parent's size, so the parent must be smaller than this program.
 PEAK_MEMORY = """import resource, subprocess, sys
@@ -147,6 +148,9 @@ class Bench:
         yield self.against_highs(self.regional, 3)
         yield self.against_highs(self.failing)
 
+    def highs_foothill(self) -> Iterator[Line]:
+        yield self.against_highs(Load("foothill-monthly", FOOTHILL, 1.0, 2_000 // self.shrink), 5)
+
     def native(self) -> Iterator[Line]:
         for load in (self.castaic, self.regional):
             yield self.ratio(
@@ -252,6 +256,7 @@ ROWS: dict[str, Callable[[Bench], Iterator[Line]]] = {
     "plan": Bench.plan,
     "castaic": Bench.highs_castaic,
     "regional": Bench.highs_regional,
+    "foothill": Bench.highs_foothill,
     "native": Bench.native,
     "microlp": Bench.microlp,
     "threads": Bench.threads,

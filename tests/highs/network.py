@@ -18,6 +18,8 @@ Future = dict[str, list[float]]
 # A year and a step.
 When = tuple[int, int]
 
+NO_FLOW: Table = {"monthly_max": 0}
+
 
 def at(table: Table, key: str, place: int, default: float = 0.0) -> float:
     """A series in a year, or a profile in a step."""
@@ -29,6 +31,20 @@ def at(table: Table, key: str, place: int, default: float = 0.0) -> float:
 class Network:
     model: Table
     future: Future
+
+    @classmethod
+    def in_member(cls, model: Table, member: dict[str, str]) -> Network:
+        """In the future of a row of `risk --members`."""
+        volumes = {"demand": model["demand"]["volume"]}
+        for kind, key in (("allocation", "volume"), ("reservoir", "inflow"), ("zone", "demand")):
+            volumes |= {table["name"]: table[key] for table in model.get(kind, []) if key in table}
+
+        def volume(name: str, year: int) -> float:
+            drawn = member.get(f"{name}.{model['start'] + year}")
+            return at(volumes, name, year) if drawn is None else float(drawn)
+
+        years = range(model["years"])
+        return cls(model, {name: [volume(name, year) for year in years] for name in volumes})
 
     def tables(self, *kinds: str) -> list[Table]:
         return [table for kind in kinds for table in self.model.get(kind, [])]
@@ -79,8 +95,10 @@ class Outcome:
 
 
 class Encoding:
-    def __init__(self, network: Network) -> None:
-        self.network, self.program = network, Program()
+    """A `strict` one has no solution where a future would fail."""
+
+    def __init__(self, network: Network, strict: bool = False) -> None:
+        self.network, self.strict, self.program = network, strict, Program()
         self.years, self.steps = range(network.model["years"]), range(len(network.months))
         self.cost: Counter[int] = Counter()
         self.flows: dict[str, dict[When, int]] = defaultdict(dict)
@@ -106,10 +124,15 @@ class Encoding:
     def pay(self, column: int, year: int, price: float) -> None:
         self.cost[column] += price / (1 + self.network.model.get("discount_rate", 0)) ** year
 
+    def lapse(self, lapses: list[int], sign: float = 1) -> Terms:
+        if self.strict:
+            return {}
+        lapses.append(self.program.column())
+        return {lapses[-1]: sign}
+
     def at_least(self, terms: Terms, least: float, lapses: list[int]) -> None:
         if least > 0:
-            lapses.append(self.program.column())
-            self.program.require(terms | {lapses[-1]: 1}, lower=least)
+            self.program.require(terms | self.lapse(lapses), lower=least)
 
     def flow(self, name: str, keys: Table, year: int, zones: dict[str, float]) -> Terms:
         """A year of a flow, within its own limits and at its own price."""
@@ -121,7 +144,8 @@ class Encoding:
             for zone, times in zones.items():
                 self.water[year, step, zone][column] += times
         whole = total(self.flows[name][year, step] for step in self.steps)
-        self.program.require(whole, upper=at(keys, "max", year, inf))
+        if "max" in keys:
+            self.program.require(whole, upper=at(keys, "max", year))
         self.at_least(whole, at(keys, "min", year), self.broken)
         return whole
 
@@ -137,8 +161,7 @@ class Encoding:
             used = taken | {closing: 1, opening: -1}
             self.program.require(used, upper=offered)
             if table.get("must_take"):
-                self.broken.append(self.program.column())
-                self.program.require(used | {self.broken[-1]: 1}, lower=offered)
+                self.program.require(used | self.lapse(self.broken), lower=offered)
             for step in self.steps if "shape" in table else []:
                 part = offered * network.share(table, step)
                 self.program.require({self.flows[name][year, step]: 1.0}, upper=part)
@@ -156,13 +179,14 @@ class Encoding:
                 start, slices[column] = tier.get("up_to", inf), -1
             if slices:
                 self.program.require(taken | slices, 0, 0)
-        given = total(self.flows[table["name"]].values())
-        self.program.require(given, upper=table.get("total_max", inf))
+        if "total_max" in table:
+            given = total(self.flows[table["name"]].values())
+            self.program.require(given, upper=table["total_max"])
 
     def bank(self, table: Table) -> None:
         network, name, zone = self.network, table["name"], self.network.zone_of(table)
-        deposit = table.get("deposit", {"max": 0})
-        spill = {"monthly_min": table.get("stream_min", 0), "max": inf if "inflow" in table else 0}
+        deposit = table.get("deposit", NO_FLOW)
+        spill = {"monthly_min": table.get("stream_min", 0)} if "inflow" in table else NO_FLOW
         opening = self.program.column(table.get("initial", 0))
         self.program.lower[opening] = table.get("initial", 0)
         for year in self.years:
@@ -181,9 +205,8 @@ class Encoding:
                     balance[self.flows[f"{name}.{part}"][year, step]] = times
                 inflow = network.inflow(table, year, step)
                 self.program.require(balance, inflow, inflow)
-                self.overfull.append(self.program.column())
                 room = at(table, "step_capacity", step, inf)
-                self.program.require({closing: 1, self.overfull[-1]: -1}, upper=room)
+                self.program.require({closing: 1} | self.lapse(self.overfull, -1), upper=room)
                 self.at_least({closing: 1}, at(table, "step_floor", step), self.missed)
                 opening = closing
             self.at_least({opening: 1}, at(table, "floor", year), self.missed)
@@ -208,8 +231,9 @@ class Encoding:
 
     def routes(self, when: When) -> None:
         banked: dict[str, list[int]] = defaultdict(list)
-        for bank in self.network.tables("bank", "reservoir"):
-            parts = {name: self.program.column() for name in bank.get("deposit", {}).get("from", [])}
+        banks = [bank for bank in self.network.tables("bank", "reservoir") if "deposit" in bank]
+        for bank in banks:
+            parts = {name: self.program.column() for name in bank["deposit"]["from"]}
             deposit = self.flows[f"{bank['name']}.deposit"][when]
             self.program.require(total(parts.values()) | {deposit: -1}, 0, 0)
             for name, column in parts.items():
@@ -220,13 +244,15 @@ class Encoding:
     def demand(self, year: int, step: int) -> None:
         for zone in self.network.zones:
             place, demand = (year, step, zone["name"]), self.network.demand(zone, year, step)
-            self.unserved[place] = self.program.column()
-            without, before = [self.unserved[place]], 0.0
+            without, before = list(self.lapse([])), 0.0
+            if without:
+                self.unserved[place] = without[0]
             for stage in self.network.tables("shortage"):
                 without.append(self.program.column((stage["up_to"] - before) * demand))
                 self.pay(without[-1], year, stage["cost"])
                 before = stage["up_to"]
-            self.program.require(total(without), upper=demand)
+            if not self.strict:
+                self.program.require(total(without), upper=demand)
             self.program.require(dict(self.water[place]) | total(without), lower=demand)
 
     def worst_shares(self, year: int, step: int) -> list[Terms]:

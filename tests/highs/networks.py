@@ -18,7 +18,7 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from network import Future, Network, Table, at, solve
+from network import Network, Table, at, solve
 from run import Disagreement, expect
 
 DEMAND = 12_000
@@ -132,13 +132,6 @@ def toml(value: Any) -> str:
     return "[" + ", ".join(map(toml, value)) + "]" if isinstance(value, list) else json.dumps(value)
 
 
-def quantities(model: Table) -> dict[str, Any]:
-    named = {"demand": model["demand"]["volume"]}
-    for kind, key in (("allocation", "volume"), ("reservoir", "inflow"), ("zone", "demand")):
-        named |= {table["name"]: table[key] for table in model.get(kind, []) if key in table}
-    return named
-
-
 def check_balances(network: Network, plan: Table) -> None:
     """Water balances in every step, zone and store, and a year is the sum of its steps."""
     banks = network.tables("bank", "reservoir")
@@ -190,17 +183,10 @@ def check(binary: Path, folder: Path, seed: int, seen: Counter[str]) -> None:
         return
     with members.open(encoding="utf-8-sig") as file:
         rows = list(csv.DictReader(file))[::20]
-    years = range(model["years"])
     for row in rows:
-        future: Future = {}
-        traces = []
-        for name, volume in quantities(model).items():
-            if isinstance(volume, dict):
-                future[name] = [float(row[f"{name}.{2030 + year}"]) for year in years]
-                traces += ["--trace", f"{name}={','.join(map(repr, future[name]))}"]
-            else:
-                future[name] = [at({name: volume}, name, year) for year in years]
-        network, plan = Network(model, future), acrefoot("plan", *traces)
+        network = Network.in_member(model, row)
+        traces = (f"{name}={','.join(map(repr, run))}" for name, run in network.future.items())
+        plan = acrefoot("plan", *(f"--trace={trace}" for trace in traces))
         assert plan is not None
         best = solve(network, DEMAND)
         unserved, money = sum(best.unserved.values()), 1e-6 * abs(best.total_cost) + 1

@@ -35,7 +35,7 @@ fn a_refusal_points_at_the_key() {
         "error: {path}:9:14: unknown key `mxa` in `a.withdraw`\n     \
          9 | withdraw = {{ mxa = 5 }}\n       \
          |              ^\n  \
-         help: did you mean `max`? The keys here are `max`, `cost`\n"
+         help: did you mean `max`? The keys here are `max`, `cost`, `monthly_min`, `monthly_max`\n"
     );
     assert_eq!(run(&["check", &path]).stderr, expected);
 }

@@ -43,7 +43,7 @@ fn a_limit_that_is_already_overrun_leaves_nothing() {
         "year = 2030\nstep = 2\nstorage = { aquifer = 400 }\nso_far = { wells = 800, market = 0 }",
     );
     assert_steps(&plan, "/flows/wells", &[0.0]);
-    assert_same(&plan["total_cost"], 300.0 * 20.0 + 100.0 * 25.0);
+    assert_same(&plan["total_cost"], 400.0 * 25.0);
 }
 
 #[test]

@@ -13,7 +13,7 @@ use super::{
     BROKEN, Encoded, Lapse, Layout, Names, OVERFULL, Relaxation, Situation, StepLayout, UNSERVED,
     Varying, YearLayout,
 };
-use crate::lp::{End, Link, Problem, Shift, Variable};
+use crate::lp::{End, Form, Link, Problem, Shift, Variable};
 use crate::model::{DryYears, Model, Rule, Series, Year};
 
 /// A bound: a constant, or a multiple of a parameter.
@@ -303,6 +303,15 @@ impl<'a> Builder<'a> {
         }
         let variable = self.problem.add_row(terms, 0.0, 0.0);
         self.finish(variable, title, lower.into(), upper.into())
+    }
+
+    /// Makes a column the sum of some terms.
+    pub fn define(&mut self, title: Title, sum: Variable, mut terms: Form) {
+        terms.push((sum, -1.0));
+        let row = self.row(title, &terms, 0.0, 0.0);
+        if self.counting.is_none() {
+            self.problem.sums.push((row, sum));
+        }
     }
 
     fn finish(

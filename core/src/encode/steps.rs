@@ -4,7 +4,7 @@
 //! steps' columns sum to that one. In a year of one step, without monthly limits, the two are the
 //! same column.
 
-use alloc::vec;
+use alloc::vec::Vec;
 
 use super::OVERFULL;
 use super::builder::{Bound, Builder, less, more};
@@ -78,7 +78,7 @@ impl<'a> Builder<'a> {
             return spread;
         }
         let (least, most) = model.monthly(flow);
-        let mut terms = vec![(whole, -1.0)];
+        let mut terms = Vec::new();
         for step in self.steps(year) {
             let (title, min) = (title.during(step), least.over(step));
             let gives_way = may_break && min > 0.0;
@@ -102,7 +102,7 @@ impl<'a> Builder<'a> {
         if self.first_step(year) > 0 {
             terms.extend(self.so_far(flow, title));
         }
-        self.row(title.detail("steps"), &terms, 0.0, 0.0);
+        self.define(title.detail("steps"), whole, terms);
         spread
     }
 

@@ -68,10 +68,15 @@ impl Builder<'_> {
         }
         let parts = needs.iter().filter_map(|need| need.unserved).collect();
         let unserved = self.sum(Title::new("demand", "unserved", year), Role::Other, parts);
-        self.penalise(unserved, UNSERVED, 1.0);
-        if year.index + 1 < self.end {
-            let after = year.index - self.layout.first_year;
-            self.penalise(unserved, UNSERVED + 1 + after, 1.0);
+        for part in needs.iter().filter_map(|need| need.unserved) {
+            self.penalise(part, UNSERVED, 1.0);
+            if year.index + 1 < self.end {
+                self.penalise(
+                    part,
+                    UNSERVED + 1 + year.index - self.layout.first_year,
+                    1.0,
+                );
+            }
         }
         Served {
             cuts,
@@ -118,8 +123,7 @@ impl Builder<'_> {
         }
         let sum = self.column(title, role, 0.0, NONE);
         let terms = parts.into_iter().map(|part| (part, 1.0));
-        let terms: Form = terms.chain([(sum, -1.0)]).collect();
-        self.row(title.detail("sum"), &terms, 0.0, 0.0);
+        self.define(title.detail("sum"), sum, terms.collect());
         sum
     }
 

@@ -60,6 +60,9 @@ pub struct Problem {
     pub preference: Vec<f64>,
     /// By parameter: the least value that it takes.
     pub least: Vec<f64>,
+    /// Rows that only define a column as a sum of others, each with that column. A first solve
+    /// starts with those columns basic, so that their costs bear on their terms from the outset.
+    pub sums: Vec<(Variable, Variable)>,
     /// Bounds are held to a billionth of this.
     pub magnitude: f64,
     /// Each row's terms, then its own variable at -1, so that every line sums to 0.
@@ -76,6 +79,7 @@ impl Default for Problem {
             cost: Vec::new(),
             preference: Vec::new(),
             least: Vec::new(),
+            sums: Vec::new(),
             magnitude: 1.0,
             rows: Lines::default(),
         }

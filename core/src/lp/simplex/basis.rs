@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 
 use super::Side;
 use crate::lp::factor::Factor;
+use crate::lp::problem::Variable;
 use crate::lp::scaled::Scaled;
 use crate::lp::vector::Marks;
 
@@ -40,9 +41,15 @@ pub struct Snapshot {
 }
 
 impl Basis {
-    pub fn of_rows(data: &Scaled) -> Self {
+    pub fn of_rows(data: &Scaled, sums: &[(Variable, Variable)]) -> Self {
         let rows = data.rows.lines.len();
-        let variables: Vec<u32> = (0..rows).map(|row| data.row_variable(row) as u32).collect();
+        let mut sums = sums.iter().peekable();
+        let first = |row| {
+            let own = data.row_variable(row);
+            sums.next_if(|sum| sum.0.index() == own)
+                .map_or(own, |sum| sum.1.index()) as u32
+        };
+        let variables: Vec<u32> = (0..rows).map(first).collect();
         let mut sides = vec![Side::Lower; data.scale.len()];
         for &variable in &variables {
             sides[variable as usize] = Side::Basic;

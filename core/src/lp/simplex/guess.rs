@@ -22,6 +22,9 @@ impl Simplex {
     /// Before the first solve. Variables are matched from the last, so the guess may be of a
     /// problem that has more in front. A poor guess costs time, and changes no optimum.
     pub fn start_from(&mut self, Guess(basic): &Guess) {
+        if basic.is_empty() {
+            return;
+        }
         let (count, rows) = (self.values.len(), self.excess.len());
         let guessed = (0..count).rev().zip(basic.iter().rev());
         let guessed = guessed

@@ -93,13 +93,13 @@ pub struct Simplex {
 }
 
 impl Simplex {
-    /// Starts from the basis of all rows.
+    /// Starts from the basis of all rows, but for the problem's sums.
     pub fn new(problem: &Problem) -> Self {
         let data = Scaled::new(problem);
         let (rows, count) = (problem.row_count(), problem.variable_count());
         let scaled = |bounds: &[f64]| bounds.iter().zip(&data.scale).map(|(b, s)| b / s).collect();
         Self {
-            basis: Basis::of_rows(&data),
+            basis: Basis::of_rows(&data, &problem.sums),
             lower: scaled(&problem.lower),
             upper: scaled(&problem.upper),
             fixed: always_fixed(problem),
