@@ -113,6 +113,10 @@ impl Loaded {
                 }
                 Response::Outcomes(simulation.run(model, futures, &mut terms, detail, solver)?)
             }
+            Request::Decide(case) => {
+                let (simulation, _) = self.prepared.as_mut().ok_or_else(unprepared)?;
+                Response::Plan(simulation.decide(case.of(model))?)
+            }
             Request::Walk { future, mut terms } => {
                 let (simulation, _) = self.prepared.as_mut().ok_or_else(unprepared)?;
                 Response::Plan(simulation.walk(model, future, &mut terms)?)

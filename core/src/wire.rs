@@ -75,6 +75,8 @@ pub enum Request {
     Explain(Case),
     /// A share of training the optimal policy, as a `Course` hands it out. Answers `Work`.
     Train(Task),
+    /// What the prepared way of operating decides in one state. Answers `Plan`.
+    Decide(Case),
 }
 
 /// A [`Situation`] in the loaded model.

@@ -32,6 +32,7 @@ pub mod options {
         drought::DroughtOptions,
         fit::FitOptions,
         plan::{ExplainOptions, ExportOptions, PlanOptions},
+        policy::PolicyOptions,
         report::ReportOptions,
         risk::RiskOptions,
         sweep::SweepOptions,
@@ -45,6 +46,7 @@ pub mod results {
     pub use acrefoot_analysis::futures::{
         examples::{Example, Variety},
         histogram::Bin,
+        priced::{Estimate, Priced, Proof},
         risk::{Costs, Failure, Risk},
         spread::Spread,
     };
@@ -64,6 +66,7 @@ pub mod results {
         fit::Fitted,
         plan::{Basis, Explanation, Export, Planned},
         plugin::PluginCheck,
+        policy::{Policy, Target},
         report::Report,
         risk::RiskRun,
         sweep::Sweep,

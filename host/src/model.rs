@@ -55,6 +55,8 @@ questions! {
     compare::compare(CompareOptions) -> Answer<Comparison>;
     /// The cheapest operating rule within a risk, and this year's actions.
     advise::advise(AdviseOptions) -> Answer<Advice>;
+    /// The optimal policy: this year's actions, their risk, and a bound on what any rule can cost.
+    policy::policy(PolicyOptions) -> Answer<Policy>;
     /// The driest years of the record, run from today's storage.
     drought::drought(DroughtOptions) -> Answer<Droughts>;
     /// Why the plan is what it is.

@@ -8,7 +8,7 @@ const FLAGS: &str = "--demand-scale 1.05 --samples 1000";
 fn every_way_of_planning_runs_on_the_same_futures() {
     let comparison = json("compare", CASTAIC, FLAGS);
     let rows = comparison["rows"].as_array().unwrap();
-    assert_eq!(rows.len(), 2 + 3 * 4 * 2);
+    assert_eq!(rows.len(), 3 + 3 * 4 * 2);
     assert_eq!(
         (&rows[0]["operate"], &rows[1]["operate"]),
         (&"foresight".into(), &"replan".into())

@@ -49,12 +49,15 @@ class Encoding:
         self.given_way: dict[int, list[int]] = defaultdict(list)
         for year in self.years:
             self.add_year(year)
-        for source in portfolio.tables("source"):
+        self.add_totals()
+        self.add_closing_costs()
+
+    def add_totals(self) -> None:
+        for source in self.portfolio.tables("source"):
             if "total_max" in source:
                 given = [c for year in self.years for c in self.flows[year][source["name"]]]
                 left = max(source["total_max"] - self.state[source["name"]], 0)
                 self.program.require(total(given), upper=left)
-        self.add_closing_costs()
 
     def priced(self, year: int, price: float, upper: float = inf) -> int:
         column = self.program.column(upper)

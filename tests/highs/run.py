@@ -27,6 +27,7 @@ from pathlib import Path
 import highspy
 import numpy as np
 import oracle
+import tree
 from generate import STYLES, write_portfolio
 from portfolio import Future, Portfolio, at
 from program import quiet_highs
@@ -34,6 +35,8 @@ from program import quiet_highs
 ROOT = Path(__file__).resolve().parents[2]
 MODELS = ROOT / "fixtures/models"
 RELATIVE = 1e-6
+# How near the optimal policy and its bound must come to the whole tree.
+POLICY = 1e-4
 # The share of demand below which a volume is rounding.
 ROUNDING = 1e-9
 # One future in so many is checked, so that most are answered from a well-filled cache of bases.
@@ -147,6 +150,29 @@ class Checker:
                 unit = oracle.volume_unit(portfolio, future)
                 self.compare(f"member {member['member']}", member, best, unit)
 
+    def policy(self, portfolio: Portfolio, *flags: str) -> None:
+        """The bound, and the policy run through every future, against the whole tree."""
+        answer = json.loads(self.acrefoot("policy", portfolio, "--samples", "20", "--format", "json", *flags))
+        whole = tree.solve(portfolio, answer["shortage_price"])
+        least, rounding = whole.least_priced_total, 1e-8 * whole.turnover
+        expect("bound", answer["bound"], least - POLICY * whole.turnover, least, rounding)
+
+        futures, members = self.scratch / "leaves.csv", self.scratch / "members.csv"
+        members.unlink(missing_ok=True)
+        names, first = portfolio.quantities(), portfolio.file["start"]
+        rows = [[f"{name}.{first + year}" for name in names for year in range(portfolio.years)]]
+        rows += [[repr(v) for name in names for v in future[name]] for _, future in whole.leaves]
+        futures.write_text("".join(",".join(row) + "\n" for row in rows))
+        files = ("--futures", str(futures), "--members", str(members))
+        self.acrefoot("risk", portfolio, "--operate", "optimal", *files, *flags)
+        with members.open(encoding="utf-8-sig") as file:
+            totals = [float(member["priced_total"]) for member in csv.DictReader(file)]
+        mean = sum(chance * total for (chance, _), total in zip(whole.leaves, totals, strict=True))
+        # The tree may go short by choice to keep an obligation, which the policy never does.
+        most = inf if whole.may_choose_shortage else least + POLICY * whole.turnover
+        expect("the policy's expected priced total", mean, least, most, rounding)
+        self.seen["trees" if most < inf else "trees for the bound alone"] += 1
+
 
 def mps_optimum(path: Path, unit: float) -> tuple[float, float]:
     """The optimum of an export, and its dearest price."""
@@ -214,6 +240,8 @@ def checks(
             yield path.parent.name, partial(checker.foresight, portfolio, 20, *engine)
         path = write_portfolio(checker.scratch / f"replan-{seed}", seed, STYLES[seed % 3], True)
         yield path.parent.name, partial(checker.replan, Portfolio.read(path), 8, *engine)
+        path = tree.write_discrete(checker.scratch / f"policy-{seed}", seed, STYLES[seed % 3])
+        yield path.parent.name, partial(checker.policy, Portfolio.read(path), *engine)
 
 
 def main() -> int:

@@ -1,6 +1,7 @@
 //! The optimal policy.
 
 mod bound;
+mod command;
 mod exact;
 mod operating;
 

@@ -98,6 +98,11 @@ impl<'a> Simulation<'a> {
         Ok(outcomes.plans.swap_remove(0))
     }
 
+    /// One decision, from any state.
+    pub fn decide(&mut self, situation: Situation) -> Result<Plan, Error> {
+        self.policy.plan(situation)
+    }
+
     fn run_block(
         &mut self,
         model: &Model,

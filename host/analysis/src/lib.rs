@@ -15,5 +15,6 @@ pub mod questions;
 pub mod session;
 mod solver;
 pub mod threads;
+mod training;
 pub mod user;
 pub mod words;

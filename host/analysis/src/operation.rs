@@ -1,13 +1,15 @@
 //! The ways of operating. This is the host's one list of them.
 
+use std::sync::Arc;
+
 use acrefoot_core::chance::{Method, Reliability};
 use acrefoot_core::model::Model;
-use acrefoot_core::policy;
+use acrefoot_core::policy::{self, optimal::Trained};
 use acrefoot_study::error::{Error, Result};
 use serde::ser::SerializeStruct;
 use serde::{Deserialize, Serialize, Serializer};
 
-use crate::options::promise;
+use crate::options::{check, promise, values};
 use crate::words;
 
 /// How each future is operated through.
@@ -22,6 +24,8 @@ pub enum Operate {
     Replan,
     /// Keeping the plan made at a --reliability, whatever comes
     Fixed,
+    /// By the policy of least expected cost, with shortage at a --shortage-price
+    Optimal,
     /// As a policy plugin decides
     Plugin,
 }
@@ -36,13 +40,17 @@ pub struct Operating {
     pub reliability: Option<f64>,
     /// What the reliability promises.
     pub method: Option<Method>,
+    /// What the optimal policy takes a unit unserved or missed to cost. By default ten times the
+    /// dearest supply or planned cut.
+    pub shortage_price: Option<f64>,
 }
 
 impl Operating {
     /// `usual` is the way to take where none is named.
     pub(crate) fn operation(self, usual: Operate) -> Result<Operation> {
         let reliability = promise(self.reliability, self.method)?;
-        let operate = self.operate.unwrap_or(usual);
+        let (operate, shortage_price) = (self.operate.unwrap_or(usual), self.shortage_price);
+        check("--shortage-price", shortage_price, values::shortage_price)?;
         match (operate, reliability) {
             (Operate::Fixed, None) => Err(Error::input(
                 "--operate fixed",
@@ -54,9 +62,20 @@ impl Operating {
                 "neither foresight nor a plugin plans at a reliability",
                 "use it with --operate replan or --operate fixed",
             )),
+            (Operate::Optimal, Some(_)) => Err(Error::input(
+                "--reliability",
+                "the optimal policy plans at no reliability",
+                "give a --shortage-price, or find one with `acrefoot policy --max-risk R`",
+            )),
+            _ if shortage_price.is_some() && operate != Operate::Optimal => Err(Error::input(
+                "--shortage-price",
+                "only the optimal policy puts a price on shortage",
+                "add --operate optimal, or leave it out",
+            )),
             _ => Ok(Operation {
                 operate,
                 reliability,
+                shortage_price,
             }),
         }
     }
@@ -70,22 +89,27 @@ pub struct Operation {
     /// What it plans on. Re-planning without one plans on the mean.
     #[serde(flatten, serialize_with = "method_and_level")]
     pub reliability: Option<Reliability>,
+    /// The optimal policy's. It is None for the usual price only until a run has worked that out.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub shortage_price: Option<f64>,
 }
 
 impl Operation {
     pub const FORESIGHT: Self = Self {
         operate: Operate::Foresight,
         reliability: None,
+        shortage_price: None,
     };
     pub const PLUGIN: Self = Self {
         operate: Operate::Plugin,
-        reliability: None,
+        ..Self::FORESIGHT
     };
 
     pub fn replan(reliability: Option<Reliability>) -> Self {
         Self {
             operate: Operate::Replan,
             reliability,
+            ..Self::FORESIGHT
         }
     }
 
@@ -93,17 +117,30 @@ impl Operation {
         Self {
             operate: Operate::Fixed,
             reliability: Some(reliability),
+            ..Self::FORESIGHT
         }
     }
 
-    /// None where a plugin operates, and not the solver.
-    pub(crate) fn in_solver(self) -> Option<policy::Operate> {
-        match self.operate {
+    pub fn optimal(shortage_price: Option<f64>) -> Self {
+        Self {
+            operate: Operate::Optimal,
+            shortage_price,
+            ..Self::FORESIGHT
+        }
+    }
+
+    /// None where a plugin operates, and not the solver. `trained` gives the optimal policy.
+    pub(crate) fn in_solver(
+        self,
+        trained: impl FnOnce() -> Result<Arc<Trained>>,
+    ) -> Result<Option<policy::Operate>> {
+        Ok(match self.operate {
             Operate::Foresight => Some(policy::Operate::Foresight),
             Operate::Replan => Some(policy::Operate::Replan(self.reliability)),
             Operate::Fixed => self.reliability.map(policy::Operate::Fixed),
+            Operate::Optimal => Some(policy::Operate::Optimal(trained()?)),
             Operate::Plugin => None,
-        }
+        })
     }
 
     /// Roughly how many of the horizon's programs one future takes to solve.
@@ -112,6 +149,8 @@ impl Operation {
             Operate::Foresight => 1.0,
             Operate::Replan | Operate::Plugin => model.years as f64,
             Operate::Fixed => 0.25,
+            // Most of it is training.
+            Operate::Optimal => 20.0 * model.years as f64,
         }
     }
 
@@ -122,6 +161,7 @@ impl Operation {
             Operate::Foresight => "perfect foresight".into(),
             Operate::Replan => format!("re-planning every year on {basis}"),
             Operate::Fixed => format!("the {basis} plan held fixed"),
+            Operate::Optimal => "the optimal policy".into(),
             Operate::Plugin => "the plugin's decisions".into(),
         }
     }
@@ -134,6 +174,7 @@ impl Operation {
             Operate::Replan if self.reliability.is_none() => "Re-planned on the mean".into(),
             Operate::Replan => format!("Re-planned, {basis}"),
             Operate::Fixed => format!("Fixed, {basis}"),
+            Operate::Optimal => "The optimal policy".into(),
             Operate::Plugin => "The plugin's decisions".into(),
         }
     }
@@ -143,6 +184,7 @@ impl Operation {
         match (self.operate, self.reliability) {
             (_, Some(rule)) => words::reliability(rule),
             (Operate::Foresight, _) => "the future".into(),
+            (Operate::Optimal, _) => "all outcomes".into(),
             (Operate::Plugin, _) => "its own rule".into(),
             _ => "the mean".into(),
         }

@@ -12,12 +12,14 @@ use crate::answer::{About, Answer};
 use crate::host::{Host, Plugins};
 use crate::options::Settings;
 use crate::solver::Pool;
+use crate::training::Policies;
 
 pub struct Session {
     /// Its model has the demand scale and the plugins' fixed terms in it.
     pub(crate) study: Arc<Study>,
     pub(crate) plugins: Box<dyn Plugins>,
     pub(crate) solvers: Pool,
+    pub(crate) policies: Policies,
     pub(crate) host: Host,
     /// The study as it was read, and the settings, for opening variants.
     pub(crate) unshaped: Study,
@@ -50,6 +52,7 @@ impl Session {
             study,
             plugins,
             solvers,
+            policies: Policies::default(),
             host: host.clone(),
             unshaped,
             settings: settings.clone(),

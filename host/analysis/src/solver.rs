@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex};
 use acrefoot_core::chance::{Counted, Method, Reliability};
 use acrefoot_core::model::{Futures, Scenario, Terms};
 use acrefoot_core::plan::{Analysis, Plan};
+use acrefoot_core::policy::optimal::{Task, Work};
 use acrefoot_core::policy::{self, Operate};
 use acrefoot_core::simulate::{Detail, Outcomes};
 use acrefoot_core::wire::{Batch, Case, Draw, Request, Response};
@@ -138,6 +139,20 @@ impl Loaded {
             self.prepared = Some(request);
         }
         Ok(())
+    }
+
+    /// Lets a course of training give this solver its tasks.
+    pub fn train<T>(
+        &mut self,
+        course: impl FnOnce(&mut dyn FnMut(Task) -> Result<Work>) -> Result<Option<T>>,
+    ) -> Result<T> {
+        let solver = &mut |task| ask!(self, Request::Train(task) => Response::Work);
+        course(solver)?.ok_or_else(out_of_turn)
+    }
+
+    /// One year's decision by the way of operating that is prepared.
+    pub fn decide(&mut self, case: Case) -> Result<Plan> {
+        ask!(self, Request::Decide(case) => Response::Plan)
     }
 
     pub fn views(&mut self, batch: Batch) -> Result<Vec<Scenario>> {

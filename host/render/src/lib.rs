@@ -11,7 +11,8 @@ pub mod text;
 
 use acrefoot_analysis::answer::Answer;
 use acrefoot_analysis::questions::{
-    advise, bundle, check, compare, diff, drought, fit, plan, plugin, report as board, risk, sweep,
+    advise, bundle, check, compare, diff, drought, fit, plan, plugin, policy, report as board,
+    risk, sweep,
 };
 use serde::Serialize;
 use serde_json::Value;
@@ -90,6 +91,7 @@ render! {
     Answer<compare::Comparison> => text::compare::text, sheets::compare;
     Answer<advise::Advice> => text::advise::text;
     Answer<drought::Droughts> => text::drought::text | charts::drought;
+    Answer<policy::Policy> => text::policy::text;
     Answer<diff::Diff> => text::diff::text;
     Answer<board::Report> => report::text;
     Answer<bundle::Pack> => text::bundle::packed;

@@ -160,6 +160,14 @@ pub struct Promise {
     pub method: Option<Method>,
 }
 
+#[derive(Clone, Copy, Debug, clap::Args)]
+pub struct ShortagePrice {
+    /// What the optimal policy takes a unit unserved or missed to cost [default: ten times the
+    /// dearest supply or planned cut]
+    #[arg(long, value_name = "V", value_parser = values::shortage_price, allow_hyphen_values = true)]
+    pub shortage_price: Option<f64>,
+}
+
 // Every command that runs one way of operating flattens these.
 #[derive(Clone, Copy, Debug, clap::Args)]
 pub struct Operating {
@@ -168,12 +176,15 @@ pub struct Operating {
     operate: Option<Operate>,
     #[command(flatten)]
     promise: Promise,
+    #[command(flatten)]
+    price: ShortagePrice,
 }
 
 impl From<Operating> for options::Operating {
     fn from(flags: Operating) -> Self {
         let mut operating = Self::default();
         operating.operate = flags.operate;
+        operating.shortage_price = flags.price.shortage_price;
         (operating.reliability, operating.method) =
             (flags.promise.reliability, flags.promise.method);
         operating

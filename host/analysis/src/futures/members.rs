@@ -6,6 +6,7 @@ use acrefoot_study::error::Result;
 
 use super::run::{Columns, Keep, Run};
 use crate::answer::About;
+use crate::operation::Operate;
 
 /// Takes a row for each future, in order, while they are run.
 pub trait Members: Send {
@@ -28,20 +29,28 @@ pub type Encode = fn(&[Vec<f64>]) -> String;
 /// Runs the futures while a row for each goes to `members`.
 pub(crate) fn run(run: &Run, keep: Keep, members: &mut dyn Members) -> Result<Columns> {
     let (session, sample) = (run.session, run.sample);
-    let header = header(session.model(), &sample.quantities);
+    let price = (run.operation.operate == Operate::Optimal)
+        .then(|| session.shortage_price(run.operation.shortage_price))
+        .transpose()?;
+    let header = header(session.model(), &sample.quantities, price.is_some());
     let encode = members.start(&session.about(), sample.seed(), header, sample.count)?;
     run.stream(
         keep,
         Detail::Shortfalls,
         |batch, outcomes| {
-            let rows = rows(batch.start, outcomes, &sample.futures(session, batch)?);
+            let rows = rows(
+                batch.start,
+                outcomes,
+                &sample.futures(session, batch)?,
+                price,
+            );
             Ok((encode(&rows), rows))
         },
         |(encoded, rows)| members.write(rows, encoded),
     )
 }
 
-fn header(model: &Model, quantities: &[usize]) -> Vec<String> {
+fn header(model: &Model, quantities: &[usize], priced: bool) -> Vec<String> {
     let volumes = quantities.iter().flat_map(|&quantity| {
         let name = model.quantity_name(quantity);
         (0..model.years).map(move |year| format!("{name}.{}", model.calendar_year(year)))
@@ -56,12 +65,18 @@ fn header(model: &Model, quantities: &[usize]) -> Vec<String> {
     results
         .map(String::from)
         .into_iter()
+        .chain(priced.then(|| "priced_total".into()))
         .chain(volumes)
         .collect()
 }
 
 /// A batch's rows, each in the order of [`header`]. `first` is its first member.
-fn rows(first: usize, outcomes: &Outcomes, futures: &Futures) -> Vec<Vec<f64>> {
+fn rows(
+    first: usize,
+    outcomes: &Outcomes,
+    futures: &Futures,
+    shortage_price: Option<f64>,
+) -> Vec<Vec<f64>> {
     (0..futures.count)
         .map(move |place| {
             let results = [
@@ -72,7 +87,13 @@ fn rows(first: usize, outcomes: &Outcomes, futures: &Futures) -> Vec<Vec<f64>> {
                 outcomes.first_year_cost[place],
             ];
             let volumes = futures.values.iter().skip(place).step_by(futures.count);
-            results.into_iter().chain(volumes.copied()).collect()
+            let priced =
+                |price| outcomes.total_cost[place] + price * outcomes.discounted_shortfall[place];
+            results
+                .into_iter()
+                .chain(shortage_price.map(priced))
+                .chain(volumes.copied())
+                .collect()
         })
         .collect()
 }

@@ -5,6 +5,7 @@ pub mod histogram;
 pub mod members;
 mod pages;
 pub mod paired;
+pub mod priced;
 pub mod risk;
 pub mod run;
 pub mod sample;

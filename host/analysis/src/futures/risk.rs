@@ -7,6 +7,7 @@ use acrefoot_study::error::{Error, Result};
 use acrefoot_study::text::percent;
 use serde::{Serialize, Serializer};
 
+use super::priced::Priced;
 use super::run::{Columns, Keep, Run};
 use super::spread::{Population, Spread};
 use crate::operation::{Operate, Operation};
@@ -34,6 +35,9 @@ pub struct Risk {
     /// None where every future fails.
     pub when_met: Option<Costs>,
     pub overall: Costs,
+    /// Under the optimal policy.
+    #[serde(flatten)]
+    pub priced: Option<Priced>,
     /// Under `Fixed`, the plan that is held.
     #[serde(flatten, serialize_with = "held_in_brief")]
     pub held: Option<Promised>,
@@ -111,8 +115,14 @@ impl Risk {
             }
             _ => None,
         };
+        let is_optimal = run.operation.operate == Operate::Optimal;
+        let trained = is_optimal.then(|| run.trained()).transpose()?;
         Ok(Self {
-            operation: run.operation,
+            operation: Operation {
+                shortage_price: trained.as_ref().map(|trained| trained.shortage_price),
+                ..run.operation
+            },
+            priced: trained.map(|trained| Priced::of(run, columns, &trained)),
             samples,
             failure: Failure {
                 count: counts.failed,

@@ -1,10 +1,11 @@
 //! Operating through a sample of futures, in batches on all threads.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use acrefoot_core::model::{Futures, Model, Terms};
 use acrefoot_core::plan::Plan;
-use acrefoot_core::policy;
+use acrefoot_core::policy::{self, optimal::Trained};
 use acrefoot_core::simulate::{Detail, Outcomes, flag};
 use acrefoot_core::wire::Batch;
 use acrefoot_study::error::{Error, Result};
@@ -51,6 +52,8 @@ pub struct Columns {
     pub first_year_cost: Vec<f64>,
     pub unserved: Vec<f64>,
     pub missed: Vec<f64>,
+    /// Those two, discounted as a cost is.
+    pub discounted_shortfall: Vec<f64>,
     /// By flow: the first year's volume.
     pub actions: Vec<Vec<f64>>,
     /// By year: the closing storage of banks and carryover together.
@@ -88,6 +91,7 @@ impl Columns {
         self.unserved
             .extend_from_slice(&batch.unserved[..shortfalls]);
         self.missed.extend_from_slice(&batch.missed[..shortfalls]);
+        (self.discounted_shortfall).extend_from_slice(&batch.discounted_shortfall[..shortfalls]);
         for (columns, values, kept) in [
             (&mut self.actions, &batch.actions, kept(Detail::Actions)),
             (&mut self.storage, &batch.storage, kept(Detail::Storage)),
@@ -123,13 +127,26 @@ impl Run<'_> {
     /// As `columns`, while each batch is also rendered on its own thread, and written in order.
     pub fn stream<Rows: Send>(
         &self,
-        keep: Keep,
+        mut keep: Keep,
         rendered: Detail,
         render: impl Fn(Range<usize>, &Outcomes) -> Result<Rows> + Sync,
         mut write: impl FnMut(Rows) -> Result<()> + Send,
     ) -> Result<Columns> {
         if self.operation == Operation::PLUGIN && !self.session.plugins.decides() {
             return Err(no_operator());
+        }
+        if self.operation.operate == Operate::Optimal {
+            // Its priced total needs every future's shortfall.
+            keep.all = keep.all.max(Detail::Shortfalls);
+            if self.session.must_train(self.operation.shortage_price) {
+                let [training, step] = self.step.split([4.0, 1.0]);
+                Self {
+                    step: training,
+                    ..*self
+                }
+                .trained()?;
+                return Self { step, ..*self }.stream(keep, rendered, render, write);
+            }
         }
         let mut columns = Columns::with_capacity(self.sample.count);
         self.tell_progress(0, self.sample.count);
@@ -173,6 +190,11 @@ impl Run<'_> {
         Ok(columns)
     }
 
+    /// The optimal policy at the operation's shortage price.
+    pub fn trained(&self) -> Result<Arc<Trained>> {
+        (self.session).policy(self.operation.shortage_price, self.threads, self.step)
+    }
+
     fn tell_progress(&self, done: usize, all: usize) {
         self.session
             .host
@@ -192,7 +214,7 @@ impl Run<'_> {
     /// What is done, year by year, in one future.
     pub fn walk(&self, future: Vec<f64>) -> Result<Plan> {
         let model = self.session.model();
-        let Some(operate) = self.operation.in_solver() else {
+        let Some(operate) = self.operation.in_solver(|| self.trained())? else {
             self.session.host.user.check_cancelled()?;
             return self.session.plugins.operate(model, &future);
         };
@@ -236,11 +258,14 @@ impl Run<'_> {
         detail: Detail,
         method: policy::Solver,
     ) -> Result<Outcomes> {
-        let Some(operate) = self.operation.in_solver() else {
+        let Some(operate) = self.operation.in_solver(|| self.trained())? else {
             let futures = self.sample.futures(self.session, members)?;
             let plans = (0..futures.count)
                 .map(|member| self.walk(futures.member(self.session.model(), member)));
-            return Ok(outcomes_of(&plans.collect::<Result<Vec<_>>>()?));
+            return Ok(outcomes_of(
+                self.session.model(),
+                &plans.collect::<Result<Vec<_>>>()?,
+            ));
         };
         let outcomes = self.prepared(operate, |solver| {
             let batch = self.sample.batch(members.clone());
@@ -295,7 +320,7 @@ pub fn flags_of(plan: &Plan) -> u8 {
 }
 
 /// At least one plan, in full detail.
-fn outcomes_of(plans: &[Plan]) -> Outcomes {
+fn outcomes_of(model: &Model, plans: &[Plan]) -> Outcomes {
     let stored = |plan: &Plan, year: usize| -> f64 {
         let year = &plan.years[year];
         year.storage.iter().chain(&year.carryover).sum()
@@ -307,6 +332,10 @@ fn outcomes_of(plans: &[Plan]) -> Outcomes {
         first_year_cost: plans.iter().map(|plan| plan.years[0].cost).collect(),
         unserved: plans.iter().map(Plan::unserved).collect(),
         missed: plans.iter().map(Plan::missed).collect(),
+        discounted_shortfall: plans
+            .iter()
+            .map(|plan| plan.discounted_shortfall(model))
+            .collect(),
         actions: (0..years[0].flows.len())
             .flat_map(|flow| plans.iter().map(move |plan| plan.years[0].flows[flow]))
             .collect(),

@@ -14,7 +14,7 @@ use crate::futures::run::{Run, effort};
 use crate::futures::sample::{DEFAULT_SAMPLES, Sample};
 use crate::operation::{Operate, Operation};
 use crate::options::values::{self, Values};
-use crate::options::{Sampling, check_all};
+use crate::options::{Sampling, check, check_all};
 use crate::session::Session;
 use crate::user::Step;
 use crate::words;
@@ -29,6 +29,9 @@ pub const LEVELS: [f64; 4] = [0.8, 0.9, 0.95, 0.99];
 pub struct CompareOptions {
     /// The levels to try each method at. By default 0.8, 0.9, 0.95 and 0.99.
     pub reliability: Option<Values>,
+    /// What the optimal policy takes a unit unserved or missed to cost. By default ten times the
+    /// dearest supply or planned cut.
+    pub shortage_price: Option<f64>,
     /// A file of futures with `NAME.YEAR` columns, to run in place of drawn ones.
     pub futures: Option<PathBuf>,
     #[serde(flatten)]
@@ -65,13 +68,24 @@ pub fn compare(session: &Session, options: &CompareOptions) -> Result<Answer<Com
         Some(file) => Sample::chosen(session, sampling, Some(file))?,
         None => sample(session, sampling),
     };
-    let risks = rows(
-        session,
-        &sample,
-        levels.all(),
-        sampling.thread_count(),
-        Step::WHOLE,
+    check(
+        "--shortage-price",
+        options.shortage_price,
+        values::shortage_price,
     )?;
+    let ([training, comparing], threads) = (Step::WHOLE.split([1.0, 1.0]), sampling.thread_count());
+    // Plugins whose terms vary rule the policy out, which is an error only if its price is given.
+    let has_optimal = !session.plugins.vary() || options.shortage_price.is_some();
+    let optimal = Run {
+        session,
+        sample: &sample,
+        operation: Operation::optimal(options.shortage_price),
+        threads,
+        step: training.named("Comparing"),
+    };
+    let optimal = has_optimal.then(|| Risk::measure(&optimal)).transpose()?;
+    let mut risks = rows(session, &sample, levels.all(), threads, comparing)?;
+    risks.extend(optimal);
     let row = |risk: Risk| Row {
         promised_risk: risk.operation.promised_risk(),
         risk,
@@ -180,10 +194,17 @@ fn conclusions(model: &Model, rows: &[Risk]) -> Vec<String> {
             "The plugin's rule {fails}, and costs {cost} foresight."
         ));
     }
+    if let Some(optimal) = rows.iter().find(|risk| risk.priced.is_some()) {
+        let price = Units::of(model).price(optimal.operation.shortage_price.unwrap_or_default());
+        let (fails, cost) = (fails(optimal), beside_bound(optimal));
+        sentences.push(format!(
+            "With shortage priced at {price}, the optimal policy {fails}, and costs {cost} foresight."
+        ));
+    }
     sentences.extend(fixed_conclusions(rows, bound));
     sentences.push(
-        "A level is a setting, not the risk that you run: `acrefoot advise --max-risk R` finds \
-         the cheapest rule that measures up."
+        "A level is a setting, not the risk that you run: `acrefoot policy --max-risk R` finds \
+         the cheapest policy that measures up, and `acrefoot advise` the cheapest of these rules."
             .into(),
     );
     sentences

@@ -9,6 +9,7 @@ pub mod drought;
 pub mod fit;
 pub mod plan;
 pub mod plugin;
+pub mod policy;
 pub mod report;
 pub mod risk;
 pub mod sweep;

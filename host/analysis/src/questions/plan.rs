@@ -5,20 +5,23 @@ use std::path::PathBuf;
 use acrefoot_core::bundle::present;
 use acrefoot_core::chance::{Method, Reliability};
 use acrefoot_core::device::{State, Volumes};
-use acrefoot_core::model::Scenario;
+use acrefoot_core::model::{self, Scenario, Terms};
 use acrefoot_core::plan::Analysis;
+use acrefoot_core::policy;
 use acrefoot_core::wire::Case;
 use acrefoot_study::StateFile;
-use acrefoot_study::error::Result;
+use acrefoot_study::error::{Error, Result};
 use serde::{Deserialize, Serialize};
 
 use crate::answer::Answer;
 use crate::named::Named;
-use crate::operation::method_and_level;
-use crate::options::{not_both, promise};
+use crate::operation::{Operate, Operating, Operation, method_and_level};
+use crate::options::{Sampling, not_both, promise};
 use crate::plan::trace::Trace;
 use crate::plan::{self, Plan, PriceRange, Promise, Promised, Status};
 use crate::session::Session;
+use crate::user::Step;
+use crate::words;
 
 /// The options of `plan`. With none, it plans for the average future.
 #[derive(Clone, Debug, Default, Deserialize)]
@@ -33,6 +36,10 @@ pub struct PlanOptions {
     pub reliability: Option<f64>,
     /// What the reliability promises.
     pub method: Option<Method>,
+    /// With `optimal`, each year is decided by the optimal policy. With `replan`, as without it.
+    pub operate: Option<Operate>,
+    /// What the optimal policy takes a unit unserved or missed to cost.
+    pub shortage_price: Option<f64>,
 }
 
 /// The options of `explain`.
@@ -87,6 +94,8 @@ pub enum Basis {
     Promise(Promise),
     /// A measured state, and a forecast of the later years.
     State(Box<Replanned>),
+    /// One future, met a year at a time by the optimal policy.
+    Policy(Box<Decided>),
 }
 
 /// What re-planning from a state adds to a plan.
@@ -96,6 +105,18 @@ pub struct Replanned {
     /// What the later years are forecast on; None for the mean.
     #[serde(flatten, serialize_with = "method_and_level")]
     pub reliability: Option<Reliability>,
+    /// This year's flows.
+    pub actions: Named<f64>,
+    /// The opening of next year, if this one goes to plan.
+    pub next_state: Opening,
+}
+
+/// What deciding by the optimal policy adds to a plan.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Decided {
+    #[serde(flatten)]
+    pub operation: Operation,
     /// This year's flows.
     pub actions: Named<f64>,
     /// The opening of next year, if this one goes to plan.
@@ -139,6 +160,21 @@ pub struct Export {
 pub fn plan(session: &Session, options: &PlanOptions) -> Result<Answer<Planned>> {
     let traced = !options.trace.is_empty();
     not_both(("--trace", traced), ("--state", options.state.is_some()))?;
+    let operating = Operating {
+        operate: options.operate,
+        reliability: options.reliability,
+        method: options.method,
+        shortage_price: options.shortage_price,
+    };
+    match operating.operation(Operate::Replan)?.operate {
+        Operate::Optimal => return Ok(session.answer(by_policy(session, options)?)),
+        Operate::Replan => {}
+        other => {
+            let remedy = "give optimal or replan; `acrefoot risk` runs the other ways";
+            let place = format!("--operate {}", words::name(other));
+            return Err(Error::input(place, "a plan is not made that way", remedy));
+        }
+    }
     let packed = session.study.packed.filter(|_| !traced);
     let reliability =
         promise(options.reliability, options.method)?.or(packed.map(|it| it.reliability));
@@ -239,6 +275,54 @@ fn from_state(
     Ok(Planned {
         plan,
         basis: Basis::State(Box::new(replanned)),
+    })
+}
+
+/// The decisions that `risk --operate optimal` makes, from a state or from the start. Later years are
+/// at their averages, unless they are traced.
+fn by_policy(session: &Session, options: &PlanOptions) -> Result<Planned> {
+    let (model, terms) = (session.model(), Terms::default());
+    let (opening, future) = match &options.state {
+        Some(path) => {
+            let file = StateFile::load(&*session.host.files, path)?;
+            (file.opening(model, &terms)?, file.future(model, false)?.1)
+        }
+        None => (
+            model::State::initial(model),
+            Trace::read(session, &options.trace)?.future,
+        ),
+    };
+    let threads = Sampling::default().thread_count();
+    let trained = session.policy(options.shortage_price, threads, Step::WHOLE)?;
+    let operation = Operation::optimal(Some(trained.shortage_price));
+    let mut case = Case {
+        state: opening.clone(),
+        scenario: Scenario::of_future(model, future),
+        terms,
+    };
+    // A rule that begins later counts none of the past, but finds its own years by their place.
+    case.state
+        .past
+        .resize(opening.year * (model.flow_count() + model.banks.len()), 0.0);
+    let mut solved = acrefoot_core::plan::Plan::default();
+    session.solvers.with(|solver| {
+        solver.prepare(policy::Operate::Optimal(trained), &[], 1)?;
+        while case.state.year < model.years {
+            let year = solver.decide(case.clone())?;
+            case.state.carry_out(model, &year.years[0]);
+            solved.extend(model, year);
+        }
+        Ok(())
+    })?;
+    let plan = Plan::of(model, &solved);
+    let decided = Decided {
+        operation,
+        actions: plan.years[0].flows.clone(),
+        next_state: Opening::of(&present::decision(model, opening, &case.terms, &solved).next),
+    };
+    Ok(Planned {
+        plan,
+        basis: Basis::Policy(Box::new(decided)),
     })
 }
 

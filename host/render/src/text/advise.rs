@@ -1,6 +1,9 @@
 //! Advice, as text.
 
 use acrefoot_analysis::answer::Answer;
+use acrefoot_analysis::futures::risk::Risk;
+use acrefoot_analysis::futures::sample::Sample;
+use acrefoot_analysis::plan::YearPlan;
 use acrefoot_analysis::questions::advise::{Advice, Obstacle, Verdict};
 use acrefoot_analysis::words;
 use acrefoot_core::model::Model;
@@ -17,9 +20,14 @@ pub fn text(advice: &Answer<Advice>) -> String {
     page.gap();
     page.lines(verdict(advice));
     plan::actions(&mut page, model, &advice.this_year);
-    page.lines(unannounced(model, advice));
-    beside_foresight(&mut page, model, advice);
-    obstacles(&mut page, advice);
+    page.lines(unannounced(model, &advice.unannounced, &advice.this_year));
+    beside_foresight(
+        &mut page,
+        model,
+        &advice.sample,
+        [&advice.risk, &advice.foresight],
+    );
+    obstacles(&mut page, &advice.causes);
 
     let price = Units::of(model).price(advice.shortage_price);
     page.paragraph(format!(
@@ -51,21 +59,52 @@ pub fn text(advice: &Answer<Advice>) -> String {
         advice.sample.count,
         advice.sample.seed().unwrap_or_default()
     ));
+    page.paragraph(format!(
+        "These are rules of thumb. `acrefoot policy --max-risk {}` finds the policy of least cost.",
+        advice.max_risk
+    ));
     page.finish()
 }
 
-/// Whether the risk is certified, and if not, why not.
+/// What came of asking for a risk.
+pub struct Finding<'a> {
+    pub verdict: Verdict,
+    pub max_risk: f64,
+    /// Whether the search found a rule that seemed safe enough.
+    pub found: bool,
+    pub risk: &'a Risk,
+    pub foresight: &'a Risk,
+}
+
 pub fn verdict(advice: &Advice) -> Vec<String> {
-    let (risk, bound) = (&advice.risk, &advice.foresight.failure);
+    verdict_on(Finding {
+        verdict: advice.verdict,
+        max_risk: advice.max_risk,
+        found: advice.search.rules[0].eligible,
+        risk: &advice.risk,
+        foresight: &advice.foresight,
+    })
+}
+
+/// "2.1% of futures (95% interval 1.9% to 2.4%)".
+pub fn fails(risk: &Risk) -> String {
+    let interval = risk.failure.interval_in_words();
+    let interval = interval.map_or(String::new(), |interval| {
+        format!(" (95% interval {interval})")
+    });
+    format!("{} of futures{interval}", percent(risk.failure.rate))
+}
+
+/// Whether the risk is certified, and if not, why not.
+pub fn verdict_on(advice: Finding) -> Vec<String> {
+    let (risk, bound) = (advice.risk, &advice.foresight.failure);
     let most = level(advice.max_risk);
     let rule = risk.operation.in_words();
-    let mut fails = format!("{} of futures", percent(risk.failure.rate));
-    if let Some(interval) = risk.failure.interval_in_words()
-        && advice.verdict != Verdict::FewDistinctFutures
-    {
-        fails += &format!(" (95% interval {interval})");
-    }
-    let best = if advice.search.rules[0].eligible {
+    let fails = match advice.verdict {
+        Verdict::FewDistinctFutures => format!("{} of futures", percent(risk.failure.rate)),
+        _ => fails(risk),
+    };
+    let best = if advice.found {
         format!("The cheapest rule that seemed safe enough is {rule}.")
     } else {
         format!("The lowest risk found comes from {rule}.")
@@ -127,13 +166,15 @@ pub fn verdict(advice: &Advice) -> Vec<String> {
     lines
 }
 
-fn unannounced(model: &Model, advice: &Advice) -> Vec<String> {
-    if advice.unannounced.is_empty() {
+pub fn unannounced(model: &Model, names: &[String], this_year: &YearPlan) -> Vec<String> {
+    if names.is_empty() {
         return Vec::new();
     }
     let units = Units::of(model);
-    let volume = |name| units.volume(advice.this_year.volume_of(name));
-    let assumed = (advice.unannounced.iter()).map(|name| format!("{name} of {}", volume(name)));
+    let volume = |name| units.volume(this_year.volume_of(name));
+    let assumed = names
+        .iter()
+        .map(|name| format!("{name} of {}", volume(name)));
     vec![
         format!(
             "This year is still uncertain, and these actions assume an average {}.",
@@ -145,10 +186,11 @@ fn unannounced(model: &Model, advice: &Advice) -> Vec<String> {
     ]
 }
 
-fn beside_foresight(page: &mut Page, model: &Model, advice: &Advice) {
+/// `runs` are the rule and foresight, on the same futures.
+pub fn beside_foresight(page: &mut Page, model: &Model, sample: &Sample, runs: [&Risk; 2]) {
     let units = Units::of(model);
-    let futures = risk::futures(model, &advice.sample);
-    page.paragraph(match advice.sample.independent {
+    let futures = risk::futures(model, sample);
+    page.paragraph(match sample.independent {
         true => format!("Validated once, on a fresh sample of {futures}"),
         false => format!("Measured on {futures}"),
     });
@@ -159,7 +201,6 @@ fn beside_foresight(page: &mut Page, model: &Model, advice: &Advice) {
         "  only missing an obligation",
         "Futures with planned cuts",
     ];
-    let runs = [&advice.risk, &advice.foresight];
     let [rule, bound] = runs.map(risk::risk_cells);
     let mut table = Table::new(["", "This rule", "Foresight (the bound)"]);
     for (row, label) in labels.into_iter().enumerate() {
@@ -170,17 +211,17 @@ fn beside_foresight(page: &mut Page, model: &Model, advice: &Advice) {
     let [rule, bound] = runs.map(|run| units.money(run.overall.first_year_cost.mean));
     table.row(["Mean cost this year", &rule, &bound]);
     page.table(&table);
-    page.lines(risk::sample_remarks(model, &advice.sample));
+    page.lines(risk::sample_remarks(model, sample));
 }
 
-fn obstacles(page: &mut Page, advice: &Advice) {
-    let Some(first) = advice.causes.first() else {
+pub fn obstacles(page: &mut Page, causes: &[Obstacle]) {
+    let Some(first) = causes.first() else {
         return;
     };
     let examined = counted(first.examined, "failing future");
     page.paragraph(format!("The limits that cause it, in {examined}"));
     let mut table = Table::new(["Rule", "", "Binds in"]).words_in(&[0, 1]);
-    for Obstacle { rule, futures, .. } in advice.causes.iter().take(10) {
+    for Obstacle { rule, futures, .. } in causes.iter().take(10) {
         table.row([&rule.to_string(), rule.meaning(), &count(*futures)]);
     }
     page.table(&table);

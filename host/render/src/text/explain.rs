@@ -33,7 +33,7 @@ pub fn text(explained: &Answer<Explanation>) -> String {
             "Every figure holds with the volumes that it counts on left as they are.".into(),
         ],
         Basis::Future { given } => one_future(model, given),
-        Basis::State(_) => Vec::new(),
+        Basis::State(_) | Basis::Policy(_) => Vec::new(),
     };
     reasons(&mut page, model, plan, &explained.price_ranges);
     page.gap();

@@ -11,5 +11,6 @@ pub mod explain;
 pub mod fit;
 pub mod plan;
 pub mod plugin;
+pub mod policy;
 pub mod risk;
 pub mod sweep;

@@ -13,6 +13,7 @@ use acrefoot_core::model::Model;
 use acrefoot_study::text::{Units, count, counted, list, percent};
 
 use super::plan::{self, YearTables};
+use super::policy;
 use crate::page::Page;
 use crate::table::Table;
 
@@ -44,6 +45,9 @@ pub fn text(run: &Answer<RiskRun>) -> String {
     page.lines(sample_remarks(model, &run.sample));
     page.lines(record_remark(risk));
     cost_table(&mut page, model, risk);
+    policy::priced_total(&mut page, model, risk);
+    page.gap();
+    page.lines(policy::proof(model, risk));
     if let Some(verification) = &run.verify {
         verification_text(&mut page, verification);
     }
@@ -74,6 +78,11 @@ fn remarks(run: &Answer<RiskRun>) -> Vec<String> {
             percent(unmet)
         )],
         (Operate::Replan, _) => vec!["Every year's forecast could be met.".into()],
+        (Operate::Optimal, _) => vec![format!(
+            "Whatever falls short is priced at {}. A higher --shortage-price buys a lower risk.",
+            Units::of(run.about.model())
+                .price(run.risk.operation.shortage_price.unwrap_or_default())
+        )],
         (Operate::Fixed, Some(rule)) => {
             let promise = format!("The plan promises that {}.", words::promise(rule));
             let caveat = words::caveat(rule.method).map(String::from);

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use crate::Result;
-use crate::cli::flags::{self, Common, Sampling, TableFlag};
+use crate::cli::flags::{self, Common, Sampling, ShortagePrice, TableFlag};
 use crate::options::{CompareOptions, Values};
 
 #[derive(clap::Args)]
@@ -18,6 +18,8 @@ pub struct Args {
     #[arg(long, value_name = "IN.csv")]
     futures: Option<PathBuf>,
     #[command(flatten)]
+    price: ShortagePrice,
+    #[command(flatten)]
     table: TableFlag,
     #[command(flatten)]
     sampling: Sampling,
@@ -27,6 +29,7 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<String> {
     let mut options = CompareOptions::default();
+    options.shortage_price = args.price.shortage_price;
     options.reliability = args.reliability;
     options.futures = args.futures;
     options.sampling = args.sampling.into();

@@ -15,6 +15,7 @@ mod inspect;
 mod pack;
 mod plan;
 mod plugin;
+mod policy;
 mod report;
 mod risk;
 mod schema;
@@ -28,6 +29,8 @@ pub enum Command {
     Init(init::Args),
     /// Validate a model, and say in words what it holds
     Check(check::Args),
+    /// Find this year's best actions, with their risk and a proof of how near the least they cost
+    Policy(policy::Args),
     /// Find the least-cost plan for one future, or at a reliability
     Plan(plan::Args),
     /// Run many futures: how often the water runs out, and what it costs
@@ -71,6 +74,7 @@ impl Command {
         match self {
             Self::Init(args) => init::run(args),
             Self::Check(args) => check::run(args),
+            Self::Policy(args) => policy::run(args),
             Self::Plan(args) => plan::run(args),
             Self::Risk(args) => risk::run(args),
             Self::Sweep(args) => sweep::run(args),

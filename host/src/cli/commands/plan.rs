@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use acrefoot_render::steps_text;
 
-use crate::cli::flags::{Common, Format, Promise, TableFlag, loader};
-use crate::options::PlanOptions;
+use crate::cli::flags::{Common, Format, Promise, ShortagePrice, TableFlag, loader};
+use crate::options::{Operate, PlanOptions};
 use crate::{Render, Result};
 
 #[derive(clap::Args)]
@@ -21,6 +21,16 @@ pub struct Args {
     /// Show each step and zone too, in every year or in one
     #[arg(long, value_name = "YEAR", require_equals = true)]
     steps: Option<Option<i32>>,
+    /// Decide each year by the optimal policy [default: replan]
+    #[arg(
+        long,
+        value_name = "optimal|replan",
+        value_enum,
+        hide_possible_values = true
+    )]
+    operate: Option<Operate>,
+    #[command(flatten)]
+    price: ShortagePrice,
     #[command(flatten)]
     table: TableFlag,
     #[command(flatten)]
@@ -31,6 +41,8 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<String> {
     let mut options = PlanOptions::default();
+    options.shortage_price = args.price.shortage_price;
+    options.operate = args.operate;
     options.trace = args.trace;
     options.state = args.state;
     (options.reliability, options.method) = (args.promise.reliability, args.promise.method);

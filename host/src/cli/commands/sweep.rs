@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use acrefoot_analysis::questions::sweep::EXAMPLES;
 
 use crate::Result;
-use crate::cli::flags::{self, Common, Sampling, TableFlag, loader};
+use crate::cli::flags::{self, Common, Sampling, ShortagePrice, TableFlag, loader};
 use crate::options::{Method, Operate, SweepOptions, Values};
 
 #[derive(clap::Args)]
@@ -26,6 +26,8 @@ pub struct Args {
     #[arg(long, value_name = "IN.csv")]
     futures: Option<PathBuf>,
     #[command(flatten)]
+    price: ShortagePrice,
+    #[command(flatten)]
     table: TableFlag,
     #[command(flatten)]
     sampling: Sampling,
@@ -35,6 +37,7 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<String> {
     let mut options = SweepOptions::default();
+    options.operating.shortage_price = args.price.shortage_price;
     options.reliability = args.reliability;
     options.futures = args.futures;
     options.sampling = args.sampling.into();

@@ -29,9 +29,10 @@ use crate::{threads, words};
 use search::{MOST_TRIED, Search, priced_cost};
 
 pub use search::Candidate;
+pub(super) use search::highest_rate;
 
 /// Turns the seed, which the validation keeps so that `risk` repeats it, into the search's.
-const SEARCH_STREAM: u64 = 0x5ea2_c400;
+pub(super) const SEARCH_STREAM: u64 = 0x5ea2_c400;
 /// How many failing futures are examined for their causes.
 const EXAMINED: usize = 40;
 const PILOT: usize = 2000;
@@ -123,7 +124,7 @@ pub struct Obstacle {
     pub examined: usize,
 }
 
-fn status_and_reason<S: Serializer>(
+pub(super) fn status_and_reason<S: Serializer>(
     verdict: &Verdict,
     serializer: S,
 ) -> std::result::Result<S::Ok, S::Error> {
@@ -191,8 +192,7 @@ pub(super) fn within(
         session,
         sample: &search_sample,
         threads,
-        max_risk,
-        validation_samples: sample.count,
+        highest_rate: highest_rate(max_risk, &search_sample, sample.count),
         shortfall_price,
     };
     let candidates = search.candidates()?;
@@ -211,15 +211,7 @@ pub(super) fn within(
     let risk = Risk::of(&run, &columns)?;
     let verdict = verdict(&risk, max_risk);
     let this_year = run.average()?.years.swap_remove(0);
-    let causes = match verdict {
-        Verdict::Certified | Verdict::TooFewSamples => Vec::new(),
-        Verdict::OverlappingRecord | Verdict::FewDistinctFutures
-            if risk.failure.rate <= max_risk =>
-        {
-            Vec::new()
-        }
-        _ => obstacles(&run, &columns)?,
-    };
+    let causes = causes(&run, &columns, &risk, max_risk)?;
     let foresight = Risk::measure(&Run {
         operation: Operation::FORESIGHT,
         step: foreseeing.named("Foresight"),
@@ -248,7 +240,7 @@ pub(super) fn within(
 }
 
 /// What a short run shows that even foresight risks. Samples sized for less would be wasted.
-fn least_risk(session: &Session, sampling: &Sampling, step: Step) -> Result<f64> {
+pub(super) fn least_risk(session: &Session, sampling: &Sampling, step: Step) -> Result<f64> {
     let sample = Sample::drawn(session, sampling.seed ^ SEARCH_STREAM, None, PILOT);
     let run = Run {
         session,
@@ -263,7 +255,7 @@ fn least_risk(session: &Session, sampling: &Sampling, step: Step) -> Result<f64>
 
 /// For the search and the validation. Each expects a set number of failures at the risk, which
 /// fixes the interval's width as a share of it. A small risk settles for fewer.
-fn sample_sizes(risk: f64, heavy: bool) -> [usize; 2] {
+pub(super) fn sample_sizes(risk: f64, heavy: bool) -> [usize; 2] {
     // The failures wanted, the futures that are affordable, and the failures needed.
     let [search, validation] = match heavy {
         false => [(1000.0, 20_000.0, 30.0), (4000.0, 200_000.0, 120.0)],
@@ -334,6 +326,24 @@ pub(super) fn unannounced(session: &Session, sample: &Sample, demand: f64) -> Re
         })
         .map(|(&quantity, _)| session.model().quantity_name(quantity).into())
         .collect())
+}
+
+/// The limits behind the failures, where those stand in the way of the risk.
+pub(super) fn causes(
+    run: &Run,
+    columns: &Columns,
+    risk: &Risk,
+    max_risk: f64,
+) -> Result<Vec<Obstacle>> {
+    match verdict(risk, max_risk) {
+        Verdict::Certified | Verdict::TooFewSamples => Ok(Vec::new()),
+        Verdict::OverlappingRecord | Verdict::FewDistinctFutures
+            if risk.failure.rate <= max_risk =>
+        {
+            Ok(Vec::new())
+        }
+        _ => obstacles(run, columns),
+    }
 }
 
 fn obstacles(run: &Run, columns: &Columns) -> Result<Vec<Obstacle>> {

@@ -73,8 +73,8 @@ pub struct Search<'a> {
     pub session: &'a Session,
     pub sample: &'a Sample,
     pub threads: usize,
-    pub max_risk: f64,
-    pub validation_samples: usize,
+    /// See [`highest_rate`].
+    pub highest_rate: f64,
     pub shortfall_price: f64,
     pub step: Step,
 }
@@ -131,22 +131,29 @@ impl Search<'_> {
             rule,
             failure_rate: rate,
             priced_cost: priced_cost(&columns, self.shortfall_price, self.session.model().years),
-            eligible: rate + self.margin(failed) <= self.max_risk,
+            eligible: rate <= self.highest_rate,
         })
     }
+}
 
-    /// Room for the validation's own interval, and for the two samples to differ.
-    fn margin(&self, failed: usize) -> f64 {
-        if !self.sample.independent {
-            return 0.0;
-        }
-        let (searched, validated) = (self.sample.count as f64, self.validation_samples as f64);
+/// The highest failure rate on the search's sample at which the validation would most likely certify
+/// the risk. Below 0 where none would do.
+pub fn highest_rate(max_risk: f64, search: &Sample, validation_samples: usize) -> f64 {
+    if !search.independent {
+        return max_risk;
+    }
+    let (searched, validated) = (search.count as f64, validation_samples as f64);
+    let variance = |risk: f64, samples: f64| risk * (1.0 - risk) / samples;
+    let has_room = |&failed: &usize| {
         // Seeing no failure does not make the risk zero.
         let risk = (failed as f64 + 1.0) / (searched + 2.0);
-        let variance = |risk: f64, samples: f64| risk * (1.0 - risk) / samples;
-        Z95 * variance(self.max_risk, validated).sqrt()
-            + Z_PASS * (variance(risk, searched) + variance(risk, validated)).sqrt()
-    }
+        // For the validation's own interval, and for the two samples to differ.
+        let margin = Z95 * variance(max_risk, validated).sqrt()
+            + Z_PASS * (variance(risk, searched) + variance(risk, validated)).sqrt();
+        failed as f64 / searched + margin <= max_risk
+    };
+    let most = (0..=search.count).take_while(has_room).last();
+    most.map_or(-1.0, |failed| failed as f64 / searched)
 }
 
 /// The mean average annual cost over all futures, with unserved and missed volume paid for, so

@@ -37,6 +37,15 @@ pub fn text(planned: &Answer<Planned>) -> String {
         }
         Basis::Promise(promise) => promised(&mut page, plan, promise),
         Basis::State(replanned) => from_state(&mut page, model, plan, replanned),
+        Basis::Policy(decided) => {
+            let price =
+                Units::of(model).price(decided.operation.shortage_price.unwrap_or_default());
+            page.line(format!(
+                "Each year is decided by the optimal policy, with shortage priced at {price}."
+            ));
+            page.line("Any volume that you did not give is at its average. The policy never sees a later year.");
+            offer = "offered";
+        }
     }
     details(&mut page, model, plan, offer);
     if !model.is_yearly() {

@@ -1,0 +1,113 @@
+//! Finding the lowest shortage price whose policy keeps a risk.
+//!
+//! Each price takes a training of its own, so few are tried. Risk falls roughly as a power of the
+//! price, and each trial aims where that line through the last two meets the target.
+
+use acrefoot_study::error::Result;
+
+use crate::futures::risk::Risk;
+use crate::futures::run::Run;
+use crate::futures::sample::Sample;
+use crate::operation::Operation;
+use crate::session::Session;
+use crate::user::Step;
+
+const MOST_TRIED: usize = 8;
+/// The lowest and the highest price, over that of the dearest way to meet demand.
+const MULTIPLES: (f64, f64) = (1.1, 1e4);
+/// A safe price is near enough to an unsafe one within this ratio, or this share of the cost.
+const NEAR_PRICE: f64 = 1.25;
+const NEAR_COST: f64 = 2e-4;
+
+pub struct Search<'a> {
+    pub session: &'a Session,
+    pub sample: &'a Sample,
+    pub threads: usize,
+    /// Of failure on this sample, for the validation to be likely to certify.
+    pub highest_rate: f64,
+    /// Whether even foresight misses the risk.
+    pub hopeless: bool,
+    pub step: Step,
+}
+
+fn price(risk: &Risk) -> f64 {
+    risk.operation.shortage_price.unwrap_or_default()
+}
+
+impl Search<'_> {
+    /// Every price that was tried, the lowest first.
+    pub fn frontier(&self) -> Result<Vec<Risk>> {
+        let (mut tried, mut next) = (Vec::new(), Some(self.session.shortage_price(None)?));
+        while let Some(shortage_price) = next.filter(|_| tried.len() < MOST_TRIED) {
+            tried.push(Risk::measure(&Run {
+                session: self.session,
+                sample: self.sample,
+                operation: Operation::optimal(Some(shortage_price)),
+                threads: self.threads,
+                step: self.step.part(tried.len(), MOST_TRIED).named("Searching"),
+            })?);
+            tried.sort_by(|a, b| price(a).total_cmp(&price(b)));
+            let is_new = |next: &f64| tried.iter().all(|risk| price(risk) != *next);
+            next = self.next_price(&tried).map(rounded).filter(is_new);
+        }
+        Ok(tried)
+    }
+
+    /// The lowest safe price, and true; or else the safest, and false.
+    pub fn choice(&self, frontier: &[Risk]) -> (Option<f64>, bool) {
+        let safe = frontier.iter().find(|risk| self.is_safe(risk));
+        let safest = frontier.iter().min_by_key(|risk| risk.failure.count);
+        (safe.or(safest).map(price), safe.is_some())
+    }
+
+    fn is_safe(&self, risk: &Risk) -> bool {
+        risk.failure.rate <= self.highest_rate
+    }
+
+    fn next_price(&self, tried: &[Risk]) -> Option<f64> {
+        let dearest = self.session.dearest_price();
+        let (lowest, highest) = (MULTIPLES.0 * dearest, MULTIPLES.1 * dearest);
+        let (risky, safe) =
+            tried.split_at(tried.iter().take_while(|risk| !self.is_safe(risk)).count());
+        match (risky, safe) {
+            ([], _) => Some(lowest),
+            ([.., below], [above, ..]) => {
+                let (low, high) = (price(below), price(above));
+                let saving = above.mean_cost() - below.mean_cost();
+                let is_near = high <= NEAR_PRICE * low
+                    || saving <= NEAR_COST * above.mean_cost().abs()
+                    || above.failure.rate >= 0.95 * self.highest_rate;
+                let between = |share: f64| low * (high / low).powf(share);
+                (!is_near).then(|| self.aim(below, above).clamp(between(0.2), between(0.85)))
+            }
+            // Nothing is left to gain, and no more futures to save.
+            ([.., last], []) if last.failure.count == 0 => None,
+            ([_], []) if self.hopeless => Some(highest.sqrt() * price(&tried[0]).sqrt()),
+            (_, []) if self.hopeless => None,
+            ([.., before, last], []) => {
+                let aim = self
+                    .aim(before, last)
+                    .clamp(1.5 * price(last), 16.0 * price(last));
+                Some(aim.min(highest))
+            }
+            ([last], []) => Some(8.0 * price(last)),
+        }
+    }
+
+    /// Where the line through two trials comes a little under the highest rate.
+    fn aim(&self, lower: &Risk, higher: &Risk) -> f64 {
+        // Half a failure stands in for none, which has no logarithm.
+        let log = |rate: f64| rate.max(0.5 / self.sample.count as f64).ln();
+        let fall = log(lower.failure.rate) - log(higher.failure.rate);
+        let wanted = log(lower.failure.rate) - log(0.975 * self.highest_rate);
+        match fall > 0.0 {
+            true => price(lower) * (price(higher) / price(lower)).powf(wanted / fall),
+            false => f64::INFINITY,
+        }
+    }
+}
+
+/// To two digits, as someone would type it.
+fn rounded(price: f64) -> f64 {
+    format!("{price:.1e}").parse().unwrap_or(price)
+}

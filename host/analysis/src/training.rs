@@ -1,0 +1,118 @@
+//! Training the optimal policy on all threads, once for each shortage price.
+
+use std::sync::{Arc, Mutex};
+
+use acrefoot_core::policy::optimal::{Course, Trained};
+use acrefoot_study::error::{Error, Result};
+use acrefoot_study::text::Units;
+
+use crate::host::PluginKind;
+use crate::lock::lock;
+use crate::session::Session;
+use crate::threads;
+use crate::user::Step;
+
+/// The usual shortage price, over the dearest way to meet demand.
+const USUAL_MULTIPLE: f64 = 10.0;
+/// Beyond this multiple of it, the other prices are lost in rounding.
+pub const HIGHEST_MULTIPLE: f64 = 1e6;
+
+/// The policies that a session has trained.
+#[derive(Default)]
+pub struct Policies(Mutex<Vec<Arc<Trained>>>);
+
+impl Session {
+    /// The dearest planned cut or supply that can deliver. Where all are free, any price will do.
+    pub(crate) fn dearest_price(&self) -> f64 {
+        let dearest = self.model().dearest_price(&Default::default());
+        if dearest > 0.0 { dearest } else { 0.1 }
+    }
+
+    /// The price asked for, or else the usual one.
+    pub(crate) fn shortage_price(&self, asked: Option<f64>) -> Result<f64> {
+        let (dearest, units) = (self.dearest_price(), Units::of(self.model()));
+        let refusal = |cause: &str, remedy: String| {
+            let cause = format!(
+                "{cause} the dearest supply or planned cut, at {}",
+                units.price(dearest)
+            );
+            Err(Error::input("--shortage-price", cause, remedy))
+        };
+        match asked.unwrap_or(USUAL_MULTIPLE * dearest) {
+            price if price <= dearest => refusal(
+                "running dry must cost more than",
+                format!("give more than {dearest}, or leave it out"),
+            ),
+            price if price > HIGHEST_MULTIPLE * dearest => refusal(
+                "it is over a million times",
+                format!(
+                    "give at most {}, which already avoids shortage at any cost",
+                    HIGHEST_MULTIPLE * dearest
+                ),
+            ),
+            price => Ok(price),
+        }
+    }
+
+    /// Whether the policy at this price is still to be trained.
+    pub(crate) fn must_train(&self, asked: Option<f64>) -> bool {
+        let (price, policies) = (self.shortage_price(asked).ok(), lock(&self.policies.0));
+        policies
+            .iter()
+            .all(|trained| Some(trained.shortage_price) != price)
+    }
+
+    /// The optimal policy at a shortage price. It depends on the model and that price alone.
+    pub(crate) fn policy(
+        &self,
+        asked: Option<f64>,
+        threads: usize,
+        step: Step,
+    ) -> Result<Arc<Trained>> {
+        self.refuse_varying_plugins()?;
+        let (price, mut policies) = (self.shortage_price(asked)?, lock(&self.policies.0));
+        if let Some(trained) = policies
+            .iter()
+            .find(|trained| trained.shortage_price == price)
+        {
+            return Ok(Arc::clone(trained));
+        }
+        let trained = Arc::new(self.train(price, threads, step.named("Training"))?);
+        policies.push(Arc::clone(&trained));
+        Ok(trained)
+    }
+
+    fn train(&self, shortage_price: f64, threads: usize, step: Step) -> Result<Trained> {
+        let (mut course, mut done) = (Course::new(shortage_price), 0.0);
+        while let Some(round) = course.next_round() {
+            let lessons = threads::map(threads, round, |pass| {
+                (self.solvers).with(|solver| solver.train(|solver| course.pass(pass, solver)))
+            })?;
+            course.record(lessons);
+            done = course.progress().clamp(done, 1.0);
+            self.host.user.progress(step, done);
+        }
+        (self.solvers).with(|solver| solver.train(|solver| course.policy(solver)))
+    }
+
+    /// Such terms may depend on any earlier year, which a policy's state does not hold.
+    fn refuse_varying_plugins(&self) -> Result<()> {
+        let mut plugins = self.plugins.used().into_iter();
+        let varying = plugins.find_map(|plugin| {
+            let because = plugin
+                .varies_because
+                .filter(|_| plugin.kind != PluginKind::Operator);
+            Some((plugin.file, because?))
+        });
+        match varying.filter(|_| self.plugins.vary()) {
+            Some((file, because)) => Err(Error::input(
+                file,
+                format!(
+                    "the optimal policy needs prices and rules that are the same in every future, but this plugin's vary, since {because}"
+                ),
+                "use `--operate replan` or `acrefoot advise`, or write the rule with `[dry_years]` and a source's `dry`",
+            )),
+            None => Ok(()),
+        }
+    }
+}

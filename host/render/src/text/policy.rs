@@ -1,0 +1,176 @@
+//! The optimal policy, as text.
+
+use acrefoot_analysis::answer::Answer;
+use acrefoot_analysis::futures::risk::Risk;
+use acrefoot_analysis::questions::policy::Policy;
+use acrefoot_core::model::{Model, Store};
+use acrefoot_study::text::{Units, percent, significant};
+
+use super::advise::{self, Finding};
+use super::{plan, risk};
+use crate::page::Page;
+use crate::table::Table;
+
+pub fn text(policy: &Answer<Policy>) -> String {
+    let (about, risk) = (&policy.about, &policy.risk);
+    let (model, price) = (
+        about.model(),
+        risk.operation.shortage_price.unwrap_or_default(),
+    );
+    let mut page = Page::of(about);
+    page.gap();
+    match &policy.target {
+        Some(target) => page.lines(advise::verdict_on(Finding {
+            verdict: target.verdict,
+            max_risk: target.max_risk,
+            found: target.found,
+            risk,
+            foresight: &policy.foresight,
+        })),
+        None => page.line(format!(
+            "The optimal policy fails in {}.",
+            advise::fails(risk)
+        )),
+    }
+    page.line(format!(
+        "It weighs each cost against a shortage price of {} on whatever falls short.",
+        Units::of(model).price(price)
+    ));
+    page.gap();
+    page.lines(proof(model, risk));
+    plan::actions(&mut page, model, &policy.this_year);
+    page.lines(advise::unannounced(
+        model,
+        &policy.unannounced,
+        &policy.this_year,
+    ));
+    water_values(&mut page, model, policy);
+    advise::beside_foresight(&mut page, model, &policy.sample, [risk, &policy.foresight]);
+    priced_total(&mut page, model, risk);
+    if let Some(target) = &policy.target {
+        advise::obstacles(&mut page, &target.causes);
+        page.paragraph(format!(
+            "Shortage prices tried, on {}",
+            risk::futures(model, &target.search)
+        ));
+        frontier(&mut page, model, &policy.frontier);
+    }
+    page.gap();
+    if policy.target.is_none() {
+        page.line("A higher --shortage-price buys a lower risk, and --max-risk R finds the price for you.");
+    }
+    page.line("To repeat the figures above, run `acrefoot risk` on the same model and flags with");
+    page.line(format!(
+        "  --operate optimal --shortage-price {price} --samples {} --seed {}",
+        policy.sample.count,
+        policy.sample.seed().unwrap_or_default()
+    ));
+    page.finish()
+}
+
+/// What a planner can repeat about the cost of a run of the optimal policy.
+pub fn proof(model: &Model, risk: &Risk) -> Vec<String> {
+    let (Some(priced), units) = (&risk.priced, Units::of(model)) else {
+        return Vec::new();
+    };
+    let cost = format!("This costs {} a year.", units.money(risk.mean_cost()));
+    match (priced.proof, &priced.unproven) {
+        (Some(proof), _) => vec![
+            cost,
+            format!(
+                "Any rule that leaves no more water short, on average, costs at least {}.",
+                units.money(rounded_down(proof.least_annual_cost))
+            ),
+        ],
+        (None, why) => vec![
+            format!("{cost} There is no proof that no rule does better:"),
+            format!("{}.", why.as_deref().unwrap_or_default()),
+        ],
+    }
+}
+
+/// To the digits that are shown, so that showing it claims nothing more.
+fn rounded_down(amount: f64) -> f64 {
+    let unit = 10f64.powf((amount.abs().log10().floor() - 3.0).min(0.0));
+    if unit > 0.0 {
+        (amount / unit).floor() * unit
+    } else {
+        amount
+    }
+}
+
+/// The mean beside the bound.
+pub fn priced_total(page: &mut Page, model: &Model, risk: &Risk) {
+    let (Some(priced), units) = (&risk.priced, Units::of(model)) else {
+        return;
+    };
+    page.paragraph(
+        "Priced total: the cost of all the years, plus the shortage price on what falls short",
+    );
+    let total = priced.priced_total;
+    let interval = total
+        .interval
+        .map(|(low, high)| format!("95% interval {} to {}", units.money(low), units.money(high)));
+    let mut table = Table::default().words_in(&[0, 2]);
+    table.row([
+        "This policy's mean",
+        &units.money(total.mean),
+        &interval.unwrap_or_default(),
+    ]);
+    if let Some(bound) = priced.bound {
+        let meaning = "no rule without foresight averages less";
+        table.row(["Proven bound", &units.money(rounded_down(bound)), meaning]);
+    }
+    if let Some(gap) = priced.gap {
+        let in_doubt = total
+            .interval
+            .is_some_and(|(low, _)| Some(low) <= priced.bound);
+        let remark = if in_doubt || gap < 0.0 {
+            "too small for these futures to show"
+        } else {
+            ""
+        };
+        let rounded = (gap * 1e5).round() / 1e3;
+        table.row(["Gap", &format!("{}%", significant(rounded, 2)), remark]);
+    }
+    page.table(&table);
+}
+
+fn water_values(page: &mut Page, model: &Model, policy: &Policy) {
+    if policy.water_values.is_empty() {
+        return;
+    }
+    let units = Units::of(model);
+    page.paragraph(format!(
+        "What more water at the end of {} would save later",
+        model.start
+    ));
+    let mut table = Table::default();
+    for (store, (name, &value)) in model
+        .stores()
+        .into_iter()
+        .zip(policy.water_values.entries())
+    {
+        let label = match store {
+            Store::Bank(_) => format!("In {name}"),
+            Store::Carryover(_) => format!("Carried over from {name}"),
+            Store::TotalLeft(_) => format!("Left of {name}'s total_max"),
+        };
+        table.row([label, units.price(value)]);
+    }
+    page.table(&table);
+}
+
+fn frontier(page: &mut Page, model: &Model, frontier: &[Risk]) {
+    let units = Units::of(model);
+    let mut table = Table::new(["Shortage price", "Fails", "Unserved", "Mean cost"]).words_in(&[]);
+    for risk in frontier {
+        table.row([
+            units.price(risk.operation.shortage_price.unwrap_or_default()),
+            percent(risk.failure.rate),
+            percent(risk.failure.unserved),
+            units.money(risk.mean_cost()),
+        ]);
+    }
+    page.table(&table);
+}
