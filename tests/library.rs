@@ -177,5 +177,5 @@ fn an_observer_hears_each_warning_once_and_the_whole_progress_and_may_cancel() {
     assert!(matches!(model.compare(&options), Err(Error::Interrupted)));
     assert!(listener.done.lock().unwrap().last() < Some(&0.6));
     listener.stops_halfway.store(false, Ordering::Relaxed);
-    assert_eq!(model.compare(&options).unwrap().rows.len(), 26);
+    assert_eq!(model.compare(&options).unwrap().rows.len(), 27);
 }

@@ -26,7 +26,8 @@ fn castaic_has_the_bound_and_the_actions_that_highs_found() {
     ];
     let policy = json(&[&["policy", CASTAIC], &flags[..]].concat());
     let (bound, total) = (number(&policy["bound"]), &policy["priced_total"]);
-    assert_near(bound, 30_453_910.0, 1e-4 * bound);
+    // HiGHS had 60 cells, and finer ones raise a bound.
+    assert!((30_453_910.0..30_460_000.0).contains(&bound), "{bound}");
     assert!(number(&total["low"]) < bound * 1.0002 && bound < number(&total["high"]));
     assert_near(
         number(&policy["gap"]),
