@@ -25,6 +25,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from peer import Peer, quiet_highs
+from policy_peer import seconds_to_reach
 
 ROOT = Path(__file__).resolve().parents[1]
 CASTAIC = ROOT / "fixtures/models/castaic-2009.toml"
@@ -224,6 +225,24 @@ class Bench:
     def advice_regional(self) -> Iterator[Line]:
         return self.advice(self.regional, 0.1, 600)
 
+    def training(self) -> Iterator[Line]:
+        bound = 1e9 if self.quick else 1.59e9
+        flags = ["--shortage-price", 20_000, "--stop-at-bound", bound, "--samples", 1]
+        (ours,) = self.medians(self.process(["policy", REGIONAL, *flags, "--threads", 1]))
+        theirs, passes = seconds_to_reach(REGIONAL, 1.0, 20_000, bound)
+        what = f"Training over HiGHS: regional-30y, to a bound of {bound / 1e6:,.0f} M"
+        detail = f"{duration(ours)} against {duration(theirs)}, in {passes} passes"
+        yield Line(what, detail, theirs / ours, "×", at_least=20)
+
+    def policy(self) -> Iterator[Line]:
+        flags = ["--demand-scale", 1.05, "--max-risk", 0.03]
+        flags += ["--samples", 100] if self.quick else []
+        what = "`policy --max-risk 0.03`, Castaic ×1.05, all cores"
+        yield self.timed(what, ["policy", CASTAIC, *flags], 10)
+        if not self.quick:
+            what = "`policy --shortage-price 20000`, regional-30y, all cores"
+            yield self.timed(what, ["policy", REGIONAL, "--shortage-price", 20_000], 90)
+
     def plugin(self, name: str, *parameters: str) -> list[object]:
         """The flags that load an example plugin, once it is built and in the cache."""
         plugins = ROOT / "plugins"
@@ -264,6 +283,8 @@ ROWS: dict[str, Callable[[Bench], Iterator[Line]]] = {
     "scaling": Bench.scaling,
     "replan": Bench.replan,
     "advice": Bench.advice_castaic,
+    "training": Bench.training,
+    "policy": Bench.policy,
     "plugins": Bench.plugins,
     "report": Bench.report,
     "advice-regional": Bench.advice_regional,

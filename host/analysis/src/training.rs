@@ -88,7 +88,12 @@ impl Session {
             let lessons = threads::map(threads, round, |pass| {
                 (self.solvers).with(|solver| solver.train(|solver| course.pass(pass, solver)))
             })?;
+            let reached = |bound| lessons.iter().any(|lesson| lesson.bound >= bound);
+            let is_enough = self.settings.stop_at_bound.is_some_and(reached);
             course.record(lessons);
+            if is_enough {
+                break;
+            }
             done = course.progress().clamp(done, 1.0);
             self.host.user.progress(step, done);
         }

@@ -40,6 +40,10 @@ pub struct Settings {
     pub plugin_file_size: Option<u64>,
     /// The time to compile a plugin, in seconds.
     pub plugin_compile_time: Option<u64>,
+    /// Ends training once its bound is this high, which is how the benchmark times it.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub stop_at_bound: Option<f64>,
 }
 
 impl Settings {

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use acrefoot_analysis::options::values;
 
 use crate::Result;
-use crate::cli::flags::{Common, Sampling, ShortagePrice};
+use crate::cli::flags::{Common, Sampling, ShortagePrice, loader};
 use crate::options::PolicyOptions;
 
 #[derive(clap::Args)]
@@ -20,6 +20,9 @@ pub struct Args {
     /// Find the lowest shortage price at which at most this share of futures fails, such as 0.05
     #[arg(long, value_name = "R", value_parser = values::max_risk, allow_hyphen_values = true)]
     max_risk: Option<f64>,
+    /// For the benchmark: end training once its bound is this high
+    #[arg(long, hide = true)]
+    stop_at_bound: Option<f64>,
     #[command(flatten)]
     sampling: Sampling,
     #[command(flatten)]
@@ -32,6 +35,8 @@ pub fn run(args: Args) -> Result<String> {
     options.max_risk = args.max_risk;
 
     options.sampling = args.sampling.into();
-    let model = args.common.open(&args.model)?;
+    let mut settings = args.common.settings()?;
+    settings.stop_at_bound = args.stop_at_bound;
+    let model = loader(settings).open(&args.model)?;
     Ok(args.common.format.show(&model.policy(&options)?))
 }
