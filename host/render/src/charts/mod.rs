@@ -12,6 +12,7 @@ use acrefoot_study::text::Units;
 
 pub(crate) use mix::Mix;
 pub use plot::Chart;
+pub use plot::system::system;
 use plot::{Axis, Marker, Pen, Plot};
 
 pub(crate) fn plan(planned: &Answer<Planned>) -> Vec<Chart> {

@@ -1,6 +1,8 @@
 //! The geometry of a chart: axes, bars, lines and bands. Whoever shows it turns it into SVG, and
 //! escapes its text.
 
+pub mod system;
+
 use acrefoot_study::text::{decimals_for, number};
 use serde::Serialize;
 
