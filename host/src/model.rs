@@ -21,6 +21,9 @@ pub struct Model(pub(crate) Session);
 macro_rules! questions {
     ($($(#[$doc:meta])* $module:ident::$name:ident($options:ty) -> $result:ty;)*) => {
         impl Model {
+            /// The names that [`Self::ask`] takes.
+            pub const QUESTIONS: &[&str] = &[$(stringify!($name)),*];
+
             $($(#[$doc])*
             pub fn $name(&self, options: &$options) -> Result<$result> {
                 on_large_stack(|| $module::$name(&self.0, options))
@@ -32,7 +35,7 @@ macro_rules! questions {
                 match question {
                     $(stringify!($name) => Ok(Box::new(self.$name(&read(question, options)?)?)),)*
                     _ => {
-                        let known = [$(stringify!($name)),*].into_iter();
+                        let known = Self::QUESTIONS.iter().copied();
                         let remedy = suggest(question, "questions", known);
                         Err(Error::input(quoted(question), "there is no such question", remedy))
                     }

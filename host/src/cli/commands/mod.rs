@@ -13,6 +13,8 @@ mod fit;
 mod init;
 mod inspect;
 mod pack;
+#[cfg(feature = "page")]
+mod page;
 mod plan;
 mod plugin;
 mod policy;
@@ -49,6 +51,9 @@ pub enum Command {
     Diff(diff::Args),
     /// Write a report for the board, as one HTML file
     Report(report::Args),
+    /// Write Acrefoot as one HTML file, which runs in a browser with no network
+    #[cfg(feature = "page")]
+    Page(page::Args),
     /// Fit distributions to a record
     Fit(fit::Args),
     /// Write the linear program as an MPS file
@@ -84,6 +89,8 @@ impl Command {
             Self::Explain(args) => explain::run(args),
             Self::Diff(args) => diff::run(args),
             Self::Report(args) => report::run(args),
+            #[cfg(feature = "page")]
+            Self::Page(args) => page::run(args),
             Self::Fit(args) => fit::run(args),
             Self::Export(args) => export::run(args),
             Self::Plugin(args) => plugin::run(args),
