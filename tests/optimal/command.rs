@@ -39,7 +39,7 @@ fn castaic_has_the_bound_and_the_actions_that_highs_found() {
     assert_near(
         number(&policy["actions"]["semitropic.withdraw"]),
         10_040.0,
-        1.0,
+        1e-3,
     );
     assert_eq!(policy["actions"]["flex-castaic.withdraw"], 0.0);
     let least = number(&policy["proof"]["least_annual_cost"]);
@@ -252,4 +252,34 @@ fn options_that_do_not_fit_are_refused() {
         2,
         &["optimal or replan"],
     );
+}
+
+#[test]
+fn no_rule_that_advise_picks_has_a_lower_priced_total() {
+    for (model, flags) in [
+        (CASTAIC, &["--demand-scale", "1.05"][..]),
+        (CASTAIC, &["--set", "swp.volume.autocorrelation=0.6"]),
+        (TREE, &["--set", "import.volume.autocorrelation=0.7"]),
+        ("fixtures/models/two-rivers.toml", &[]),
+    ] {
+        // Without discounting, the cost by which `advise` ranks is the priced total of a year.
+        let flags = [flags, &["--set", "discount_rate=0", "--samples", "3000"]].concat();
+        let policy = json(&[&["policy", model], &flags[..]].concat());
+        let price = policy["shortage_price"].to_string();
+        let advise = [
+            "advise",
+            model,
+            "--max-risk",
+            "0.99",
+            "--shortage-price",
+            &price,
+        ];
+        let advice = json(&[&advise, &flags[..]].concat());
+        let years = policy["median_future"]["years"].as_array().unwrap().len() as f64;
+        let (ours, theirs) = (
+            number(&policy["priced_total"]["mean"]),
+            years * number(&advice["priced_cost"]),
+        );
+        assert!(ours <= theirs, "{model} {flags:?}: {ours} against {theirs}");
+    }
 }

@@ -126,3 +126,13 @@ fn a_rule_over_years_is_kept_as_a_total_max_is() {
     let outcomes = [(100.0, 0.2), (600.0, 0.5), (1100.0, 0.3)];
     assert_least(&model, 2000.0, &outcomes, 969_412.80);
 }
+
+#[test]
+fn steps_alone_change_no_answer() {
+    let text = format!(
+        "steps = 'months'\n{}",
+        Portfolio::fixture("small-tree").text()
+    );
+    let outcomes = [(100.0, 0.2), (600.0, 0.5), (1100.0, 0.3)];
+    assert_least(&model(&text), 2000.0, &outcomes, 969_412.80);
+}

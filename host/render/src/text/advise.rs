@@ -104,10 +104,11 @@ pub fn verdict_on(advice: Finding) -> Vec<String> {
         Verdict::FewDistinctFutures => format!("{} of futures", percent(risk.failure.rate)),
         _ => fails(risk),
     };
-    let best = if advice.found {
-        format!("The cheapest rule that seemed safe enough is {rule}.")
-    } else {
-        format!("The lowest risk found comes from {rule}.")
+    let best = match (advice.found, risk.priced.is_some()) {
+        (true, false) => format!("The cheapest rule that seemed safe enough is {rule}."),
+        (false, false) => format!("The lowest risk found comes from {rule}."),
+        (true, true) => "This is the cheapest policy that seemed safe enough.".into(),
+        (false, true) => "This is the safest policy that was found.".into(),
     };
     let measured = format!("It fails in {fails}.");
     let mut lines = match advice.verdict {
@@ -202,7 +203,11 @@ pub fn beside_foresight(page: &mut Page, model: &Model, sample: &Sample, runs: [
         "Futures with planned cuts",
     ];
     let [rule, bound] = runs.map(risk::risk_cells);
-    let mut table = Table::new(["", "This rule", "Foresight (the bound)"]);
+    // Beside the optimal policy, "the bound" is that of its priced total.
+    let mut table = Table::new(match runs[0].priced {
+        Some(_) => ["", "This policy", "Perfect foresight"],
+        None => ["", "This rule", "Foresight (the bound)"],
+    });
     for (row, label) in labels.into_iter().enumerate() {
         table.row([label, &rule[row], &bound[row]]);
     }

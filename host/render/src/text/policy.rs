@@ -11,6 +11,9 @@ use super::{plan, risk};
 use crate::page::Page;
 use crate::table::Table;
 
+/// A gap that is clearly above this is explained.
+const WIDE_GAP: f64 = 0.02;
+
 pub fn text(policy: &Answer<Policy>) -> String {
     let (about, risk) = (&policy.about, &policy.risk);
     let (model, price) = (
@@ -134,6 +137,14 @@ pub fn priced_total(page: &mut Page, model: &Model, risk: &Risk) {
         table.row(["Gap", &format!("{}%", significant(rounded, 2)), remark]);
     }
     page.table(&table);
+    if let (Some(bound), Some((low, _))) = (priced.bound, total.interval)
+        && low - bound > WIDE_GAP * bound.abs()
+    {
+        page.line(
+            "Not all of a gap can be saved. The bound lets a rule leave demand unserved by choice,",
+        );
+        page.line("and on a large model training ends while the bound is still rising.");
+    }
 }
 
 fn water_values(page: &mut Page, model: &Model, policy: &Policy) {

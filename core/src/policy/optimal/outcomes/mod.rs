@@ -22,7 +22,6 @@ const FINEST: usize = 512;
 
 /// Why a policy has no bound.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-
 pub enum Unproven {
     /// This quantity's years depend on one another: by its autocorrelation, or as runs of a record.
     Persistence { quantity: usize },

@@ -126,7 +126,7 @@ pub(super) fn within(
         sample: &searched,
         threads: sampling.thread_count(),
         highest_rate: advise::highest_rate(max_risk, &searched, sample.count),
-        hopeless: within_reach > max_risk,
+
         step: searching,
     };
     let frontier = search.frontier()?;

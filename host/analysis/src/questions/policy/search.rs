@@ -25,8 +25,7 @@ pub struct Search<'a> {
     pub threads: usize,
     /// Of failure on this sample, for the validation to be likely to certify.
     pub highest_rate: f64,
-    /// Whether even foresight misses the risk.
-    pub hopeless: bool,
+
     pub step: Step,
 }
 
@@ -38,17 +37,21 @@ impl Search<'_> {
     /// Every price that was tried, the lowest first.
     pub fn frontier(&self) -> Result<Vec<Risk>> {
         let (mut tried, mut next) = (Vec::new(), Some(self.session.shortage_price(None)?));
+        let mut least_rate = None;
         while let Some(shortage_price) = next.filter(|_| tried.len() < MOST_TRIED) {
-            tried.push(Risk::measure(&Run {
-                session: self.session,
-                sample: self.sample,
-                operation: Operation::optimal(Some(shortage_price)),
-                threads: self.threads,
-                step: self.step.part(tried.len(), MOST_TRIED).named("Searching"),
-            })?);
+            let step = self.step.part(tried.len(), MOST_TRIED).named("Searching");
+            let [running, foreseeing] = step.split([9.0, 1.0]);
+            let risk = self.measure(Operation::optimal(Some(shortage_price)), running)?;
+            if tried.is_empty() && !self.is_safe(&risk) {
+                least_rate = Some(self.measure(Operation::FORESIGHT, foreseeing)?.failure.rate);
+            }
+            tried.push(risk);
             tried.sort_by(|a, b| price(a).total_cmp(&price(b)));
             let is_new = |next: &f64| tried.iter().all(|risk| price(risk) != *next);
-            next = self.next_price(&tried).map(rounded).filter(is_new);
+            next = self
+                .next_price(&tried, least_rate.unwrap_or(0.0))
+                .map(rounded)
+                .filter(is_new);
         }
         Ok(tried)
     }
@@ -60,11 +63,23 @@ impl Search<'_> {
         (safe.or(safest).map(price), safe.is_some())
     }
 
+    fn measure(&self, operation: Operation, step: Step) -> Result<Risk> {
+        Risk::measure(&Run {
+            session: self.session,
+            sample: self.sample,
+            operation,
+            threads: self.threads,
+            step,
+        })
+    }
+
     fn is_safe(&self, risk: &Risk) -> bool {
         risk.failure.rate <= self.highest_rate
     }
 
-    fn next_price(&self, tried: &[Risk]) -> Option<f64> {
+    /// `least_rate` is that of foresight, which no price can better.
+    fn next_price(&self, tried: &[Risk], least_rate: f64) -> Option<f64> {
+        let hopeless = least_rate > self.highest_rate;
         let dearest = self.session.dearest_price();
         let (lowest, highest) = (MULTIPLES.0 * dearest, MULTIPLES.1 * dearest);
         let (risky, safe) =
@@ -80,10 +95,10 @@ impl Search<'_> {
                 let between = |share: f64| low * (high / low).powf(share);
                 (!is_near).then(|| self.aim(below, above).clamp(between(0.2), between(0.85)))
             }
-            // Nothing is left to gain, and no more futures to save.
-            ([.., last], []) if last.failure.count == 0 => None,
-            ([_], []) if self.hopeless => Some(highest.sqrt() * price(&tried[0]).sqrt()),
-            (_, []) if self.hopeless => None,
+            ([.., last], []) if last.failure.rate <= least_rate => None,
+            // One more shows how near a high price comes.
+            ([_], []) if hopeless => Some(highest.sqrt() * price(&tried[0]).sqrt()),
+            (_, []) if hopeless => None,
             ([.., before, last], []) => {
                 let aim = self
                     .aim(before, last)

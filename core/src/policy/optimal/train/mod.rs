@@ -1,6 +1,8 @@
 //! Training: a pass goes forward through one future to visit states, then back to lay a plane
 //! under the expected later cost at each of them.
 
+mod finish;
+
 use alloc::vec;
 use alloc::vec::Vec;
 
@@ -10,7 +12,6 @@ use super::grain::Grain;
 use super::kept::Kept;
 use super::outcomes::{Cells, Outcomes};
 use super::year::{Aim, Year};
-use super::{Trained, TrainedYear};
 use crate::error::Error;
 use crate::lp::{Dense, Planes};
 use crate::model::Model;
@@ -172,46 +173,8 @@ impl Trainer {
         })
     }
 
-    /// The policy as it stands.
-    pub fn finish(&mut self, model: &Model, outcomes: &Outcomes) -> Result<Trained, Error> {
-        self.dense.tolerance = 0.0;
-        let state = self.first_state.clone();
-        let plane = self.expected(model, (0, FINEST), &state, &[])?;
-        let water_values = self.water_values(model)?;
-        let bound = self.bound.max(Planes::height_of(&plane, &state));
-        let years = self.kept.iter().zip(&outcomes.classes);
-        let years = years.map(|(kept, classes)| TrainedYear {
-            classes: classes.clone(),
-            planes: kept.iter().map(|kept| kept.planes.clone()).collect(),
-        });
-        Ok(Trained {
-            shortage_price: self.shortage_price,
-            bound: outcomes.unproven.map_or(Ok(bound), Err),
-            passes: self.learned,
-            water_values,
-            years: years.collect(),
-        })
-    }
-
-    /// Each is a slope a little above the closing level. At the level itself the cost has a corner,
-    /// or the store is empty, and a slope there may be that of one unit less.
-    fn water_values(&mut self, model: &Model) -> Result<Vec<f64>, Error> {
-        let mut values = Vec::new();
-        for store in 0..self.years[0].layout.closing.len() {
-            let (state, class) = self.probe(model, store)?;
-            values.push(match self.years.get(1) {
-                Some(_) => {
-                    let planes = self.expected(model, (1, FINEST), &state, &[])?;
-                    0.0 - self.discount * planes[class * (state.len() + 1) + 1 + store]
-                }
-                None => 0.0 - self.years[0].costs[self.years[0].closing[store].index()],
-            });
-        }
-        Ok(values)
-    }
-
-    /// How the first year closes at its averages, with a little more in one store; and its class.
-    fn probe(&mut self, model: &Model, store: usize) -> Result<(Vec<f64>, usize), Error> {
+    /// How the first year closes at its averages, and its class.
+    fn close_average_year(&mut self, model: &Model) -> Result<(Vec<f64>, usize), Error> {
         let (year, average) = &self.average;
         let (outer, class) = (&year.outer, average.cells.class(0));
         let planes = &self.kept[0][class].planes;
@@ -220,8 +183,13 @@ impl Trainer {
             .dense
             .solve(outer, outer.home(), planes, &average.parameters[0]))
         .map_err(|stop| Error::of_stop(stop, model))?;
-        let mut state = year.closing_state(&self.dense);
-        let most = outer.problem().upper[year.closing[store].index()];
+        Ok((year.closing_state(&self.dense), class))
+    }
+
+    /// The same, with a little more in one store.
+    fn probe(&mut self, model: &Model, store: usize) -> Result<(Vec<f64>, usize), Error> {
+        let ((mut state, class), year) = (self.close_average_year(model)?, &self.years[0]);
+        let most = year.outer.problem().upper[year.closing[store].index()];
         state[store] = most.min(state[store] + NUDGE * year.layout.scale);
         Ok((state, class))
     }
