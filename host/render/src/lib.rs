@@ -91,7 +91,7 @@ render! {
     Answer<compare::Comparison> => text::compare::text, sheets::compare;
     Answer<advise::Advice> => text::advise::text;
     Answer<drought::Droughts> => text::drought::text | charts::drought;
-    Answer<policy::Policy> => text::policy::text;
+    Answer<policy::Policy> => text::policy::text | charts::policy;
     Answer<diff::Diff> => text::diff::text;
     Answer<board::Report> => report::text;
     Answer<bundle::Pack> => text::bundle::packed;

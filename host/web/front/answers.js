@@ -47,10 +47,10 @@ const notes = (shown) =>
   );
 
 /** @type {(shown: Shown) => Child} */
-const inFull = ({ command, text }) =>
+const inFull = ({ command, text, figures }) =>
   h(
     "details",
-    { id: "in-full", class: "card" },
+    { id: "in-full", class: "card", open: figures.length === 0 },
     h("summary", {}, "In full, as the command line prints it"),
     h("pre", { tabindex: 0 }, `$ ${command}\n\n${text}`),
   );
@@ -170,6 +170,13 @@ function drought(now, _, tree) {
   return answer(now, job, "The drought", whole);
 }
 
+/** @param {Shown} shown */
+function schedule(shown) {
+  const years = Object.entries(isTable(shown.json.projects) ? shown.json.projects : {});
+  const rows = years.map(([name, year]) => [name, String(year ?? "Not built")]);
+  return [table({ title: "The schedule", header: ["Project", "In service from"], rows }), whole(shown)];
+}
+
 /** Whether a question can be asked of this model. @type {(question: string, tree: JsonTable) => boolean} */
 export const offers = (question, tree) =>
   state.about.questions.includes(question) && (question !== "invest" || tablesOf(tree.project).length > 0);
@@ -201,7 +208,7 @@ export const ANSWER_PAGES = [
       "invest",
       "What to build",
       "Which projects to build, and when, at the least cost with shortage priced in.",
-      (now) => answer(now, ask(now, "invest", policyOptions(now.trial)), "The choice of projects", whole),
+      (now) => answer(now, ask(now, "invest", policyOptions(now.trial)), "The choice of projects", schedule),
     ),
     applies: (tree) => offers("invest", tree),
   },

@@ -84,7 +84,7 @@ export function levers(trial, { allocations, units }) {
   );
   const offers = allocations.map(({ name, average, most, announced }, place) => {
     const tried = trial.volumes.find(([other]) => other === name)?.[1];
-    const usual = announced ? "As the model gives it." : "Not yet announced: this is its average.";
+    const usual = announced ? "As the model gives it." : "Its average, until announced.";
     const note = tried === undefined ? usual : "Taken as announced.";
     const value = tried ?? (announced ? average : Math.round(average));
     return lever(
