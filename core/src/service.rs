@@ -78,6 +78,11 @@ impl Loaded {
                 Response::Scenarios(vec![forecaster.scenario(model, &future)])
             }
             Request::Train(task) => Response::Work(self.pupil.work(model, task)?),
+            Request::WaterValues {
+                trained,
+                store,
+                levels,
+            } => Response::Values(self.pupil.water_values(model, &trained, store, &levels)?),
             Request::Draw(draw) => {
                 self.take(Batch::Drawn(draw));
                 Response::Futures(core::mem::take(&mut self.futures))

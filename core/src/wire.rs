@@ -13,7 +13,7 @@ use crate::encode::Situation;
 use crate::error::Error;
 use crate::model::{Futures, Model, Scenario, State, Terms};
 use crate::plan::{Analysis, Plan};
-use crate::policy::optimal::{Task, Work};
+use crate::policy::optimal::{Task, Trained, Work};
 use crate::policy::{Operate, Solver};
 use crate::simulate::{Detail, Outcomes};
 
@@ -75,6 +75,12 @@ pub enum Request {
     Explain(Case),
     /// A share of training the optimal policy, as a `Course` hands it out. Answers `Work`.
     Train(Task),
+    /// What water in a store is worth at some levels, under a policy. Answers `Values`.
+    WaterValues {
+        trained: Trained,
+        store: usize,
+        levels: Vec<f64>,
+    },
     /// What the prepared way of operating decides in one state. Answers `Plan`.
     Decide(Case),
 }
@@ -122,6 +128,7 @@ pub enum Response {
     Futures(Futures),
     Outcomes(Outcomes),
     Work(Work),
+    Values(Vec<f64>),
 }
 
 /// What comes back for a [`Request`].

@@ -48,6 +48,7 @@ pub mod results {
         histogram::Bin,
         priced::{Estimate, Priced, Proof},
         risk::{Costs, Failure, Risk},
+        shortage::{Shortage, Tail, YearRisk},
         spread::Spread,
     };
     pub use acrefoot_analysis::named::Named;
@@ -64,6 +65,10 @@ pub mod results {
         diff::Diff,
         drought::{Drought, Droughts},
         fit::Fitted,
+        guide::{
+            Action, ActionRow, ActionTable, Curve, Guide, Offer, Tradeoff, TradeoffPoint,
+            WaterValue,
+        },
         plan::{Basis, Explanation, Export, Planned},
         plugin::PluginCheck,
         policy::{Policy, Target},

@@ -96,6 +96,11 @@ impl Model {
         on_large_stack(|| risk::with_members(&self.0, options, Some(members)))
     }
 
+    /// Runs the futures of [`Self::risk`], while a row for each of their years goes to `file`.
+    pub fn yearly(&self, options: &RiskOptions, file: &mut dyn Members) -> Result<()> {
+        on_large_stack(|| risk::years(&self.0, options, file))
+    }
+
     /// Every file that was read or that the model names, which no output should replace.
     pub fn inputs(&self) -> Vec<PathBuf> {
         self.0.inputs()

@@ -1,5 +1,6 @@
 //! `drought`, `explain`, `diff`, `report`, spreadsheets and the tutorial.
 
+mod adopting;
 mod diff;
 mod drought;
 mod explain;

@@ -5,9 +5,9 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use acrefoot_core::model::{Model, Scenario, Terms};
-use acrefoot_core::plan::Plan;
+use acrefoot_core::model::{Futures, Model, Scenario, Terms};
 use acrefoot_core::service::Service;
+use acrefoot_core::simulate::Outcomes;
 use acrefoot_core::wire::{Reply, Request};
 use acrefoot_study::error::{Error, Result};
 use acrefoot_study::{Files, Study};
@@ -54,8 +54,8 @@ pub trait Plugins: Send + Sync {
         false
     }
 
-    /// What the deciding plugin does in one future of a baked model.
-    fn operate(&self, _model: &Model, _future: &[f64]) -> Result<Plan> {
+    /// What the deciding plugin does in some futures of a baked model, with each one's plan.
+    fn operate(&self, _model: &Model, _futures: &Futures) -> Result<Outcomes> {
         Err(no_operator())
     }
 }

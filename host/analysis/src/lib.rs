@@ -5,6 +5,7 @@
 
 pub mod answer;
 pub mod futures;
+mod horizon;
 pub mod host;
 pub mod lock;
 pub mod named;

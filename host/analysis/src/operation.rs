@@ -5,11 +5,13 @@ use std::sync::Arc;
 use acrefoot_core::chance::{Method, Reliability};
 use acrefoot_core::model::Model;
 use acrefoot_core::policy::{self, optimal::Trained};
+use acrefoot_study::Adopted;
 use acrefoot_study::error::{Error, Result};
 use serde::ser::SerializeStruct;
 use serde::{Deserialize, Serialize, Serializer};
 
 use crate::options::{check, promise, values};
+use crate::session::Session;
 use crate::words;
 
 /// How each future is operated through.
@@ -34,7 +36,7 @@ pub enum Operate {
 #[derive(Clone, Copy, Debug, Default, Deserialize)]
 #[non_exhaustive]
 pub struct Operating {
-    /// By default foresight, or in a sweep with a reliability, fixed.
+    /// By default the model's `[operate]`; or else foresight, or in a sweep with a reliability, fixed.
     pub operate: Option<Operate>,
     /// Plan on volumes that hold with this probability. It needs a `method`.
     pub reliability: Option<f64>,
@@ -46,6 +48,28 @@ pub struct Operating {
 }
 
 impl Operating {
+    /// Where no way is named, the model's `[operate]`, with any settings given in place of its own.
+    pub(crate) fn or_adopted(self, session: &Session) -> Self {
+        match session.study.adopted.filter(|_| self.operate.is_none()) {
+            // Asking for a reliability is asking for another way.
+            Some(Adopted::Optimal { .. })
+                if self.reliability.is_none() && self.method.is_none() =>
+            {
+                Self {
+                    operate: Some(Operate::Optimal),
+                    ..self
+                }
+            }
+            Some(Adopted::Replan(rule)) => Self {
+                operate: Some(Operate::Replan),
+                reliability: self.reliability.or(rule.map(|rule| rule.level)),
+                method: self.method.or(rule.map(|rule| rule.method)),
+                ..self
+            },
+            _ => self,
+        }
+    }
+
     /// `usual` is the way to take where none is named.
     pub(crate) fn operation(self, usual: Operate) -> Result<Operation> {
         let reliability = promise(self.reliability, self.method)?;
@@ -94,6 +118,15 @@ pub struct Operation {
     pub shortage_price: Option<f64>,
 }
 
+impl From<Adopted> for Operation {
+    fn from(adopted: Adopted) -> Self {
+        match adopted {
+            Adopted::Optimal { shortage_price } => Self::optimal(shortage_price),
+            Adopted::Replan(rule) => Self::replan(rule),
+        }
+    }
+}
+
 impl Operation {
     pub const FORESIGHT: Self = Self {
         operate: Operate::Foresight,
@@ -127,6 +160,14 @@ impl Operation {
             shortage_price,
             ..Self::FORESIGHT
         }
+    }
+
+    /// With the optimal policy's usual price worked out.
+    pub(crate) fn priced(self, session: &Session) -> Result<Self> {
+        Ok(match self.operate {
+            Operate::Optimal => Self::optimal(Some(session.shortage_price(self.shortage_price)?)),
+            _ => self,
+        })
     }
 
     /// None where a plugin operates, and not the solver. `trained` gives the optimal policy.

@@ -1,14 +1,16 @@
 //! A study made ready to answer questions: scaled, shaped by its plugins, loaded and checked.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use acrefoot_core::model::{Model, Scenario, Terms};
+use acrefoot_core::model::{Futures, Model, Scenario, Terms};
+use acrefoot_core::plan::Plan;
 use acrefoot_core::wire::Request;
-use acrefoot_study::Study;
 use acrefoot_study::error::{Error, Result};
+use acrefoot_study::{StateFile, Study};
 
 use crate::answer::{About, Answer};
+use crate::horizon;
 use crate::host::{Host, Plugins};
 use crate::options::Settings;
 use crate::solver::Pool;
@@ -17,7 +19,7 @@ use crate::training::Policies;
 pub struct Session {
     /// Its model has the demand scale and the plugins' fixed terms in it.
     pub(crate) study: Arc<Study>,
-    pub(crate) plugins: Box<dyn Plugins>,
+    pub(crate) plugins: Arc<dyn Plugins>,
     pub(crate) solvers: Pool,
     pub(crate) policies: Policies,
     pub(crate) host: Host,
@@ -43,7 +45,7 @@ impl Session {
         for warning in &study.warnings {
             host.user.warn(warning);
         }
-        let plugins = host.load_plugins(&study, settings)?;
+        let plugins: Arc<dyn Plugins> = host.load_plugins(&study, settings)?.into();
         plugins.bake(&mut study.model);
         let study = Arc::new(study);
         let solvers = Pool::new(host, settings.engine, &study);
@@ -74,6 +76,42 @@ impl Session {
         Self::open(&self.host, study, &settings)
     }
 
+    /// The years from a state file's on, opening as it says. None where there is no file.
+    pub(crate) fn in_state(&self, file: Option<&Path>) -> Result<Option<Self>> {
+        let Some(path) = file else {
+            return Ok(None);
+        };
+        let (file, model) = (StateFile::load(&*self.host.files, path)?, self.model());
+        let (year, future) = file.future(model, false)?;
+        if year > 0 && self.plugins.vary() {
+            return Err(Error::input(
+                path.display(),
+                "a plugin's terms follow each future, and may look back before this year",
+                "use `acrefoot plan --state`, or move the model's `start` and `initial` volumes",
+            ));
+        }
+        let opening = file.opening(model, &Terms::default())?;
+        if opening.step > 0 {
+            return Err(Error::input(
+                path.display(),
+                "the state is part of the way through a year, and futures are run from a year's opening",
+                "give the state as the year opened, or use `acrefoot plan --state`",
+            ));
+        }
+        let mut study = Study::clone(&self.study);
+        horizon::open_at(&mut study.model, &opening, &future);
+        let study = Arc::new(study);
+        Ok(Some(Self {
+            solvers: Pool::new(&self.host, self.settings.engine, &study),
+            study,
+            plugins: Arc::clone(&self.plugins),
+            policies: Policies::default(),
+            host: self.host.clone(),
+            unshaped: self.unshaped.clone(),
+            settings: self.settings.clone(),
+        }))
+    }
+
     pub(crate) fn model(&self) -> &Model {
         &self.study.model
     }
@@ -88,6 +126,20 @@ impl Session {
     /// What the plugins that look at a future's conditions lay over this scenario.
     pub(crate) fn terms(&self, scenario: &Scenario) -> Result<Terms> {
         self.plugins.terms(self.model(), scenario)
+    }
+
+    /// What the deciding plugin does, year by year, in one future.
+    pub(crate) fn walk_by_plugin(&self, future: Vec<f64>) -> Result<Plan> {
+        let futures = Futures {
+            quantities: (0..self.model().quantity_count()).collect(),
+            count: 1,
+            values: future,
+        };
+        Ok(self
+            .plugins
+            .operate(self.model(), &futures)?
+            .plans
+            .swap_remove(0))
     }
 
     pub(crate) fn about(&self) -> About {

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 use acrefoot_core::chance::{Counted, Method, Reliability};
 use acrefoot_core::model::{Futures, Scenario, Terms};
 use acrefoot_core::plan::{Analysis, Plan};
-use acrefoot_core::policy::optimal::{Task, Work};
+use acrefoot_core::policy::optimal::{Task, Trained, Work};
 use acrefoot_core::policy::{self, Operate};
 use acrefoot_core::simulate::{Detail, Outcomes};
 use acrefoot_core::wire::{Batch, Case, Draw, Request, Response};
@@ -148,6 +148,15 @@ impl Loaded {
     ) -> Result<T> {
         let solver = &mut |task| ask!(self, Request::Train(task) => Response::Work);
         course(solver)?.ok_or_else(out_of_turn)
+    }
+
+    pub fn water_values(
+        &mut self,
+        trained: Trained,
+        store: usize,
+        levels: Vec<f64>,
+    ) -> Result<Vec<f64>> {
+        ask!(self, Request::WaterValues { trained, store, levels } => Response::Values)
     }
 
     /// One year's decision by the way of operating that is prepared.

@@ -3,6 +3,7 @@
 use std::sync::{Arc, Mutex};
 
 use acrefoot_core::policy::optimal::{Course, Trained};
+use acrefoot_study::Adopted;
 use acrefoot_study::error::{Error, Result};
 use acrefoot_study::text::Units;
 
@@ -28,17 +29,28 @@ impl Session {
         if dearest > 0.0 { dearest } else { 0.1 }
     }
 
-    /// The price asked for, or else the usual one.
+    /// The price asked for, or else that of `[operate]`, or else the usual one.
     pub(crate) fn shortage_price(&self, asked: Option<f64>) -> Result<f64> {
         let (dearest, units) = (self.dearest_price(), Units::of(self.model()));
+        let adopted = match self.study.adopted {
+            Some(Adopted::Optimal { shortage_price }) => shortage_price,
+            _ => None,
+        };
         let refusal = |cause: &str, remedy: String| {
             let cause = format!(
                 "{cause} the dearest supply or planned cut, at {}",
                 units.price(dearest)
             );
-            Err(Error::input("--shortage-price", cause, remedy))
+            Err(match asked {
+                Some(_) => Error::input("--shortage-price", cause, remedy),
+                None => Error::input(
+                    self.study.place_of("operate.shortage_price"),
+                    format!("`shortage_price` will not do: {cause}"),
+                    remedy,
+                ),
+            })
         };
-        match asked.unwrap_or(USUAL_MULTIPLE * dearest) {
+        match asked.or(adopted).unwrap_or(USUAL_MULTIPLE * dearest) {
             price if price <= dearest => refusal(
                 "running dry must cost more than",
                 format!("give more than {dearest}, or leave it out"),

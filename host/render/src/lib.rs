@@ -90,8 +90,8 @@ render! {
     Answer<sweep::Sweep> => text::sweep::text, sheets::sweep;
     Answer<compare::Comparison> => text::compare::text, sheets::compare;
     Answer<advise::Advice> => text::advise::text;
-    Answer<drought::Droughts> => text::drought::text | charts::drought;
     Answer<policy::Policy> => text::policy::text | charts::policy;
+    Answer<drought::Droughts> => text::drought::text, sheets::drought | charts::drought;
     Answer<diff::Diff> => text::diff::text;
     Answer<board::Report> => report::text;
     Answer<bundle::Pack> => text::bundle::packed;

@@ -6,7 +6,7 @@ use acrefoot_analysis::answer::About;
 use acrefoot_analysis::host::PluginKind;
 use acrefoot_study::text::{escape, significant};
 
-use crate::table::Table;
+use crate::table::{Figures, Table};
 
 pub const WIDTH: usize = 100;
 
@@ -70,6 +70,24 @@ impl Page {
             text,
             options.word_splitter(textwrap::WordSplitter::NoHyphenation),
         ));
+    }
+
+    /// Sentences, each starting a line and broken between words to fit the page.
+    pub fn prose<T: AsRef<str>>(&mut self, sentences: impl IntoIterator<Item = T>) {
+        let options =
+            textwrap::Options::new(WIDTH).word_splitter(textwrap::WordSplitter::NoHyphenation);
+        for sentence in sentences {
+            self.lines(textwrap::wrap(&escape(sentence.as_ref()), &options));
+        }
+    }
+
+    /// A paragraph of its own, if there are any.
+    pub fn figures(&mut self, figures: Option<Figures>) {
+        if let Some(figures) = figures {
+            self.paragraph(&figures.title);
+            self.table(&figures.table());
+            self.prose([&figures.note]);
+        }
     }
 
     pub fn table(&mut self, table: &Table) {

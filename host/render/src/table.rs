@@ -4,6 +4,7 @@ use std::fmt;
 
 use acrefoot_study::text::escape;
 use comfy_table::{CellAlignment, presets};
+use serde::Serialize;
 
 /// Aligned columns, indented by two: words to the left, figures to the right. Cells are escaped.
 #[derive(Clone, Debug)]
@@ -40,6 +41,27 @@ impl Table {
         let cells = cells.into_iter().map(|cell| escape(cell.as_ref()));
         self.rows.push(cells.collect());
     }
+}
+
+/// A table that both the text and the report show.
+#[derive(Serialize)]
+pub struct Figures {
+    pub title: String,
+    pub header: Vec<String>,
+    pub rows: Vec<Vec<String>>,
+    pub note: String,
+}
+
+impl Figures {
+    pub fn table(&self) -> Table {
+        let mut table = Table::new(&self.header);
+        self.rows.iter().for_each(|row| table.row(row));
+        table
+    }
+}
+
+pub fn strings<'a>(texts: impl IntoIterator<Item = &'a str>) -> Vec<String> {
+    texts.into_iter().map(String::from).collect()
 }
 
 impl fmt::Display for Table {

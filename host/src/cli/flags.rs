@@ -171,7 +171,7 @@ pub struct ShortagePrice {
 // Every command that runs one way of operating flattens these.
 #[derive(Clone, Copy, Debug, clap::Args)]
 pub struct Operating {
-    /// How each future is operated through [default: foresight]
+    /// How each future is operated through [default: the model's [operate], or foresight]
     #[arg(long, value_enum)]
     operate: Option<Operate>,
     #[command(flatten)]
@@ -191,6 +191,13 @@ impl From<Operating> for options::Operating {
     }
 }
 
+#[derive(clap::Args)]
+pub struct StateFlag {
+    /// Start from measured storage and this year's volumes, in a TOML or JSON file
+    #[arg(long, value_name = "FILE")]
+    pub state: Option<PathBuf>,
+}
+
 // Every command whose result is a table flattens this.
 #[derive(clap::Args)]
 pub struct TableFlag {
@@ -207,7 +214,7 @@ impl TableFlag {
         input: &Option<PathBuf>,
         ask: impl FnOnce() -> Result<T>,
     ) -> Result<T> {
-        let file = claim(&self.output, model, input)?;
+        let file = claim(&self.output, model, &[input])?;
         let result = ask()?;
         if let Some(mut file) = file
             && let Some(sheets) = result.sheets(&as_typed(&[]))
@@ -223,9 +230,10 @@ impl TableFlag {
 pub fn claim(
     path: &Option<PathBuf>,
     model: &Model,
-    input: &Option<PathBuf>,
+    others: &[&Option<PathBuf>],
 ) -> Result<Option<TableFile<Output>>> {
-    let inputs = [model.inputs(), Vec::from_iter(input.clone())].concat();
+    let mut inputs = model.inputs();
+    inputs.extend(others.iter().copied().flatten().cloned());
     let create = |path: &PathBuf| TableFile::new(path, Output::create(path, &inputs)?);
     path.as_ref().map(create).transpose()
 }

@@ -50,6 +50,21 @@ pub fn write_new(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
     write(path, contents, &[])
 }
 
+/// Whether two outputs would be one file, though it may not exist yet.
+pub fn same_target(one: &Path, other: &Path) -> bool {
+    let target = |path: &Path| {
+        let path = fs::canonicalize(path)
+            .or_else(|_| std::path::absolute(path))
+            .ok()?;
+        Some(
+            fs::canonicalize(path.parent()?)
+                .ok()?
+                .join(path.file_name()?),
+        )
+    };
+    target(one).is_some_and(|one| Some(one) == target(other))
+}
+
 /// A file being written. It appears at `finish`; dropped before that, it leaves nothing behind.
 ///
 /// Create it before a long run, so that a bad path is refused before the wait.

@@ -68,6 +68,7 @@ impl Study {
             model: contents.model,
             inputs: vec![InputFile::of(path, bytes)],
             plugins: Vec::new(),
+            adopted: None,
             records: Vec::new(),
             warnings: Vec::new(),
             document: Arc::new(Document::without_tree(path, "")),

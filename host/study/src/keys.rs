@@ -82,6 +82,7 @@ pub const TOP: &[Key] = &[
     optional("limit", Tables(LIMIT), "A cap on the yearly sum of several flows"),
     optional("shortage", Tables(SHORTAGE), "Stages of planned cuts in use, in order"),
     optional("correlation", Tables(CORRELATION), "Two distributions that move together within a year"),
+    optional("operate", Table(OPERATE), "The rule that the agency has adopted: the default of --operate"),
     optional("plugin", Tables(PLUGIN), "Plugins that set prices, rules or decisions, in order"),
 ];
 
@@ -246,6 +247,14 @@ const SHORTAGE: &[Key] = &[
 const CORRELATION: &[Key] = &[
     required("between", Names, "The names of two quantities: demand, allocations, reservoirs or zones"),
     required("value", Correlation, "The correlation of their normal scores, from -1 to 1"),
+];
+
+#[rustfmt::skip]
+const OPERATE: &[Key] = &[
+    required("rule", Choice(&["optimal", "replan"]), "The optimal policy, or planning afresh every year"),
+    optional("shortage_price", Number, "What the optimal policy takes a unit unserved or missed to cost (ten times the dearest supply or cut)"),
+    optional("method", Choice(&["annual", "pooled", "joint"]), "What the reliability of re-planning promises"),
+    optional("reliability", Number, "The probability that re-planning counts on, such as 0.95 (it counts on the mean)"),
 ];
 
 #[rustfmt::skip]

@@ -1,5 +1,6 @@
 //! From a model file and its records to a validated model.
 
+mod adopted;
 mod bundle;
 mod by_year;
 mod change;
@@ -34,6 +35,7 @@ use document::Document;
 use portfolio::{Builder, place_fault};
 use quantity::{Quantities, holders};
 
+pub use adopted::Adopted;
 pub use bundle::Packed;
 pub use files::{Files, InputFile, Memory, sha256};
 pub use quantity::{Recorded, shape_named};
@@ -51,6 +53,8 @@ pub struct Study {
     pub inputs: Vec<InputFile>,
     /// The `[[plugin]]` tables, in order.
     pub plugins: Vec<PluginTable>,
+    /// The `[operate]` table.
+    pub adopted: Option<Adopted>,
     /// The quantities that are on records.
     pub records: Vec<Recorded>,
     /// For stderr.
@@ -145,6 +149,11 @@ impl Study {
         self.document.place(parameter.origin)
     }
 
+    /// Where a key such as `operate.rule` is given.
+    pub fn place_of(&self, path: &str) -> String {
+        self.document.place(self.document.root.nearest(path).origin)
+    }
+
     /// What was read for a quantity, if it is on a record.
     pub fn record_of(&self, quantity: usize) -> Option<&Recorded> {
         let name = self.model.quantity_name(quantity);
@@ -195,6 +204,7 @@ impl Study {
             path: document.path.clone(),
             model,
             inputs,
+            adopted: adopted::read(root).map_err(placed)?,
             plugins: plugins::read(&document).map_err(placed)?,
             records,
             warnings,

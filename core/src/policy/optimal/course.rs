@@ -139,6 +139,19 @@ impl Course {
 }
 
 impl Pupil {
+    /// What one more unit in a store saves later, at each of some levels at the first year's end.
+    pub fn water_values(
+        &mut self,
+        model: &Model,
+        trained: &Trained,
+        store: usize,
+        levels: &[f64],
+    ) -> Result<Vec<f64>, Error> {
+        let outcomes = self.outcomes.get_or_insert_with(|| Outcomes::of(model));
+        Trainer::new(model, outcomes, trained.shortage_price)?
+            .water_values_at(model, trained, store, levels)
+    }
+
     pub fn work(&mut self, model: &Model, task: Task) -> Result<Work, Error> {
         let outcomes = self.outcomes.get_or_insert_with(|| Outcomes::of(model));
         // Training depends on the model and the price alone, so lessons at one price all agree.

@@ -1,5 +1,6 @@
 //! Operating through many futures, and summing up what came of them.
 
+pub(crate) mod against;
 pub mod examples;
 pub mod histogram;
 pub mod members;
@@ -9,4 +10,6 @@ pub mod priced;
 pub mod risk;
 pub mod run;
 pub mod sample;
+pub mod shortage;
 pub mod spread;
+pub(crate) mod yearly;

@@ -9,6 +9,7 @@ use serde::{Serialize, Serializer};
 
 use super::priced::Priced;
 use super::run::{Columns, Keep, Run};
+use super::shortage::Shortage;
 use super::spread::{Population, Spread};
 use crate::operation::{Operate, Operation};
 use crate::plan::{self, Promised, Status};
@@ -35,6 +36,9 @@ pub struct Risk {
     /// None where every future fails.
     pub when_met: Option<Costs>,
     pub overall: Costs,
+    /// None under `Fixed`.
+    #[serde(flatten)]
+    pub shortage: Option<Shortage>,
     /// Under the optimal policy.
     #[serde(flatten)]
     pub priced: Option<Priced>,
@@ -101,7 +105,7 @@ pub struct Costs {
 impl Risk {
     /// Runs the futures, and keeps only the summary.
     pub(crate) fn measure(run: &Run) -> Result<Self> {
-        Self::of(run, &run.columns(Keep::COSTS)?)
+        Self::of(run, &run.columns(Keep::RISK)?)
     }
 
     pub(crate) fn of(run: &Run, columns: &Columns) -> Result<Self> {
@@ -115,6 +119,11 @@ impl Risk {
             }
             _ => None,
         };
+        let overall = overall.ok_or_else(|| Error::Internal("no costs to summarise".into()))?;
+        let total_cost = overall.average_annual_cost.mean * run.session.model().years as f64;
+        let shortage = held
+            .is_none()
+            .then(|| Shortage::of(run, columns, total_cost));
         let is_optimal = run.operation.operate == Operate::Optimal;
         let trained = is_optimal.then(|| run.trained()).transpose()?;
         Ok(Self {
@@ -137,7 +146,8 @@ impl Risk {
             forecast_unmet_rate: (run.operation.operate == Operate::Replan)
                 .then(|| rate(counts.forecast_unmet)),
             when_met,
-            overall: overall.ok_or_else(|| Error::Internal("no costs to summarise".into()))?,
+            overall,
+            shortage: shortage.transpose()?,
             held,
         })
     }

@@ -1,13 +1,14 @@
 //! Operating through a sample of futures, in batches on all threads.
 
 use std::ops::Range;
+use std::slice::Chunks;
 use std::sync::Arc;
 
-use acrefoot_core::model::{Futures, Model, Terms};
+use acrefoot_core::model::{Futures, Model, Scenario, State, Terms};
 use acrefoot_core::plan::Plan;
 use acrefoot_core::policy::{self, optimal::Trained};
 use acrefoot_core::simulate::{Detail, Outcomes, flag};
-use acrefoot_core::wire::Batch;
+use acrefoot_core::wire::{Batch, Case};
 use acrefoot_study::error::{Error, Result};
 
 use super::pages;
@@ -37,6 +38,9 @@ pub struct Keep {
 impl Keep {
     pub const COSTS: Self = Self::head(Detail::Costs);
 
+    /// All that a [`Risk`](super::risk::Risk) shows.
+    pub const RISK: Self = Self::head(Detail::Years);
+
     pub const fn head(head: Detail) -> Self {
         let all = Detail::Costs;
         Self { all, head }
@@ -58,6 +62,16 @@ pub struct Columns {
     pub actions: Vec<Vec<f64>>,
     /// By year: the closing storage of banks and carryover together.
     pub storage: Vec<Vec<f64>>,
+    /// By year: unserved demand.
+    pub year_unserved: Vec<Vec<f64>>,
+    /// By year: cuts and unserved demand together, over demand.
+    pub short_share: Vec<Vec<f64>>,
+    /// By year: the deepest stage of cuts in use, from 1.
+    pub stage: Vec<Vec<u8>>,
+    /// The unserved and missed volume of every future that fails, whatever is kept.
+    pub shortfalls: Vec<f64>,
+    /// Summed over all the futures.
+    pub cut_cost: f64,
     pub fallbacks: u64,
 }
 
@@ -92,20 +106,47 @@ impl Columns {
             .extend_from_slice(&batch.unserved[..shortfalls]);
         self.missed.extend_from_slice(&batch.missed[..shortfalls]);
         (self.discounted_shortfall).extend_from_slice(&batch.discounted_shortfall[..shortfalls]);
+        // Growing them would touch twice the memory.
+        let room = self.flags.capacity().min(HEAD);
         for (columns, values, kept) in [
             (&mut self.actions, &batch.actions, kept(Detail::Actions)),
             (&mut self.storage, &batch.storage, kept(Detail::Storage)),
+            (
+                &mut self.year_unserved,
+                &batch.year_unserved,
+                kept(Detail::Years),
+            ),
+            (
+                &mut self.short_share,
+                &batch.short_share,
+                kept(Detail::Years),
+            ),
         ] {
-            if kept > 0 {
-                // Growing them would touch twice the memory.
-                let room = self.flags.capacity().min(HEAD);
-                columns.resize_with(values.len() / count, || Vec::with_capacity(room));
-                for (column, values) in columns.iter_mut().zip(values.chunks(count)) {
-                    column.extend_from_slice(&values[..kept]);
-                }
-            }
+            extend(columns, values.chunks(count), kept, room);
         }
+        extend(
+            &mut self.stage,
+            batch.stage.chunks(count),
+            kept(Detail::Years),
+            room,
+        );
+        if batch.flags.iter().fold(0, |any, flags| any | flags) & flag::PLANNED_CUT != 0 {
+            self.cut_cost += batch.cut_cost.iter().sum::<f64>();
+        }
+        let failing = batch.flags.iter().zip(&batch.unserved).zip(&batch.missed);
+        let failing = failing.filter(|((flags, _), _)| *flags & flag::FAILED != 0);
+        (self.shortfalls).extend(failing.map(|((_, unserved), missed)| unserved + missed));
         self.fallbacks += batch.fallbacks;
+    }
+}
+
+/// Adds the first `kept` of each of a batch's columns.
+fn extend<T: Copy>(columns: &mut Vec<Vec<T>>, batch: Chunks<T>, kept: usize, room: usize) {
+    if kept > 0 {
+        columns.resize_with(batch.len(), || Vec::with_capacity(room));
+        for (column, values) in columns.iter_mut().zip(batch) {
+            column.extend_from_slice(&values[..kept]);
+        }
     }
 }
 
@@ -132,24 +173,21 @@ impl Run<'_> {
         render: impl Fn(Range<usize>, &Outcomes) -> Result<Rows> + Sync,
         mut write: impl FnMut(Rows) -> Result<()> + Send,
     ) -> Result<Columns> {
-        if self.operation == Operation::PLUGIN && !self.session.plugins.decides() {
-            return Err(no_operator());
-        }
-        if self.operation.operate == Operate::Optimal {
-            // Its priced total needs every future's shortfall.
-            keep.all = keep.all.max(Detail::Shortfalls);
-            if self.session.must_train(self.operation.shortage_price) {
-                let [training, step] = self.step.split([4.0, 1.0]);
-                Self {
-                    step: training,
-                    ..*self
-                }
-                .trained()?;
-                return Self { step, ..*self }.stream(keep, rendered, render, write);
+        // Every future's shortfall is summed up, and a priced total needs each one.
+        let least = match self.operation.operate {
+            Operate::Fixed => {
+                keep = Keep::COSTS;
+                Detail::Costs
             }
-        }
+            Operate::Optimal => {
+                keep.all = keep.all.max(Detail::Shortfalls);
+                keep.all
+            }
+            _ => Detail::Shortfalls,
+        };
+        let run = self.ready()?;
         let mut columns = Columns::with_capacity(self.sample.count);
-        self.tell_progress(0, self.sample.count);
+        run.tell_progress(0, self.sample.count);
         threads::in_order(
             self.threads,
             batches(self.sample.count, self.batch_size()),
@@ -159,18 +197,33 @@ impl Run<'_> {
                 } else {
                     keep.all
                 };
-                let detail = kept.max(keep.all).max(rendered);
+                let detail = kept.max(keep.all).max(rendered).max(least);
                 let outcomes = self.outcomes(members.clone(), detail, policy::Solver::Reuse)?;
 
                 Ok((render(members, &outcomes)?, outcomes))
             },
             |(rows, outcomes)| {
                 columns.append(&outcomes, keep);
-                self.tell_progress(columns.flags.len(), self.sample.count);
+                run.tell_progress(columns.flags.len(), self.sample.count);
                 write(rows)
             },
         )?;
         Ok(columns)
+    }
+
+    /// Does what must come before any future is run, and returns the run that is left.
+    pub(super) fn ready(&self) -> Result<Self> {
+        match self.operation.operate {
+            Operate::Plugin if !self.session.plugins.decides() => Err(no_operator()),
+            Operate::Optimal if self.session.must_train(self.operation.shortage_price) => {
+                let [training, rest] = self
+                    .step
+                    .split([4.0, 1.0])
+                    .map(|step| Self { step, ..*self });
+                training.trained().map(|_| rest)
+            }
+            _ => Ok(*self),
+        }
     }
 
     /// The first `count` futures again, each solved from cold by microlp.
@@ -195,7 +248,7 @@ impl Run<'_> {
         (self.session).policy(self.operation.shortage_price, self.threads, self.step)
     }
 
-    fn tell_progress(&self, done: usize, all: usize) {
+    pub(super) fn tell_progress(&self, done: usize, all: usize) {
         self.session
             .host
             .user
@@ -213,14 +266,39 @@ impl Run<'_> {
 
     /// What is done, year by year, in one future.
     pub fn walk(&self, future: Vec<f64>) -> Result<Plan> {
-        let model = self.session.model();
         let Some(operate) = self.operation.in_solver(|| self.trained())? else {
             self.session.host.user.check_cancelled()?;
-            return self.session.plugins.operate(model, &future);
+            return self.session.walk_by_plugin(future);
         };
         self.prepared(operate, |solver| {
             let terms = self.terms(solver, &Batch::Given(self.batch_of(&future)))?;
             solver.walk(future, terms)
+        })
+    }
+
+    /// What is decided in one state of a future, with any later years that the decision foresees.
+    /// None unless the solver decides a year at a time.
+    pub fn decide(&self, state: State, future: Vec<f64>) -> Result<Option<Plan>> {
+        let Some(operate @ (policy::Operate::Replan(_) | policy::Operate::Optimal(_))) =
+            self.operation.in_solver(|| self.trained())?
+        else {
+            return Ok(None);
+        };
+        self.prepared(operate, |solver| {
+            let scenario = match self.operation.operate {
+                Operate::Replan => {
+                    solver.forecast(self.operation.reliability, state.year, future)?
+                }
+                _ => Scenario::of_future(self.session.model(), future),
+            };
+            let terms = self.session.terms(&scenario)?;
+            solver
+                .decide(Case {
+                    state,
+                    scenario,
+                    terms,
+                })
+                .map(Some)
         })
     }
 
@@ -252,7 +330,7 @@ impl Run<'_> {
             .max(4)
     }
 
-    fn outcomes(
+    pub(super) fn outcomes(
         &self,
         members: Range<usize>,
         detail: Detail,
@@ -260,12 +338,7 @@ impl Run<'_> {
     ) -> Result<Outcomes> {
         let Some(operate) = self.operation.in_solver(|| self.trained())? else {
             let futures = self.sample.futures(self.session, members)?;
-            let plans = (0..futures.count)
-                .map(|member| self.walk(futures.member(self.session.model(), member)));
-            return Ok(outcomes_of(
-                self.session.model(),
-                &plans.collect::<Result<Vec<_>>>()?,
-            ));
+            return (self.session.plugins).operate(self.session.model(), &futures);
         };
         let outcomes = self.prepared(operate, |solver| {
             let batch = self.sample.batch(members.clone());
@@ -308,40 +381,4 @@ pub fn batches(count: usize, size: usize) -> impl ExactSizeIterator<Item = Range
     (0..count)
         .step_by(size)
         .map(move |first| first..count.min(first + size))
-}
-
-/// The bits of [`flag`] that a plan earns.
-pub fn flags_of(plan: &Plan) -> u8 {
-    let mut cuts = plan.years.iter().flat_map(|year| &year.cuts);
-    let bit = |bit, set| if set { bit } else { 0 };
-    bit(flag::UNSERVED, plan.unserved() > 0.0)
-        | bit(flag::MISSED, !plan.misses.is_empty())
-        | bit(flag::PLANNED_CUT, cuts.any(|&cut| cut > 0.0))
-}
-
-/// At least one plan, in full detail.
-fn outcomes_of(model: &Model, plans: &[Plan]) -> Outcomes {
-    let stored = |plan: &Plan, year: usize| -> f64 {
-        let year = &plan.years[year];
-        year.storage.iter().chain(&year.carryover).sum()
-    };
-    let years = &plans[0].years;
-    Outcomes {
-        flags: plans.iter().map(flags_of).collect(),
-        total_cost: plans.iter().map(|plan| plan.total_cost).collect(),
-        first_year_cost: plans.iter().map(|plan| plan.years[0].cost).collect(),
-        unserved: plans.iter().map(Plan::unserved).collect(),
-        missed: plans.iter().map(Plan::missed).collect(),
-        discounted_shortfall: plans
-            .iter()
-            .map(|plan| plan.discounted_shortfall(model))
-            .collect(),
-        actions: (0..years[0].flows.len())
-            .flat_map(|flow| plans.iter().map(move |plan| plan.years[0].flows[flow]))
-            .collect(),
-        storage: (0..years.len())
-            .flat_map(|year| plans.iter().map(move |plan| stored(plan, year)))
-            .collect(),
-        ..Outcomes::default()
-    }
 }

@@ -30,6 +30,10 @@ pub struct Plan {
     pub status: Status,
     /// Discounted to the plan's first year, with `closing_cost`.
     pub total_cost: f64,
+    /// `total_cost` less `cut_cost`: what is spent.
+    pub cash_cost: f64,
+    /// The part of `total_cost` that is the price put on planned cuts.
+    pub cut_cost: f64,
     pub average_annual_cost: f64,
     pub first_year_cost: f64,
     /// Holding on the final storage, less its end value; undiscounted.
@@ -214,6 +218,8 @@ impl Plan {
                 Status::Met
             },
             total_cost: plan.total_cost,
+            cash_cost: plan.total_cost - plan.cut_cost(model),
+            cut_cost: plan.cut_cost(model),
             average_annual_cost: plan.total_cost / plan.years.len() as f64,
             first_year_cost: plan.years[0].cost,
             closing_cost: plan.closing_cost,
@@ -276,6 +282,15 @@ impl YearPlan {
                 .collect(),
             record_year: None,
         }
+    }
+
+    /// The deepest stage of cuts in use. Less than a billionth of demand is rounding.
+    pub fn stage(&self) -> Option<&str> {
+        let in_use = self
+            .cuts
+            .entries()
+            .filter(|&(_, &cut)| cut > 1e-9 * self.demand);
+        in_use.last().map(|(name, _)| name)
     }
 
     /// The volume of `demand`, of a zone's, of an allocation on offer or of an inflow.

@@ -102,6 +102,11 @@ pub fn is_heavy(session: &Session) -> bool {
     effort(session.model()) > 8 || session.plugins.vary()
 }
 
+/// The same, or the model has steps, which make even a few rules or trainings a wait.
+pub(super) fn is_slow(session: &Session) -> bool {
+    is_heavy(session) || session.model().step_count() > 1
+}
+
 /// The futures that are asked for; by default, fewer where re-planning is heavy.
 pub fn sample(session: &Session, sampling: &Sampling) -> Sample {
     let usual = if is_heavy(session) {

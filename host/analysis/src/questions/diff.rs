@@ -4,13 +4,14 @@
 use std::path::{Path, PathBuf};
 
 use acrefoot_core::model::{Model, Quantity, Variation};
-use acrefoot_core::simulate::{Detail, flag};
-use acrefoot_study::Study;
+use acrefoot_core::simulate::flag;
 use acrefoot_study::error::{Error, Result};
-use acrefoot_study::text::{self, level};
+use acrefoot_study::text::{self, Units, level};
+use acrefoot_study::{Adopted, Study};
 use serde::{Deserialize, Serialize};
 
 use crate::answer::{About, Answer};
+use crate::futures::against;
 use crate::futures::paired::{Change, Discordant};
 use crate::futures::risk::Risk;
 use crate::futures::run::{Columns, Keep, Run};
@@ -90,8 +91,24 @@ pub struct Changes {
 
 pub fn diff(session: &Session, options: &DiffOptions) -> Result<Answer<Diff>> {
     let (sampling, futures) = (options.sampling.checked()?, options.futures.as_deref());
-    let operation = options.operating.operation(Operate::Foresight)?;
     let sessions = [session, &open_b(session, options)?];
+    // A side that has adopted no rule takes the other's, since foresight would flatter it.
+    let operation = |place: usize| {
+        let adopts = sessions[place].study.adopted.is_some();
+        let (own, other) = (sessions[place], sessions[1 - place]);
+        let mut operation = (options
+            .operating
+            .or_adopted(if adopts { own } else { other }))
+        .operation(Operate::Foresight)?;
+        if let Some(Adopted::Optimal { shortage_price }) = other.study.adopted
+            && operation.operate == Operate::Optimal
+            && !adopts
+        {
+            operation.shortage_price = operation.shortage_price.or(shortage_price);
+        }
+        Ok::<_, Error>(operation)
+    };
+    let operations = [operation(0)?, operation(1)?];
     let models = sessions.map(Session::model);
     if models[0] == models[1] && !session.settings.set.is_empty() && options.b.is_some() {
         session
@@ -103,7 +120,7 @@ pub fn diff(session: &Session, options: &DiffOptions) -> Result<Answer<Diff>> {
         let [a, b] = sessions.map(|session| session.study.path.display());
         Error::input(format!("{a} and {b}"), cause, remedy)
     })?;
-    let measure = |place: usize, sample: Sample| -> Result<(Side, Columns)> {
+    let measure = |place: usize, sample: Sample| -> Result<(Side, Columns, Option<Risk>)> {
         let (session, about) = (sessions[place], sessions[place].about());
         let step = Step::WHOLE
             .part(place, 2)
@@ -111,11 +128,12 @@ pub fn diff(session: &Session, options: &DiffOptions) -> Result<Answer<Diff>> {
         let run = Run {
             session,
             sample: &sample,
-            operation,
+            operation: operations[place],
             threads: sampling.thread_count(),
             step,
         };
-        let columns = run.columns(Keep::head(Detail::Costs))?;
+        let columns = run.columns(Keep::RISK)?;
+        let foresight = against::foresight(&run)?;
         let side = Side {
             file: session.study.path.display().to_string(),
             model: about.name.clone(),
@@ -125,20 +143,49 @@ pub fn diff(session: &Session, options: &DiffOptions) -> Result<Answer<Diff>> {
             about,
             sample,
         };
-        Ok((side, columns))
+        Ok((side, columns, foresight))
     };
     let [for_a, for_b] = shared_samples(sessions, sampling, futures)?;
-    let ((a, of_a), (b, of_b)) = (measure(0, for_a)?, measure(1, for_b)?);
+    let (a, of_a, foreseen_a) = measure(0, for_a)?;
+    let (b, of_b, foreseen_b) = measure(1, for_b)?;
+    let mut notes = notes(models, futures.is_none());
+    if let (Some(one), Some(other), true) = (foreseen_a, foreseen_b, operations[0] == operations[1])
+    {
+        notes.extend(against::remark(
+            "From A to B",
+            [&a.risk, &b.risk],
+            [&one, &other],
+        ));
+    }
+    notes.extend(unlike_operations(models[0], [&a.risk, &b.risk]));
     let exist = !a.risk.unreachable() && !b.risk.unreachable();
     Ok(session.answer(Diff {
         change: Changes::of([&of_a, &of_b], models[0].years, a.sample.independent)
             .filter(|_| exist),
         samples: a.sample.count,
         seed: a.sample.seed(),
-        notes: notes(models, futures.is_none()),
+        notes,
         a,
         b,
     }))
+}
+
+/// Says so, where the two are not operated alike.
+fn unlike_operations(model: &Model, risks: [&Risk; 2]) -> Option<String> {
+    let [a, b] = risks.map(|risk| risk.operation);
+    (a != b).then(|| match a.shortage_price.zip(b.shortage_price) {
+        Some((a, b)) => {
+            let [a, b] = [a, b].map(|price| Units::of(model).price(price));
+            format!(
+                "A prices shortage at {a} and B at {b}. Give --shortage-price to hold it the same."
+            )
+        }
+        None => format!(
+            "A is run with {}, and B with {}, as each has adopted.",
+            a.in_words(),
+            b.in_words()
+        ),
+    })
 }
 
 fn open_b(a: &Session, options: &DiffOptions) -> Result<Session> {

@@ -7,6 +7,7 @@ pub mod compare;
 pub mod diff;
 pub mod drought;
 pub mod fit;
+pub mod guide;
 pub mod plan;
 pub mod plugin;
 pub mod policy;

@@ -160,12 +160,15 @@ pub struct Export {
 pub fn plan(session: &Session, options: &PlanOptions) -> Result<Answer<Planned>> {
     let traced = !options.trace.is_empty();
     not_both(("--trace", traced), ("--state", options.state.is_some()))?;
-    let operating = Operating {
+    let mut operating = Operating {
         operate: options.operate,
         reliability: options.reliability,
         method: options.method,
         shortage_price: options.shortage_price,
     };
+    if options.state.is_some() {
+        operating = operating.or_adopted(session);
+    }
     match operating.operation(Operate::Replan)?.operate {
         Operate::Optimal => return Ok(session.answer(by_policy(session, options)?)),
         Operate::Replan => {}
@@ -177,7 +180,7 @@ pub fn plan(session: &Session, options: &PlanOptions) -> Result<Answer<Planned>>
     }
     let packed = session.study.packed.filter(|_| !traced);
     let reliability =
-        promise(options.reliability, options.method)?.or(packed.map(|it| it.reliability));
+        promise(operating.reliability, operating.method)?.or(packed.map(|it| it.reliability));
     Ok(session.answer(match &options.state {
         Some(path) => from_state(
             session,

@@ -131,7 +131,7 @@ impl Effect {
             rules: rules.iter().map(|rule| added(model, rule)).collect(),
             without: best(&without)?,
             with: if used.kind == PluginKind::Operator {
-                Plan::of(model, &with.plugins.operate(model, &future)?)
+                Plan::of(model, &with.walk_by_plugin(future.clone())?)
             } else {
                 best(&with)?
             },

@@ -4,12 +4,12 @@ use std::path::PathBuf;
 
 use acrefoot_core::chance::{Method, Reliability};
 use acrefoot_core::sample::Sampling as Futures;
-use acrefoot_core::simulate::Detail;
-use acrefoot_study::error::Result;
+use acrefoot_study::error::{Error, Result};
 use serde::{Deserialize, Serialize};
 
-use super::advise::{self, Advice, Verdict};
-use super::compare;
+use super::advise::{self, Verdict};
+use super::guide::{Guide, Tradeoff};
+use super::{compare, policy};
 use crate::answer::Answer;
 use crate::futures::examples::{self, Actions, Example};
 use crate::futures::histogram::{Bin, histogram};
@@ -18,11 +18,12 @@ use crate::futures::run::{Keep, Run};
 use crate::futures::sample::{DEFAULT_SAMPLES, Sample};
 use crate::futures::spread::Spread;
 use crate::named::Named;
-use crate::operation::Operation;
-use crate::options::{Sampling, check, not_both, promise, values};
+use crate::operation::{Operate, Operating, Operation};
+use crate::options::{Sampling, check, not_both, values};
 use crate::plan::Plan;
 use crate::session::Session;
 use crate::user::Step;
+use crate::words;
 
 /// Re-planning on the mean fails far too often to put before a board unasked.
 const USUAL_RULE: Reliability = Reliability {
@@ -31,6 +32,12 @@ const USUAL_RULE: Reliability = Reliability {
 };
 /// Times the demand that the report is for.
 const DEMANDS: [f64; 7] = [0.9, 0.95, 1.0, 1.05, 1.1, 1.15, 1.2];
+/// The same, where each takes a long training.
+const FEW_DEMANDS: [f64; 3] = [0.9, 1.0, 1.1];
+/// Times the optimal policy's shortage price, for the curve of cost against risk; and the same where
+/// each takes a long training.
+const PRICES: [f64; 5] = [0.125, 0.35, 1.0, 4.0, 16.0];
+const FEW_PRICES: [f64; 3] = [0.25, 1.0, 4.0];
 /// The futures behind each of the forty or so points of the charts, where re-planning is heavy.
 const HEAVY_CHART_SAMPLES: usize = 200;
 
@@ -38,7 +45,8 @@ const HEAVY_CHART_SAMPLES: usize = 200;
 #[derive(Clone, Copy, Debug)]
 pub enum Choice {
     Usual,
-    Given(Reliability),
+    /// By flags, or by the model's `[operate]`.
+    Given,
     WithinRisk(f64),
 }
 
@@ -51,10 +59,9 @@ pub struct ReportOptions {
     pub output: PathBuf,
     /// Report on the cheapest rule that fails in at most this share of futures.
     pub max_risk: Option<f64>,
-    /// Plan on volumes that hold with this probability. It needs a `method`.
-    pub reliability: Option<f64>,
-    /// What the reliability promises.
-    pub method: Option<Method>,
+    /// By default the model's `[operate]`; or else a plugin that decides, or re-planning.
+    #[serde(flatten)]
+    pub operating: Operating,
     #[serde(flatten)]
     pub sampling: Sampling,
 }
@@ -75,6 +82,8 @@ pub struct Report {
     pub foresight: Risk,
     #[serde(flatten)]
     pub sample: Sample,
+    #[serde(flatten)]
+    pub guide: Guide,
     #[serde(skip)]
     #[doc(hidden)]
     pub details: Details,
@@ -84,7 +93,8 @@ pub struct Report {
 #[derive(Clone, Debug)]
 pub struct Details {
     pub choice: Choice,
-    pub advice: Option<Advice>,
+    /// On the risk that was asked for.
+    pub verdict: Option<Verdict>,
     /// Whether every future is the same, so that shares of futures mean nothing.
     pub certain: bool,
     /// What the rule does in the average future, whose first year is this year's actions.
@@ -114,38 +124,36 @@ pub struct AtDemand {
 
 pub fn report(session: &Session, options: &ReportOptions) -> Result<Answer<Report>> {
     let sampling = options.sampling.checked()?;
-    let rule = promise(options.reliability, options.method)?;
-    check("--max-risk", options.max_risk, values::max_risk)?;
-    not_both(
-        ("--max-risk", options.max_risk.is_some()),
-        ("--reliability", rule.is_some()),
-    )?;
-    let choice = (options.max_risk.map(Choice::WithinRisk))
-        .or(rule.map(Choice::Given))
-        .unwrap_or(Choice::Usual);
+    let (choice, asked) = options.choice(session)?;
     let (model, threads) = (session.model(), sampling.thread_count());
     let certain = acrefoot_core::sample::sampling(model) == Futures::Certain;
     let most = options.max_risk.filter(|_| !certain);
-    let [advising, rest] = Step::WHOLE.split([most.map_or(0.0, |_| 3.0), 1.0]);
-    let advice = most
-        .map(|most| advise::within(session, most, None, sampling, advising))
+    let [searching, rest] = Step::WHOLE.split([most.map_or(0.0, |_| 3.0), 1.0]);
+    let found = most
+        .map(|most| search(session, asked.operate, most, sampling, searching))
         .transpose()?;
-    let operation = match (&advice, choice) {
-        (Some(advice), _) => advice.risk.operation,
-        (_, Choice::Given(rule)) => Operation::replan(Some(rule)),
+    let operation = match (&found, choice) {
+        (Some(found), _) => found.operation,
         (_, Choice::Usual) if session.plugins.decides() => Operation::PLUGIN,
-        _ if certain => Operation::replan(None),
-        _ => Operation::replan(Some(USUAL_RULE)),
+        (_, Choice::Usual) if !certain => Operation::replan(Some(USUAL_RULE)),
+        _ => asked.priced(session)?,
     };
-    let [sample, chart_sample] = samples(session, sampling, advice.as_ref(), certain);
+    let [sample, chart_sample] = samples(session, sampling, found.as_ref(), certain);
     // In runs of the rule, of which foresight's is a small part.
     let (all, charted) = (sample.count as f64, chart_sample.count as f64);
     let rows = compare::METHODS.len() * compare::LEVELS.len() + 2;
-    let [ruling, foreseeing, demanding, comparing] = rest.split([
-        all,
+    // Training takes most of the optimal policy's time, and each of its points is trained afresh.
+    let [one, point] = match operation.operate {
+        Operate::Optimal => [charted * rows as f64; 2],
+        _ => [all, charted],
+    };
+    let prices = prices(session, operation, found.as_ref().filter(|_| !certain));
+    let [ruling, foreseeing, demanding, comparing, pricing] = rest.split([
+        one,
         all / model.years as f64,
-        charted * DEMANDS.len() as f64,
+        point * DEMANDS.len() as f64,
         charted * rows as f64,
+        point * prices.len() as f64,
     ]);
     let run = Run {
         session,
@@ -154,13 +162,13 @@ pub fn report(session: &Session, options: &ReportOptions) -> Result<Answer<Repor
         threads,
         step: ruling.named("Running the rule"),
     };
-    let columns = run.columns(Keep::head(Detail::Storage))?;
+    let columns = run.columns(Keep::RISK)?;
     let foresight = Run {
         operation: Operation::FORESIGHT,
         step: foreseeing.named("Foresight"),
         ..run
     };
-    let foreseen = foresight.columns(Keep::head(Detail::Actions))?;
+    let foreseen = foresight.columns(Keep::RISK)?;
     let average = run.average()?;
     let storage = columns.storage.iter().map(|year| Spread::of(year));
     let years = model.years as f64;
@@ -169,6 +177,22 @@ pub fn report(session: &Session, options: &ReportOptions) -> Result<Answer<Repor
         step: demanding.named("Changing demand"),
         ..run
     };
+    let demands = demands(&charted)?;
+    let rules = compare::rows(session, &chart_sample, &compare::LEVELS, threads, comparing)?;
+    let mut others = rules.clone();
+    if prices.is_empty() && others.iter().all(|risk| risk.operation != operation) {
+        others.extend(
+            demands
+                .iter()
+                .filter(|at| at.factor == 1.0)
+                .map(|at| at.risk.clone()),
+        );
+    }
+    let pricing = Run {
+        step: pricing.named("Comparing"),
+        ..charted
+    };
+    let tradeoff = (!certain).then(|| Tradeoff::of(&pricing, &prices, &others));
     let details = Details {
         worst: examples::worst(&run, &columns)?,
         unannounced: advise::unannounced(session, &sample, average.years[0].demand)?,
@@ -177,10 +201,10 @@ pub fn report(session: &Session, options: &ReportOptions) -> Result<Answer<Repor
             .collect::<Result<_>>()?,
         costs: histogram(&columns.total_cost, years, &columns.flags, 24, threads)?,
         actions: [Actions::of(&run, &columns)?, Actions::of(&run, &foreseen)?],
-        demands: demands(&charted)?,
-        rules: compare::rows(session, &chart_sample, &compare::LEVELS, threads, comparing)?,
+        demands,
+        rules,
         choice,
-        advice,
+        verdict: found.map(|found| found.verdict),
         certain,
         chart_sample,
         average,
@@ -188,10 +212,8 @@ pub fn report(session: &Session, options: &ReportOptions) -> Result<Answer<Repor
     Ok(session.answer(Report {
         file: options.output.display().to_string(),
         actions: details.average.years[0].flows.clone(),
-        certified: details
-            .advice
-            .as_ref()
-            .map(|advice| advice.verdict == Verdict::Certified),
+        certified: details.verdict.map(|verdict| verdict == Verdict::Certified),
+        guide: Guide::of(&run, tradeoff.transpose()?)?,
         risk: Risk::of(&run, &columns)?,
         foresight: Risk::of(&foresight, &foreseen)?,
         sample,
@@ -199,11 +221,107 @@ pub fn report(session: &Session, options: &ReportOptions) -> Result<Answer<Repor
     }))
 }
 
+impl ReportOptions {
+    /// The way of operating that is asked for. A choice may yet settle its settings.
+    fn choice(&self, session: &Session) -> Result<(Choice, Operation)> {
+        check("--max-risk", self.max_risk, values::max_risk)?;
+        let within = ("--max-risk", self.max_risk.is_some());
+        not_both(
+            within,
+            ("--reliability", self.operating.reliability.is_some()),
+        )?;
+        not_both(
+            within,
+            ("--shortage-price", self.operating.shortage_price.is_some()),
+        )?;
+        let operating = self.operating.or_adopted(session);
+        let operation = operating.operation(Operate::Replan)?;
+        let place = format!("--operate {}", words::name(operation.operate));
+        let choice = match (operation.operate, self.max_risk) {
+            (Operate::Foresight | Operate::Fixed, _) => {
+                let remedy =
+                    "give optimal, replan or plugin; the report shows the others beside it";
+                return Err(Error::input(
+                    place,
+                    "that is no rule that an agency can keep",
+                    remedy,
+                ));
+            }
+            (Operate::Plugin, Some(_)) => {
+                return Err(Error::input(
+                    place,
+                    "a plugin's rule has no setting to search",
+                    "leave out --max-risk",
+                ));
+            }
+            (_, Some(most)) => Choice::WithinRisk(most),
+            _ if operating.operate.is_none() && operation.reliability.is_none() => Choice::Usual,
+            _ => Choice::Given,
+        };
+        Ok((choice, operation))
+    }
+}
+
+/// What came of searching for a rule within a risk.
+struct Found {
+    operation: Operation,
+    verdict: Verdict,
+    samples: usize,
+    /// The shortage prices that were tried.
+    prices: Vec<f64>,
+}
+
+/// As `policy` does, or else as `advise` does.
+fn search(
+    session: &Session,
+    operate: Operate,
+    most: f64,
+    sampling: &Sampling,
+    step: Step,
+) -> Result<Found> {
+    let (risk, prices) = if operate == Operate::Optimal {
+        let policy = policy::within(session, most, sampling, step)?;
+        (policy.risk.clone(), policy.prices())
+    } else {
+        (
+            advise::within(session, most, None, sampling, step)?.risk,
+            Vec::new(),
+        )
+    };
+    Ok(Found {
+        operation: risk.operation,
+        verdict: advise::verdict(&risk, most),
+        samples: risk.samples,
+        prices,
+    })
+}
+
+/// Those on the curve of cost against risk, the lowest first. None unless the rule is the policy.
+fn prices(session: &Session, operation: Operation, found: Option<&Found>) -> Vec<f64> {
+    let Some(own) = operation.shortage_price else {
+        return Vec::new();
+    };
+    match found {
+        Some(found) if found.prices.len() >= FEW_PRICES.len() => found.prices.clone(),
+        _ => {
+            let multiples = if compare::is_slow(session) {
+                &FEW_PRICES[..]
+            } else {
+                &PRICES
+            };
+            let prices = multiples.iter().map(|multiple| multiple * own);
+            prices
+                .filter(|&price| session.shortage_price(Some(price)).is_ok())
+                .collect()
+        }
+    }
+}
+
 /// The futures of the headline figures, and the first of them, which the other runs take.
 fn samples(
     session: &Session,
     sampling: &Sampling,
-    advice: Option<&Advice>,
+    found: Option<&Found>,
     certain: bool,
 ) -> [Sample; 2] {
     let drawn = |asked, usual| Sample::drawn(session, sampling.seed, asked, usual);
@@ -213,8 +331,8 @@ fn samples(
             ..drawn(Some(1), 1)
         });
     }
-    let headline = match advice {
-        Some(advice) => drawn(Some(advice.sample.count), 0),
+    let headline = match found {
+        Some(found) => drawn(Some(found.samples), 0),
         None => compare::sample(session, sampling),
     };
     let mut charted = match compare::is_heavy(session) {
@@ -226,12 +344,21 @@ fn samples(
 }
 
 fn demands(run: &Run) -> Result<Vec<AtDemand>> {
-    let measure = |(point, factor): (usize, f64)| {
+    let trains_long = run.operation.operate == Operate::Optimal && compare::is_slow(run.session);
+    let factors = if trains_long {
+        &FEW_DEMANDS[..]
+    } else {
+        &DEMANDS
+    };
+    let measure = |(point, &factor): (usize, &f64)| {
         let scale = factor * run.session.model().demand.scale;
-        let session = &run.session.at_demand_scale(scale)?;
+        let scaled = (factor != 1.0)
+            .then(|| run.session.at_demand_scale(scale))
+            .transpose()?;
+        let session = scaled.as_ref().unwrap_or(run.session);
         let [ruling, foreseeing] = run
             .step
-            .part(point, DEMANDS.len())
+            .part(point, factors.len())
             .split([run.operation.solves(session.model()), 1.0]);
         let under = |operation, step| {
             Risk::measure(&Run {
@@ -247,5 +374,5 @@ fn demands(run: &Run) -> Result<Vec<AtDemand>> {
             bound: under(Operation::FORESIGHT, foreseeing)?,
         })
     };
-    DEMANDS.into_iter().enumerate().map(measure).collect()
+    factors.iter().enumerate().map(measure).collect()
 }

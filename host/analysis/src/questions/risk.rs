@@ -2,7 +2,6 @@
 
 use std::path::PathBuf;
 
-use acrefoot_core::simulate::Detail;
 use acrefoot_study::error::{Error, Result};
 use serde::{Deserialize, Serialize};
 
@@ -12,6 +11,7 @@ use crate::futures::members::{self, Members};
 use crate::futures::risk::{Risk, Verification};
 use crate::futures::run::{Keep, Run};
 use crate::futures::sample::{Sample, records};
+use crate::futures::yearly;
 use crate::operation::{Operate, Operating};
 use crate::options::{Sampling, check, values};
 use crate::plan::Promised;
@@ -32,6 +32,8 @@ pub struct RiskOptions {
     pub futures: Option<PathBuf>,
     /// Solve this many futures again with microlp, and report the largest difference.
     pub verify: Option<usize>,
+    /// A TOML or JSON file of measured storage and this year's volumes, to start from.
+    pub state: Option<PathBuf>,
     #[serde(flatten)]
     pub sampling: Sampling,
     /// Spares working out why the worst future fails, which only the text shows.
@@ -69,13 +71,36 @@ pub fn risk(session: &Session, options: &RiskOptions) -> Result<Answer<RiskRun>>
     with_members(session, options, None)
 }
 
+/// The same futures, with a row for each of their years.
+pub fn years(session: &Session, options: &RiskOptions, file: &mut dyn Members) -> Result<()> {
+    let later = session.in_state(options.state.as_deref())?;
+    let session = later.as_ref().unwrap_or(session);
+    let sampling = options.sampling.checked()?;
+    let run = Run {
+        session,
+        operation: options
+            .operating
+            .or_adopted(session)
+            .operation(Operate::Foresight)?,
+        sample: &Sample::chosen(session, sampling, options.futures.as_deref())?,
+        threads: sampling.thread_count(),
+        step: Step::WHOLE.named("Writing each year"),
+    };
+    yearly::write(&run, file)
+}
+
 pub fn with_members(
     session: &Session,
     options: &RiskOptions,
     members: Option<&mut dyn Members>,
 ) -> Result<Answer<RiskRun>> {
+    let later = session.in_state(options.state.as_deref())?;
+    let session = later.as_ref().unwrap_or(session);
     let (model, sampling) = (session.model(), options.sampling.checked()?);
-    let operation = options.operating.operation(Operate::Foresight)?;
+    let operation = options
+        .operating
+        .or_adopted(session)
+        .operation(Operate::Foresight)?;
     check("--verify", options.verify, values::samples)?;
     if options.verify.is_some() && operation.operate == Operate::Plugin {
         return Err(Error::input(
@@ -96,14 +121,9 @@ pub fn with_members(
         step: running,
     };
     let fixed = operation.operate == Operate::Fixed;
-    let keep = Keep::head(if fixed {
-        Detail::Costs
-    } else {
-        Detail::Actions
-    });
     let columns = match members {
-        Some(members) => members::run(&run, keep, members)?,
-        None => run.columns(keep)?,
+        Some(members) => members::run(&run, Keep::RISK, members)?,
+        None => run.columns(Keep::RISK)?,
     };
     let risk = Risk::of(&run, &columns)?;
     let step = verifying.named("Verifying");

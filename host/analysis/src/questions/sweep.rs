@@ -3,9 +3,11 @@
 use std::path::PathBuf;
 
 use acrefoot_study::error::{Error, Result};
+use acrefoot_study::text::significant;
 use serde::{Deserialize, Serialize};
 
 use crate::answer::Answer;
+use crate::futures::against;
 use crate::futures::risk::Risk;
 use crate::futures::run::Run;
 use crate::futures::sample::Sample;
@@ -46,6 +48,8 @@ pub struct Sweep {
     /// `demand_scale`, `reliability`, or a key's path.
     pub parameter: String,
     pub points: Vec<Point>,
+    /// What could mislead in comparing the points.
+    pub notes: Vec<String>,
     #[serde(flatten)]
     pub sample: Sample,
 }
@@ -71,7 +75,7 @@ pub fn sweep(base: &Session, options: &SweepOptions) -> Result<Answer<Sweep>> {
     let change = |path, value| [format!("{path}={value}")];
     // A fault in the last point is reported before the wait for the others.
     for &value in &values {
-        options.operation(&axis, value)?;
+        options.operation(base, &axis, value)?;
         if let Axis::Key(path) = &axis {
             base.unshaped
                 .with_changes(&*base.host.files, &change(path, value))?;
@@ -91,16 +95,21 @@ pub fn sweep(base: &Session, options: &SweepOptions) -> Result<Answer<Sweep>> {
         let own_sample = matches!(axis, Axis::Key(_))
             .then(|| sample_of(session))
             .transpose()?;
-        let risk = Risk::measure(&Run {
+        let run = Run {
             session,
             sample: own_sample.as_ref().unwrap_or(&sample),
-            operation: options.operation(&axis, value)?,
+            operation: options.operation(session, &axis, value)?,
             threads: sampling.thread_count(),
             step: Step::WHOLE.part(place, values.len()).named("Sweeping"),
-        })?;
-        Ok(Point { value, risk })
+        };
+        let risk = Risk::measure(&run)?;
+        let foresight = changed
+            .as_ref()
+            .map(|_| against::foresight(&run))
+            .transpose()?;
+        Ok((Point { value, risk }, foresight.flatten()))
     };
-    let points = values
+    let (points, foresights): (Vec<_>, Vec<_>) = values
         .iter()
         .enumerate()
         .map(point)
@@ -111,6 +120,7 @@ pub fn sweep(base: &Session, options: &SweepOptions) -> Result<Answer<Sweep>> {
         Axis::Key(path) => path.clone(),
     };
     let mut answer = base.answer(Sweep {
+        notes: notes(&points, &foresights),
         parameter,
         points,
         sample,
@@ -125,6 +135,29 @@ pub fn sweep(base: &Session, options: &SweepOptions) -> Result<Answer<Sweep>> {
         answer.about.set.retain(|change| !sets_it(change));
     }
     Ok(answer)
+}
+
+fn notes(points: &[Point], foresights: &[Option<Risk>]) -> Vec<String> {
+    let steps = points.windows(2).zip(foresights.windows(2));
+    let remarks = steps.filter(|(pair, _)| pair[0].risk.operation == pair[1].risk.operation);
+    let remarks = remarks.filter_map(|(pair, foreseen)| {
+        let [from, to] = [0, 1].map(|end| significant(pair[end].value, 12));
+        let foreseen = [foreseen[0].as_ref()?, foreseen[1].as_ref()?];
+        against::remark(
+            &format!("From {from} to {to}"),
+            [&pair[0].risk, &pair[1].risk],
+            foreseen,
+        )
+    });
+    let mut notes = Vec::from_iter(remarks);
+    let price = |point: &Point| point.risk.operation.shortage_price;
+    if points.iter().any(|point| price(point) != price(&points[0])) {
+        notes.push(
+            "The shortage price differs among the rows. Give --shortage-price to hold it the same."
+                .into(),
+        );
+    }
+    notes
 }
 
 /// The path and the values of `PATH=FROM:TO:STEP`, if the change is a range.
@@ -186,16 +219,18 @@ impl SweepOptions {
         }
     }
 
-    fn operation(&self, axis: &Axis, value: f64) -> Result<Operation> {
+    fn operation(&self, session: &Session, axis: &Axis, value: f64) -> Result<Operation> {
         let mut operating = self.operating;
         operating.reliability = match (axis, &self.reliability) {
             (Axis::Reliability, _) => Some(value),
             (_, Some(level)) => Some(level.all()[0]),
             (_, None) => operating.reliability,
         };
-        operating.operation(match operating.reliability {
-            Some(_) => Operate::Fixed,
-            None => Operate::Foresight,
-        })
+        operating
+            .or_adopted(session)
+            .operation(match operating.reliability {
+                Some(_) => Operate::Fixed,
+                None => Operate::Foresight,
+            })
     }
 }

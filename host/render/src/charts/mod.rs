@@ -1,12 +1,12 @@
 //! The charts of single answers. The report draws with the same parts.
 
+pub(crate) mod guide;
 mod mix;
 pub(crate) mod plot;
 
 use acrefoot_analysis::answer::Answer;
-use acrefoot_analysis::futures::risk::Risk;
 use acrefoot_analysis::plan::{Plan, YearPlan};
-use acrefoot_analysis::questions::drought::Droughts;
+use acrefoot_analysis::questions::drought::{Drought, Droughts};
 use acrefoot_analysis::questions::plan::{Basis, Planned};
 use acrefoot_analysis::questions::policy::Policy;
 use acrefoot_core::model::{Model, State};
@@ -31,7 +31,23 @@ pub(crate) fn plan(planned: &Answer<Planned>) -> Vec<Chart> {
 }
 
 pub(crate) fn drought(droughts: &Answer<Droughts>) -> Vec<Chart> {
-    let run = &droughts.runs[0];
+    drought_run(&droughts.runs[0])
+}
+
+pub(crate) fn policy(policy: &Answer<Policy>) -> Vec<Chart> {
+    let (model, risk) = (policy.about.model(), &policy.risk);
+    let Some(guide) = &policy.guide else {
+        return Vec::new();
+    };
+    let tradeoff = guide.cost_against_risk.iter();
+    (tradeoff.map(|tradeoff| guide::tradeoff(model, tradeoff, risk.operation)))
+        .chain(guide::stages(model, risk))
+        .chain(guide::water_values(model, guide))
+        .chain(guide.worst_drought.iter().flat_map(drought_run))
+        .collect()
+}
+
+pub(crate) fn drought_run(run: &Drought) -> Vec<Chart> {
     course(&run.model, &run.plan, "in the drought")
 }
 
@@ -66,36 +82,4 @@ fn course(model: &Model, plan: &Plan, when: &str) -> Vec<Chart> {
 pub(crate) fn years_axis(model: &Model, title: &str, first: i32) -> Axis {
     let years = first..model.calendar_year(model.years);
     Axis::places(title, years.map(|year| year.to_string()).collect())
-}
-
-/// Cost against risk, where several shortage prices were tried.
-pub(crate) fn policy(policy: &Answer<Policy>) -> Vec<Chart> {
-    if policy.frontier.is_empty() {
-        return Vec::new();
-    }
-    let point = |risk: &Risk| (risk.failure.rate, risk.mean_cost());
-    let tried = Vec::from_iter(policy.frontier.iter().map(point));
-    let [chosen, foresight] = [&policy.risk, &policy.foresight].map(point);
-    let all = || tried.iter().chain([&chosen, &foresight]);
-    let currency = &policy.about.currency;
-    let mut plot = Plot::new(
-        Axis::share("Share of futures that fail", all().map(|it| it.0)),
-        Axis::measure("Average annual cost", currency, all().map(|it| it.1)),
-    );
-    let lines = [
-        ("Policies tried", plot::BLUE, Marker::Circle, &tried[..]),
-        ("The one chosen", plot::ORANGE, Marker::Triangle, &[chosen]),
-        (
-            "Perfect foresight",
-            plot::SLATE,
-            Marker::Square,
-            &[foresight],
-        ),
-    ];
-    for (name, colour, marker, points) in lines {
-        plot.line(name, Pen::new(colour, marker), points);
-    }
-    let caption = "Each point is the optimal policy at one shortage price. The cost leaves out \
-                   the water that failing futures lack.";
-    vec![plot.finish("Cost against risk", caption)]
 }

@@ -73,6 +73,8 @@ pub enum Marker {
     Circle,
     Square,
     Triangle,
+    /// Stands around another point.
+    Ring,
 }
 
 #[derive(Clone, Copy)]
@@ -283,7 +285,7 @@ impl Plot {
             colour,
             marker: match marker {
                 Marker::None => "",
-                Marker::Circle => "circle",
+                Marker::Circle | Marker::Ring => "circle",
                 Marker::Square => "square",
                 Marker::Triangle => "triangle",
             },
@@ -314,6 +316,9 @@ impl Plot {
             let shape = match pen.marker {
                 Marker::None => continue,
                 Marker::Circle => "m-3.5 0a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0-7 0",
+                Marker::Ring => {
+                    "m-9 0a9 9 0 1 0 18 0a9 9 0 1 0-18 0m2.5 0a6.5 6.5 0 1 1 13 0a6.5 6.5 0 1 1-13 0"
+                }
                 Marker::Square => "m-3.2-3.2h6.4v6.4h-6.4z",
                 Marker::Triangle => "m0-4.5l4.2 7.5h-8.4z",
             };

@@ -2,33 +2,26 @@
 
 use acrefoot_analysis::futures::risk::Risk;
 use acrefoot_study::text::{counted, level, percent};
-use serde::Serialize;
 
 use super::Findings;
 use super::risks::demand_label;
+use crate::table::{Figures, strings};
 use crate::text::balance::{BALANCE, balance};
 use crate::text::check::{Description, Section};
+use crate::text::guide;
 use crate::text::risk::{self, RISK_COLUMNS, RISK_COLUMNS_KEY};
-
-#[derive(Serialize)]
-pub struct Figures {
-    title: String,
-    header: Vec<String>,
-    rows: Vec<Vec<String>>,
-    note: String,
-}
-
-fn strings<'a>(texts: impl IntoIterator<Item = &'a str>) -> Vec<String> {
-    texts.into_iter().map(String::from).collect()
-}
 
 impl Findings<'_> {
     pub fn figures(&self) -> Vec<Figures> {
-        vec![
-            self.yearly_figures(),
-            self.demand_figures(),
-            self.rule_figures(),
-        ]
+        let model = self.model();
+        let figures = [
+            Some(self.yearly_figures()),
+            guide::by_year(model, &self.report.risk).filter(|_| !self.certain),
+            guide::water_values(model, &self.report.guide),
+            Some(self.demand_figures()),
+            Some(self.rule_figures()),
+        ];
+        figures.into_iter().flatten().collect()
     }
 
     fn yearly_figures(&self) -> Figures {

@@ -2,6 +2,8 @@
 
 mod appendix;
 mod risks;
+mod rule;
+mod sections;
 mod summary;
 mod water;
 
@@ -15,8 +17,8 @@ use minijinja::value::Serde;
 use serde::Serialize;
 use serde_json::Value;
 
-use crate::charts::plot;
 use crate::page::Page;
+use crate::table::Figures;
 use crate::text::check::Section;
 use crate::text::plan;
 
@@ -55,9 +57,9 @@ struct Context<'a> {
     horizon: String,
     changes: Vec<String>,
     summary: summary::Summary,
-    /// Each with its title and its opening.
-    sections: [(&'a str, Option<String>, Vec<plot::Chart>); 4],
-    figures: Vec<appendix::Figures>,
+    sections: Vec<sections::Section>,
+    methods: sections::Section,
+    figures: Vec<Figures>,
     assumptions: Vec<Section>,
     rule: String,
     futures: String,
@@ -77,33 +79,14 @@ impl Findings<'_> {
                 significant(model.demand.scale, 12)
             ));
         }
-        let mut ahead = self.water_charts();
-        ahead.push(self.cost_chart());
-        let sections = [
-            ("The years ahead", None, ahead),
-            (
-                "How firm this year's actions are",
-                None,
-                self.action_charts(),
-            ),
-            (
-                "If demand is higher or lower",
-                self.fewer_futures(),
-                self.demand_charts(),
-            ),
-            (
-                "What reliability costs, and what it buys",
-                Some(METHODS.into()),
-                self.reliability_charts(),
-            ),
-        ];
         let context = Context {
             name: &model.name,
             start: model.start.to_string(),
             horizon: self.horizon(),
             changes,
             summary: self.summary(),
-            sections,
+            sections: self.sections(),
+            methods: self.methods(),
             figures: self.figures(),
             assumptions: self.assumptions(),
             rule: self.report.risk.operation.in_words(),
@@ -120,16 +103,6 @@ impl Findings<'_> {
         let page =
             page.map_err(|cause| Error::Internal(format!("cannot lay out the page: {cause}")));
         Ok(page? + "\n")
-    }
-
-    fn fewer_futures(&self) -> Option<String> {
-        (self.chart_sample.count < self.report.sample.count).then(|| {
-            format!(
-                "The charts from here on use the first {}, so their figures may differ a little \
-                 from those above.",
-                counted(self.chart_sample.count, "future")
-            )
-        })
     }
 
     fn text(&self) -> String {
@@ -149,7 +122,9 @@ impl Findings<'_> {
             page.lines(sentences);
         }
         if matches!(self.choice, Choice::Usual) && !self.certain {
-            page.line("--max-risk R reports on the cheapest rule within a risk.");
+            page.line(
+                "--operate optimal --max-risk R reports on the policy of least cost within a risk.",
+            );
         }
         page.paragraph(format!(
             "Wrote {file}. Open it in a browser to read or print it."
@@ -157,10 +132,6 @@ impl Findings<'_> {
         page.finish()
     }
 }
-
-const METHODS: &str = "A plan at a reliability counts only on water that comes with that \
-    probability: in each year by itself (annual), in each running total of years (pooled), or in \
-    all years together (joint). Only joint promises anything about the whole period.";
 
 /// HTML's escapes leave control characters, and those that reorder the text around them.
 fn disarm(value: &mut Value) {

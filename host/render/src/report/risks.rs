@@ -10,6 +10,7 @@ use acrefoot_core::chance::{Method, Reliability};
 use acrefoot_study::text::{counted, level, percent};
 
 use super::Findings;
+use crate::charts::guide::method_pen;
 use crate::charts::plot::{self, Axis, Chart, Marker, Pen, Plot};
 
 const RULE: Pen = Pen::new(plot::BLUE, Marker::Circle);
@@ -21,14 +22,6 @@ const FORESIGHT: &str = "Perfect foresight (a bound)";
 /// A way of using a reliability, such as `Operation::fixed`.
 type Use = fn(Reliability) -> Operation;
 const REPLANNED: Use = |rule| Operation::replan(Some(rule));
-
-fn pen(method: Method) -> Pen {
-    match method {
-        Method::Annual => Pen::new(plot::ORANGE, Marker::Square),
-        Method::Pooled => Pen::new(plot::BLUE, Marker::Circle),
-        Method::Joint => Pen::new(plot::GREEN, Marker::Triangle),
-    }
-}
 
 /// The share of futures in each bin, met and failed. `axis` is given the bins' ends.
 pub fn histogram(bins: &[Bin], axis: impl Fn(Vec<f64>) -> Axis, height: f64) -> Plot {
@@ -232,7 +225,7 @@ impl MethodLines {
 
     fn draw(&self, plot: &mut Plot) {
         for (method, points) in METHODS.into_iter().zip(&self.0) {
-            plot.line(&words::name(method), pen(method), points);
+            plot.line(&words::name(method), method_pen(method), points);
         }
         if self.heights().next().is_none() {
             plot.notice("No plan reaches any of these levels");

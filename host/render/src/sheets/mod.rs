@@ -8,6 +8,7 @@ use acrefoot_analysis::futures::members::{Encode, Members};
 use acrefoot_analysis::futures::risk::{Costs, Risk};
 use acrefoot_analysis::plan::{Plan, YearPlan};
 use acrefoot_analysis::questions::compare::Comparison;
+use acrefoot_analysis::questions::drought::Droughts;
 use acrefoot_analysis::questions::plan::{Basis, Planned};
 use acrefoot_analysis::questions::sweep::Sweep;
 use acrefoot_analysis::words;
@@ -75,6 +76,8 @@ pub(crate) fn plan(planned: &Answer<Planned>, command: &str) -> Vec<Sheet> {
         "closing_cost" => plan.closing_cost,
         "unserved" => plan.unserved,
         "missed" => plan.missed,
+        "cash_cost" => plan.cash_cost,
+        "cut_cost" => plan.cut_cost,
     ];
     if let Basis::Promise(promise) = &planned.basis {
         totals.extend(record![
@@ -144,6 +147,31 @@ fn add(row: &mut Record, mut heading: String, cell: Cell) {
     row.push((heading, cell));
 }
 
+pub(crate) fn drought(droughts: &Answer<Droughts>, command: &str) -> Vec<Sheet> {
+    let runs = droughts
+        .runs
+        .chunk_by(|a, b| a.length == b.length)
+        .map(|same| &same[0]);
+    let years = runs.flat_map(|run| {
+        run.plan.years.iter().map(|each| {
+            let lead = record![
+                "length" => Cell::Whole(run.length as f64),
+                "record_year" => each.record_year.map(calendar),
+                "short_share" => Cell::Share(each.short_share),
+                "stage" => each.stage(),
+            ];
+            let mut row = year(&run.model, &run.plan, each);
+            row.splice(1..1, lead);
+            row
+        })
+    });
+    let mut about = about(&droughts.about, None, command);
+    about
+        .rows
+        .push(vec!["operate".into(), droughts.operation.in_words().into()]);
+    vec![Sheet::of("Drought", years), about]
+}
+
 pub(crate) fn sweep(sweep: &Answer<Sweep>, command: &str) -> Vec<Sheet> {
     let points = sweep.points.iter().map(|point| {
         let mut row = risk(&point.risk);
@@ -191,6 +219,14 @@ fn risk(risk: &Risk) -> Record {
     ];
     figures.extend(costs("overall", Some(risk.overall)));
     figures.extend(costs("when_met", risk.when_met));
+    let shortage = risk.shortage.as_ref();
+    figures.extend(record![
+        "shortfall.mean" => shortage.map(|it| it.shortfall.mean),
+        "shortfall.p95" => shortage.map(|it| it.shortfall.p95),
+        "shortfall.worst" => shortage.map(|it| it.shortfall.worst),
+        "cash_cost" => shortage.map(|it| it.cash_cost),
+        "cut_cost" => shortage.map(|it| it.cut_cost),
+    ]);
     if risk.unreachable() {
         figures.iter_mut().for_each(|(_, cell)| *cell = Cell::Empty);
     }

@@ -49,7 +49,10 @@ pub fn text(diff: &Diff) -> String {
     page.lines(verdict(diff, changes, &units));
     page.paragraph(format!(
         "With {}, on the same {}",
-        operation.in_words(),
+        match operation.in_words() {
+            way if way == risks[1].operation.in_words() => way,
+            _ => "each side's own rule".into(),
+        },
         match sample.quantities.is_empty() {
             true => "one future".into(),
             false => risk::futures(model, sample),
@@ -74,7 +77,7 @@ pub fn text(diff: &Diff) -> String {
     }
     page.lines(risk::sample_remarks(model, sample));
     page.lines(risk::record_remarks(risks));
-    page.lines(&diff.notes);
+    page.prose(&diff.notes);
     page.finish()
 }
 

@@ -1,21 +1,29 @@
 //! The record's driest years, as text.
 
 use acrefoot_analysis::answer::Answer;
+use acrefoot_analysis::operation::Operation;
 use acrefoot_analysis::questions::drought::{Drought, Droughts};
-use acrefoot_study::text::{Units, list};
+use acrefoot_study::text::{Units, counted, list, percent};
 
 use super::balance::{BALANCE, balance};
 use super::plan::{YearTables, outcome};
 use crate::page::Page;
-use crate::table::Table;
+use crate::table::{Figures, strings};
 
 pub fn text(droughts: &Answer<Droughts>) -> String {
     let mut page = Page::of(&droughts.about);
     for run in droughts.runs.chunk_by(|a, b| a.length == b.length) {
-        print(&run[0], &mut page);
+        print(
+            &run[0],
+            droughts.operation == Operation::FORESIGHT,
+            &mut page,
+        );
     }
     page.gap();
-    page.lines(&droughts.notes);
+    let price = droughts.operation.shortage_price;
+    let price = price.map(|price| Units::of(droughts.about.model()).price(price));
+    page.lines(price.map(|price| format!("The policy prices shortage at {price}.")));
+    page.prose(&droughts.notes);
     page.finish()
 }
 
@@ -26,7 +34,7 @@ fn span(run: &Drought, first: i32) -> String {
     }
 }
 
-fn print(run: &Drought, page: &mut Page) {
+fn print(run: &Drought, foreseen: bool, page: &mut Page) {
     let (model, units) = (&run.model, Units::of(&run.model));
     let which = match model.years {
         1 => "The single driest year".into(),
@@ -47,12 +55,10 @@ fn print(run: &Drought, page: &mut Page) {
         page.line(format!("Just as dry: {ties}. The earliest is used."));
     }
     page.gap();
-    page.table(&table(run, &units));
-    page.line(format!(
-        "  In {}. Supplies + withdrawals - deposits + cuts + shortfall cover demand.",
-        units.volume_unit
-    ));
-    outcome(page, model, &run.plan);
+    let figures = figures(run);
+    page.table(&figures.table());
+    page.line(format!("  {}", figures.note));
+    outcome(page, model, &run.plan, foreseen);
     let credit = run.end_credit;
     if credit > 0.0 {
         page.line(format!(
@@ -66,12 +72,78 @@ fn print(run: &Drought, page: &mut Page) {
     page.lines(&run.notes);
 }
 
-fn table(run: &Drought, units: &Units) -> Table {
-    let mut table = Table::new(["Year", "Record"].into_iter().chain(BALANCE));
-    for (year, recorded) in run.plan.years.iter().zip(&run.record_years) {
+pub fn figures(run: &Drought) -> Figures {
+    let (units, staged) = (Units::of(&run.model), !run.model.shortages.is_empty());
+    let rows = (run.plan.years.iter().zip(&run.record_years)).map(|(year, recorded)| {
         let years = [year.year, *recorded].map(|y| y.to_string());
         let volumes = balance(&run.model, year).map(|volume| units.bare_volume(volume));
-        table.row(years.into_iter().chain(volumes));
+        let stage = staged.then(|| year.stage().unwrap_or("none").into());
+        years.into_iter().chain(volumes).chain(stage).collect()
+    });
+    let header = ["Year", "Record"]
+        .into_iter()
+        .chain(BALANCE)
+        .chain(staged.then_some("Stage"));
+    Figures {
+        title: format!(
+            "The record's {}, year by year",
+            span(run, run.record_years[0])
+        ),
+        header: strings(header),
+        rows: rows.collect(),
+        note: format!(
+            "In {}. Supplies + withdrawals - deposits + cuts + shortfall cover demand.",
+            units.volume_unit
+        ),
     }
-    table
+}
+
+/// What the drought would do to customers.
+pub fn sentence(run: &Drought) -> String {
+    let (units, plan) = (Units::of(&run.model), &run.plan);
+    let cut = plan
+        .years
+        .iter()
+        .filter(|year| year.stage().is_some())
+        .count();
+    let deepest = plan
+        .years
+        .iter()
+        .map(|year| year.short_share)
+        .fold(0.0, f64::max);
+    let effects = [
+        (
+            cut > 0,
+            format!(
+                "use would be cut in {cut} of {}",
+                counted(run.length, "year")
+            ),
+        ),
+        (
+            plan.unserved > 0.0,
+            format!(
+                "{} of demand would go unserved",
+                units.volume(plan.unserved)
+            ),
+        ),
+        (
+            plan.missed > 0.0,
+            format!(
+                "obligations would be missed by {}",
+                units.volume(plan.missed)
+            ),
+        ),
+        (
+            cut > 0 || plan.unserved > 0.0,
+            format!("customers would be {} short at worst", percent(deepest)),
+        ),
+    ];
+    let effects = match list(effects.into_iter().filter(|it| it.0).map(|it| it.1)) {
+        none if none.is_empty() => "demand would be met in full".into(),
+        effects => effects,
+    };
+    format!(
+        "If the record's worst drought, {}, began again now, {effects}.",
+        span(run, run.record_years[0])
+    )
 }

@@ -43,7 +43,7 @@ pub fn text(explained: &Answer<Explanation>) -> String {
 
 fn reasons(page: &mut Page, model: &Model, plan: &Plan, ranges: &[PriceRange]) {
     this_year(page, model, &plan.years[0]);
-    outcome(page, model, plan);
+    outcome(page, model, plan, true);
     if plan.failed() {
         page.paragraph("While a plan fails, water comes before money: ease the rules above first.");
     } else if ranges.is_empty() {

@@ -9,6 +9,7 @@ pub mod diff;
 pub mod drought;
 pub mod explain;
 pub mod fit;
+pub mod guide;
 pub mod plan;
 pub mod plugin;
 pub mod policy;

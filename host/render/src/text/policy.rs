@@ -2,12 +2,13 @@
 
 use acrefoot_analysis::answer::Answer;
 use acrefoot_analysis::futures::risk::Risk;
+use acrefoot_analysis::questions::guide::Guide;
 use acrefoot_analysis::questions::policy::Policy;
-use acrefoot_core::model::{Model, Store};
-use acrefoot_study::text::{Units, percent, significant};
+use acrefoot_core::model::Model;
+use acrefoot_study::text::{Units, significant};
 
 use super::advise::{self, Finding};
-use super::{plan, risk};
+use super::{drought, guide, plan};
 use crate::page::Page;
 use crate::table::Table;
 
@@ -48,15 +49,19 @@ pub fn text(policy: &Answer<Policy>) -> String {
         &policy.this_year,
     ));
     water_values(&mut page, model, policy);
+    page.figures((policy.guide.as_ref()).and_then(|guide| guide::water_values(model, guide)));
     advise::beside_foresight(&mut page, model, &policy.sample, [risk, &policy.foresight]);
+    page.lines(guide::shortfall(model, risk));
+    page.lines(guide::cash(model, risk, |amount| {
+        Units::of(model).money(amount)
+    }));
     priced_total(&mut page, model, risk);
     if let Some(target) = &policy.target {
         advise::obstacles(&mut page, &target.causes);
-        page.paragraph(format!(
-            "Shortage prices tried, on {}",
-            risk::futures(model, &target.search)
-        ));
-        frontier(&mut page, model, &policy.frontier);
+    }
+    page.figures(guide::by_year(model, risk));
+    if let Some(guide) = &policy.guide {
+        adoptable(&mut page, model, guide, risk);
     }
     page.gap();
     if policy.target.is_none() {
@@ -68,7 +73,26 @@ pub fn text(policy: &Answer<Policy>) -> String {
         policy.sample.count,
         policy.sample.seed().unwrap_or_default()
     ));
+    page.line(
+        "To adopt this policy, and make it the default of the other commands, add to the model",
+    );
+    page.lines([
+        "  [operate]",
+        "  rule = \"optimal\"",
+        &format!("  shortage_price = {price}"),
+    ]);
     page.finish()
+}
+
+fn adoptable(page: &mut Page, model: &Model, guide: &Guide, risk: &Risk) {
+    page.figures(guide::action_table(model, guide));
+    let tradeoff = guide.cost_against_risk.as_ref();
+    page.figures(tradeoff.map(|tradeoff| guide::tradeoff(model, tradeoff, risk.operation)));
+    if let Some(run) = &guide.worst_drought {
+        page.gap();
+        page.prose([drought::sentence(run)]);
+        page.table(&drought::figures(run).table());
+    }
 }
 
 /// What a planner can repeat about the cost of a run of the optimal policy.
@@ -162,26 +186,7 @@ fn water_values(page: &mut Page, model: &Model, policy: &Policy) {
         .into_iter()
         .zip(policy.water_values.entries())
     {
-        let label = match store {
-            Store::Bank(_) => format!("In {name}"),
-            Store::Carryover(_) => format!("Carried over from {name}"),
-            Store::TotalLeft(_) => format!("Left of {name}'s total_max"),
-        };
-        table.row([label, units.price(value)]);
-    }
-    page.table(&table);
-}
-
-fn frontier(page: &mut Page, model: &Model, frontier: &[Risk]) {
-    let units = Units::of(model);
-    let mut table = Table::new(["Shortage price", "Fails", "Unserved", "Mean cost"]).words_in(&[]);
-    for risk in frontier {
-        table.row([
-            units.price(risk.operation.shortage_price.unwrap_or_default()),
-            percent(risk.failure.rate),
-            percent(risk.failure.unserved),
-            units.money(risk.mean_cost()),
-        ]);
+        table.row([guide::store_label(store, name), units.price(value)]);
     }
     page.table(&table);
 }

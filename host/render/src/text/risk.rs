@@ -13,7 +13,7 @@ use acrefoot_core::model::Model;
 use acrefoot_study::text::{Units, count, counted, list, percent};
 
 use super::plan::{self, YearTables};
-use super::policy;
+use super::{guide, policy};
 use crate::page::Page;
 use crate::table::Table;
 
@@ -41,13 +41,19 @@ pub fn text(run: &Answer<RiskRun>) -> String {
         futures(model, &run.sample)
     ));
     failure_table(&mut page, risk);
+    page.lines(guide::shortfall(model, risk));
     page.lines(remarks(run));
     page.lines(sample_remarks(model, &run.sample));
     page.lines(record_remark(risk));
     cost_table(&mut page, model, risk);
+    page.lines(guide::cash(model, risk, |amount| {
+        Units::of(model).money(amount)
+    }));
     policy::priced_total(&mut page, model, risk);
     page.gap();
     page.lines(policy::proof(model, risk));
+    let any_short = risk.failure.unserved > 0.0 || risk.planned_cut_rate > 0.0;
+    page.figures(guide::by_year(model, risk).filter(|_| any_short));
     if let Some(verification) = &run.verify {
         verification_text(&mut page, verification);
     }

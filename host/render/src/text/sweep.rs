@@ -52,6 +52,7 @@ pub fn text(sweep: &Answer<Sweep>) -> String {
     page.lines(risk::record_remarks(
         sweep.points.iter().map(|point| &point.risk),
     ));
+    page.prose(&sweep.notes);
     page.finish()
 }
 

@@ -20,8 +20,8 @@ use std::sync::Arc;
 
 use acrefoot_analysis::host::{Host, PluginKind as Kind, Plugins, Used, no_operator};
 use acrefoot_analysis::options::Settings;
-use acrefoot_core::model::{Model, Scenario, Terms};
-use acrefoot_core::plan::Plan;
+use acrefoot_core::model::{Futures, Model, Scenario, Terms};
+use acrefoot_core::simulate::Outcomes;
 use acrefoot_study::error::{Error, Result};
 use acrefoot_study::{PluginTable, Study};
 
@@ -111,15 +111,15 @@ impl Plugins for Attached {
         self.of_kind(Kind::Operator).next().is_some()
     }
 
-    fn operate(&self, model: &Model, future: &[f64]) -> Result<Plan> {
+    fn operate(&self, model: &Model, futures: &Futures) -> Result<Outcomes> {
         let (_, operator) = self
             .of_kind(Kind::Operator)
             .next()
             .ok_or_else(no_operator)?;
-        let scenario = Scenario::of_future(model, future.to_vec());
-        let terms = self.terms(model, &scenario)?;
-        operate::walk(operator, &share(model), &scenario, &terms)
-            .map_err(|stop| operator.failed(stop))
+        let scenario = |member| Scenario::of_future(model, futures.member(model, member));
+        let terms = (0..futures.count).map(|member| self.terms(model, &scenario(member)));
+        let terms = terms.collect::<Result<Vec<_>>>()?;
+        operate::run(operator, &share(model), futures, &terms).map_err(|stop| operator.failed(stop))
     }
 
     fn used(&self) -> Vec<Used> {

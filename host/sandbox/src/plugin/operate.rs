@@ -1,14 +1,15 @@
-//! Letting an operator plugin decide each year of one future.
+//! Letting an operator plugin decide each year of some futures.
 
+use std::slice::Iter;
 use std::sync::Arc;
 
 use acrefoot_core::encode::Situation;
 use acrefoot_core::error::Error;
-use acrefoot_core::model::{Model, Scenario, Terms};
+use acrefoot_core::model::{Futures, Model, Terms};
 use acrefoot_core::plan::Plan;
 use acrefoot_core::policy::operator::{Breach, available, carry_out};
-use acrefoot_core::policy::{Policy, Sight};
-use acrefoot_core::simulate::Simulation;
+use acrefoot_core::policy::{Policy, Sight, Solver};
+use acrefoot_core::simulate::{Detail, Outcomes, Simulation};
 use acrefoot_study::text::significant;
 
 use super::pass::dated;
@@ -16,29 +17,39 @@ use super::view::{Position, View};
 use super::{Plugin, answers};
 use crate::runtime::{Guest, Stop, wit};
 
-pub fn walk(
-    operator: &Plugin,
+/// `terms` has one entry for each future.
+pub fn run(
+    plugin: &Plugin,
     model: &Arc<Model>,
-    scenario: &Scenario,
-    terms: &Terms,
-) -> Result<Plan, Stop> {
-    let guest = (operator.sandbox).start(View::new(model, &operator.settings))?;
+    futures: &Futures,
+    terms: &[Terms],
+) -> Result<Outcomes, Stop> {
     let mut stopped = None;
     let policy = Operator {
-        guest,
-        terms,
+        plugin,
+        model,
+        later: terms.iter(),
+        current: None,
         stopped: &mut stopped,
     };
-    let plan =
-        Simulation::new(model, Box::new(policy)).walk(model, scenario.volumes.clone(), &mut []);
-    plan.map_err(|error| stopped.unwrap_or(Stop::Failed(error.to_string())))
+    // With whole plans, one future ends before the next begins.
+    let outcomes = Simulation::new(model, Box::new(policy)).run(
+        model,
+        futures,
+        &mut [],
+        Detail::Plans,
+        Solver::Reuse,
+    );
+    outcomes.map_err(|error| stopped.unwrap_or(Stop::Failed(error.to_string())))
 }
 
-/// A plugin, started for one future.
+/// A plugin, which is started afresh for each future.
 struct Operator<'a> {
-    guest: Guest<View, wit::Decision>,
-    /// Of all the future's years.
-    terms: &'a Terms,
+    plugin: &'a Plugin,
+    model: &'a Arc<Model>,
+    /// The terms of each future still to come, for all its years.
+    later: Iter<'a, Terms>,
+    current: Option<(Guest<View, wit::Decision>, &'a Terms)>,
     /// Why the plugin failed, which the core's errors have no room for.
     stopped: &'a mut Option<Stop>,
 }
@@ -49,9 +60,26 @@ impl Policy for Operator<'_> {
     }
 
     fn plan(&mut self, situation: Situation) -> Result<Plan, Error> {
-        let (model, year, terms) = (situation.model, situation.state.year, self.terms);
+        self.decide_year(situation).map_err(|stop| {
+            *self.stopped = Some(stop);
+            Error::Request("the operator failed".into())
+        })
+    }
+}
+
+impl Operator<'_> {
+    fn decide_year(&mut self, situation: Situation) -> Result<Plan, Stop> {
+        let (model, year) = (situation.model, situation.state.year);
+        if year == 0 {
+            self.current = None;
+            let guest =
+                (self.plugin.sandbox).start(View::new(self.model, &self.plugin.settings))?;
+            self.current = Some(guest).zip(self.later.next());
+        }
+        let (guest, terms) = (self.current.as_mut())
+            .ok_or_else(|| Stop::Failed("it was asked about one future too many".into()))?;
         let situation = Situation { terms, ..situation };
-        let view = self.guest.view();
+        let view = guest.view();
         view.open_year(year, Some(situation.scenario));
         let prices = terms.prices.iter().filter(|price| price.year == year);
         view.prices = prices.cloned().collect();
@@ -62,13 +90,10 @@ impl Policy for Operator<'_> {
             rules: rules.filter(|rule| rule.year == year).cloned().collect(),
         });
         let calendar_year = model.calendar_year(year);
-        (self.guest.call(calendar_year))
+        (guest.call(calendar_year))
             .and_then(|decision| Ok(answers::actions(model, &decision)?))
             .and_then(|actions| carry_out(situation, &actions).map_err(|it| explain(model, &it)))
-            .map_err(|stop| {
-                *self.stopped = Some(dated(stop, calendar_year));
-                Error::Request("the operator failed".into())
-            })
+            .map_err(|stop| dated(stop, calendar_year))
     }
 }
 

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use acrefoot_analysis::options::values;
 
 use crate::Result;
-use crate::cli::flags::{Common, Sampling};
+use crate::cli::flags::{Common, Sampling, StateFlag};
 use crate::options::AdviseOptions;
 
 #[derive(clap::Args)]
@@ -23,6 +23,8 @@ pub struct Args {
     #[arg(long, value_name = "V", value_parser = values::shortage_price, allow_hyphen_values = true)]
     shortage_price: Option<f64>,
     #[command(flatten)]
+    state: StateFlag,
+    #[command(flatten)]
     sampling: Sampling,
     #[command(flatten)]
     common: Common,
@@ -31,6 +33,7 @@ pub struct Args {
 pub fn run(args: Args) -> Result<String> {
     let mut options = AdviseOptions::default();
     options.shortage_price = args.shortage_price;
+    options.state = args.state.state;
     options.sampling = args.sampling.into();
     options.max_risk = Some(args.max_risk);
     let model = args.common.open(&args.model)?;

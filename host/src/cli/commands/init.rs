@@ -59,8 +59,8 @@ pub fn run(args: Args) -> Result<String> {
     };
     Ok(format!(
         "Wrote {file}. It runs as it is, and its comments say what to change.\n\n  \
-         acrefoot check {typed}   says what it understood\n  \
-         acrefoot plan {typed}    this year's actions, in an average future\n  \
-         acrefoot risk {typed}    how often the water runs out\n"
+         acrefoot policy {typed}   this year's actions, what they cost, and the risk\n  \
+         acrefoot check {typed}    says what it understood\n  \
+         acrefoot plan {typed}     every year of one average future\n"
     ))
 }

@@ -21,7 +21,7 @@ pub struct Args {
     /// Show each step and zone too, in every year or in one
     #[arg(long, value_name = "YEAR", require_equals = true)]
     steps: Option<Option<i32>>,
-    /// Decide each year by the optimal policy [default: replan]
+    /// Decide each year by the optimal policy [default: replan; with --state, the model's [operate]]
     #[arg(
         long,
         value_name = "optimal|replan",

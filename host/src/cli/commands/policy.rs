@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use acrefoot_analysis::options::values;
 
 use crate::Result;
-use crate::cli::flags::{Common, Sampling, ShortagePrice, loader};
+use crate::cli::flags::{Common, Sampling, ShortagePrice, StateFlag, loader};
 use crate::options::PolicyOptions;
 
 #[derive(clap::Args)]
@@ -24,6 +24,8 @@ pub struct Args {
     #[arg(long, hide = true)]
     stop_at_bound: Option<f64>,
     #[command(flatten)]
+    state: StateFlag,
+    #[command(flatten)]
     sampling: Sampling,
     #[command(flatten)]
     common: Common,
@@ -34,6 +36,7 @@ pub fn run(args: Args) -> Result<String> {
     options.shortage_price = args.price.shortage_price;
     options.max_risk = args.max_risk;
 
+    options.state = args.state.state;
     options.sampling = args.sampling.into();
     let mut settings = args.common.settings()?;
     settings.stop_at_bound = args.stop_at_bound;

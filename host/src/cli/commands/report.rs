@@ -5,19 +5,24 @@ use std::path::PathBuf;
 use acrefoot_analysis::options::values;
 use acrefoot_render::sheets::has_extension;
 
-use crate::cli::flags::{Common, Promise, Sampling};
+use crate::cli::flags::{Common, Operating, Sampling};
 use crate::cli::output::Output;
 use crate::cli::typed::as_typed;
 use crate::files::{Sink, html};
 use crate::options::ReportOptions;
 use crate::{Error, Result};
 
-const RULES: &str = "The report assumes re-planning every year. Its rule is the cheapest within \
---max-risk, or that of --reliability and --method, or that of a plugin that decides, or else \
-pooled 0.95.";
+const RULES: &str = "For the optimal policy, give --operate optimal, with a --shortage-price or a \
+--max-risk. Without that or an [operate] table, the report assumes re-planning every year. Its rule \
+is then the cheapest within --max-risk, or that of --reliability and --method, or that of a plugin \
+that decides, or else pooled 0.95.";
 
 #[derive(clap::Args)]
 #[command(after_help = RULES)]
+#[command(mut_arg("operate", |operate| {
+    let operate = operate.value_name("optimal|replan|plugin").hide_possible_values(true);
+    operate.help("The rule to report on [default: the model's [operate], or replan]")
+}))]
 pub struct Args {
     /// The model file
     model: PathBuf,
@@ -29,7 +34,7 @@ pub struct Args {
     #[arg(conflicts_with_all = ["reliability", "method"])]
     max_risk: Option<f64>,
     #[command(flatten)]
-    promise: Promise,
+    operating: Operating,
     #[command(flatten)]
     sampling: Sampling,
     #[command(flatten)]
@@ -40,7 +45,7 @@ pub fn run(args: Args) -> Result<String> {
     let mut options = ReportOptions::default();
     options.output = args.output;
     options.max_risk = args.max_risk;
-    (options.reliability, options.method) = (args.promise.reliability, args.promise.method);
+    options.operating = args.operating.into();
     options.sampling = args.sampling.into();
     let model = args.common.open(&args.model)?;
     let mut output = Output::create(&options.output, &model.inputs())?;

@@ -13,7 +13,7 @@ use crate::options::{Method, Operate, SweepOptions, Values};
 pub struct Args {
     /// The model file
     model: PathBuf,
-    /// How each future is operated through [default: foresight; fixed with --reliability]
+    /// How each future is operated through [default: the model's [operate], or foresight; fixed with --reliability]
     #[arg(long, value_enum)]
     operate: Option<Operate>,
     /// The reliability to plan at, or a range or list of them

@@ -1,6 +1,7 @@
 //! Training: a pass goes forward through one future to visit states, then back to lay a plane
 //! under the expected later cost at each of them.
 
+mod curve;
 mod finish;
 
 use alloc::vec;
@@ -70,6 +71,8 @@ pub struct Trainer {
     grain: usize,
     /// The first year at its averages, as it would be operated.
     average: (Year, Grain),
+    /// Where given, the closing state and the class of the first year in every pass.
+    start: Option<(Vec<f64>, usize)>,
     dense: Dense,
     /// Room to work.
     parameters: Vec<f64>,
@@ -107,6 +110,7 @@ impl Trainer {
             discount: model.discount(1),
             bound: f64::NEG_INFINITY,
             rise: 0.0,
+            start: None,
             dense: Dense::default(),
             parameters: Vec::new(),
             tangent: Vec::new(),
@@ -203,7 +207,9 @@ impl Trainer {
         let start = draw("start", 0) * (self.years.len() as f64 + length) - length;
         let has_drought = draw("drought", 0) < DROUGHTS;
         let (mut visited, stores) = (Vec::new(), self.years[0].layout.closing.len() as u64);
-        if number % PROBES == PROBES - 1 && stores > 0 && self.years.len() > 1 {
+        if let Some(start) = &self.start {
+            visited.push(start.clone());
+        } else if number % PROBES == PROBES - 1 && stores > 0 && self.years.len() > 1 {
             visited.push(self.probe(model, (number / PROBES % stores) as usize)?);
         }
         for year in visited.len()..self.years.len() - 1 {

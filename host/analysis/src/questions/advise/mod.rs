@@ -3,6 +3,7 @@
 mod search;
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::path::PathBuf;
 
 use acrefoot_core::model::{self, Scenario};
 use acrefoot_core::plan::Analysis;
@@ -65,6 +66,8 @@ pub struct AdviseOptions {
     /// The price of a unit unserved or missed, in ranking the rules. By default that of the dearest
     /// supply or planned cut.
     pub shortage_price: Option<f64>,
+    /// A TOML or JSON file of measured storage and this year's volumes, to start from.
+    pub state: Option<PathBuf>,
     #[serde(flatten)]
     pub sampling: Sampling,
 }
@@ -153,6 +156,8 @@ pub fn advise(session: &Session, options: &AdviseOptions) -> Result<Answer<Advic
         options.max_risk.ok_or_else(missing)?,
         options.sampling.checked()?,
     );
+    let later = session.in_state(options.state.as_deref())?;
+    let session = later.as_ref().unwrap_or(session);
     Ok(session.answer(within(
         session,
         max_risk,
@@ -206,7 +211,7 @@ pub(super) fn within(
     };
     let columns = run.columns(Keep {
         all: Detail::Shortfalls,
-        head: Detail::Actions,
+        ..Keep::RISK
     })?;
     let risk = Risk::of(&run, &columns)?;
     let verdict = verdict(&risk, max_risk);

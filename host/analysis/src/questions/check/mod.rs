@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 use crate::answer::About;
 use crate::host::Used;
 use crate::named::Named;
+use crate::operation::Operation;
 use crate::session::Session;
 use network::{by_step, monthly, weights, zone};
 
@@ -44,6 +45,9 @@ pub struct Check {
     pub correlations: Vec<Correlation>,
     #[serde(flatten)]
     pub network: Option<Network>,
+    /// The `[operate]` table, if there is one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub operate: Option<Operation>,
     pub plugins: Vec<Used>,
     pub changes: Vec<String>,
     pub inputs: Vec<Input>,
@@ -264,6 +268,7 @@ impl Check {
         });
         Self {
             status: "valid",
+            operate: study.adopted.map(Operation::from),
             name: model.name.clone(),
             start: model.start,
             years: model.years,

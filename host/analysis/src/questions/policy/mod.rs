@@ -2,13 +2,15 @@
 
 mod search;
 
-use acrefoot_core::model::{Model, Store};
-use acrefoot_core::simulate::Detail;
+use std::path::PathBuf;
+
 use acrefoot_study::error::Result;
 use serde::{Deserialize, Serialize};
 
 use self::search::Search;
 use super::advise::{self, Obstacle, SEARCH_STREAM, Verdict, status_and_reason};
+use super::compare::is_slow;
+use super::guide::{Guide, Tradeoff, owner};
 use crate::answer::Answer;
 use crate::futures::examples::Variety;
 use crate::futures::risk::Risk;
@@ -21,6 +23,10 @@ use crate::plan::YearPlan;
 use crate::session::Session;
 use crate::user::Step;
 
+/// The futures behind the curve of cost against risk: where a risk is asked for, where none is, and
+/// where re-planning is heavy.
+const CURVE_SAMPLES: [usize; 3] = [10_000, 2000, 200];
+
 /// The options of `policy`.
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -31,6 +37,8 @@ pub struct PolicyOptions {
     pub shortage_price: Option<f64>,
     /// The largest share of futures that may fail. The shortage price is then found to suit it.
     pub max_risk: Option<f64>,
+    /// A TOML or JSON file of measured storage and this year's volumes, to start from.
+    pub state: Option<PathBuf>,
     #[serde(flatten)]
     pub sampling: Sampling,
 }
@@ -62,6 +70,9 @@ pub struct Policy {
     pub foresight: Risk,
     /// Each shortage price that was tried for a risk, the lowest first, on the search's futures.
     pub frontier: Vec<Risk>,
+    /// None only for a search or a benchmark, which have no use for it.
+    #[serde(flatten)]
+    pub guide: Option<Guide>,
 }
 
 /// The risk that was asked for, and whether it is reached.
@@ -93,13 +104,52 @@ pub fn policy(session: &Session, options: &PolicyOptions) -> Result<Answer<Polic
         ("--max-risk", max_risk.is_some()),
     )?;
     let sampling = options.sampling.checked()?;
-    Ok(session.answer(match max_risk {
-        Some(max_risk) => within(session, max_risk, sampling, Step::WHOLE)?,
+    let later = session.in_state(options.state.as_deref())?;
+    let session = later.as_ref().unwrap_or(session);
+    let [finding, guiding] = Step::WHOLE.split([6.0, 1.0]);
+    let mut policy = match max_risk {
+        Some(max_risk) => within(session, max_risk, sampling, finding)?,
         None => {
             let sample = Sample::drawn(session, sampling.seed, sampling.samples, DEFAULT_SAMPLES);
-            measured(session, shortage_price, sample, None, sampling, Step::WHOLE)?
+            measured(session, shortage_price, sample, None, sampling, finding)?
         }
-    }))
+    };
+    if session.settings.stop_at_bound.is_none() {
+        policy.guide = Some(guide(session, &policy, sampling, guiding)?);
+    }
+    Ok(session.answer(policy))
+}
+
+fn guide(session: &Session, policy: &Policy, sampling: &Sampling, step: Step) -> Result<Guide> {
+    let (asked, heavy) = (policy.target.is_some(), is_slow(session));
+    let mut sample = policy.sample.clone();
+    let most = CURVE_SAMPLES[if heavy { 2 } else { usize::from(!asked) }];
+    sample.count = sample.count.min(most);
+    let run = Run {
+        session,
+        sample: &sample,
+        operation: policy.risk.operation,
+        threads: sampling.thread_count(),
+        step: step.named("Comparing"),
+    };
+    let tradeoff = (!sample.quantities.is_empty() && (asked || !heavy))
+        .then(|| Tradeoff::beside_rules(&run, &policy.prices()));
+    Guide::of(&run, tradeoff.transpose()?)
+}
+
+impl Policy {
+    /// Every shortage price that was trained, the lowest first.
+    pub(super) fn prices(&self) -> Vec<f64> {
+        let risks = if self.frontier.is_empty() {
+            std::slice::from_ref(&self.risk)
+        } else {
+            &self.frontier
+        };
+        risks
+            .iter()
+            .filter_map(|risk| risk.operation.shortage_price)
+            .collect()
+    }
 }
 
 /// At the lowest shortage price that seems to keep the risk, chosen on one sample and validated
@@ -159,7 +209,7 @@ fn measured(
         threads: sampling.thread_count(),
         step: running,
     };
-    let columns = run.columns(Keep::head(Detail::Actions))?;
+    let columns = run.columns(Keep::RISK)?;
     let risk = Risk::of(&run, &columns)?;
     if let Some(target) = &mut target {
         target.verdict = advise::verdict(&risk, target.max_risk);
@@ -188,15 +238,7 @@ fn measured(
         risk,
         this_year,
         frontier: Vec::new(),
+        guide: None,
         sample,
     })
-}
-
-/// The name of the table that a store belongs to.
-fn owner(model: &Model, store: Store) -> &str {
-    match store {
-        Store::Bank(bank) => &model.banks[bank].name,
-        Store::Carryover(allocation) => &model.allocations[allocation].name,
-        Store::TotalLeft(source) => &model.sources[source].name,
-    }
 }

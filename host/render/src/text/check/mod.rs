@@ -7,6 +7,7 @@ mod series;
 
 use acrefoot_analysis::answer::About;
 use acrefoot_analysis::host::{PluginKind, Used};
+use acrefoot_analysis::operation::Operation;
 use acrefoot_analysis::questions::check::Check;
 use acrefoot_core::model::Model;
 use acrefoot_study::Study;
@@ -69,6 +70,11 @@ impl Description {
         };
         let allocations = (0..model.allocations.len()).map(|it| words.allocation(it));
         let banks = (0..model.banks.len()).filter(|&it| model.reservoir_of(it).is_none());
+        let adopted = study.adopted.map(Operation::from).map(|rule| {
+            let price = rule.shortage_price.map(|price| words.units.price(price));
+            let price = price.map(|price| format!(", with shortage priced at {price}"));
+            rule.in_words() + &price.unwrap_or_default()
+        });
         let sections = [
             Section::of_statements("Demand", words.demand()),
             Section::new("Zones", (0..model.zones.len()).map(|it| words.zone(it))),
@@ -91,6 +97,7 @@ impl Description {
                 "Planned cuts",
                 model.shortages.iter().map(|it| words.stage(it)),
             ),
+            Section::of_statements("The adopted rule", Vec::from_iter(adopted)),
             Section::new("Plugins", plugins.iter().map(Entry::of_plugin)),
         ];
         let filled = sections.into_iter().filter(|it| !it.entries.is_empty());

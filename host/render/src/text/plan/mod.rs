@@ -27,7 +27,12 @@ pub fn text(planned: &Answer<Planned>) -> String {
         return page.finish();
     }
     actions(&mut page, model, &plan.years[0]);
-    outcome(&mut page, model, plan);
+    outcome(
+        &mut page,
+        model,
+        plan,
+        !matches!(planned.basis, Basis::Policy(_)),
+    );
     page.gap();
     let mut offer = "counted on";
     match &planned.basis {
@@ -222,13 +227,18 @@ pub fn actions(page: &mut Page, model: &Model, year: &YearPlan) {
 }
 
 /// Whether the plan is met or how it fails, and then what it costs.
-pub fn outcome(page: &mut Page, model: &Model, plan: &Plan) {
+/// A plan that is `foreseen` is the best for its volumes.
+pub fn outcome(page: &mut Page, model: &Model, plan: &Plan, foreseen: bool) {
     let units = Units::of(model);
     let cuts = |year: &YearPlan| year.cuts.iter().sum::<f64>();
     let cut_years = plan.years.iter().filter(|y| !units.negligible(cuts(y)));
     let cut_years: Vec<i32> = cut_years.map(|year| year.year).collect();
     if plan.failed() {
-        page.paragraph("The plan FAILS, and no other does better:");
+        page.paragraph(if foreseen {
+            "The plan FAILS, and no other does better:"
+        } else {
+            "The plan FAILS:"
+        });
         shortage(page, model, plan);
         page.paragraph("Its cost, in which what falls short counts for nothing:");
     } else if cut_years.is_empty() {
@@ -253,6 +263,10 @@ pub fn outcome(page: &mut Page, model: &Model, plan: &Plan) {
         &units.money(plan.average_annual_cost),
     ]);
     table.row([total, units.money(plan.total_cost)]);
+    if !cut_years.is_empty() {
+        table.row(["  in cash", &units.money(plan.cash_cost)]);
+        table.row(["  as the price put on cuts", &units.money(plan.cut_cost)]);
+    }
     page.table(&table);
 }
 

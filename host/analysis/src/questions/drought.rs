@@ -1,7 +1,5 @@
 //! `drought`: the record's driest years, run from today's storage.
 
-mod horizon;
-
 use acrefoot_core::model::validate::MAX_YEARS;
 use acrefoot_core::model::{DryYears, Model, Record, Rule};
 use acrefoot_core::plan::Analysis;
@@ -11,10 +9,17 @@ use acrefoot_study::text::{self, counted, list};
 use serde::{Deserialize, Serialize};
 
 use crate::answer::Answer;
-use crate::options::{check, values};
+use crate::futures::run::Run;
+use crate::futures::sample::Sample;
+use crate::horizon;
+use crate::operation::{Operate, Operating, Operation};
+use crate::options::{Sampling, check, values};
 use crate::plan::{self, Plan};
 use crate::session::Session;
+use crate::user::Step;
 use crate::words;
+
+const USUAL_YEARS: usize = 5;
 
 /// The options of `drought`.
 #[derive(Clone, Debug, Default, Deserialize)]
@@ -23,18 +28,22 @@ use crate::words;
 pub struct DroughtOptions {
     /// How many years in a row the long drought lasts. By default 5.
     pub years: Option<usize>,
+    #[serde(flatten)]
+    pub operating: Operating,
 }
 
 /// The long drought, and then the single driest year.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Droughts {
+    #[serde(flatten)]
+    pub operation: Operation,
     pub runs: Vec<Drought>,
     /// What holds for every run.
     pub notes: Vec<String>,
 }
 
-/// The record's driest years in a row, and the best plan for them.
+/// The record's driest years in a row, and what is done in them.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Drought {
@@ -64,11 +73,37 @@ pub fn drought(session: &Session, options: &DroughtOptions) -> Result<Answer<Dro
     check("--years", options.years, |text| {
         values::whole(text, MAX_YEARS)
     })?;
-    let runs = vec![run(session, options.years.unwrap_or(5))?, run(session, 1)?];
+    let operation = options
+        .operating
+        .or_adopted(session)
+        .operation(Operate::Foresight)?;
+    if operation.operate == Operate::Fixed {
+        let remedy = "give replan or optimal, which answer to the drought as it comes";
+        return Err(Error::input(
+            "--operate fixed",
+            "a fixed plan is the same in a drought",
+            remedy,
+        ));
+    }
+    let operation = operation.priced(session)?;
+    let threads = Sampling::default().thread_count();
+    let run = |years| driest(session, operation, years, threads);
     Ok(session.answer(Droughts {
-        runs,
-        notes: basis(session.model()),
+        operation,
+        runs: vec![run(options.years.unwrap_or(USUAL_YEARS))?, run(1)?],
+        notes: basis(session.model(), operation),
     }))
+}
+
+/// The long drought under a run's way of operating, within its horizon. None without a record.
+pub(super) fn under(run: &Run) -> Result<Option<Drought>> {
+    let Ok(records) = records(&run.session.study) else {
+        return Ok(None);
+    };
+    let years = USUAL_YEARS
+        .min(run.session.model().years)
+        .min(records[0].values.len());
+    driest(run.session, run.operation, years, run.threads).map(Some)
 }
 
 /// The records of allocations and inflows, of which there is at least one.
@@ -87,10 +122,8 @@ fn records(study: &Study) -> Result<Vec<&Record>> {
     Ok(records)
 }
 
-fn run(whole: &Session, years: usize) -> Result<Drought> {
-    // As it was read, so that plugins set their terms for the drought's own years.
-    let study = &whole.unshaped;
-    let records = records(study)?;
+fn driest(whole: &Session, operation: Operation, years: usize, threads: usize) -> Result<Drought> {
+    let records = records(&whole.study)?;
     let (first_year, rows) = (records[0].first_year, records[0].values.len());
     if years > rows {
         let held = counted(rows, "year");
@@ -116,40 +149,60 @@ fn run(whole: &Session, years: usize) -> Result<Drought> {
     let mut driest = (0..sums.len()).filter(|&row| sums[row] <= least * (1.0 + 1e-12));
     let row = driest.next().unwrap_or(0);
 
-    let mut study = study.clone();
-    horizon::set_years(&mut study.model, years);
-    let session = Session::open(&whole.host, study, &whole.settings)?;
+    // Only foresight knows when the drought ends. A rule keeps the horizon that it was adopted for.
+    let foreseen = operation == Operation::FORESIGHT;
+    let resized = (foreseen || years > whole.model().years).then(|| {
+        // As it was read, so that plugins set their terms for the drought's own years.
+        let mut study = whole.unshaped.clone();
+        horizon::set_years(&mut study.model, years);
+        Session::open(&whole.host, study, &whole.settings)
+    });
+    let resized = resized.transpose()?;
+    let session = resized.as_ref().unwrap_or(whole);
     let model = session.model();
     let mut future = model.average_future();
-    for (quantity, volumes) in future.chunks_mut(years).enumerate() {
+    for (quantity, volumes) in future.chunks_mut(model.years).enumerate() {
         if let Some(record) = model.quantity(quantity).record() {
-            for (year, volume) in volumes.iter_mut().enumerate() {
+            for (year, volume) in volumes[..years].iter_mut().enumerate() {
                 *volume = record.volume(row + year, year);
             }
         }
     }
-    let mut plan = plan::for_future(&session, future, Analysis::Margins)?;
+    let mut plan = if foreseen {
+        plan::for_future(session, future, Analysis::Margins)?
+    } else {
+        let run = Run {
+            session,
+            sample: &Sample::drawn(session, 1, Some(1), 1),
+            operation,
+            threads,
+            step: Step::WHOLE,
+        };
+        Plan::of(model, &run.walk(future)?.first_years(model, years))
+    };
     let record_years = Vec::from_iter((first_year + row as i32..).take(years));
     for (year, &recorded) in plan.years.iter_mut().zip(&record_years) {
         year.record_year = Some(recorded);
     }
     let left = model.banks.iter().zip(&plan.years[years - 1].storage);
     let end_value: f64 = left.map(|(bank, stored)| bank.end_value * stored).sum();
+    let mut own_years = model.clone();
+    horizon::set_years(&mut own_years, years);
     Ok(Drought {
         length: years,
         record_years,
         record_total: sums[row],
         equally_dry: driest.map(|row| first_year + row as i32).collect(),
-        notes: notes(whole.model(), years),
+        notes: notes(whole.model(), years, foreseen),
         plan,
-        end_credit: end_value * model.discount(years),
-        model: model.clone(),
+        end_credit: f64::from(years == model.years) * end_value * model.discount(years),
+        model: own_years,
         usual_total: total(&Record::mean),
     })
 }
 
 /// Where the run departs from the model file, whose horizon is that of `whole`.
-fn notes(whole: &Model, years: usize) -> Vec<String> {
+fn notes(whole: &Model, years: usize, foreseen: bool) -> Vec<String> {
     let capped = whole.sources.iter().filter(|s| s.total_max.is_finite());
     let caps = list(capped.map(|source| format!("{}.total_max", source.name)));
     let mut notes = Vec::new();
@@ -161,7 +214,7 @@ fn notes(whole: &Model, years: usize) -> Vec<String> {
         if !caps.is_empty() {
             notes.push(format!("Raised in proportion to the years: {caps}."));
         }
-    } else if years < whole.years && !caps.is_empty() {
+    } else if foreseen && years < whole.years && !caps.is_empty() {
         notes.push(format!(
             "This run may use the whole of {caps}, though that is meant for {} years.",
             whole.years
@@ -188,13 +241,22 @@ fn notes(whole: &Model, years: usize) -> Vec<String> {
 }
 
 /// What holds for every run.
-fn basis(model: &Model) -> Vec<String> {
-    let mut lines = vec![
-        "Each run starts from today's storage, knows when its drought ends, and plans no further."
-            .to_owned(),
-    ];
-    if model.banks.iter().any(|bank| bank.end_value != 0.0) {
-        lines.push("What is left in a bank is credited at its end_value when the run ends.".into());
+fn basis(model: &Model, operation: Operation) -> Vec<String> {
+    let mut lines = Vec::new();
+    if operation == Operation::FORESIGHT {
+        lines.push("Each run starts from today's storage, knows when its drought ends, and plans no further.".into());
+        lines.push("No agency knows that: `--operate optimal` or `--operate replan` decides a year at a time.".into());
+        if model.banks.iter().any(|bank| bank.end_value != 0.0) {
+            lines.push(
+                "What is left in a bank is credited at its end_value when the run ends.".into(),
+            );
+        }
+    } else {
+        let way = operation.in_words();
+        lines.push(format!(
+            "Each run starts from today's storage, and goes a year at a time under {way}."
+        ));
+        lines.push("It does not know when its drought ends, and still provides for the model's later years.".into());
     }
     for index in model.uncertain_volumes() {
         let (name, quantity) = (model.quantity_name(index), model.quantity(index));

@@ -1,0 +1,169 @@
+//! A model over other years than its file gives.
+
+use acrefoot_core::model::{Amount, DryYears, Model, Quantity, Series, Shape, State, Variation};
+
+/// Later years repeat the last, and obligations that fall after the new end are dropped.
+///
+/// A `total_max` is whole in a shorter run, and grows in proportion in a longer one.
+pub fn set_years(model: &mut Model, years: usize) {
+    let growth = (years as f64 / model.years as f64).max(1.0);
+    for source in &mut model.sources {
+        source.total_max *= growth;
+    }
+    keep_years(model, 0, years);
+}
+
+/// Drops the years before a state's, and opens with that state. `future` has its year's volumes,
+/// which become known.
+pub fn open_at(model: &mut Model, state: &State, future: &[f64]) {
+    let (first, years) = (state.year, model.years);
+    for (bank, &stored) in model.banks.iter_mut().zip(&state.storage) {
+        bank.initial = stored;
+    }
+    for (allocation, &carried) in model.allocations.iter_mut().zip(&state.carryover) {
+        if let Some(carryover) = &mut allocation.carryover {
+            carryover.initial = carried;
+        }
+    }
+    for (source, used) in model.sources.iter_mut().zip(&state.used) {
+        source.total_max = (source.total_max - used).max(0.0);
+    }
+    settle_past_terms(model, state);
+    keep_years(model, first, years - first);
+    for index in 0..model.quantity_count() {
+        let (quantity, volume) = (model.quantity_mut(index), future[index * years + first]);
+        match (&mut quantity.variation, quantity.known.first_mut()) {
+            (_, Some(known)) => *known = volume,
+            (Variation::Fixed(series), None) => {
+                let later = (1..years - first).map(|year| series.at(year));
+                *series = Series::Yearly([volume].into_iter().chain(later).collect());
+            }
+            (_, None) => quantity.known.push(volume),
+        }
+    }
+}
+
+/// What a plugin's rule has already counted comes off its ends.
+fn settle_past_terms(model: &mut Model, state: &State) {
+    let (first, mut terms) = (state.year, std::mem::take(&mut model.terms));
+    terms.prices.retain(|price| price.year >= first);
+    terms
+        .prices
+        .iter_mut()
+        .for_each(|price| price.year -= first);
+    terms.rules.retain(|rule| rule.year >= first);
+    for rule in &mut terms.rules {
+        rule.year -= first;
+        for term in rule.terms.extract_if(.., |term| term.year < first) {
+            let item = match term.amount {
+                Amount::Flow(flow) => model.flow_index(flow),
+                Amount::Storage(bank) => model.flow_count() + bank,
+            };
+            let past = state.past[term.year * (model.flow_count() + model.banks.len()) + item];
+            rule.min -= term.coefficient * past;
+            rule.max -= term.coefficient * past;
+        }
+        rule.terms.iter_mut().for_each(|term| term.year -= first);
+    }
+    model.terms = terms;
+}
+
+/// Makes the model that of so many years from `first`.
+fn keep_years(model: &mut Model, first: usize, years: usize) {
+    (model.start, model.years) = (model.calendar_year(first), years);
+    let renumber = |listed: &mut Vec<usize>| {
+        listed.retain(|year| (first..first + years).contains(year));
+        listed.iter_mut().for_each(|year| *year -= first);
+    };
+    let cut = |series: Vec<&mut Series>| {
+        for series in series {
+            if let Series::Yearly(_) = series {
+                *series =
+                    Series::Yearly((first..first + years).map(|year| series.at(year)).collect());
+            }
+        }
+    };
+    for index in 0..model.quantity_count() {
+        let quantity = model.quantity_mut(index);
+        quantity.known = quantity
+            .known
+            .iter()
+            .copied()
+            .skip(first)
+            .take(years)
+            .collect();
+        cut(of_quantity(quantity));
+    }
+    for bank in &mut model.banks {
+        renumber(&mut bank.full_by);
+        bank.empty_by =
+            (bank.empty_by.map(|year| year.saturating_sub(first))).filter(|&year| year < years);
+    }
+    if let DryYears::Listed(listed) = &mut model.dry_years {
+        renumber(listed);
+    }
+    cut(of_portfolio(model));
+}
+
+/// Every series but those of the quantities.
+fn of_portfolio(model: &mut Model) -> Vec<&mut Series> {
+    let mut series = vec![&mut model.demand.dry_factor];
+    for allocation in &mut model.allocations {
+        series.push(&mut allocation.cost);
+        if let Some(carryover) = &mut allocation.carryover {
+            series.extend([&mut carryover.capacity, &mut carryover.holding_cost]);
+        }
+    }
+    for source in &mut model.sources {
+        series.extend([&mut source.min, &mut source.max, &mut source.cost]);
+        let dry = &mut source.dry;
+        series.extend(
+            [&mut dry.min, &mut dry.max, &mut dry.cost]
+                .into_iter()
+                .flatten(),
+        );
+        for tier in &mut source.tiers {
+            series.extend([&mut tier.up_to, &mut tier.cost]);
+        }
+    }
+    for bank in &mut model.banks {
+        series.extend([&mut bank.capacity, &mut bank.floor, &mut bank.holding_cost]);
+        series.extend([
+            &mut bank.loss,
+            &mut bank.withdraw.max,
+            &mut bank.withdraw.cost,
+        ]);
+        if let Some(deposit) = &mut bank.deposit {
+            series.extend([&mut deposit.max, &mut deposit.cost, &mut deposit.loss]);
+        }
+    }
+    for link in &mut model.links {
+        series.extend([&mut link.min, &mut link.max, &mut link.cost, &mut link.loss]);
+    }
+    series.extend(model.limits.iter_mut().map(|limit| &mut limit.max));
+    for stage in &mut model.shortages {
+        series.extend([&mut stage.up_to, &mut stage.cost]);
+    }
+    if let DryYears::When { below, .. } = &mut model.dry_years {
+        series.push(below);
+    }
+    series
+}
+
+fn of_quantity(quantity: &mut Quantity) -> Vec<&mut Series> {
+    let distribution = match &mut quantity.variation {
+        Variation::Fixed(series) => return vec![series],
+        Variation::Record(record) => return vec![&mut record.scale],
+        Variation::Distribution(distribution) => distribution,
+    };
+    let mut series = vec![&mut distribution.min, &mut distribution.max];
+    match &mut distribution.shape {
+        Shape::Normal { mean, sd }
+        | Shape::Lognormal { mean, sd }
+        | Shape::Gamma { mean, sd }
+        | Shape::Beta { mean, sd } => series.extend([mean, sd]),
+        Shape::Triangular { mode } => series.push(mode),
+        Shape::Uniform | Shape::Discrete { .. } => {}
+    }
+    series
+}

@@ -1,0 +1,84 @@
+//! Cost against risk: the optimal policy at several prices, the rules of thumb and foresight.
+
+use acrefoot_core::chance::Reliability;
+use acrefoot_study::error::{Error, Result};
+use serde::Serialize;
+
+use crate::futures::risk::Risk;
+use crate::futures::run::{Keep, Run};
+use crate::operation::{Operate, Operation};
+use crate::questions::compare::{LEVELS, METHODS};
+
+/// Ways of operating, all on the same futures.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Tradeoff {
+    pub samples: usize,
+    pub points: Vec<TradeoffPoint>,
+}
+
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
+pub struct TradeoffPoint {
+    #[serde(flatten)]
+    pub operation: Operation,
+    pub failure_rate: f64,
+    /// The mean over all futures.
+    pub average_annual_cost: f64,
+}
+
+impl Tradeoff {
+    /// On the run's futures: the optimal policy at each price, and then the `others`.
+    pub(crate) fn of(run: &Run, prices: &[f64], others: &[Risk]) -> Result<Self> {
+        let policy = |(place, &price): (usize, &f64)| {
+            measure(&Run {
+                operation: Operation::optimal(Some(price)),
+                step: run.step.part(place, prices.len()),
+                ..*run
+            })
+        };
+        let policies = prices
+            .iter()
+            .enumerate()
+            .map(policy)
+            .collect::<Result<Vec<_>>>()?;
+        // A fixed plan's failure is a broken promise, which is another measure.
+        let others = others
+            .iter()
+            .filter(|risk| risk.operation.operate != Operate::Fixed);
+        let points = policies.iter().chain(others).map(|risk| TradeoffPoint {
+            operation: risk.operation,
+            failure_rate: risk.failure.rate,
+            average_annual_cost: risk.mean_cost(),
+        });
+        Ok(Self {
+            samples: run.sample.count,
+            points: points.collect(),
+        })
+    }
+
+    /// The same, beside foresight and re-planning by each method that takes the model.
+    pub(crate) fn beside_rules(run: &Run, prices: &[f64]) -> Result<Self> {
+        let rules = METHODS.map(|method| LEVELS.map(|level| Some(Reliability { method, level })));
+        let rules = [None].iter().chain(rules.as_flattened()).copied();
+        let ways = Vec::from_iter(rules.map(Operation::replan).chain([Operation::FORESIGHT]));
+        let [ruling, rest] = run.step.split([4.0, 1.0]);
+        let mut others = Vec::new();
+        for (place, &operation) in ways.iter().enumerate() {
+            let step = ruling.part(place, ways.len());
+            match measure(&Run {
+                operation,
+                step,
+                ..*run
+            }) {
+                Err(Error::Input { .. }) => {}
+                risk => others.push(risk?),
+            }
+        }
+        Self::of(&Run { step: rest, ..*run }, prices, &others)
+    }
+}
+
+fn measure(run: &Run) -> Result<Risk> {
+    Risk::of(run, &run.columns(Keep::COSTS)?)
+}
