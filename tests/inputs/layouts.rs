@@ -218,6 +218,8 @@ fn other_usual_layouts_are_read() {
     }
     let like_months = rows(|year, _| format!("{year},{}", 198_005 + year));
     assert_eq!(read(like_months, "scale = 1")[0], 1996);
+    let titled = "Flow\nWY,Flow\n2001,9\n2002,10\nNote,dry year\n";
+    assert_eq!(read(titled, "column = 'flow'"), json!([2001, [9.0, 10.0]]));
     let across = ",1996,1997,1998\nNorth,1,2,3\nSouth,4,n/a,6\n";
     assert_eq!(
         read(across, "column = 'North'"),

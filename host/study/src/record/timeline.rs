@@ -93,10 +93,14 @@ pub fn start_under(rows: &[Row], name: &str) -> Option<(usize, usize)> {
         .iter()
         .enumerate()
         .flat_map(|(place, row)| row.filled().map(move |cell| (place, cell)));
-    let mut matches = cells
+    let mut matches: Vec<_> = cells
         .filter(|(_, (_, cell))| likeness(cell, name).is_some())
-        .take(MOST_MATCHES);
-    matches.find_map(|(place, (values, _))| {
+        .take(MOST_MATCHES)
+        .collect();
+    // A title that holds the name often stands over the years.
+    let usual = year_column(rows, 0, None);
+    matches.sort_by_key(|&(_, (column, _))| Some(column) == usual);
+    matches.into_iter().find_map(|(place, (values, _))| {
         let years = year_column(rows, place + 1, Some(values))?;
         let is_data =
             |&place: &usize| is_dated(&rows[place], years) && rows[place].has_figure(values);
