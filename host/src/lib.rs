@@ -30,6 +30,7 @@ pub mod options {
         compare::CompareOptions,
         diff::DiffOptions,
         drought::DroughtOptions,
+        filing::{assess::AssessOptions, uwmp::UwmpOptions},
         fit::FitOptions,
         plan::{ExplainOptions, ExportOptions, PlanOptions},
         policy::PolicyOptions,
@@ -64,6 +65,7 @@ pub mod results {
         compare::Comparison,
         diff::Diff,
         drought::{Drought, Droughts},
+        filing::{assess::Assessment, uwmp::Uwmp},
         fit::Fitted,
         guide::{
             Action, ActionRow, ActionTable, Curve, Guide, Offer, Tradeoff, TradeoffPoint,

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use acrefoot_analysis::questions::filing::{assess, uwmp};
 use acrefoot_analysis::questions::*;
 use acrefoot_analysis::session::Session;
 use acrefoot_analysis::threads::on_large_stack;
@@ -68,6 +69,10 @@ questions! {
     diff::diff(DiffOptions) -> Answer<Diff>;
     /// The findings for the board, which [`html`](crate::files::html) lays out as a page.
     report::report(ReportOptions) -> Answer<Report>;
+    /// The supply and use tables of an Urban Water Management Plan.
+    uwmp::uwmp(UwmpOptions) -> Answer<Uwmp>;
+    /// The annual assessment of supply and demand, for a dry year.
+    assess::assess(AssessOptions) -> Answer<Assessment>;
     /// The plan's linear program, for another solver.
     plan::export(ExportOptions) -> Answer<Export>;
     /// A bundle for a device.

@@ -4,6 +4,7 @@ mod adopting;
 mod diff;
 mod drought;
 mod explain;
+mod filing;
 mod report;
 mod sheets;
 mod tutorial;

@@ -6,7 +6,7 @@ use super::{CASTAIC, HOSTILE, csv_column, read_csv, yearly};
 use crate::support::{Scratch, json, number, refused, text};
 
 /// A sheet's rows. No sheet of the workbook may hold a formula.
-fn sheet(path: &str, name: &str) -> Vec<Vec<Data>> {
+pub fn sheet(path: &str, name: &str) -> Vec<Vec<Data>> {
     let mut workbook: Xlsx<_> = open_workbook(path).unwrap();
     for name in workbook.sheet_names() {
         let formulas = workbook.worksheet_formula(&name).unwrap();

@@ -78,7 +78,8 @@ fn the_schema_the_reader_and_the_reference_have_the_same_keys() {
     let schema = json(&["schema"]);
     let (mut in_schema, mut in_model) = (BTreeSet::new(), BTreeSet::new());
     allowed(&schema, &schema, "", &mut in_schema);
-    for path in [EVERY_KEY, crate::network::EVERY_KEY] {
+    let filing = "fixtures/inputs/every-filing-key.toml";
+    for path in [filing, EVERY_KEY, crate::network::EVERY_KEY] {
         let model = toml::from_str(&read_to_string(root().join(path)).unwrap()).unwrap();
         used(&model, "", &mut in_model);
     }

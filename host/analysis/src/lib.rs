@@ -4,6 +4,7 @@
 //! [`questions`] builds on [`futures`], that on [`plan`], and that on the rest.
 
 pub mod answer;
+mod driest;
 pub mod futures;
 mod horizon;
 pub mod host;

@@ -3,6 +3,7 @@
 //! [`report`] builds on the text, and both on a page and its tables.
 
 pub mod charts;
+mod filing;
 mod page;
 pub mod report;
 pub mod sheets;
@@ -10,6 +11,7 @@ mod table;
 pub mod text;
 
 use acrefoot_analysis::answer::Answer;
+use acrefoot_analysis::questions::filing::{assess::Assessment, uwmp::Uwmp};
 use acrefoot_analysis::questions::{
     advise, bundle, check, compare, diff, drought, fit, plan, plugin, policy, report as board,
     risk, sweep,
@@ -82,6 +84,8 @@ macro_rules! render {
 }
 
 render! {
+    Answer<Uwmp> => filing::uwmp_text, filing::uwmp_sheets;
+    Answer<Assessment> => filing::assessment_text, filing::assessment_sheets;
     check::Check => text::check::text;
     Answer<plan::Planned> => text::plan::text, sheets::plan | charts::plan;
     Answer<plan::Explanation> => text::explain::text;

@@ -69,6 +69,7 @@ impl Study {
             inputs: vec![InputFile::of(path, bytes)],
             plugins: Vec::new(),
             adopted: None,
+            filing: Default::default(),
             records: Vec::new(),
             warnings: Vec::new(),
             document: Arc::new(Document::without_tree(path, "")),

@@ -83,6 +83,7 @@ pub const TOP: &[Key] = &[
     optional("shortage", Tables(SHORTAGE), "Stages of planned cuts in use, in order"),
     optional("correlation", Tables(CORRELATION), "Two distributions that move together within a year"),
     optional("operate", Table(OPERATE), "The rule that the agency has adopted: the default of --operate"),
+    optional("uwmp", Table(UWMP), "The years of the state's supply and use tables"),
     optional("plugin", Tables(PLUGIN), "Plugins that set prices, rules or decisions, in order"),
 ];
 
@@ -122,6 +123,8 @@ pub const STEP: &[Key] = &[
 const DEMAND: &[Key] = &[
     optional("volume", Quantity, "Each year's gross demand, which only zones with demands of their own can do without"),
     SHAPE,
+    optional("retail_price", Series, "What customers pay for a unit; with elasticity, it prices the stages of cuts"),
+    optional("elasticity", Number, "How use answers to price: -0.2 if 10% dearer water cuts use by 2%"),
     optional("dry_factor", Series, "What demand is multiplied by in a dry year (1)"),
 ];
 
@@ -159,6 +162,7 @@ const SOURCE: &[Key] = &[
         optional("up_to", Series, "The year's volume at which this tier ends; the last has none"),
         COST,
     ]), "Prices for slices of the year's volume, in place of cost"),
+    optional("augmentation", Flag, "Whether the state's tables count it as an action of the shortage plan (false)"),
     optional("total_max", Number, "The most that is taken over all the years"),
     optional("dry", Table(&[
         optional("min", Series, "The least that is taken in a dry year"),
@@ -255,6 +259,13 @@ const OPERATE: &[Key] = &[
     optional("shortage_price", Number, "What the optimal policy takes a unit unserved or missed to cost (ten times the dearest supply or cut)"),
     optional("method", Choice(&["annual", "pooled", "joint"]), "What the reliability of re-planning promises"),
     optional("reliability", Number, "The probability that re-planning counts on, such as 0.95 (it counts on the mean)"),
+];
+
+#[rustfmt::skip]
+const UWMP: &[Key] = &[
+    optional("years", Years, "The years of the tables (those of the plan that are divisible by five)"),
+    optional("single_dry", Whole, "The record's year that stands for a single dry year (the driest)"),
+    optional("multiple_dry", Whole, "The record's first of five dry years (the driest five)"),
 ];
 
 #[rustfmt::skip]

@@ -5,10 +5,12 @@ mod bundle;
 mod by_year;
 mod change;
 mod conflict;
+mod cut_prices;
 mod document;
 mod doubts;
 pub mod error;
 mod files;
+mod filing;
 mod futures;
 mod json;
 mod keys;
@@ -38,6 +40,7 @@ use quantity::{Quantities, holders};
 pub use adopted::Adopted;
 pub use bundle::Packed;
 pub use files::{Files, InputFile, Memory, sha256};
+pub use filing::Filing;
 pub use quantity::{Recorded, shape_named};
 pub use schema::json_schema;
 pub use state::StateFile;
@@ -55,6 +58,8 @@ pub struct Study {
     pub plugins: Vec<PluginTable>,
     /// The `[operate]` table.
     pub adopted: Option<Adopted>,
+    /// What the state's tables need besides the model.
+    pub filing: Filing,
     /// The quantities that are on records.
     pub records: Vec<Recorded>,
     /// For stderr.
@@ -189,6 +194,7 @@ impl Study {
             .model(&title.replace(char::is_control, " "), volumes)
             .map_err(placed)?;
         network::shape(&mut model, root, &holders, &records).map_err(placed)?;
+        cut_prices::apply(root, &mut model).map_err(placed)?;
         validate(&model).map_err(|fault| placed(place_fault(root, &fault)))?;
 
         let mut inputs = vec![file];
@@ -202,6 +208,7 @@ impl Study {
         }
         let mut study = Self {
             path: document.path.clone(),
+            filing: filing::read(root, &model).map_err(placed)?,
             model,
             inputs,
             adopted: adopted::read(root).map_err(placed)?,

@@ -57,6 +57,17 @@ impl StateFile {
         Ok((year, future))
     }
 
+    /// From 0.
+    pub fn year(&self, model: &Model) -> Result<usize> {
+        present::year(model, &self.state).map_err(|refusal| self.placed(model, refusal))
+    }
+
+    /// Whether it says what this year brings, and not only where it opens.
+    pub fn gives_volumes(&self) -> bool {
+        let keys = ["demand", "allocations", "inflows", "demands"];
+        keys.iter().any(|key| self.document.root.get(key).is_some())
+    }
+
     pub fn opening(&self, model: &Model, terms: &Terms) -> Result<model::State> {
         present::opening(model, &self.state, terms).map_err(|refusal| self.placed(model, refusal))
     }

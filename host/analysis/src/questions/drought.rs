@@ -3,12 +3,12 @@
 use acrefoot_core::model::validate::MAX_YEARS;
 use acrefoot_core::model::{DryYears, Model, Record, Rule};
 use acrefoot_core::plan::Analysis;
-use acrefoot_study::Study;
 use acrefoot_study::error::{Error, Result};
 use acrefoot_study::text::{self, counted, list};
 use serde::{Deserialize, Serialize};
 
 use crate::answer::Answer;
+use crate::driest::{Records, replayed};
 use crate::futures::run::Run;
 use crate::futures::sample::Sample;
 use crate::horizon;
@@ -97,34 +97,18 @@ pub fn drought(session: &Session, options: &DroughtOptions) -> Result<Answer<Dro
 
 /// The long drought under a run's way of operating, within its horizon. None without a record.
 pub(super) fn under(run: &Run) -> Result<Option<Drought>> {
-    let Ok(records) = records(&run.session.study) else {
+    let Ok(records) = Records::of(&run.session.study) else {
         return Ok(None);
     };
     let years = USUAL_YEARS
         .min(run.session.model().years)
-        .min(records[0].values.len());
+        .min(records.rows());
     driest(run.session, run.operation, years, run.threads).map(Some)
 }
 
-/// The records of allocations and inflows, of which there is at least one.
-fn records(study: &Study) -> Result<Vec<&Record>> {
-    let model = &study.model;
-    let water = 1..model.inflow_quantity(model.reservoirs.len());
-    let records: Vec<_> = water.filter_map(|it| model.quantity(it).record()).collect();
-    records.first().ok_or_else(|| {
-        Error::input(
-            study.path.display(),
-            "no allocation is on a record, so there are no driest years to find",
-            "give one as volume = { record = \"FILE\", column = \"NAME\" }, or try a drought of \
-             your own with `acrefoot plan --trace NAME=V1,V2,...`",
-        )
-    })?;
-    Ok(records)
-}
-
 fn driest(whole: &Session, operation: Operation, years: usize, threads: usize) -> Result<Drought> {
-    let records = records(&whole.study)?;
-    let (first_year, rows) = (records[0].first_year, records[0].values.len());
+    let records = Records::of(&whole.study)?;
+    let (first_year, rows) = (records.first_year(), records.rows());
     if years > rows {
         let held = counted(rows, "year");
         return Err(Error::input(
@@ -133,21 +117,8 @@ fn driest(whole: &Session, operation: Operation, years: usize, threads: usize) -
             format!("give --years {} or fewer", rows),
         ));
     }
-    let total = |volume: &dyn Fn(&Record, usize) -> f64| -> f64 {
-        let in_year = |year| {
-            records
-                .iter()
-                .map(|record| volume(record, year))
-                .sum::<f64>()
-        };
-        (0..years).map(in_year).sum()
-    };
-    let from = |row: usize| total(&|record, year| record.volume(row + year, year));
-    let sums: Vec<f64> = (0..=rows - years).map(from).collect();
-    let least = sums.iter().copied().fold(f64::INFINITY, f64::min);
-    // Rounding must not choose between runs that hold the same volumes in another order.
-    let mut driest = (0..sums.len()).filter(|&row| sums[row] <= least * (1.0 + 1e-12));
-    let row = driest.next().unwrap_or(0);
+    let (record_total, driest) = records.driest(years);
+    let row = driest[0];
 
     // Only foresight knows when the drought ends. A rule keeps the horizon that it was adopted for.
     let foreseen = operation == Operation::FORESIGHT;
@@ -160,14 +131,7 @@ fn driest(whole: &Session, operation: Operation, years: usize, threads: usize) -
     let resized = resized.transpose()?;
     let session = resized.as_ref().unwrap_or(whole);
     let model = session.model();
-    let mut future = model.average_future();
-    for (quantity, volumes) in future.chunks_mut(model.years).enumerate() {
-        if let Some(record) = model.quantity(quantity).record() {
-            for (year, volume) in volumes[..years].iter_mut().enumerate() {
-                *volume = record.volume(row + year, year);
-            }
-        }
-    }
+    let future = replayed(model, 0..years, row);
     let mut plan = if foreseen {
         plan::for_future(session, future, Analysis::Margins)?
     } else {
@@ -191,13 +155,16 @@ fn driest(whole: &Session, operation: Operation, years: usize, threads: usize) -
     Ok(Drought {
         length: years,
         record_years,
-        record_total: sums[row],
-        equally_dry: driest.map(|row| first_year + row as i32).collect(),
+        record_total,
+        equally_dry: driest[1..]
+            .iter()
+            .map(|&row| first_year + row as i32)
+            .collect(),
         notes: notes(whole.model(), years, foreseen),
         plan,
         end_credit: f64::from(years == model.years) * end_value * model.discount(years),
         model: own_years,
-        usual_total: total(&Record::mean),
+        usual_total: records.total(years, Record::mean),
     })
 }
 

@@ -6,6 +6,7 @@ pub mod check;
 pub mod compare;
 pub mod diff;
 pub mod drought;
+pub mod filing;
 pub mod fit;
 pub mod guide;
 pub mod plan;

@@ -251,7 +251,7 @@ fn costs(among: &str, costs: Option<Costs>) -> Record {
 }
 
 /// What shaped the result, for a workbook that has left its folder.
-fn about(about: &About, seed: Option<u64>, command: &str) -> Sheet {
+pub(crate) fn about(about: &About, seed: Option<u64>, command: &str) -> Sheet {
     let model = about.model();
     let mut items = record![
         "model" => model.name.as_str(),

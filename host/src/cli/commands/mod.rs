@@ -1,6 +1,7 @@
 //! The commands, a file each.
 
 mod advise;
+mod assess;
 mod check;
 mod compare;
 mod completions;
@@ -22,6 +23,7 @@ mod report;
 mod risk;
 mod schema;
 mod sweep;
+mod uwmp;
 
 use crate::Result;
 
@@ -54,6 +56,10 @@ pub enum Command {
     /// Write Acrefoot as one HTML file, which runs in a browser with no network
     #[cfg(feature = "page")]
     Page(page::Args),
+    /// Give the supply and use tables of an Urban Water Management Plan
+    Uwmp(uwmp::Args),
+    /// Give the annual assessment of supply and demand, for a dry year
+    Assess(assess::Args),
     /// Fit distributions to a record
     Fit(fit::Args),
     /// Write the linear program as an MPS file
@@ -91,6 +97,8 @@ impl Command {
             Self::Report(args) => report::run(args),
             #[cfg(feature = "page")]
             Self::Page(args) => page::run(args),
+            Self::Uwmp(args) => uwmp::run(args),
+            Self::Assess(args) => assess::run(args),
             Self::Fit(args) => fit::run(args),
             Self::Export(args) => export::run(args),
             Self::Plugin(args) => plugin::run(args),

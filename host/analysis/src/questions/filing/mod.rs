@@ -1,0 +1,129 @@
+//! `uwmp` and `assess`: supply against use, as California's agencies file it.
+
+pub mod assess;
+mod supply;
+pub mod uwmp;
+
+use acrefoot_core::model::{DryYears, Model, State};
+use acrefoot_core::plan::Plan;
+use acrefoot_study::error::{Error, Result};
+use acrefoot_study::text::{counted, list};
+use serde::Serialize;
+
+use crate::driest::Records;
+use crate::session::Session;
+
+/// A shortage, and what the shortage plan does about it.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Response {
+    /// 1 to 6 for a shortage of up to 10, 20, 30, 40 and 50% of use, and over 50%. 0 for none.
+    pub level: u8,
+    /// What the sources marked `augmentation` add, up to the shortage.
+    pub augmentation: f64,
+    /// What the stages of cuts take off use, up to what is still short.
+    pub reduction: f64,
+    pub revised_surplus: f64,
+}
+
+impl Response {
+    fn new(demand: f64, surplus: f64, augmentation: f64, reduction: f64) -> Self {
+        // Rounding must not lift a shortage of just 10% to the next level.
+        let tenths = (-10.0 * surplus / demand - 1e-7).ceil();
+        Self {
+            level: tenths.clamp(0.0, 6.0) as u8,
+            augmentation,
+            reduction,
+            revised_surplus: difference(demand + surplus + augmentation + reduction, demand),
+        }
+    }
+}
+
+/// Exactly 0 where the two differ only by rounding.
+fn difference(supply: f64, demand: f64) -> f64 {
+    let surplus = supply - demand;
+    if surplus.abs() > 1e-9 * demand {
+        surplus
+    } else {
+        0.0
+    }
+}
+
+/// The record's row that opens a drought of so many years: the year that `[uwmp]` gives under
+/// `key`, or else the driest.
+fn base_row(session: &Session, key: &str, given: Option<i32>, years: usize) -> Result<usize> {
+    let study = &session.study;
+    let records = Records::of(study)?;
+    let Some(last) = records.rows().checked_sub(years) else {
+        return Err(Error::input(
+            study.path.display(),
+            format!(
+                "the record has {}, too few for a drought of {years}",
+                counted(records.rows(), "year")
+            ),
+            "use a longer record, or widen its `from` and `to`",
+        ));
+    };
+    let Some(year) = given else {
+        return Ok(records.driest(years).1[0]);
+    };
+    let (first, last) = (records.first_year(), records.first_year() + last as i32);
+    match (first..=last).contains(&year) {
+        true => Ok((year - first) as usize),
+        false => Err(Error::input(
+            study.place_of(&format!("uwmp.{key}")),
+            format!(
+                "the record does not hold {} from {year} on",
+                counted(years, "year")
+            ),
+            format!("give a year from {first} to {last}"),
+        )),
+    }
+}
+
+/// The opening of each year of a plan from the model's start.
+fn openings(model: &Model, plan: &Plan) -> Vec<State> {
+    let mut state = State::initial(model);
+    let open = |year| {
+        let opening = state.clone();
+        state.carry_out(model, year);
+        opening
+    };
+    plan.years.iter().map(open).collect()
+}
+
+/// What every table rests on.
+fn assumptions(session: &Session) -> Vec<String> {
+    let model = session.model();
+    let mut lines = vec![
+        "These are not the state's own forms. Copy the figures into the forms of the year that you file.".to_owned(),
+        "Supply is the most that could be delivered in a year from its opening storage, whatever it costs, \
+         within the limits and floors. It is not what a least-cost plan would use."
+            .to_owned(),
+    ];
+    let marked = session.study.filing.augmentation.iter();
+    lines.push(
+        match list(marked.map(|&source| &model.sources[source].name)) {
+            names if names.is_empty() => {
+                "No source is marked `augmentation = true`, so all count as supply.".into()
+            }
+            names => format!("Counted as augmentation and not as supply: {names}."),
+        },
+    );
+    lines.push(match model.shortages.is_empty() {
+        true => "The model has no [[shortage]] stages, so no reduction in use is counted.".into(),
+        false => {
+            "A shortage is met by augmentation first, and then by the [[shortage]] stages.".into()
+        }
+    });
+    for quantity in model.uncertain_quantities() {
+        if model.quantity(quantity).record().is_none() {
+            let name = model.quantity_name(quantity);
+            lines.push(format!("{name} is not on the record and stays at its average in dry years, which it may not."));
+        }
+    }
+    if matches!(&model.dry_years, DryYears::Listed(listed) if !listed.is_empty()) {
+        lines.push("Only the years listed under [dry_years] take dry demand and limits.".into());
+    }
+    lines
+}

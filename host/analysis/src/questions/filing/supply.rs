@@ -1,0 +1,283 @@
+//! The most that a year could deliver. It asks the year's own program, with demand set free.
+
+use acrefoot_core::encode::{self, Encoded, Situation, UNSERVED};
+use acrefoot_core::lp::{self, Form, Problem, Simplex, Stop};
+use acrefoot_core::model::{Flow, Model, Monthly, Scenario, Series, State, Terms};
+use acrefoot_study::error::{Error, Result};
+
+use crate::named::Named;
+use crate::session::Session;
+
+const NONE: f64 = f64::INFINITY;
+
+/// One year, from its opening storage.
+pub struct Year<'a> {
+    session: &'a Session,
+    /// Without the sources of the shortage plan.
+    ordinary: Model,
+    state: State,
+    scenario: Scenario,
+    terms: Terms,
+}
+
+pub struct Supply {
+    /// The greatest demand that could be met, if it fell among the steps and zones as the year's does.
+    pub total: f64,
+    /// They sum to it.
+    pub parts: Named<f64>,
+}
+
+/// One zone in one step, at the year's own demand.
+pub struct Delivery {
+    pub demand: f64,
+    pub supply: f64,
+    pub augmentation: f64,
+}
+
+impl<'a> Year<'a> {
+    pub fn new(session: &'a Session, state: State, scenario: Scenario) -> Result<Self> {
+        let mut ordinary = session.model().clone();
+        for &index in &session.study.filing.augmentation {
+            let source = &mut ordinary.sources[index];
+            (source.min, source.max, source.monthly) = (Series::ZERO, Series::ZERO, Monthly::OPEN);
+            (source.dry.min, source.dry.max) = (None, None);
+        }
+        let terms = session.terms(&scenario)?;
+        Ok(Self {
+            session,
+            ordinary,
+            state,
+            scenario,
+            terms,
+        })
+    }
+
+    /// Of the steps that are left.
+    pub fn demand(&self) -> f64 {
+        let encoded = self.encode(&self.ordinary);
+        encoded.layout.years[0]
+            .needs
+            .iter()
+            .map(|need| need.demand)
+            .sum()
+    }
+
+    /// The share of demand that the stages of cuts cover.
+    pub fn deepest_cut(&self) -> f64 {
+        let stage = self.ordinary.shortages.last();
+        stage.map_or(0.0, |stage| stage.up_to.at(self.state.year))
+    }
+
+    pub fn supply(&self) -> Result<Supply> {
+        self.most(self.encode(&self.ordinary))
+    }
+
+    /// With no carryover, and no bank left lower than its losses leave it.
+    pub fn supply_without_storage(mut self) -> Result<Supply> {
+        self.state.carryover.fill(0.0);
+        let (model, year) = (&self.ordinary, self.state.year);
+        let mut encoded = self.encode(model);
+        for (index, bank) in model.banks.iter().enumerate() {
+            let kept: f64 = model
+                .steps()
+                .map(|step| model.kept(index, year, step))
+                .product();
+            let mut left = (kept * self.state.storage[index]).min(bank.capacity.at(year));
+            // A reservoir that must be drawn down for floods cannot keep more than that.
+            if model.reservoir_of(index).is_some() {
+                left = model
+                    .steps()
+                    .map(|step| kept * bank.step_capacity.at(step))
+                    .fold(left, f64::min);
+            }
+            encoded.problem.lower[encoded.layout.years[0].storage[index].index()] = left;
+        }
+        self.most(encoded)
+    }
+
+    /// What the sources of the shortage plan add to `supply`, up to the year's demand.
+    pub fn augmentation(&self, supply: f64) -> Result<f64> {
+        let demand = self.demand();
+        if supply >= demand || self.session.study.filing.augmentation.is_empty() {
+            return Ok(0.0);
+        }
+        let (problem, total) = free_demand(self.encode(self.session.model()), demand).0;
+        Ok((self.solve(&problem)?[total.index()] - supply).max(0.0))
+    }
+
+    /// By step that is left, then by zone. Each gets the share of its demand that all could get at
+    /// once. Below the whole, each then gets what more it can, so a shortage shows where it binds.
+    pub fn deliveries(&self) -> Result<Vec<Delivery>> {
+        let (encoded, all) = (self.encode(&self.ordinary), self.demand());
+        let demands: Vec<f64> = encoded.layout.years[0]
+            .needs
+            .iter()
+            .map(|need| need.demand)
+            .collect();
+        let share = if all > 0.0 {
+            self.supply()?.total / all
+        } else {
+            1.0
+        };
+        let mut supplies: Vec<f64> = demands.iter().map(|demand| share * demand).collect();
+        let mut augmented = supplies.clone();
+        if share < 1.0 {
+            supplies = self.served(encoded, &supplies)?;
+            augmented = self.served(self.encode(self.session.model()), &supplies)?;
+        }
+        let needs = demands.into_iter().zip(supplies).zip(augmented);
+        let delivery = |((demand, supply), augmented): ((f64, f64), f64)| Delivery {
+            demand,
+            supply,
+            augmentation: (augmented - supply).max(0.0),
+        };
+        Ok(needs.map(delivery).collect())
+    }
+
+    /// With no cuts, and with obligations ahead of demand.
+    fn encode(&self, model: &Model) -> Encoded {
+        let (state, scenario, terms) = (&self.state, &self.scenario, &self.terms);
+        let mut encoded = encode::year(
+            Situation {
+                model,
+                state,
+                scenario,
+                terms,
+            },
+            encode::Varying::NOTHING,
+        );
+        let problem = &mut encoded.problem;
+        let missed = problem.penalties.pop().unwrap_or_default();
+        problem.penalties.insert(UNSERVED, missed);
+        problem.cost.fill(0.0);
+        for cut in encoded.layout.years[0]
+            .needs
+            .iter()
+            .flat_map(|need| &need.cuts)
+        {
+            problem.upper[cut.index()] = 0.0;
+        }
+        encoded
+    }
+
+    fn most(&self, encoded: Encoded) -> Result<Supply> {
+        let ((problem, total), flows) = free_demand(encoded, NONE);
+        let (model, values) = (&self.ordinary, self.solve(&problem)?);
+        let total = values[total.index()].max(0.0);
+        let clean = |volume: f64| if volume > 1e-9 * total { volume } else { 0.0 };
+        let mut parts = Vec::new();
+        for (flow, column) in model.flows().zip(flows) {
+            let (name, volume) = (model.flow_name(flow), clean(values[column.index()]));
+            match flow {
+                Flow::Source(index) if self.session.study.filing.augmentation.contains(&index) => {}
+                Flow::Allocation(_) | Flow::Source(_) | Flow::Withdraw(_) => {
+                    parts.push((name, volume))
+                }
+                Flow::Deposit(_) if volume > 0.0 => parts.push((name, -volume)),
+                _ => {}
+            }
+        }
+        let lost = clean(parts.iter().map(|part| part.1).sum::<f64>() - total);
+        if lost > 0.0 {
+            parts.push(("(not delivered)".into(), -lost));
+        }
+        Ok(Supply {
+            total,
+            parts: parts.into_iter().collect(),
+        })
+    }
+
+    /// By need: the most that is served, where each has `least` already.
+    fn served(&self, mut encoded: Encoded, least: &[f64]) -> Result<Vec<f64>> {
+        let (needs, rounding) = (
+            &encoded.layout.years[0].needs,
+            encoded.layout.least_shortfall(),
+        );
+        for (need, least) in needs.iter().zip(least) {
+            if let Some(unserved) = need.unserved {
+                encoded.problem.upper[unserved.index()] = (need.demand - least).max(0.0) + rounding;
+            }
+        }
+        let values = self.solve(&encoded.problem)?;
+        let short =
+            |at: lp::Variable| Some(values[at.index()]).filter(|&short| short > 2.0 * rounding);
+        let served = needs
+            .iter()
+            .map(|need| need.demand - need.unserved.and_then(short).unwrap_or(0.0));
+        Ok(served.collect())
+    }
+
+    fn solve(&self, problem: &Problem) -> Result<Vec<f64>> {
+        let mut values = Vec::new();
+        match lp::solve_or_fall_back(&mut Simplex::new(problem), problem, &[], &mut values) {
+            Ok(_) => Ok(values),
+            Err(Stop::Unbounded) => Err(self.unlimited()),
+            Err(stop) => Err((self.session.study)
+                .explain(acrefoot_core::error::Error::of_stop(stop, &self.ordinary))),
+        }
+    }
+
+    fn unlimited(&self) -> Error {
+        let (model, year) = (&self.ordinary, self.state.year);
+        let open = |source: &&acrefoot_core::model::Source| {
+            source
+                .limits(year, self.scenario.dryness[year])
+                .1
+                .is_infinite()
+        };
+        let names = acrefoot_study::words::listed(
+            model
+                .sources
+                .iter()
+                .filter(open)
+                .map(|source| source.name.as_str()),
+        );
+        Error::input(
+            self.session.study.path.display(),
+            format!(
+                "supply in {} has no limit, since there is no `max` on {names}",
+                model.calendar_year(year)
+            ),
+            "give the most that each could deliver, or mark it `augmentation = true` if it is only for a shortage",
+        )
+    }
+}
+
+/// The program that makes demand as great as it can be, up to `most`; that column; and the flows'.
+fn free_demand(
+    Encoded {
+        mut problem,
+        mut layout,
+        ..
+    }: Encoded,
+    most: f64,
+) -> ((Problem, lp::Variable), Vec<lp::Variable>) {
+    let year = layout.years.swap_remove(0);
+    let all: f64 = year.needs.iter().map(|need| need.demand).sum();
+    let customers = year
+        .needs
+        .iter()
+        .filter(|need| need.unserved.is_some())
+        .count();
+    let total = problem.add_column(-1.0, 0.0, most);
+    let rows: Vec<_> = (0..problem.row_count())
+        .map(|row| problem.row(row).0)
+        .collect();
+    for need in &year.needs {
+        let (Some(unserved), Ok(row)) = (need.unserved, rows.binary_search(&need.covered)) else {
+            continue;
+        };
+        let share = if all > 0.0 {
+            need.demand / all
+        } else {
+            1.0 / customers as f64
+        };
+        let terms: Form = problem.row(row).1.chain([(total, -share)]).collect();
+        problem.add_row(&terms, 0.0, NONE);
+        (
+            problem.lower[need.covered.index()],
+            problem.upper[unserved.index()],
+        ) = (-NONE, 0.0);
+    }
+    ((problem, total), year.flows)
+}

@@ -1,0 +1,329 @@
+//! `uwmp`: the supply and use tables of an Urban Water Management Plan.
+
+use acrefoot_core::model::{Dryness, Model, Scenario, State};
+use acrefoot_study::error::{Error, Result};
+use acrefoot_study::text::counted;
+use serde::{Deserialize, Serialize};
+
+use super::supply::{Supply, Year};
+use super::{Response, assumptions, base_row, difference, openings};
+use crate::answer::Answer;
+use crate::driest::{Records, replayed};
+use crate::futures::run::Run;
+use crate::futures::sample::Sample;
+use crate::horizon;
+use crate::named::Named;
+use crate::operation::{Operate, Operating, Operation};
+use crate::options::Sampling;
+use crate::session::Session;
+use crate::user::Step;
+
+/// The years of a drought, by Water Code section 10635.
+const DROUGHT: usize = 5;
+
+/// The options of `uwmp`.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct UwmpOptions {
+    /// How storage moves from year to year. By default as `[operate]` says, or with foresight.
+    #[serde(flatten)]
+    pub operating: Operating,
+}
+
+/// Tables 7-1 to 7-5.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Uwmp {
+    pub year_types: Vec<YearType>,
+    pub normal: Vec<Balance>,
+    pub single_dry: Vec<Balance>,
+    /// Five rows for each year of the tables.
+    pub multiple_dry: Vec<DryYear>,
+    pub drought_risk: Vec<DroughtYear>,
+    #[serde(flatten)]
+    pub operation: Operation,
+    pub assumptions: Vec<String>,
+}
+
+/// What a kind of year brings to the first year of the tables, without drawing on storage.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct YearType {
+    /// `average`, `single_dry`, or `multiple_dry_1` to `multiple_dry_5`.
+    pub year_type: String,
+    /// The record's year. The average has none.
+    pub base_year: Option<i32>,
+    pub volume: f64,
+    pub share_of_average: f64,
+}
+
+/// A year's supply against its use.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Balance {
+    pub year: i32,
+    /// The record's year that it repeats, unless it is a normal one.
+    pub record_year: Option<i32>,
+    pub supply: f64,
+    #[serde(rename = "use")]
+    pub demand: f64,
+    pub surplus: f64,
+    /// They sum to `supply`. What must be deposited, and what cannot be delivered, is negative.
+    pub supplies: Named<f64>,
+}
+
+/// One year of a drought that starts in the balance's `year`.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct DryYear {
+    #[serde(flatten)]
+    pub balance: Balance,
+    /// From 1 to 5.
+    pub dry_year: usize,
+    pub calendar_year: i32,
+}
+
+/// One year of a drought that starts now.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct DroughtYear {
+    #[serde(flatten)]
+    pub balance: Balance,
+    #[serde(flatten)]
+    pub response: Response,
+}
+
+pub fn uwmp(session: &Session, options: &UwmpOptions) -> Result<Answer<Uwmp>> {
+    let (model, filing) = (session.model(), &session.study.filing);
+    let operation = options
+        .operating
+        .or_adopted(session)
+        .operation(Operate::Foresight)?;
+    if operation.operate == Operate::Fixed {
+        let cause = "a fixed plan does not answer a drought, so it cannot say what storage is left";
+        return Err(Error::input(
+            "--operate fixed",
+            cause,
+            "use foresight, replan or optimal",
+        ));
+    }
+    let operation = operation.priced(session)?;
+    let single = base_row(session, "single_dry", filing.single_dry, 1)?;
+    let multiple = base_row(session, "multiple_dry", filing.multiple_dry, DROUGHT)?;
+    let years = table_years(session)?;
+    let tables = Tables {
+        session,
+        operation,
+        first_record_year: Records::of(&session.study)?.first_year(),
+    };
+    let step = |place| Step::WHOLE.part(place, years.len() + 2);
+    let opens = tables.openings(session, model.average_future(), step(0))?;
+
+    let mut uwmp = Uwmp {
+        year_types: tables.year_types(&opens[years[0]], single, multiple)?,
+        normal: Vec::new(),
+        single_dry: Vec::new(),
+        multiple_dry: Vec::new(),
+        drought_risk: tables.drought(&opens[0], multiple, step(1))?,
+        operation,
+        assumptions: assumptions(session),
+    };
+    for (place, &year) in years.iter().enumerate() {
+        let (state, calendar_year) = (&opens[year], model.calendar_year(year));
+        let normal = tables.year(state, None)?;
+        let demand = normal.demand();
+        uwmp.normal.push(Balance::new(
+            calendar_year,
+            None,
+            demand,
+            normal.supply_without_storage()?,
+        ));
+        let (dry, record_year) = (
+            tables.year(state, Some(single))?,
+            tables.record_year(single),
+        );
+        uwmp.single_dry.push(Balance::new(
+            calendar_year,
+            record_year,
+            dry.demand(),
+            dry.supply()?,
+        ));
+        for (DroughtYear { mut balance, .. }, dry_year) in tables
+            .drought(state, multiple, step(2 + place))?
+            .into_iter()
+            .zip(1..)
+        {
+            let calendar_year = std::mem::replace(&mut balance.year, calendar_year);
+            uwmp.multiple_dry.push(DryYear {
+                balance,
+                dry_year,
+                calendar_year,
+            });
+        }
+    }
+    uwmp.assumptions
+        .extend(basis(model, operation, years[years.len() - 1]));
+    Ok(session.answer(uwmp))
+}
+
+/// From the model's first. There is at least one.
+fn table_years(session: &Session) -> Result<Vec<usize>> {
+    let (model, study) = (session.model(), &session.study);
+    if model.years < DROUGHT {
+        return Err(Error::input(
+            study.place_of("years"),
+            format!(
+                "the plan covers {}, too few for a drought of {DROUGHT}",
+                counted(model.years, "year")
+            ),
+            "raise `years` to 5 at least; a filed plan looks 20 or 25 years ahead",
+        ));
+    }
+    let fifths = (0..model.years).filter(|&year| model.calendar_year(year) % 5 == 0);
+    Ok(study
+        .filing
+        .years
+        .clone()
+        .unwrap_or_else(|| fifths.collect()))
+}
+
+fn basis(model: &Model, operation: Operation, last_table_year: usize) -> Vec<String> {
+    let mut lines = vec![
+        "A normal year has each volume at its average, and draws on no storage or carryover."
+            .to_owned(),
+        "Table 7-1 gives supply without storage, in the first year of the tables.".to_owned(),
+        format!(
+            "Storage moves from year to year under {}, and opens a later year as the average future leaves it.",
+            operation.in_words()
+        ),
+    ];
+    if !model.is_yearly() {
+        lines.push(
+            "Supply is the greatest use that could be met in every step and zone at once.".into(),
+        );
+    }
+    if last_table_year + DROUGHT > model.years {
+        lines.push(format!(
+            "The model ends in {}. Later years of a drought repeat its demand, limits and prices, and each total_max grows in proportion.",
+            model.calendar_year(model.years - 1)
+        ));
+    }
+    lines
+}
+
+impl Balance {
+    fn new(year: i32, record_year: Option<i32>, demand: f64, supply: Supply) -> Self {
+        Self {
+            year,
+            record_year,
+            supply: supply.total,
+            demand,
+            surplus: difference(supply.total, demand),
+            supplies: supply.parts,
+        }
+    }
+}
+
+struct Tables<'a> {
+    session: &'a Session,
+    operation: Operation,
+    first_record_year: i32,
+}
+
+impl<'a> Tables<'a> {
+    fn record_year(&self, row: usize) -> Option<i32> {
+        Some(self.first_record_year + row as i32)
+    }
+
+    /// The state's year as a row of the record, or else as a normal year.
+    fn year(&self, state: &State, row: Option<usize>) -> Result<Year<'a>> {
+        let (model, year) = (self.session.model(), state.year);
+        let scenario = match row {
+            Some(row) => Scenario::of_future(model, replayed(model, year..year + 1, row)),
+            None => {
+                let mut unannounced = model.clone();
+                for quantity in 0..model.quantity_count() {
+                    unannounced.quantity_mut(quantity).known.clear();
+                }
+                let mut normal = Scenario::of_future(model, unannounced.average_future());
+                normal.dryness[year] = Dryness::Normal;
+                normal
+            }
+        };
+        Year::new(self.session, state.clone(), scenario)
+    }
+
+    fn year_types(&self, state: &State, single: usize, multiple: usize) -> Result<Vec<YearType>> {
+        let drought = (0..DROUGHT).map(|after| {
+            (
+                format!("multiple_dry_{}", after + 1),
+                Some(multiple + after),
+            )
+        });
+        let mut types: Vec<YearType> = Vec::new();
+        for (year_type, row) in [
+            ("average".into(), None),
+            ("single_dry".into(), Some(single)),
+        ]
+        .into_iter()
+        .chain(drought)
+        {
+            let volume = self.year(state, row)?.supply_without_storage()?.total;
+            let average = types.first().map_or(volume, |average| average.volume);
+            types.push(YearType {
+                year_type,
+                base_year: row.and_then(|row| self.record_year(row)),
+                volume,
+                share_of_average: if average > 0.0 { volume / average } else { 1.0 },
+            });
+        }
+        Ok(types)
+    }
+
+    fn openings(&self, session: &Session, future: Vec<f64>, step: Step) -> Result<Vec<State>> {
+        let run = Run {
+            session,
+            sample: &Sample::drawn(session, 1, None, 1),
+            operation: self.operation,
+            threads: Sampling::default().thread_count(),
+            step,
+        };
+        Ok(openings(session.model(), &run.walk(future)?))
+    }
+
+    /// Five years from a state, which repeat the record from `row` on. The average follows them.
+    fn drought(&self, state: &State, row: usize, step: Step) -> Result<Vec<DroughtYear>> {
+        // As it was read, so that plugins set their terms for the drought's own years.
+        let (mut study, years) = (
+            self.session.unshaped.clone(),
+            state.year..state.year + DROUGHT,
+        );
+        let horizon = study.model.years.max(years.end);
+        horizon::set_years(&mut study.model, horizon);
+        let future = replayed(&study.model, years, row);
+        horizon::open_at(&mut study.model, state, &future);
+        let session = &Session::open(&self.session.host, study, &self.session.settings)?;
+        let (model, future) = (session.model(), replayed(session.model(), 0..DROUGHT, row));
+        let scenario = Scenario::of_future(model, future.clone());
+        let mut rows = Vec::new();
+        for state in self
+            .openings(session, future, step)?
+            .into_iter()
+            .take(DROUGHT)
+        {
+            let (calendar_year, record_year) = (
+                model.calendar_year(state.year),
+                self.record_year(row + state.year),
+            );
+            let year = Year::new(session, state, scenario.clone())?;
+            let balance = Balance::new(calendar_year, record_year, year.demand(), year.supply()?);
+            let augmentation = year.augmentation(balance.supply)?;
+            let reduction =
+                (-balance.surplus - augmentation).clamp(0.0, year.deepest_cut() * balance.demand);
+            let response = Response::new(balance.demand, balance.surplus, augmentation, reduction);
+            rows.push(DroughtYear { balance, response });
+        }
+        Ok(rows)
+    }
+}
