@@ -91,4 +91,6 @@ pub mod files {
     pub const STARTER: &str = include_str!("../templates/starter.toml");
     /// Castaic Lake Water Agency, 2009-2013, from Georgakakos (2012).
     pub const CASTAIC: &str = include_str!("../templates/castaic.toml");
+    /// The tutorial's district, by the month and in two zones.
+    pub const MONTHLY: &str = include_str!("../templates/monthly.toml");
 }

@@ -20,6 +20,15 @@ fn squeezed(text: &str) -> String {
 
 #[test]
 fn the_tutorial_runs_and_prints_what_it_shows() {
+    follow("docs/tutorial.md", 8, &["report.html", "plan.xlsx"]);
+}
+
+#[test]
+fn so_does_its_sequel_by_the_month() {
+    follow("docs/tutorial-months.md", 6, &["monthly.html"]);
+}
+
+fn follow(page: &str, least_commands: usize, files: &[&str]) {
     let scratch = Scratch::new();
     for file in fs::read_dir(root().join("fixtures/tutorial")).unwrap() {
         let file = file.unwrap();
@@ -29,7 +38,7 @@ fn the_tutorial_runs_and_prints_what_it_shows() {
         )
         .unwrap();
     }
-    let tutorial = fs::read_to_string(root().join("docs/tutorial.md")).unwrap();
+    let tutorial = fs::read_to_string(root().join(page)).unwrap();
     let blocks = tutorial.split("```console\n").skip(1);
     let (mut output, mut commands) = (String::new(), 0);
     for line in blocks.flat_map(|block| block.split("```").next().unwrap().lines()) {
@@ -53,8 +62,8 @@ fn the_tutorial_runs_and_prints_what_it_shows() {
             );
         }
     }
-    assert!(commands >= 8);
-    for written in ["report.html", "plan.xlsx"] {
+    assert!(commands >= least_commands);
+    for written in files {
         assert!(fs::metadata(scratch.path(written)).unwrap().len() > 1000);
     }
 }

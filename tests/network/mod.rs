@@ -4,6 +4,7 @@ mod foothill;
 mod invariance;
 mod reading;
 mod records;
+mod report;
 mod rules;
 mod state;
 

@@ -86,7 +86,7 @@ macro_rules! render {
 render! {
     Answer<Uwmp> => filing::uwmp_text, filing::uwmp_sheets;
     Answer<Assessment> => filing::assessment_text, filing::assessment_sheets;
-    check::Check => text::check::text;
+    check::Check => text::check::text | charts::check;
     Answer<plan::Planned> => text::plan::text, sheets::plan | charts::plan;
     Answer<plan::Explanation> => text::explain::text;
     Answer<plan::Export> => text::plan::exported;

@@ -128,6 +128,39 @@ pub fn worst(run: &Run, columns: &Columns) -> Result<Option<Example>> {
     worst.map(example).transpose()
 }
 
+/// The year with least water from allocations and inflows, and of those the one with most demand.
+#[derive(Clone, Debug)]
+pub struct Driest {
+    pub future: Example,
+    pub year: usize,
+    /// How many of the run's futures, from the first, were looked through.
+    pub among: usize,
+}
+
+pub fn driest(run: &Run) -> Result<Driest> {
+    let (model, among) = (run.session.model(), run.sample.count.min(1000));
+    let mut least = ((f64::INFINITY, 0.0), 0, 0);
+    for member in 0..among {
+        let scenario = Scenario::of_future(model, run.sample.future(run.session, member)?);
+        for year in 0..model.years {
+            let supplies = 1..=model.allocations.len() + model.reservoirs.len();
+            let water: f64 = supplies.map(|it| scenario.volume(it, year)).sum();
+            let wetness = (water, -scenario.demand(model, year));
+            if wetness < least.0 {
+                least = (wetness, member, year);
+            }
+        }
+    }
+    let (_, member, year) = least;
+    let plan = Plan::of(model, &run.walk(run.sample.future(run.session, member)?)?);
+    let future = Example { member, plan };
+    Ok(Driest {
+        future,
+        year,
+        among,
+    })
+}
+
 /// A member's plan, with the causes of its failure.
 pub fn explained(run: &Run, member: usize) -> Result<Plan> {
     let future = run.sample.future(run.session, member)?;

@@ -11,7 +11,7 @@ use super::advise::{self, Verdict};
 use super::guide::{Guide, Tradeoff};
 use super::{compare, policy};
 use crate::answer::Answer;
-use crate::futures::examples::{self, Actions, Example};
+use crate::futures::examples::{self, Actions, Driest, Example};
 use crate::futures::histogram::{Bin, histogram};
 use crate::futures::risk::Risk;
 use crate::futures::run::{Keep, Run};
@@ -101,6 +101,8 @@ pub struct Details {
     pub average: Plan,
     /// The failing future with most unserved, and then most missed.
     pub worst: Option<Example>,
+    /// Only in a model with steps.
+    pub driest: Option<Driest>,
     /// The quantities whose volume this year is still open.
     pub unannounced: Vec<String>,
     /// By year: all closing storage.
@@ -195,6 +197,9 @@ pub fn report(session: &Session, options: &ReportOptions) -> Result<Answer<Repor
     let tradeoff = (!certain).then(|| Tradeoff::of(&pricing, &prices, &others));
     let details = Details {
         worst: examples::worst(&run, &columns)?,
+        driest: (model.step_count() > 1)
+            .then(|| examples::driest(&run))
+            .transpose()?,
         unannounced: advise::unannounced(session, &sample, average.years[0].demand)?,
         storage: storage
             .filter_map(Result::transpose)

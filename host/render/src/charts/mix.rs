@@ -9,7 +9,7 @@ use super::years_axis;
 use crate::text::balance::sum_of;
 
 /// More colours than these cannot be told apart, so the smallest supplies share grey.
-const SUPPLY_COLOURS: [&str; 6] = [
+pub const SUPPLY_COLOURS: [&str; 6] = [
     plot::BLUE,
     plot::SKY,
     plot::GREEN,
@@ -19,7 +19,7 @@ const SUPPLY_COLOURS: [&str; 6] = [
 ];
 
 /// Some flows that are drawn as one.
-struct Supply {
+pub struct Supply {
     name: String,
     flows: Vec<Flow>,
 }
@@ -36,11 +36,11 @@ impl Mix<'_> {
     }
 
     /// The same for every plan, so that a colour keeps its meaning.
-    fn supplies(&self) -> Vec<Supply> {
+    pub fn supplies(&self) -> Vec<Supply> {
         let (model, units) = (self.model, Units::of(self.model));
         let total = |flows: &[Flow]| -> f64 {
             self.charted_years()
-                .map(|year| self.volume_of(flows, year))
+                .map(|year| self.volume_of(flows, &year.flows))
                 .sum()
         };
         let mut supplies: Vec<Supply> = (model.flows())
@@ -67,26 +67,60 @@ impl Mix<'_> {
         supplies
     }
 
-    fn volume_of(&self, flows: &[Flow], year: &YearPlan) -> f64 {
+    fn volume_of(&self, flows: &[Flow], volumes: &[f64]) -> f64 {
         let places = flows.iter().map(|&flow| self.model.flow_index(flow));
-        places.map(|place| year.flows[place]).sum()
+        places.map(|place| volumes[place]).sum()
+    }
+
+    /// A bar's names, colours and volumes, from its foot.
+    pub fn layers<'s>(
+        &self,
+        supplies: &'s [Supply],
+        flows: &[f64],
+        cuts: &[f64],
+        unserved: f64,
+    ) -> Vec<(&'s str, &'static str, f64)> {
+        let colours = SUPPLY_COLOURS.into_iter().chain([plot::GREY]);
+        let water = (supplies.iter().zip(colours))
+            .map(|(supply, colour)| (&*supply.name, colour, self.volume_of(&supply.flows, flows)));
+        let gaps = [
+            ("Planned cuts", plot::SLATE, cuts.iter().sum()),
+            ("Unserved demand", plot::VERMILION, unserved),
+        ];
+        water.chain(gaps).collect()
+    }
+
+    /// A sentence to add to a caption, if any bar stands above demand.
+    pub fn above_demand(&self, years: &[&YearPlan]) -> String {
+        let (model, units) = (self.model, Units::of(self.model));
+        let banked = |year: &YearPlan| sum_of(model, year, |flow| matches!(flow, Flow::Deposit(_)));
+        let lost = |year: &YearPlan| {
+            let index = (year.year - model.start) as usize;
+            let sent = |link| self.volume_of(&[Flow::Link(link)], &year.flows);
+            let links = model.links.iter().enumerate();
+            links
+                .map(|(link, it)| sent(link) * it.loss.at(index))
+                .sum::<f64>()
+        };
+        let any = |volume: &dyn Fn(&YearPlan) -> f64| {
+            !units.negligible(years.iter().map(|year| volume(year)).sum())
+        };
+        let fates = [
+            any(&banked).then_some("banked"),
+            any(&lost).then_some("lost in links"),
+            any(&|year| year.surplus).then_some("left unused"),
+        ];
+        match Vec::from_iter(fates.into_iter().flatten()).join(" or ") {
+            none if none.is_empty() => none,
+            fates => format!(" What stands above demand is {fates}."),
+        }
     }
 
     /// Of one of the plans.
     pub fn chart(&self, plan: &Plan, title: String, mut caption: String) -> Chart {
         let (model, units, supplies) = (self.model, Units::of(self.model), self.supplies());
-        let layers = |year: &YearPlan| -> Vec<(&str, &'static str, f64)> {
-            let colours = SUPPLY_COLOURS.into_iter().chain([plot::GREY]);
-            let water = (supplies.iter().zip(colours)).map(|(supply, colour)| {
-                (&*supply.name, colour, self.volume_of(&supply.flows, year))
-            });
-            let gaps = [
-                ("Planned cuts", plot::SLATE, year.cuts.iter().sum()),
-                ("Unserved demand", plot::VERMILION, year.unserved),
-            ];
-            water.chain(gaps).collect()
-        };
-        let banked = |year| sum_of(model, year, |flow| matches!(flow, Flow::Deposit(_)));
+        let layers =
+            |year: &YearPlan| self.layers(&supplies, &year.flows, &year.cuts, year.unserved);
         let ends = self.charted_years().flat_map(|year| {
             let top = layers(year).iter().map(|layer| layer.2).sum();
             [top, year.demand, 0.0]
@@ -125,14 +159,7 @@ impl Mix<'_> {
             Pen::new(plot::BLACK, Marker::None),
             &Vec::from_iter(steps),
         );
-        let any = |volume: f64| !units.negligible(volume);
-        let deposits = any(plan.years.iter().map(banked).sum());
-        caption += match (deposits, any(plan.years.iter().map(|y| y.surplus).sum())) {
-            (true, true) => " What stands above demand is banked or left unused.",
-            (true, false) => " What stands above demand is banked.",
-            (false, true) => " What stands above demand is left unused.",
-            (false, false) => "",
-        };
+        caption += &self.above_demand(&Vec::from_iter(&plan.years));
         plot.finish(title, caption)
     }
 }

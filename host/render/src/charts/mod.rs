@@ -1,11 +1,15 @@
 //! The charts of single answers. The report draws with the same parts.
 
+mod chart;
 pub(crate) mod guide;
 mod mix;
 pub(crate) mod plot;
+pub(crate) mod steps;
+mod system;
 
 use acrefoot_analysis::answer::Answer;
 use acrefoot_analysis::plan::{Plan, YearPlan};
+use acrefoot_analysis::questions::check::Check;
 use acrefoot_analysis::questions::drought::{Drought, Droughts};
 use acrefoot_analysis::questions::plan::{Basis, Planned};
 use acrefoot_analysis::questions::policy::Policy;
@@ -14,8 +18,12 @@ use acrefoot_study::text::Units;
 
 pub(crate) use mix::Mix;
 pub use plot::Chart;
-pub use plot::system::system;
 use plot::{Axis, Marker, Pen, Plot};
+pub use system::system;
+
+pub(crate) fn check(check: &Check) -> Vec<Chart> {
+    vec![system(check.about.model())]
+}
 
 pub(crate) fn plan(planned: &Answer<Planned>) -> Vec<Chart> {
     match &planned.basis {
@@ -75,7 +83,9 @@ fn course(model: &Model, plan: &Plan, when: &str) -> Vec<Chart> {
     }
     let [today, last] = [today, stored[stored.len() - 1]].map(|volume| units.volume(volume));
     let caption = format!("Storage and carryover hold {today} today, and {last} at the end.");
-    vec![supply, plot.finish(format!("Storage, {when}"), caption)]
+    let mut charts = vec![supply, plot.finish(format!("Storage, {when}"), caption)];
+    charts.extend(steps::of_plan(model, plan, when));
+    charts
 }
 
 /// The years from `first` to the model's last.

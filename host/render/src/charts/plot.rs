@@ -1,10 +1,8 @@
-//! The geometry of a chart: axes, bars, lines and bands. Whoever shows it turns it into SVG, and
-//! escapes its text.
-
-pub mod system;
+//! The geometry of a chart: axes, bars, lines and bands.
 
 use acrefoot_study::text::{decimals_for, number};
-use serde::Serialize;
+
+pub use super::chart::Chart;
 
 const WIDTH: f64 = 440.0;
 const RIGHT: f64 = WIDTH - 22.0;
@@ -26,45 +24,6 @@ pub const VERMILION: &str = "#D55E00";
 pub const BLACK: &str = "#000000";
 pub const SLATE: &str = "#555555";
 pub const GREY: &str = "#BBBBBB";
-
-/// Shapes and labels, ready to be drawn.
-#[derive(Serialize)]
-pub struct Chart {
-    title: String,
-    /// What to read from the chart, and its text for a screen reader.
-    caption: String,
-    width: f64,
-    height: f64,
-    paths: Vec<Path>,
-    labels: Vec<Label>,
-    legend: Vec<Key>,
-}
-
-#[derive(Serialize)]
-struct Path {
-    d: String,
-    /// `grid`, `axis`, `bar`, `band`, `marker`, `solid` or `dashed`.
-    class: &'static str,
-    colour: &'static str,
-    tip: String,
-}
-
-#[derive(Serialize)]
-struct Label {
-    x: String,
-    y: String,
-    anchor: &'static str,
-    class: &'static str,
-    text: String,
-}
-
-#[derive(Serialize)]
-struct Key {
-    name: String,
-    class: &'static str,
-    colour: &'static str,
-    marker: &'static str,
-}
 
 /// Lines differ in their markers too, so that they survive a grey printer.
 #[derive(Clone, Copy, PartialEq)]
@@ -210,15 +169,7 @@ impl Plot {
             bottom: height - FOOT,
             x,
             y,
-            chart: Chart {
-                title: String::new(),
-                caption: String::new(),
-                width: WIDTH,
-                height,
-                paths: Vec::new(),
-                labels: Vec::new(),
-                legend: Vec::new(),
-            },
+            chart: Chart::blank(WIDTH, height),
         };
         plot.draw_axes();
         plot
@@ -229,18 +180,22 @@ impl Plot {
         for (tick, text) in self.y.ticks.clone() {
             let (_, y) = self.at((self.x.low, tick));
             let class = if tick == 0.0 { "axis" } else { "grid" };
-            self.path(class, "", format!("M{left:.1} {y:.1}H{RIGHT}"), "");
-            self.label((left - 6.0, y + 4.0), "end", "tick", text);
+            self.chart
+                .path(class, "", format!("M{left:.1} {y:.1}H{RIGHT}"), "");
+            self.chart.label((left - 6.0, y + 4.0), "end", "tick", text);
         }
         for (tick, text) in self.x.ticks.clone() {
             let (x, _) = self.at((tick, self.y.low));
-            self.path("axis", "", format!("M{x:.1} {bottom}v4"), "");
+            self.chart
+                .path("axis", "", format!("M{x:.1} {bottom}v4"), "");
             let x = x.min(WIDTH - DIGIT * text.len() as f64 / 2.0);
-            self.label((x, bottom + 21.0), "middle", "tick", text);
+            self.chart.label((x, bottom + 21.0), "middle", "tick", text);
         }
         let foot = ((left + RIGHT) / 2.0, bottom + 41.0);
-        self.label(foot, "middle", "unit", shortened(&self.x.title));
-        self.label((1.0, 14.0), "start", "unit", shortened(&self.y.title));
+        self.chart
+            .label(foot, "middle", "unit", shortened(&self.x.title));
+        self.chart
+            .label((1.0, 14.0), "start", "unit", shortened(&self.y.title));
     }
 
     fn at(&self, (x, y): (f64, f64)) -> (f64, f64) {
@@ -256,52 +211,18 @@ impl Plot {
         format!("M{}", points.join("L"))
     }
 
-    fn path(&mut self, class: &'static str, colour: &'static str, d: String, tip: &str) {
-        self.chart.paths.push(Path {
-            d,
-            class,
-            colour,
-            tip: tip.into(),
-        });
-    }
-
-    fn label(&mut self, at: (f64, f64), anchor: &'static str, class: &'static str, text: String) {
-        self.chart.labels.push(Label {
-            x: format!("{:.1}", at.0),
-            y: format!("{:.1}", at.1),
-            anchor,
-            class,
-            text,
-        });
-    }
-
-    fn key(&mut self, name: &str, class: &'static str, colour: &'static str, marker: Marker) {
-        if name.is_empty() || self.chart.legend.iter().any(|key| key.name == name) {
-            return;
-        }
-        self.chart.legend.push(Key {
-            name: name.into(),
-            class,
-            colour,
-            marker: match marker {
-                Marker::None => "",
-                Marker::Circle | Marker::Ring => "circle",
-                Marker::Square => "square",
-                Marker::Triangle => "triangle",
-            },
-        });
-    }
-
     /// A bar between two `xs` and two `ys`. Its name enters the legend once.
     pub fn bar(&mut self, name: &str, colour: &'static str, xs: [f64; 2], ys: [f64; 2], tip: &str) {
         let corners = [(0, 0), (1, 0), (1, 1), (0, 1)].map(|(x, y)| (xs[x], ys[y]));
-        self.path("bar", colour, self.through(corners) + "Z", tip);
-        self.key(name, "bar", colour, Marker::None);
+        self.chart
+            .path("bar", colour, self.through(corners) + "Z", tip);
+        self.chart.key(name, "bar", colour, Marker::None);
     }
 
     pub fn band(&mut self, name: &str, colour: &'static str, outline: Vec<(f64, f64)>) {
-        self.path("band", colour, self.through(outline) + "Z", name);
-        self.key(name, "band", colour, Marker::None);
+        self.chart
+            .path("band", colour, self.through(outline) + "Z", name);
+        self.chart.key(name, "band", colour, Marker::None);
     }
 
     pub fn line(&mut self, name: &str, pen: Pen, points: &[(f64, f64)]) {
@@ -310,7 +231,7 @@ impl Plot {
         }
         let class = if pen.dashed { "dashed" } else { "solid" };
         let course = self.through(points.iter().copied());
-        self.path(class, pen.colour, course, name);
+        self.chart.path(class, pen.colour, course, name);
         for &point in points {
             let (x, y) = self.at(point);
             let shape = match pen.marker {
@@ -322,9 +243,10 @@ impl Plot {
                 Marker::Square => "m-3.2-3.2h6.4v6.4h-6.4z",
                 Marker::Triangle => "m0-4.5l4.2 7.5h-8.4z",
             };
-            self.path("marker", pen.colour, format!("M{x:.1} {y:.1}{shape}"), name);
+            self.chart
+                .path("marker", pen.colour, format!("M{x:.1} {y:.1}{shape}"), name);
         }
-        self.key(name, class, pen.colour, pen.marker);
+        self.chart.key(name, class, pen.colour, pen.marker);
     }
 
     /// A line from the foot of the plot to its top.
@@ -336,12 +258,11 @@ impl Plot {
     /// Says, across the plot, why it is empty.
     pub fn notice(&mut self, text: &str) {
         let middle = ((self.left + RIGHT) / 2.0, (TOP + self.bottom) / 2.0);
-        self.label(middle, "middle", "notice", text.into());
+        self.chart.label(middle, "middle", "notice", text.into());
     }
 
-    pub fn finish(mut self, title: impl Into<String>, caption: impl Into<String>) -> Chart {
-        (self.chart.title, self.chart.caption) = (title.into(), caption.into());
-        self.chart
+    pub fn finish(self, title: impl Into<String>, caption: impl Into<String>) -> Chart {
+        self.chart.titled(title, caption)
     }
 }
 

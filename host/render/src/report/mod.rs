@@ -4,6 +4,7 @@ mod appendix;
 mod risks;
 mod rule;
 mod sections;
+mod steps;
 mod summary;
 mod water;
 

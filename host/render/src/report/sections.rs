@@ -4,7 +4,7 @@ use acrefoot_analysis::operation::Operate;
 use acrefoot_study::text::counted;
 use serde::Serialize;
 
-use super::Findings;
+use super::{Findings, steps};
 use crate::charts::{self, Chart};
 use crate::table::Figures;
 use crate::text::{drought, guide};
@@ -63,7 +63,11 @@ impl Findings<'_> {
                 ..Section::of("What a lower risk costs", Some(lead.into()), vec![chart])
             });
         }
-        sections.push(Section::of("The years ahead", None, ahead));
+        sections.extend([
+            Section::of("The system", None, vec![charts::system(model)]),
+            Section::of("The years ahead", None, ahead),
+            Section::of("Within the year", Some(steps::lead()), self.step_charts()),
+        ]);
         sections.extend(shown.worst_drought.as_ref().map(|run| Section {
             below: Some(drought::figures(run)),
             ..Section::of(

@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use crate::cli::flags::Format;
 use crate::cli::output;
-use crate::files::{CASTAIC, STARTER};
+use crate::files::{CASTAIC, MONTHLY, STARTER};
 use crate::{Json, Result};
 
 #[derive(Clone, Copy, Default, clap::ValueEnum)]
@@ -17,11 +17,13 @@ enum Example {
     Starter,
     /// Castaic Lake Water Agency, 2009-2013, from Georgakakos (2012)
     Castaic,
+    /// The tutorial's district, by the month and in two zones
+    Monthly,
 }
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The file to write, or - to print it [default: model.toml, or castaic.toml]
+    /// The file to write, or - to print it [default: model.toml, or the example's name]
     file: Option<PathBuf>,
     /// Which model to write
     #[arg(long, value_enum, default_value_t)]
@@ -40,6 +42,7 @@ pub fn run(args: Args) -> Result<String> {
     let (name, model) = match args.example {
         Example::Starter => ("model.toml", STARTER),
         Example::Castaic => ("castaic.toml", CASTAIC),
+        Example::Monthly => ("monthly.toml", MONTHLY),
     };
     let path = match args.file.as_deref() {
         Some(path) if path == Path::new("-") => return Ok(model.to_owned()),
