@@ -42,10 +42,15 @@ fn find_kit(package: &Path, out: &Path) {
         kit.join(manifest).display()
     );
     // The macro takes only a literal path.
-    let wit = kit.join("wit/plugin.wit");
-    let bindings =
-        format!("wasmtime::component::bindgen!({{ path: {wit:?}, world: \"questions\" }});");
-    fs::write(out.join("bindings.rs"), bindings).expect("OUT_DIR is writable");
+    for (wit, world, file) in [
+        ("wit/plugin.wit", "questions", "bindings.rs"),
+        ("wit/1.1/steps.wit", "seasonal-plugin", "bindings_1_1.rs"),
+    ] {
+        let wit = kit.join(wit);
+        let bindings =
+            format!("wasmtime::component::bindgen!({{ path: {wit:?}, world: {world:?} }});");
+        fs::write(out.join(file), bindings).expect("OUT_DIR is writable");
+    }
 }
 
 /// With its digest, which would otherwise take a part of every run.

@@ -164,6 +164,7 @@ fn methods_prices_and_rules_have_their_bytes() {
         year: 1,
         slices: flat(21.0),
         dry_slices: Some(flat(22.0)),
+        surcharge: acrefoot_core::model::Profile::ZERO,
     });
     model.terms.rules.push(LinearRule {
         name: "r".into(),

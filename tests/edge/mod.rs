@@ -95,6 +95,7 @@ fn with_terms(mut model: Model) -> Model {
             year,
             slices: vec![slice(9_000.0, 140.0), slice(f64::INFINITY, 170.0)],
             dry_slices: Some(vec![slice(5_000.0, 150.0), slice(f64::INFINITY, 190.0)]),
+            surcharge: acrefoot_core::model::Profile::ZERO,
         });
         let term = |year| Term {
             amount: Amount::Flow(flow),

@@ -118,6 +118,7 @@ fn model() -> Model {
                     cost: 2.0,
                 }],
                 dry_slices: None,
+                surcharge: acrefoot_core::model::Profile::ZERO,
             }],
             rules: vec![LinearRule {
                 name: "r".into(),

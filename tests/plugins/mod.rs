@@ -6,6 +6,7 @@ mod decisions;
 mod examples;
 mod futures;
 mod sandbox;
+mod seasonal;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;

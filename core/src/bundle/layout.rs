@@ -169,7 +169,7 @@ variants!(DryYears:
 );
 
 fields!(Terms: prices: Vec<Price>, rules: Vec<LinearRule>);
-fields!(Price: flow: Flow, year: usize, slices: Vec<Slice>, dry_slices: Option<Vec<Slice>>);
+fields!(Price: flow: Flow, year: usize, slices: Vec<Slice>, dry_slices: Option<Vec<Slice>>; surcharge = Profile::ZERO);
 fields!(Slice: up_to: f64, cost: f64);
 fields!(LinearRule: name: String, year: usize, terms: Vec<Term>, min: f64, max: f64);
 fields!(Term: amount: Amount, year: usize, coefficient: f64);

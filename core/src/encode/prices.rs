@@ -10,7 +10,7 @@ use super::inputs::Input;
 use super::title::{Role, Title};
 use super::{Layout, Situation};
 use crate::lp::Variable;
-use crate::model::{Dryness, Flow, Model, Price, Slice, Terms, Year};
+use crate::model::{Dryness, Flow, Model, Price, Slice, Step, Terms, Year};
 use crate::order::sort_by_key;
 
 const NONE: f64 = f64::INFINITY;
@@ -93,6 +93,13 @@ impl Builder<'_> {
                 }
                 before = slice;
             }
+        }
+    }
+
+    /// On a flow's column for one step.
+    pub(super) fn surcharge(&mut self, flow: Flow, year: Year, step: Step, column: Variable) {
+        if let Some((price, _)) = self.prices.get(year.index, flow) {
+            self.charge(column, year, price.surcharge.at(step));
         }
     }
 

@@ -84,6 +84,7 @@ impl<'a> Builder<'a> {
             let gives_way = may_break && min > 0.0;
             let lower = if gives_way { 0.0 } else { min };
             let column = self.column(title, role, lower, most.over(step));
+            self.surcharge(flow, year, step, column);
             let mut floor = column;
             if gives_way {
                 let short = self.broken(title.detail("below_min"), Rule::MonthlyMin(flow));

@@ -32,13 +32,17 @@ impl Model {
         }
     }
 
-    /// The price of the last tier that the flow's limits let it reach.
+    /// The price of the last tier that the flow's limits let it reach, in its dearest step.
     fn highest_paid(&self, price: &Price) -> f64 {
+        let surcharge = self
+            .steps()
+            .map(|step| price.surcharge.at(step))
+            .fold(0.0, f64::max);
         let kinds = [Dryness::Normal, Dryness::Dry].into_iter();
         let paid = kinds.filter_map(|dryness| {
             let most = self.most_delivered(price.flow, price.year, dryness);
             let last = (price.slices_in(dryness).iter()).find(|slice| slice.up_to >= most)?;
-            (most > 0.0 && self.can_be(dryness, price.year)).then_some(last.cost)
+            (most > 0.0 && self.can_be(dryness, price.year)).then_some(last.cost + surcharge)
         });
         paid.fold(0.0, f64::max)
     }

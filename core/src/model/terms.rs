@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Dryness, Flow, Model};
+use super::{Dryness, Flow, Model, Profile};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Terms {
@@ -23,6 +23,9 @@ pub struct Price {
     pub slices: Vec<Slice>,
     /// The slices of a dry year, where they differ.
     pub dry_slices: Option<Vec<Slice>>,
+    /// Paid on each unit in a step, on top of the slices. It is the same in every future, and 0
+    /// in a model of one step.
+    pub surcharge: Profile,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -146,6 +149,7 @@ impl Model {
             year,
             slices,
             dry_slices,
+            surcharge: Profile::ZERO,
         }
     }
 }

@@ -26,7 +26,7 @@ const TAKEN: [&str; 6] = [
     "build",
 ];
 
-const KIT: [(&str, &str); 8] = [
+const KIT: [(&str, &str); 9] = [
     (".gitignore", "/target\n"),
     (
         ".cargo/config.toml",
@@ -34,6 +34,7 @@ const KIT: [(&str, &str); 8] = [
     ),
     ("build.rs", kit!("small_stack.rs")),
     ("wit/plugin.wit", kit!("wit/plugin.wit")),
+    ("wit/1.1/steps.wit", kit!("wit/1.1/steps.wit")),
     ("sdk/Cargo.toml", include_str!(env!("SDK_MANIFEST"))),
     ("sdk/src/lib.rs", kit!("sdk/src/lib.rs")),
     ("sdk/src/bindings.rs", kit!("sdk/src/bindings.rs")),
@@ -41,7 +42,7 @@ const KIT: [(&str, &str); 8] = [
 ];
 
 /// Writes the folder, whole or not at all. Returns the name of the file that it builds.
-pub fn write(folder: &Path, kind: Kind) -> Result<String> {
+pub fn write(folder: &Path, kind: Kind, seasonal: bool) -> Result<String> {
     let refuse = |cause: &str, remedy| Error::input(folder.display(), cause, remedy);
     let name = folder.file_name().and_then(|name| name.to_str());
     let name = name.filter(|name| {
@@ -56,6 +57,7 @@ pub fn write(folder: &Path, kind: Kind) -> Result<String> {
         )
     })?;
     let source = match kind {
+        Kind::Cost if seasonal => kit!("examples/seasonal-tariff/src/lib.rs"),
         Kind::Cost => kit!("examples/energy-surcharge/src/lib.rs"),
         Kind::Policy => kit!("examples/storage-reserve/src/lib.rs"),
         Kind::Operator => kit!("examples/hedging-rule/src/lib.rs"),

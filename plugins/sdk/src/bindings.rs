@@ -28,3 +28,19 @@ world!(policy, "policy-plugin", "export_policy", export_policy, {});
 world!(operator, "operator-plugin", "export_operator", export_operator, {
     "acrefoot:plugin/position@1.0.0": crate::position,
 });
+
+/// What version 1.1.0 adds. A plugin that uses none of it needs only version 1.0.0.
+pub mod questions_1_1 {
+    wit_bindgen::generate!({ path: "../wit/1.1", world: "network-questions" });
+}
+
+pub mod seasonal {
+    wit_bindgen::generate!({
+        path: "../wit/1.1",
+        world: "seasonal-plugin",
+        pub_export_macro: true,
+        export_macro_name: "export_seasonal",
+        with: { "acrefoot:plugin/network@1.1.0": crate::network },
+    });
+    pub use export_seasonal as export_world;
+}

@@ -3,11 +3,13 @@
 //! | Kind | Trait | Macro |
 //! |---|---|---|
 //! | Sets prices | [`Cost`] | [`cost!`] |
+//! | Adds surcharges by step, beside [`Cost`] | [`Seasonal`] | [`seasonal!`] |
 //! | Adds limits and linear rules | [`Policy`] | [`policy!`] |
 //! | Decides each year's actions | [`Operator`] | [`operator!`] |
 //!
 //! Each future starts from the type's `Default`, and calls it once a year, in order. A plugin
-//! learns what it needs from [`parameter`], [`model`], [`conditions`] and [`position`].
+//! learns what it needs from [`parameter`], [`model`], [`network`], [`conditions`] and
+//! [`position`].
 
 #[doc(hidden)]
 pub mod bindings;
@@ -16,6 +18,8 @@ mod builders;
 pub use bindings::acrefoot::plugin::host::log;
 pub use bindings::acrefoot::plugin::types::*;
 pub use bindings::acrefoot::plugin::{conditions, model, position};
+pub use bindings::questions_1_1::acrefoot::plugin::network;
+pub use bindings::seasonal::exports::acrefoot::plugin::seasonal::Surcharge;
 
 /// An error stops the run, and the user sees its text.
 pub type Result<T> = std::result::Result<T, String>;
@@ -26,6 +30,12 @@ pub trait Cost: Default {
     fn about() -> About;
     /// The changes to this year's prices.
     fn prices(&mut self, year: i32) -> Result<Vec<Price>>;
+}
+
+/// Adds surcharges by step to a cost plugin. It runs once for all futures, from a `Default` of its own.
+pub trait Seasonal: Cost {
+    /// This year's surcharges.
+    fn surcharges(&mut self, year: i32) -> Result<Vec<Surcharge>>;
 }
 
 /// Adds limits and linear rules, within which Acrefoot finds the best plan.
@@ -79,6 +89,22 @@ macro_rules! cost {
     };
 }
 
+/// Makes a [`Seasonal`] the plugin, in place of [`cost!`].
+#[macro_export]
+macro_rules! seasonal {
+    ($plugin:ty) => {
+        $crate::cost!($plugin);
+        $crate::export!(
+            $plugin,
+            Seasonal,
+            seasonal,
+            surcharges,
+            Vec<$crate::Surcharge>,
+            {}
+        );
+    };
+}
+
 /// Makes a [`Policy`] the plugin.
 #[macro_export]
 macro_rules! policy {
@@ -99,15 +125,20 @@ macro_rules! operator {
 #[macro_export]
 macro_rules! export {
     ($plugin:ty, $trait:ident, $kind:ident, $call:ident, $answer:ty) => {
+        $crate::export!($plugin, $trait, $kind, $call, $answer, {
+            fn describe() -> $crate::About {
+                <$plugin as $crate::$trait>::about()
+            }
+        });
+    };
+    ($plugin:ty, $trait:ident, $kind:ident, $call:ident, $answer:ty, { $($describe:tt)* }) => {
         const _: () = {
             use $crate::bindings::$kind as world;
 
             struct Exported;
 
             impl world::exports::acrefoot::plugin::$kind::Guest for Exported {
-                fn describe() -> $crate::About {
-                    <$plugin as $crate::$trait>::about()
-                }
+                $($describe)*
 
                 fn $call(year: i32) -> $crate::Result<$answer> {
                     thread_local! {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use acrefoot_core::bundle::{self, present};
 use acrefoot_core::chance::{Method, Reliability};
-use acrefoot_core::model::{State, Terms};
+use acrefoot_core::model::{Profile, State, Terms};
 use acrefoot_core::plan::Analysis;
 use acrefoot_study::Study;
 use acrefoot_study::error::{Error, Result};
@@ -93,6 +93,14 @@ pub fn pack(session: &Session, options: &PackOptions) -> Result<Answer<Pack>> {
                 "a device runs no plugins; leave it out, or put its effect in the model file",
             ));
         }
+    }
+    let prices = &session.model().terms.prices;
+    if let Some(price) = prices.iter().find(|it| it.surcharge != Profile::ZERO) {
+        return Err(Error::input(
+            session.model().flow_name(price.flow),
+            "a plugin gives this flow a price by step, and a bundle holds only prices by year",
+            "leave that plugin out, and put the year's average price in the model file",
+        ));
     }
     let contents = bundle::write(session.model(), reliability);
     let bundle = Bundle::of(&Study::unpack(&options.output, &contents)?)?;

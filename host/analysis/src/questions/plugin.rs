@@ -32,6 +32,8 @@ pub struct Effect {
     /// Why it is run for each future, if it is.
     pub varies_because: Option<String>,
     pub prices: Vec<Repriced>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub surcharges: Vec<Surcharged>,
     pub rules: Vec<AddedRule>,
     pub without: Plan,
     /// An operator's own decisions, or else the best plan under the plugin's terms.
@@ -47,6 +49,16 @@ pub struct Repriced {
     pub year: i32,
     pub without: Vec<Slice>,
     pub with: Vec<Slice>,
+}
+
+/// What a plugin adds to a flow's price in one step.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Surcharged {
+    pub flow: String,
+    pub year: i32,
+    pub step: String,
+    pub surcharge: f64,
 }
 
 /// Holds a sum between two limits, of which one may be infinite.
@@ -128,6 +140,7 @@ impl Effect {
         Ok(Self {
             varies_because: used.varies_because,
             prices: repriced(model, &scenario, &before, &after),
+            surcharges: surcharged(model, &without.model().terms),
             rules: rules.iter().map(|rule| added(model, rule)).collect(),
             without: best(&without)?,
             with: if used.kind == PluginKind::Operator {
@@ -169,6 +182,27 @@ fn repriced(model: &Model, scenario: &Scenario, before: &Terms, after: &Terms) -
         with: paid(after, flow, year),
     });
     each.filter(|it| it.without != it.with).collect()
+}
+
+fn surcharged(model: &Model, before: &Terms) -> Vec<Surcharged> {
+    let mut added = Vec::new();
+    for flow in model.flows() {
+        for step in model.steps() {
+            for price in model.terms.prices.iter().filter(|it| it.flow == flow) {
+                let old =
+                    (before.prices.iter()).find(|it| (it.flow, it.year) == (flow, price.year));
+                let surcharge =
+                    price.surcharge.at(step) - old.map_or(0.0, |it| it.surcharge.at(step));
+                added.extend((surcharge != 0.0).then(|| Surcharged {
+                    flow: model.flow_name(flow),
+                    year: model.calendar_year(price.year),
+                    step: step.name.into(),
+                    surcharge,
+                }));
+            }
+        }
+    }
+    added
 }
 
 fn added(model: &Model, rule: &LinearRule) -> AddedRule {

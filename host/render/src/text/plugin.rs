@@ -102,7 +102,9 @@ fn describe(page: &mut Page, kind: PluginKind, effect: &Effect) {
         }
         page.table(&table);
     } else if effect.prices.is_empty() && effect.rules.is_empty() {
-        page.paragraph("It changes nothing in the average future.");
+        if effect.surcharges.is_empty() {
+            page.paragraph("It changes nothing in the average future.");
+        }
     } else if kind == PluginKind::Cost {
         page.paragraph("Prices that it changes in the average future");
         let rows = effect.prices.iter().map(|it| {
@@ -119,6 +121,16 @@ fn describe(page: &mut Page, kind: PluginKind, effect: &Effect) {
             (rule.year, [rule.name.clone(), sum(rule), list(ends)])
         });
         page.table(&by_years(["Rule", "Holds", "To"], rows));
+    }
+    if !effect.surcharges.is_empty() {
+        page.paragraph("Surcharges that it adds");
+        let rows = effect.surcharges.iter().map(|it| {
+            (
+                it.year,
+                [it.flow.clone(), it.step.clone(), units.price(it.surcharge)],
+            )
+        });
+        page.table(&by_years(["Flow", "Step", "Surcharge"], rows));
     }
     page.paragraph("Total cost of the average future (`acrefoot risk` runs many)");
     let mut table = Table::default().words_in(&[0, 2]);

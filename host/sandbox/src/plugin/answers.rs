@@ -2,7 +2,7 @@
 
 use acrefoot_core::model::validate::HUGE;
 use acrefoot_core::model::{
-    Amount, Flow, LinearRule, MAX_NAME, MAX_TIERS, Model, Price, Slice, Term,
+    Amount, Flow, LinearRule, MAX_NAME, MAX_TIERS, Model, Price, Profile, Slice, Term,
 };
 use acrefoot_core::policy::operator::Actions;
 use acrefoot_study::words::shortened;
@@ -45,6 +45,28 @@ pub fn reprice(price: &mut Price, change: wit::Change) -> Result<(), String> {
             before = *cost;
         }
     }
+    Ok(())
+}
+
+/// The error is a phrase that follows "it gives FLOW".
+pub fn surcharge(model: &Model, price: &mut Price, by_step: &[f64]) -> Result<(), String> {
+    let (given, steps) = (by_step.len(), model.step_count());
+    if given != steps {
+        return Err(format!(
+            "{given} surcharges, where it needs one for each of {steps} steps"
+        ));
+    }
+    let sums = model
+        .steps()
+        .map(|step| price.surcharge.at(step) + by_step[step.index]);
+    let sums = Vec::from_iter(sums);
+    if let Some(odd) = (by_step.iter().chain(&sums)).find(|it| !(0.0..=MAX_PRICE).contains(*it)) {
+        return Err(format!(
+            "a surcharge of {odd:?}; a surcharge is a number from 0 to 1e12, so make the cheapest \
+             step's price the year's"
+        ));
+    }
+    price.surcharge = Profile::ByStep(sums);
     Ok(())
 }
 

@@ -65,10 +65,9 @@ fn highest_prices(model: &Model, stories: &[(Vec<Dryness>, Terms)]) -> Vec<Price
         });
         let slices = highest_slices(&each.collect::<Vec<_>>());
         Price {
-            flow,
-            year,
             slices,
             dry_slices: None,
+            ..baked
         }
     });
     prices.collect()

@@ -8,6 +8,7 @@ mod answers;
 mod either;
 mod loaded;
 mod names;
+mod network;
 mod operate;
 
 mod parameters;
@@ -73,6 +74,15 @@ pub fn load(host: &Host, study: &Study, settings: &Settings) -> Result<Box<dyn P
             "this operator decides a year's sums, which cannot say in which step or zone water moves",
             "use it on a model without steps, zones, reservoirs or monthly limits; cost and policy \
              plugins work on any",
+        ));
+    }
+    if let Some(seasonal) = plugins.all.iter().find(|it| it.sandbox.is_seasonal())
+        && study.model.step_count() == 1
+    {
+        return Err(Error::input(
+            seasonal.file.display(),
+            "this plugin sets prices by step, and the model's year is one step",
+            "add `steps = \"months\"` to the model",
         ));
     }
     if !plugins.all.is_empty() {
@@ -153,6 +163,7 @@ impl Attached {
         // Prices come first, so that a policy sees those that will be paid.
         for (place, plugin) in self.of_kind(Kind::Cost).chain(self.of_kind(Kind::Policy)) {
             let is_cost = plugin.kind() == Kind::Cost;
+            pass.surcharge(plugin).map_err(|stop| plugin.failed(stop))?;
             if is_cost && pass.prices_vary {
                 varying.push((place, "it comes after a plugin whose prices vary".into()));
                 continue;

@@ -73,6 +73,28 @@ impl<'a> Pass<'a> {
         })
     }
 
+    /// Only for a pass with no future, since the encoder cannot vary a surcharge.
+    pub fn surcharge(&mut self, plugin: &Plugin) -> Result<(), Stop> {
+        if !plugin.sandbox.is_seasonal() {
+            return Ok(());
+        }
+        let added = self.each_year(plugin, |pass, year, surcharges: Vec<wit::Surcharge>| {
+            let (model, each) = (pass.model, surcharges.into_iter());
+            pass.change_prices(
+                year,
+                each.map(|it| (it.flow, it.by_step)),
+                |price, by_step| answers::surcharge(model, price, &by_step),
+            )
+        });
+        added.map_err(|stop| match stop {
+            Stop::NeedsFuture(what) => Stop::Failed(format!(
+                "its surcharges look at {what}, but must be the same in every future; what varies \
+                 belongs in its yearly prices"
+            )),
+            failed => failed,
+        })
+    }
+
     /// The terms, with prices sorted by year and flow, and whether any plugin asked about dry years.
     pub fn finish(self) -> (Terms, bool) {
         let (prices, rules) = (self.prices.into_values().collect(), self.rules);
@@ -104,17 +126,27 @@ impl<'a> Pass<'a> {
     }
 
     fn reprice(&mut self, year: usize, changes: Vec<wit::Price>) -> Result<(), String> {
+        let changes = changes.into_iter().map(|it| (it.flow, it.change));
+        self.change_prices(year, changes, answers::reprice)
+    }
+
+    /// Each change comes with the name of its flow.
+    fn change_prices<C>(
+        &mut self,
+        year: usize,
+        changes: impl ExactSizeIterator<Item = (String, C)>,
+        apply: impl Fn(&mut Price, C) -> Result<(), String>,
+    ) -> Result<(), String> {
         if changes.len() > MAX_PRICES_A_YEAR {
             return Err(format!(
                 "it passes the limit of {MAX_PRICES_A_YEAR} prices a year"
             ));
         }
-        for wit::Price { flow: name, change } in changes {
+        for (name, change) in changes {
             let flow = names::flow(self.model, &name)?;
             let price = self.prices.entry((year, flow));
             let price = price.or_insert_with(|| baked_price(self.model, flow, year));
-            answers::reprice(price, change)
-                .map_err(|cause| format!("it gives `{name}` {cause}"))?;
+            apply(price, change).map_err(|cause| format!("it gives `{name}` {cause}"))?;
         }
         Ok(())
     }

@@ -16,7 +16,7 @@ use crate::runtime::{Questions, Stop, wit};
 type Reply<T> = Result<T, Stop>;
 
 pub struct View {
-    model: Arc<Model>,
+    pub model: Arc<Model>,
     settings: Arc<Settings>,
     year: usize,
     /// A year after a year, so far. Both stay empty when there is no future.
@@ -240,7 +240,7 @@ impl View {
     }
 }
 
-/// Answers each function that `plugin.wit` lets a plugin import.
+/// Answers each function that the interface lets a plugin import.
 pub fn answer(questions: &mut Questions<View>) {
     questions.answer("host", "parameter", |view, (name,): (String,)| {
         let known = view.settings.iter().map(|setting| &setting.name);
@@ -248,6 +248,7 @@ pub fn answer(questions: &mut Questions<View>) {
         Ok((setting.ok_or_else(|| names::unknown("parameter", &name, known))?).in_year(view.year))
     });
     answer_model(questions);
+    super::network::answer(questions);
 
     questions.answer("conditions", "demand", |view, (year,)| {
         view.demand(view.past(year)?)

@@ -14,8 +14,15 @@ use wasmtime::{Config, Engine};
 use super::{Limits, cache, wasi};
 
 const PACKAGE: &str = "acrefoot:plugin/";
-const VERSION: &str = "1.0.0";
-const IMPORTS: [&str; 5] = ["types", "host", "model", "conditions", "position"];
+const VERSIONS: [&str; 2] = ["1.0.0", "1.1.0"];
+const IMPORTS: [&str; 6] = [
+    "types",
+    "host",
+    "model",
+    "conditions",
+    "position",
+    "network",
+];
 /// A larger file carries an interpreter, whose memory is quicker mapped than copied.
 const SMALL_FILE: usize = 1 << 20;
 const BUILD_HELP: &str = "build it with `cargo build --release --target wasm32-wasip2`";
@@ -29,9 +36,10 @@ pub fn function(kind: Kind) -> &'static str {
     }
 }
 
-/// The full name of one of the plugin package's interfaces.
+/// The full name of one of the plugin package's interfaces, which keeps the version that added it.
 pub fn interface(name: &str) -> String {
-    format!("{PACKAGE}{name}@{VERSION}")
+    let version = VERSIONS[usize::from(matches!(name, "network" | "seasonal"))];
+    format!("{PACKAGE}{name}@{version}")
 }
 
 pub fn compile(bytes: Vec<u8>, sha256: &str, limits: Limits) -> Result<Component, String> {
@@ -105,11 +113,12 @@ pub fn kind(component: &Component) -> Result<Kind, String> {
     let exports: Vec<_> = shape.exports(engine).map(|(name, _)| name).collect();
     for name in exports.iter().chain(imports.iter().map(|(name, _)| name)) {
         let version = name.split_once('@').map_or("none", |(_, version)| version);
-        if name.starts_with(PACKAGE) && version != VERSION {
+        if name.starts_with(PACKAGE) && !VERSIONS.contains(&version) {
             return Err(format!(
                 "it was built for version {} of the plugin interface, and this Acrefoot runs \
-                 version {VERSION}; rebuild it, or use a later Acrefoot",
-                shortened(version)
+                 versions {}; rebuild it, or use a later Acrefoot",
+                shortened(version),
+                VERSIONS.join(" and ")
             ));
         }
     }
@@ -126,7 +135,11 @@ pub fn kind(component: &Component) -> Result<Kind, String> {
     let mut kinds = [Kind::Cost, Kind::Policy, Kind::Operator]
         .into_iter()
         .filter(|kind| exports.contains(&interface(&words::name(kind)).as_str()));
+    let is_seasonal = exports.contains(&interface("seasonal").as_str());
     match (kinds.next(), kinds.next()) {
+        (Some(kind), None) if is_seasonal && kind != Kind::Cost => {
+            Err("it exports surcharges, which only a cost plugin may; make a file of each".into())
+        }
         (Some(kind), None) => Ok(kind),
         (Some(_), Some(_)) => Err("it exports two kinds of plugin; make a file of each".into()),
         (None, _) => Err(format!(

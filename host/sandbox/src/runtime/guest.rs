@@ -21,6 +21,12 @@ pub mod wit {
         Allocation, Bank, Outline, SharedLimit, ShortageStage, Source,
     };
     pub use acrefoot::plugin::types::*;
+    pub use v1_1::acrefoot::plugin::network::{Link, Step, Zone};
+    pub use v1_1::exports::acrefoot::plugin::seasonal::Surcharge;
+
+    mod v1_1 {
+        include!(concat!(env!("OUT_DIR"), "/bindings_1_1.rs"));
+    }
 }
 
 /// The fuel that a call to the host costs, so that a loop of calls ends as soon as any other.
@@ -45,11 +51,17 @@ impl From<String> for Stop {
 }
 
 /// What a plugin returns for a year.
-pub trait Answer: Lift + 'static {}
+pub trait Answer: Lift + 'static {
+    /// Whether it comes from `seasonal`, and not from the interface of the plugin's kind.
+    const IS_SEASONAL: bool = false;
+}
 
 impl Answer for Vec<wit::Price> {}
 impl Answer for Vec<wit::Rule> {}
 impl Answer for wit::Decision {}
+impl Answer for Vec<wit::Surcharge> {
+    const IS_SEASONAL: bool = true;
+}
 
 /// A compiled plugin, from which each future gets a fresh instance.
 pub struct Sandbox<V: 'static> {
@@ -57,6 +69,7 @@ pub struct Sandbox<V: 'static> {
     ready: InstancePre<Cell<V>>,
     describe: ComponentExportIndex,
     entry: ComponentExportIndex,
+    surcharges: Option<ComponentExportIndex>,
     limits: Limits,
     log: Log,
 }
@@ -144,9 +157,9 @@ impl<V: 'static> Sandbox<V> {
             store.data().log.line(&line);
             Ok(())
         });
-        let export = |name| {
-            let place = interface(&words::name(kind));
-            (component.get_export_index(None, place.as_str()))
+        let (own, seasonal) = (interface(&words::name(kind)), interface("seasonal"));
+        let export = |place: &str, name| {
+            (component.get_export_index(None, place))
                 .and_then(|place| component.get_export_index(Some(&place), name))
                 .ok_or_else(|| format!("it does not export `{name}` of {place}"))
         };
@@ -154,11 +167,18 @@ impl<V: 'static> Sandbox<V> {
         Ok(Self {
             kind,
             ready: linked.map_err(mismatch)?,
-            describe: export("describe")?,
-            entry: export(compile::function(kind))?,
+            describe: export(&own, "describe")?,
+            entry: export(&own, compile::function(kind))?,
+            surcharges: (component.get_export_index(None, seasonal.as_str()))
+                .map(|_| export(&seasonal, "surcharges"))
+                .transpose()?,
             limits,
             log,
         })
+    }
+
+    pub fn is_seasonal(&self) -> bool {
+        self.surcharges.is_some()
     }
 
     /// Each imported interface, with its functions.
@@ -175,7 +195,8 @@ impl<V: 'static> Sandbox<V> {
 
     pub fn start<A: Answer>(&self, view: V) -> Result<Guest<V, A>, Stop> {
         let (mut store, instance) = self.instantiate()?;
-        let entry = instance.get_typed_func(&mut store, self.entry);
+        let entry = self.surcharges.filter(|_| A::IS_SEASONAL);
+        let entry = instance.get_typed_func(&mut store, entry.unwrap_or(self.entry));
         store.data_mut().view = Some(view);
         Ok(Guest {
             store,

@@ -26,6 +26,9 @@ enum Action {
         /// What the plugin does
         #[arg(long, value_enum, default_value = "cost")]
         kind: PluginKind,
+        /// A cost plugin whose prices differ by month or season
+        #[arg(long, conflicts_with = "kind")]
+        seasonal: bool,
         /// Print text for people, or JSON for scripts
         #[arg(long, value_enum, default_value_t)]
         format: Format,
@@ -56,7 +59,12 @@ struct Started {
 
 pub fn run(args: Args) -> Result<String> {
     match args.action {
-        Action::New { name, kind, format } => start(&name, kind, format),
+        Action::New {
+            name,
+            kind,
+            seasonal,
+            format,
+        } => start(&name, kind, seasonal, format),
         Action::Check(args) => {
             let model = args.model.as_deref().or(args.model_flag.as_deref());
             let check = loader(args.common.settings()?).check_plugin(&args.file, model)?;
@@ -65,10 +73,10 @@ pub fn run(args: Args) -> Result<String> {
     }
 }
 
-fn start(name: &Path, kind: PluginKind, format: Format) -> Result<String> {
+fn start(name: &Path, kind: PluginKind, seasonal: bool, format: Format) -> Result<String> {
     let built = format!(
         "target/wasm32-wasip2/release/{}",
-        scaffold::write(name, kind)?
+        scaffold::write(name, kind, seasonal)?
     );
     let folder = name.display().to_string();
     if format == Format::Json {
