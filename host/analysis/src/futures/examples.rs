@@ -139,9 +139,10 @@ pub struct Driest {
 
 pub fn driest(run: &Run) -> Result<Driest> {
     let (model, among) = (run.session.model(), run.sample.count.min(1000));
+    let futures = run.sample.futures(run.session, 0..among)?;
     let mut least = ((f64::INFINITY, 0.0), 0, 0);
     for member in 0..among {
-        let scenario = Scenario::of_future(model, run.sample.future(run.session, member)?);
+        let scenario = Scenario::of_future(model, futures.member(model, member));
         for year in 0..model.years {
             let supplies = 1..=model.allocations.len() + model.reservoirs.len();
             let water: f64 = supplies.map(|it| scenario.volume(it, year)).sum();
@@ -152,7 +153,7 @@ pub fn driest(run: &Run) -> Result<Driest> {
         }
     }
     let (_, member, year) = least;
-    let plan = Plan::of(model, &run.walk(run.sample.future(run.session, member)?)?);
+    let plan = Plan::of(model, &run.walk(futures.member(model, member))?);
     let future = Example { member, plan };
     Ok(Driest {
         future,
