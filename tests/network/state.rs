@@ -18,6 +18,12 @@ name = "market"
 tiers = [{ up_to = 300, cost = 20 }, { cost = 90 }]
 "#;
 
+const SUMMER: &str = r#"year = 2030
+step = "summer"
+storage = { aquifer = 100 }
+so_far = { wells = 600, market = 200 }
+"#;
+
 fn from(state: &str) -> Value {
     let scratch = Scratch::new();
     let path = scratch.write("m.toml", [TWO_SEASONS, MODEL].concat());
@@ -26,15 +32,23 @@ fn from(state: &str) -> Value {
 
 #[test]
 fn the_rest_of_the_year_has_what_is_left_of_each_limit_and_tier() {
-    let plan = from(
-        "year = 2030\nstep = \"summer\"\nstorage = { aquifer = 100 }\nso_far = { wells = 600, market = 200 }",
-    );
+    let plan = from(SUMMER);
     assert_steps(&plan, "/flows/wells", &[100.0]);
     assert_steps(&plan, "/flows/aquifer.withdraw", &[100.0]);
     assert_same(&plan["years"][0]["demand"], 400.0);
     assert_same(&plan["actions"]["market"], 200.0);
     assert_same(&plan["total_cost"], 100.0 * (10.0 + 25.0 + 20.0 + 90.0));
     assert_same(&plan["next_state"]["used"]["wells"], 700.0);
+}
+
+#[test]
+fn the_optimal_policy_decides_only_the_rest_of_the_year() {
+    let scratch = Scratch::new();
+    let path = scratch.write("m.toml", [TWO_SEASONS, MODEL].concat());
+    let state = scratch.write("s.toml", SUMMER);
+    let plan = json("plan", &path, &["--state", &state, "--operate", "optimal"]);
+    assert_steps(&plan, "/flows/wells", &[100.0]);
+    assert_same(&plan["total_cost"], number(&from(SUMMER)["total_cost"]));
 }
 
 #[test]

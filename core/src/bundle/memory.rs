@@ -60,7 +60,9 @@ fn to_count(model: &Model, taken: u64) -> u64 {
     let amounts = model.flow_count() + model.banks.len() + model.shortages.len();
     let year = (size_of::<YearLayout>() + 8 * amounts) as u64 + 8 * BLOCK;
     // One year's columns by step, and the terms of its zones' rows.
-    let at_hand = (160 * amounts + 64 * model.zone_count()) as u64;
+    let at_hand = (160 * amounts
+        + 64 * model.zone_count()
+        + 128 * model.step_count() * model.banks.len()) as u64;
     throughout(model) + model.years as u64 * year + at_hand + taken
 }
 
@@ -89,7 +91,10 @@ fn within_year(model: &Model, amounts: u64) -> u64 {
     if model.is_yearly() {
         return layout;
     }
-    let step = (size_of::<StepLayout>() + size_of::<StepPlan>()) as u64 + 6 * BLOCK + 20 * amounts;
+    let step = (size_of::<StepLayout>() + size_of::<StepPlan>()) as u64
+        + 6 * BLOCK
+        + 20 * amounts
+        + 2 * count(&model.banks) * (72 + BLOCK);
     layout + steps * step + needs * (size_of::<ZonePlan>() as u64 + 8 * stages + BLOCK)
 }
 

@@ -6,6 +6,7 @@ use alloc::vec::Vec;
 use super::builder::{Bound, Builder, more, raise};
 use super::inputs::Input;
 use super::steps::{Spread, scaled};
+use super::storage::Stored;
 use super::title::{Role, Title};
 use crate::lp::{Form, Variable};
 use crate::model::{Flow, Rule, Step, Year};
@@ -32,7 +33,7 @@ impl Builder<'_> {
         year: Year,
         opening: &[Variable],
         flows: &mut Vec<Spread>,
-    ) -> Vec<Spread> {
+    ) -> Vec<Stored> {
         let (mut closing, mut spills) = (Vec::with_capacity(opening.len()), Vec::new());
         for (index, bank) in self.model.banks.iter().enumerate() {
             let title = |part| Title::new(&bank.name, part, year);
@@ -69,7 +70,7 @@ impl Builder<'_> {
                 spills.push(spill);
             }
             let storage = self.storage(index, year, opening[index]);
-            self.balances(index, year, (opening[index], storage), &outflows);
+            self.balances(index, year, (opening[index], &storage), &outflows);
             flows.extend([deposit, withdrawal]);
             closing.push(storage);
         }
@@ -82,18 +83,24 @@ impl Builder<'_> {
         &mut self,
         index: usize,
         year: Year,
-        (mut opening, storage): (Variable, Spread),
+        (opening, storage): (Variable, &Stored),
         outflows: &[(Spread, f64)],
     ) {
         let (model, mut wetter) = (self.model, Vec::new());
         let (bank, reservoir) = (&model.banks[index], model.reservoir_of(index));
-        for step in self.steps(year) {
+        let mut opening = &[(opening, 1.0)][..];
+        for (step, closing) in self.steps(year).zip(&storage.steps) {
             let mut inflow = Bound::from(0.0);
             if let Some(reservoir) = reservoir {
                 inflow = self.portion(model.inflow_of(reservoir), year, step);
             }
             let kept = model.kept(index, year.index, step);
-            let mut terms = vec![(storage.at(step), 1.0), (opening, -kept)];
+            let mut terms = closing.clone();
+            terms.extend(
+                opening
+                    .iter()
+                    .map(|&(column, times)| (column, -kept * times)),
+            );
             terms.extend(outflows.iter().map(|(flow, times)| (flow.at(step), *times)));
             let title = self.during(Title::new(&bank.name, "balance", year), step);
             let row = self.row(title, &terms, inflow, inflow);
@@ -102,7 +109,7 @@ impl Builder<'_> {
                 let share = scenario.share(model, model.inflow_of(reservoir), year.index, step);
                 wetter.extend([more(row), raise(row)].map(|shift| scaled(shift, share)));
             }
-            opening = storage.at(step);
+            opening = closing;
         }
         if let Some(reservoir) = reservoir {
             let inflow =

@@ -169,10 +169,16 @@ impl<'a> Builder<'a> {
         self.limits(year, &flows);
         let served = self.demand(year, &flows);
 
-        let steps = self.steps(year).map(|step| StepLayout {
-            flows: flows.iter().map(|flow| flow.at(step)).collect(),
-            storage: stored.iter().map(|bank| bank.at(step)).collect(),
-        });
+        let steps = self
+            .steps(year)
+            .enumerate()
+            .map(|(place, step)| StepLayout {
+                flows: flows.iter().map(|flow| flow.at(step)).collect(),
+                storage: stored
+                    .iter()
+                    .map(|bank| bank.steps[place].clone())
+                    .collect(),
+            });
         let storage: Vec<_> = stored.iter().map(|bank| bank.year).collect();
         self.layout.years.push(YearLayout {
             flows: flows.iter().map(|flow| flow.year).collect(),
@@ -387,6 +393,19 @@ impl<'a> Builder<'a> {
 
     pub fn lapse(&mut self, title: Title, rule: Rule, level: usize, is_limit: bool) -> Variable {
         let variable = self.column(title, Role::Other, 0.0, f64::INFINITY);
+        self.rank_lapse(variable, title, rule, level, is_limit);
+        variable
+    }
+
+    /// Takes a column for the volume by which a rule is missed.
+    pub fn rank_lapse(
+        &mut self,
+        variable: Variable,
+        title: Title,
+        rule: Rule,
+        level: usize,
+        is_limit: bool,
+    ) {
         self.penalise(variable, level, 1.0);
         if self.counting.is_none() {
             self.layout.lapses.push(Lapse {
@@ -397,7 +416,6 @@ impl<'a> Builder<'a> {
                 is_limit,
             });
         }
-        variable
     }
 
     pub fn keeps_rules(&self) -> bool {

@@ -29,7 +29,7 @@ pub use self::inputs::{Input, Inputs, View};
 pub use self::prices::{choose_slices, neutral_terms, same_shape};
 pub use self::size::Size;
 use crate::error::Error;
-use crate::lp::{Problem, Shift, Variable};
+use crate::lp::{Form, Problem, Shift, Variable};
 use crate::model::{Model, Rule, Scenario, State, Terms};
 
 /// The penalties' levels: a bank above its capacity, any other rule that is broken, and unserved
@@ -148,7 +148,7 @@ pub struct YearLayout {
 
 pub struct StepLayout {
     pub flows: Vec<Variable>,
-    pub storage: Vec<Variable>,
+    pub storage: Vec<Form>,
 }
 
 /// One zone's demand in one step.

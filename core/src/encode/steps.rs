@@ -15,7 +15,7 @@ use crate::model::{Flow, MAX_STEPS, Portion, Rule, Split, Step, Year};
 
 const NONE: f64 = f64::INFINITY;
 
-/// A flow's columns, or a bank's closing storage.
+/// A flow's columns.
 #[derive(Clone, Copy)]
 pub(super) struct Spread {
     pub year: Variable,
@@ -33,10 +33,6 @@ impl Spread {
 
     pub fn at(&self, step: Step) -> Variable {
         self.steps[step.index]
-    }
-
-    pub fn set(&mut self, step: Step, column: Variable) {
-        self.steps[step.index] = column;
     }
 }
 
@@ -97,7 +93,7 @@ impl<'a> Builder<'a> {
             }
             let shift = monthly(more(column), step);
             self.relaxation(Rule::MonthlyMax(flow), title.when, most.at(step), &[shift]);
-            spread.set(step, column);
+            spread.steps[step.index] = column;
             terms.push((column, 1.0));
         }
         if self.first_step(year) > 0 {

@@ -5,16 +5,23 @@ use alloc::vec::Vec;
 
 use super::OVERFULL;
 use super::builder::{Builder, less, more, raise};
-use super::steps::Spread;
+use super::steps::scaled;
 use super::title::{Role, Title};
-use crate::lp::{Shift, Variable};
+use crate::lp::{Form, Shift, Variable};
 use crate::model::{Rule, Step, Year};
 
 const NONE: f64 = f64::INFINITY;
 
+/// A bank's closing storage.
+pub(super) struct Stored {
+    pub year: Variable,
+    /// By step that is left.
+    pub steps: Vec<Form>,
+}
+
 impl Builder<'_> {
     /// A bank's closing storage in each step of a year, with the rules on it.
-    pub(super) fn storage(&mut self, index: usize, year: Year, opening: Variable) -> Spread {
+    pub(super) fn storage(&mut self, index: usize, year: Year, opening: Variable) -> Stored {
         let (model, bank) = (self.model, &self.model.banks[index]);
         let title = Title::new(&bank.name, "storage", year);
         // A falling capacity holds only from the year's end.
@@ -30,26 +37,68 @@ impl Builder<'_> {
             overfull = Some(over);
         }
 
-        let (mut storage, mut roomier) = (Spread::whole(opening), Vec::new());
-        for step in self.steps(year) {
-            let column = if step.index + 1 == model.step_count() {
-                storage.year = self.closing_storage(index, year, &roomier);
-                storage.year
+        let (mut steps, mut roomier) = (Vec::new(), Vec::new());
+        let last = model.step(model.step_count() - 1);
+        for step in self.steps(year).filter(|&step| step != last) {
+            let (title, own) = (title.during(step), bank.step_capacity.at(step));
+            // A reservoir can always spill, so its step's capacity is a plain bound.
+            let is_lower = own < room && model.reservoir_of(index).is_some();
+            let most = if is_lower { own } else { room };
+            let (held, mut cap) = self.held(index, title, step, overfull.map_or(most, |_| NONE));
+            if let Some(over) = overfull {
+                let terms = [&held[..], &[(over, -1.0)]].concat();
+                cap = self.row(title.part("capacity"), &terms, -NONE, room);
+            }
+            if is_lower {
+                self.relaxation(Rule::StepCapacity(index), title.when, own, &[more(cap)]);
             } else {
-                let title = title.during(step);
-                let most = overfull.map_or(room, |_| NONE);
-                let column = self.column(title, Role::Storage, 0.0, most);
-                let cap = overfull.map_or(column, |over| {
-                    let terms = [(column, 1.0), (over, -1.0)];
-                    self.row(title.part("capacity"), &terms, -NONE, room)
-                });
                 roomier.extend((room == capacity).then(|| more(cap)));
-                column
-            };
-            self.step_levels(index, (year, step), column, room);
-            storage.set(step, column);
+                self.step_capacity(index, title, step, (&held, room));
+            }
+            steps.push(held);
         }
-        storage
+        let (closing, title) = (
+            self.closing_storage(index, year, &roomier),
+            title.during(last),
+        );
+        self.step_capacity(index, title, last, (&[(closing, 1.0)], room));
+        self.step_floor(index, title, last, closing);
+        steps.push(vec![(closing, 1.0)]);
+        Stored {
+            year: closing,
+            steps,
+        }
+    }
+
+    /// What a bank holds within a year, up to `most`, and the column whose upper bound that is.
+    ///
+    /// Over a `step_floor`, it is the floor, plus what lies above, less what is missed. A row would
+    /// do, but storage moves with most pivots, and each copy of it slows them.
+    fn held(&mut self, index: usize, title: Title, step: Step, most: f64) -> (Form, Variable) {
+        let floor = self.model.banks[index].step_floor.at(step);
+        if floor == 0.0 || floor > most {
+            let storage = self.column(title, Role::Storage, 0.0, most);
+            self.step_floor(index, title, step, storage);
+            return (vec![(storage, 1.0)], storage);
+        }
+        let (rule, under) = (Rule::StepFloor(index), title.part("below_step_floor"));
+        let base = self.column(title.part("step_floor"), Role::Other, floor, floor);
+        let above = self.column(
+            title.part("above_step_floor"),
+            Role::Storage,
+            0.0,
+            most - floor,
+        );
+        let short = self.column(under, Role::Other, 0.0, floor);
+        self.rank_lapse(short, under, rule.clone(), self.levels.missed, false);
+        let [lower, shorter] = [base, short].map(|column| scaled(more(column), -1.0));
+        self.relaxation(
+            rule,
+            title.when,
+            floor,
+            &[less(base), lower, shorter, more(above)],
+        );
+        (vec![(base, 1.0), (above, 1.0), (short, -1.0)], above)
     }
 
     /// Whether a bank has held more than this, and so may not be able to let it out in time. A
@@ -64,39 +113,41 @@ impl Builder<'_> {
         has_held > limit + self.layout.least_shortfall() && self.model.reservoir_of(index).is_none()
     }
 
-    fn step_levels(
+    /// `room` is the most that the bank could hold anyway.
+    fn step_capacity(
         &mut self,
         index: usize,
-        (year, step): (Year, Step),
-        storage: Variable,
-        room: f64,
+        title: Title,
+        step: Step,
+        (held, room): (&[(Variable, f64)], f64),
     ) {
-        let bank = &self.model.banks[index];
-        let title = |part| Title::new(&bank.name, part, year).during(step);
-        let (floor, capacity) = (bank.step_floor.at(step), bank.step_capacity.at(step));
+        let (rule, capacity) = (
+            Rule::StepCapacity(index),
+            self.model.banks[index].step_capacity.at(step),
+        );
         if capacity < room && !self.is_unlimited(capacity) {
-            let mut terms = vec![(storage, 1.0)];
+            let mut terms = held.to_vec();
             if self.model.reservoir_of(index).is_none() {
-                let over = self.broken(title("over_step_capacity"), Rule::StepCapacity(index));
-                terms.push((over, -1.0));
+                terms.push((
+                    self.broken(title.part("over_step_capacity"), rule.clone()),
+                    -1.0,
+                ));
             }
-            let row = self.row(title("step_capacity"), &terms, -NONE, capacity);
-            self.relaxation(
-                Rule::StepCapacity(index),
-                title("").when,
-                capacity,
-                &[more(row)],
-            );
+            let row = self.row(title.part("step_capacity"), &terms, -NONE, capacity);
+            self.relaxation(rule, title.when, capacity, &[more(row)]);
         }
+    }
+
+    fn step_floor(&mut self, index: usize, title: Title, step: Step, storage: Variable) {
+        let (rule, floor) = (
+            Rule::StepFloor(index),
+            self.model.banks[index].step_floor.at(step),
+        );
         if floor > 0.0 {
-            let short = self.missed(title("below_step_floor"), Rule::StepFloor(index));
-            let row = self.row(
-                title("step_floor"),
-                &[(storage, 1.0), (short, 1.0)],
-                floor,
-                NONE,
-            );
-            self.relaxation(Rule::StepFloor(index), title("").when, floor, &[less(row)]);
+            let short = self.missed(title.part("below_step_floor"), rule.clone());
+            let terms = [(storage, 1.0), (short, 1.0)];
+            let row = self.row(title.part("step_floor"), &terms, floor, NONE);
+            self.relaxation(rule, title.when, floor, &[less(row)]);
         }
     }
 

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 
 use super::{Miss, Plan, StepPlan, YearPlan, ZonePlan};
 use crate::encode::{Layout, Need, Situation};
-use crate::lp::Variable;
+use crate::lp::{Variable, evaluate};
 use crate::order::sort_by_key;
 
 /// `cost` and `values` are by variable.
@@ -13,7 +13,8 @@ pub fn read(situation: Situation, cost: &[f64], layout: &Layout, values: &[f64])
     let (model, scenario) = (situation.model, situation.scenario);
     let above = |least: f64, volume: f64| if volume > least { volume } else { 0.0 };
     let shortfall = |volume| above(layout.least_shortfall(), volume);
-    let volume = |at: &Variable| above(1e-13 * layout.scale, values[at.index()]);
+    let least_volume = 1e-13 * layout.scale;
+    let volume = |at: &Variable| above(least_volume, values[at.index()]);
     let volumes = |columns: &[Variable]| columns.iter().map(volume).collect::<Vec<_>>();
     let shortfalls =
         |columns: &[Variable]| (columns.iter().map(|at| shortfall(volume(at)))).collect::<Vec<_>>();
@@ -42,7 +43,11 @@ pub fn read(situation: Situation, cost: &[f64], layout: &Layout, values: &[f64])
             StepPlan {
                 step: step.index,
                 flows: volumes(&at.flows),
-                storage: volumes(&at.storage),
+                storage: (at
+                    .storage
+                    .iter()
+                    .map(|held| above(least_volume, evaluate(held, values))))
+                .collect(),
                 inflows: (0..model.reservoirs.len())
                     .map(|reservoir| portion(model.inflow_of(reservoir)))
                     .collect(),

@@ -2,6 +2,7 @@
 
 use alloc::sync::Arc;
 use alloc::vec::Vec;
+use core::mem::replace;
 
 use super::Trained;
 use super::year::{self, Aim, Year};
@@ -105,6 +106,26 @@ impl Optimal {
         Ok(())
     }
 
+    fn plan_year(&mut self, situation: Situation) -> Result<Plan, Error> {
+        let known = View::of(situation);
+        self.look(&known)?;
+        self.solve(&known, 0, Solver::Reuse)?;
+        let Year { costs, layout, .. } = &self.years[known.year];
+        Ok(plan::read(situation, costs, layout, &self.values))
+    }
+
+    /// A year that has begun has a program of its own, under the same planes.
+    fn plan_rest(&mut self, situation: Situation) -> Result<Plan, Error> {
+        let number = situation.state.year;
+        let rest = self.years[number].rest(situation, self.trained.shortage_price)?;
+        let no_homes = self.homes[number].iter().map(|_| None).collect();
+        let whole = replace(&mut self.years[number], rest);
+        let homes = replace(&mut self.homes[number], no_homes);
+        let plan = self.plan_year(situation);
+        (self.years[number], self.homes[number]) = (whole, homes);
+        plan
+    }
+
     fn look(&mut self, known: &View) -> Result<(), Error> {
         if *known.terms != Terms::default() {
             let cause = "the optimal policy takes no prices or rules that differ by future";
@@ -121,11 +142,10 @@ impl Policy for Optimal {
     }
 
     fn plan(&mut self, situation: Situation) -> Result<Plan, Error> {
-        let known = View::of(situation.checked()?);
-        self.look(&known)?;
-        self.solve(&known, 0, Solver::Reuse)?;
-        let Year { costs, layout, .. } = &self.years[known.year];
-        Ok(plan::read(situation, costs, layout, &self.values))
+        if situation.checked()?.state.step > 0 {
+            return self.plan_rest(situation);
+        }
+        self.plan_year(situation)
     }
 
     fn decide(

@@ -27,6 +27,8 @@ pub struct Year {
     /// By variable, without the price on shortfalls.
     pub costs: Vec<f64>,
     pub closing: Vec<Variable>,
+    /// The least that the later years can cost.
+    floor: f64,
     /// By opening tally.
     tallies: Vec<Tally>,
 }
@@ -99,8 +101,19 @@ impl Year {
             inputs,
             costs,
             closing,
+            floor,
             tallies,
         })
+    }
+
+    /// The same year's program for operating, from the step that a situation has reached.
+    pub fn rest(&self, situation: Situation, shortage_price: f64) -> Result<Self, Error> {
+        Self::new(
+            situation,
+            shortage_price,
+            Aim::NeverShortByChoice,
+            self.floor,
+        )
     }
 
     /// What the year costs at the very least, which only an `end_value` takes below 0. A store
