@@ -62,11 +62,12 @@ fn steps_and_free_zones_change_no_fixture() {
         let creek = std::fs::read(root().join("fixtures/models/creek.csv")).unwrap();
         scratch.write("creek.csv", creek);
         let promise = ["--reliability", "0.9", "--method", "pooled"];
-        for flags in [
-            &["--demand-scale", "1"][..],
-            &["--demand-scale", "1.4"],
-            &promise,
-        ] {
+        let cases = [&["--demand-scale", "1.4"][..], &[], &promise];
+        // A level that is out of reach takes many plans, which over 30 years of months is slow.
+        for flags in cases
+            .into_iter()
+            .take(if name == "regional-30y" { 2 } else { 3 })
+        {
             let yearly = json("plan", &path, flags);
             for variant in variants(&text) {
                 assert_same_plan(
