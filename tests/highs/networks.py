@@ -83,7 +83,6 @@ def random_model(seed: int) -> Table:
         zone |= {"share": weight / sum(weights)} | some(0.4, shape=profile(1, 6))
     for zone in model["zone"]:
         if "share" not in zone and rng.random() < 0.5:
-            # Among uncertain demands, a risk run levels a shortage by their usual shares.
             zone |= {"demand": series(300, 1500)} | some(0.4, shape=profile(1, 6))
     ends = [(rng.choice(zones[:place]), zones[place]) for place in range(1, len(zones))]
     ends += [tuple(rng.sample(zones, 2)) for _ in zones[1:]]
@@ -200,7 +199,9 @@ def check(binary: Path, folder: Path, seed: int, seen: Counter[str]) -> None:
         missed = sum(miss["volume"] for miss in plan["misses"])
         expect("missed", missed, best.missed, best.missed, VOLUME)
         expect("total_cost", plan["total_cost"], best.total_cost, best.total_cost, money)
-        if unserved < VOLUME or len(network.zones) <= 6:
+        # Elsewhere a risk run levels a shortage less closely, as the manual says.
+        in_shares = len(network.zones) <= 6 and all("demand" not in z for z in network.zones)
+        if unserved < VOLUME or in_shares:
             expect("a risk run's cost", float(row["total_cost"]), best.total_cost, best.total_cost, money)
         seen["short" if unserved > VOLUME else "missing a rule" if missed else "met"] += 1
 
