@@ -1,6 +1,6 @@
 # Builds and checks the solver off the desktop; see docs/edge.md. Everything lands in target/edge.
 #
-#   make firmware   the Cortex-M4 firmware, under QEMU
+#   make firmware   both firmware images under QEMU, and the C example
 #   make gateway    the static aarch64 host, under QEMU
 #   make hosts      the component, from Python and Node
 #   make edge       all three
@@ -11,20 +11,24 @@ ACREFOOT ?= target/release/acrefoot
 EDGE := $(CURDIR)/target/edge
 TOOLS := $(EDGE)/tools
 CORTEX := thumbv7em-none-eabihf
+CORTEX_M0 := thumbv6m-none-eabi
 ARM64 := aarch64-unknown-linux-musl
 CHECK = python3 scripts/edge/check.py --desktop "$(ACREFOOT)" --folder "$(EDGE)"
+CHECK_POLICY = python3 scripts/edge/policy.py --desktop "$(ACREFOOT)" --folder "$(EDGE)"
 
-.PHONY: edge firmware gateway hosts build-firmware build-gateway target/release/acrefoot
+.PHONY: edge firmware gateway hosts build-firmware build-policy build-gateway target/release/acrefoot
 
-FIRMWARE_NEEDS := build-firmware $(TOOLS)/bin/qemu-system-arm
+FIRMWARE_NEEDS := build-firmware build-policy $(TOOLS)/bin/qemu-system-arm
 GATEWAY_NEEDS := build-gateway $(TOOLS)/bin/qemu-aarch64
 HOSTS_NEED := $(TOOLS)/python/installed $(TOOLS)/node/installed
 
 edge: $(ACREFOOT) $(FIRMWARE_NEEDS) $(GATEWAY_NEEDS) $(HOSTS_NEED)
 	$(CHECK) firmware gateway hosts
+	$(CHECK_POLICY)
 
 firmware: $(ACREFOOT) $(FIRMWARE_NEEDS)
 	$(CHECK) firmware
+	$(CHECK_POLICY)
 
 gateway: $(ACREFOOT) $(GATEWAY_NEEDS)
 	$(CHECK) gateway
@@ -42,6 +46,17 @@ add-target = test -d "$$(rustc --print target-libdir --target $(1))" || rustup t
 build-firmware:
 	$(call add-target,$(CORTEX))
 	cd core/firmware && $(call folder,firmware) cargo build --release --locked
+
+# The small firmware and the C library for both cores, and the C example for this machine.
+build-policy:
+	$(call add-target,$(CORTEX))
+	$(call add-target,$(CORTEX_M0))
+	cd core/policy-firmware && $(call folder,policy) \
+	cargo build --release --locked --target $(CORTEX) --target $(CORTEX_M0)
+	cd core/c && $(call folder,c) cargo build --release --locked --target $(CORTEX) --target $(CORTEX_M0)
+	cd core/c && $(call folder,c) cargo build --release --locked
+	$(CC) -std=c99 -O2 -Wall -Wextra -Werror -pedantic -Icore/c/include examples/c/decide.c \
+	"$(EDGE)/c/release/libacrefoot.a" -Wl,--gc-sections -o "$(EDGE)/c/decide"
 
 # Wasmtime has one small C file, which needs only the C library's headers.
 build-gateway: $(TOOLS)/bin/aarch64-linux-gnu-gcc

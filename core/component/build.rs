@@ -1,4 +1,4 @@
-//! Link flags that keep the component under 1 MiB.
+//! Link flags that keep the component small.
 
 fn main() {
     if std::env::var("CARGO_CFG_TARGET_FAMILY").is_ok_and(|family| family.contains("wasm")) {

@@ -25,6 +25,9 @@
 
 use core::ops::RangeInclusive;
 
+/// Deciding by the optimal policy, which needs no allocator. It is a crate of its own, too.
+pub use acrefoot_runtime as policy;
+
 #[doc(inline)]
 pub use crate::bundle::{Decision, Error, State, Volumes};
 

@@ -64,11 +64,44 @@ class Reader:
         return state
 
 
-class Link:
-    """A state is a dictionary with the keys of a state file."""
+class Line:
+    """Frames, as either firmware has them."""
 
     def __init__(self, incoming: BinaryIO, outgoing: BinaryIO) -> None:
         self.incoming, self.outgoing = incoming, outgoing
+
+    def ask(self, request: bytes, expected: int) -> Reader:
+        self.send(request + struct.pack("<I", zlib.crc32(request)))
+        return self.receive(expected)
+
+    def send(self, frame: bytes) -> None:
+        escaped = frame.replace(ESCAPE, b"\xdb\xdd").replace(END, b"\xdb\xdc")
+        self.outgoing.write(END + escaped + END)
+        self.outgoing.flush()
+
+    def receive(self, expected: int) -> Reader:
+        frame = b""
+        while (byte := self.incoming.read(1)) != END or not frame:
+            if not byte:
+                raise ConnectionError("the line closed")
+            frame += byte.replace(END, b"")
+        frame = frame.replace(b"\xdb\xdc", END).replace(b"\xdb\xdd", ESCAPE)
+        if frame[-4:] != struct.pack("<I", zlib.crc32(frame[:-4])):
+            raise ConnectionError("the reply's checksum is wrong")
+        reply = Reader(frame[:-4])
+        kind = reply.whole()
+        if kind == REFUSED:
+            raise self.refusal(reply)
+        if kind != expected:
+            raise ConnectionError(f"reply {kind} came in place of reply {expected}")
+        return reply
+
+    def refusal(self, reply: Reader) -> Refused:
+        return Refused(CULPRITS[reply.whole()], reply.text())
+
+
+class Link(Line):
+    """A state is a dictionary with the keys of a state file."""
 
     def load(self, bundle: bytes) -> Table:
         reply = self.ask(b"\0" + varint(len(bundle)) + bundle, LOADED)
@@ -98,29 +131,3 @@ class Link:
         reply = self.ask(b"\2", USAGE)
         keys = ["statics", "stack_peak", "stack_size", "heap_peak", "heap_size"]
         return {key: reply.whole() for key in keys}
-
-    def ask(self, request: bytes, expected: int) -> Reader:
-        self.send(request + struct.pack("<I", zlib.crc32(request)))
-        return self.receive(expected)
-
-    def send(self, frame: bytes) -> None:
-        escaped = frame.replace(ESCAPE, b"\xdb\xdd").replace(END, b"\xdb\xdc")
-        self.outgoing.write(END + escaped + END)
-        self.outgoing.flush()
-
-    def receive(self, expected: int) -> Reader:
-        frame = b""
-        while (byte := self.incoming.read(1)) != END or not frame:
-            if not byte:
-                raise ConnectionError("the line closed")
-            frame += byte.replace(END, b"")
-        frame = frame.replace(b"\xdb\xdc", END).replace(b"\xdb\xdd", ESCAPE)
-        if frame[-4:] != struct.pack("<I", zlib.crc32(frame[:-4])):
-            raise ConnectionError("the reply's checksum is wrong")
-        reply = Reader(frame[:-4])
-        kind = reply.whole()
-        if kind == REFUSED:
-            raise Refused(CULPRITS[reply.whole()], reply.text())
-        if kind != expected:
-            raise ConnectionError(f"reply {kind} came in place of reply {expected}")
-        return reply

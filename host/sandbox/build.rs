@@ -14,18 +14,29 @@ fn main() {
     find_kit(&package, &out);
     // Lints run nothing, so they need no component.
     if cfg!(clippy) {
-        return embed(&[], &out);
+        return embed(&[], None, &out);
     }
-    // A package has no workspace round it, and carries a copy built by scripts/package.
-    let packaged = package.join("solver.wasm");
-    let component = if packaged.exists() {
-        println!("cargo::rerun-if-changed=solver.wasm");
-        packaged
+    // A package has no workspace round it, and carries copies built by scripts/package.
+    if package.join("solver.wasm").exists() {
+        let [solver, public] = ["solver.wasm", "public.wasm"].map(|name| {
+            println!("cargo::rerun-if-changed={name}");
+            fs::read(package.join(name)).expect("the component is read")
+        });
+        return embed(&solver, Some(&public), &out);
+    }
+    add_target();
+    let workspace = &package.join("../..");
+    if env::var("PROFILE").as_deref() == Ok("release") {
+        let public = build(workspace, &out, "component", &["--no-default-features"]);
+        embed(
+            &build(workspace, &out, "component", &[]),
+            Some(&public),
+            &out,
+        );
     } else {
-        add_target();
-        build(&package.join("../.."), &out)
-    };
-    embed(&fs::read(component).expect("the component is read"), &out);
+        // A second build would slow every change to the core.
+        embed(&build(workspace, &out, "component-dev", &[]), None, &out);
+    }
 }
 
 /// The plugin interface, the SDK and the examples. scripts/package puts a copy in `kit`, where the
@@ -53,12 +64,16 @@ fn find_kit(package: &Path, out: &Path) {
     }
 }
 
-/// With its digest, which would otherwise take a part of every run.
-fn embed(component: &[u8], out: &Path) {
-    fs::write(out.join("solver.wasm"), component).expect("OUT_DIR is writable");
-    let digest = Sha256::digest(component);
-    let digest: String = digest.iter().map(|byte| format!("{byte:02x}")).collect();
-    println!("cargo::rustc-env=SOLVER_SHA256={digest}");
+/// With their digests, which would otherwise take a part of every run. The component that the host
+/// runs stands in for a public one that was not built.
+fn embed(solver: &[u8], public: Option<&[u8]>, out: &Path) {
+    for (name, component) in [("SOLVER", solver), ("PUBLIC", public.unwrap_or(solver))] {
+        let path = out.join(name.to_lowercase()).with_extension("wasm");
+        fs::write(path, component).expect("OUT_DIR is writable");
+        let digest = Sha256::digest(component);
+        let digest: String = digest.iter().map(|byte| format!("{byte:02x}")).collect();
+        println!("cargo::rustc-env={name}_SHA256={digest}");
+    }
 }
 
 /// `cargo install --git` reads no `rust-toolchain.toml`, so the target may well be missing.
@@ -79,14 +94,15 @@ fn add_target() {
     }
 }
 
-fn build(workspace: &Path, out: &Path) -> PathBuf {
-    for input in ["core/src", "core/Cargo.toml", "core/component"] {
+fn build(workspace: &Path, out: &Path, profile: &str, flags: &[&str]) -> Vec<u8> {
+    for input in [
+        "core/src",
+        "core/Cargo.toml",
+        "core/runtime",
+        "core/component",
+    ] {
         println!("cargo::rerun-if-changed=../../{input}");
     }
-    let profile = match env::var("PROFILE").as_deref() {
-        Ok("release") => "component",
-        _ => "component-dev",
-    };
     // The outer build holds the lock on its own folder.
     let target_dir = out.join("component");
     let status = Command::new(env::var_os("CARGO").unwrap_or("cargo".into()))
@@ -94,6 +110,7 @@ fn build(workspace: &Path, out: &Path) -> PathBuf {
         .args(["build", "--package", "acrefoot-component"])
         .args(["--target", TARGET, "--profile", profile, "--target-dir"])
         .arg(&target_dir)
+        .args(flags)
         .env("CARGO_ENCODED_RUSTFLAGS", "-Ctarget-feature=+simd128")
         .env_remove("RUSTFLAGS")
         .env_remove("RUSTC_WORKSPACE_WRAPPER")
@@ -101,8 +118,6 @@ fn build(workspace: &Path, out: &Path) -> PathBuf {
         .status()
         .expect("cargo starts");
     assert!(status.success(), "the solver component did not build");
-    target_dir
-        .join(TARGET)
-        .join(profile)
-        .join("acrefoot_component.wasm")
+    let built = target_dir.join(TARGET).join(profile);
+    fs::read(built.join("acrefoot_component.wasm")).expect("the component is read")
 }

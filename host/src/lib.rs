@@ -60,7 +60,7 @@ pub mod results {
     };
     pub use acrefoot_analysis::questions::{
         advise::{Advice, Verdict},
-        bundle::{Inspection, Pack},
+        bundle::{Inspection, Pack, PackedPolicy},
         check::Check,
         compare::Comparison,
         diff::Diff,

@@ -56,9 +56,14 @@ impl Loader {
         self.load(path.as_ref(), Study::load)
     }
 
-    /// The same, but the file may be a device bundle, which plans at its own reliability.
+    /// The same, but the file may be a device bundle, which plans by its own reliability or policy.
     pub fn open_model_or_bundle(&self, path: impl AsRef<Path>) -> Result<Model> {
         self.load(path.as_ref(), Study::load_any)
+    }
+
+    /// The same, but only a bundle that holds a policy is taken.
+    pub fn open_model_or_policy(&self, path: impl AsRef<Path>) -> Result<Model> {
+        self.load(path.as_ref(), Study::load_or_policy)
     }
 
     /// Fits distributions to a record: a CSV file or a workbook.

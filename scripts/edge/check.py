@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import firmware
-from desktop import DROUGHT, METHODS, ROOT, Desktop, Row, rule, run
+from desktop import DROUGHT, METHODS, ROOT, Desktop, Row, print_columns, rule, run
 
 COMPONENT = 1 << 20
 
@@ -63,13 +63,8 @@ def cells(row: Row) -> list[str]:
 
 
 def print_table(rows: list[Row]) -> None:
-    lines = [HEADINGS.split("|"), *map(cells, rows)]
-    widths = [max(map(len, column)) for column in zip(*lines)]
     print("\nCastaic, re-planned at 95% through a five-year drought. Sizes are in bytes.\n")
-    for line in lines:
-        aligned = zip(line, "<<>>>>>>", widths)
-        print("  ".join(f"{cell:{side}{width}}" for cell, side, width in aligned))
-    print()
+    print_columns([HEADINGS.split("|"), *map(cells, rows)])
     for row in rows:
         for note in row.notes:
             print(f"{row.target}, {row.case}: {note}")

@@ -26,6 +26,15 @@ def run(*command: object, **options: Any) -> str:
     ).stdout
 
 
+def print_columns(lines: list[list[str]]) -> None:
+    """Two of words, and then numbers."""
+    widths = [max(map(len, column)) for column in zip(*lines)]
+    for line in lines:
+        aligned = zip(line, "<<".ljust(len(line), ">"), widths)
+        print("  ".join(f"{cell:{side}{width}}" for cell, side, width in aligned))
+    print()
+
+
 def rule(method: str) -> list[str]:
     return ["--reliability", "0.95", "--method", method]
 

@@ -7,11 +7,12 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TypeVar
 
 from desktop import DROUGHT, METHODS, ROOT, TIMEOUT, Desktop, Row, rule
 
 sys.path.append(str(ROOT / "examples/firmware"))
-from link import READY, REFUSED, Link, Refused
+from link import READY, REFUSED, Line, Link, Refused
 
 FLASH = 256 * 1024
 RAM = 96 * 1024
@@ -20,6 +21,8 @@ ELF = "firmware/thumbv7em-none-eabihf/release/acrefoot-firmware"
 SURCHARGE = ["--plugin", str(ROOT / "fixtures/plugins/v1/energy_surcharge.wasm")]
 # Skewed years that follow one another are sampled, which is the solver's deepest use of the stack.
 SAMPLED = ["distribution=gamma", "mean=12000", "sd=7000", "autocorrelation=0.4"]
+
+End = TypeVar("End", bound=Line)
 
 
 def flash_bytes(elf: Path) -> int:
@@ -32,10 +35,10 @@ def flash_bytes(elf: Path) -> int:
 
 
 @contextmanager
-def board(folder: Path) -> Iterator[Link]:
+def emulate(folder: Path, end: type[End], elf: Path, *flags: str) -> Iterator[End]:
     """A board fresh from reset, with its UART on QEMU's standard streams."""
     qemu = [folder / "tools/bin/qemu-system-arm", "-machine", "mps2-an386", "-nic", "none"]
-    qemu += ["-display", "none", "-monitor", "none", "-serial", "stdio", "-kernel", folder / ELF]
+    qemu += ["-display", "none", "-monitor", "none", "-serial", "stdio", "-kernel", elf, *flags]
     # QEMU warns that the board's Ethernet has no peer, which is as intended.
     with (
         (folder / "qemu.log").open("w") as log,
@@ -44,7 +47,7 @@ def board(folder: Path) -> Iterator[Link]:
         watchdog = threading.Timer(TIMEOUT, process.kill)
         watchdog.start()
         try:
-            link = Link(process.stdout, process.stdin)
+            link = end(process.stdout, process.stdin)
             link.receive(READY)
             yield link
         finally:
@@ -55,7 +58,7 @@ def board(folder: Path) -> Iterator[Link]:
 def through_drought(desktop: Desktop, case: str, flags: list[str]) -> Row:
     bundle = desktop.pack(flags).read_bytes()
     years = []
-    with board(desktop.folder) as link:
+    with emulate(desktop.folder, Link, desktop.folder / ELF) as link:
         loaded = link.load(bundle)
         state = loaded["first_state"]
         for swp in DROUGHT:
@@ -92,7 +95,7 @@ def refusals(desktop: Desktop) -> None:
     regional = ROOT / "fixtures/models/regional-30y.toml"
     too_large = desktop.pack(rule("annual"), regional).read_bytes()
     state = {"year": 2009, "allocations": {"swp": 0.0}}
-    with board(desktop.folder) as link:
+    with emulate(desktop.folder, Link, desktop.folder / ELF) as link:
         expect_refusal("bundle", lambda: link.plan(state))
         link.load(bundle)
         before = link.plan(state)

@@ -66,6 +66,68 @@ struct Refusal {
     message: String,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, ComponentType, Lift, Lower)]
+#[component(enum)]
+#[repr(u8)]
+#[expect(dead_code, reason = "the type check needs every case of the WIT")]
+enum Kind {
+    #[component(name = "demand")]
+    Demand,
+    #[component(name = "allocation")]
+    Allocation,
+    #[component(name = "inflow")]
+    Inflow,
+    #[component(name = "zone-demand")]
+    ZoneDemand,
+    #[component(name = "part")]
+    Part,
+    #[component(name = "storage")]
+    Storage,
+    #[component(name = "carryover")]
+    Carryover,
+    #[component(name = "used")]
+    Used,
+    #[component(name = "past")]
+    Past,
+    #[component(name = "need")]
+    Need,
+    #[component(name = "flow")]
+    Flow,
+    #[component(name = "cut")]
+    Cut,
+    #[component(name = "unserved")]
+    Unserved,
+    #[component(name = "missed")]
+    Missed,
+    #[component(name = "cost")]
+    Cost,
+    #[component(name = "later-cost")]
+    LaterCost,
+    #[component(name = "water-value")]
+    WaterValue,
+    #[component(name = "step-flow")]
+    StepFlow,
+    #[component(name = "step-storage")]
+    StepStorage,
+}
+
+#[derive(Debug, ComponentType, Lift, Lower)]
+#[component(record)]
+struct Entry {
+    kind: Kind,
+    name: String,
+    when: i32,
+    value: f64,
+}
+
+#[derive(Debug, ComponentType, Lift)]
+#[component(record)]
+struct Decided {
+    met: bool,
+    entries: Vec<Entry>,
+    next: Vec<Entry>,
+}
+
 #[test]
 fn another_host_plans_through_the_typed_export_with_no_imports() -> wasmtime::Result<()> {
     let scratch = Scratch::new();
@@ -112,6 +174,43 @@ fn another_host_plans_through_the_typed_export_with_no_imports() -> wasmtime::Re
     for (own, other) in volumes.zip(expected.flows.iter().chain(&expected.next.storage)) {
         assert_eq!(own.0, other.0);
         assert_near(own.1, other.1, 1e-6);
+    }
+
+    let policy = component.get_export_index(None, "acrefoot:solver/policy@1.0.0");
+    let decide = component
+        .get_export_index(policy.as_ref(), "decide")
+        .unwrap();
+    let decide = instance.get_typed_func::<(&[u8], i32, Vec<Entry>), (Result<Decided, Refusal>,)>(
+        &mut store, decide,
+    )?;
+    let (bytes, mut state) = (super::policy::STORED_BYTES, Vec::new());
+    let refusal = decide
+        .call(&mut store, (bytes, 2009, vec![]))?
+        .0
+        .unwrap_err();
+    assert!(refusal.culprit == Culprit::State && refusal.message.contains("swp"));
+    let bundle = "fixtures/bundles/v3/castaic-optimal.afb";
+    let plan = support::json(&["plan", bundle, "--trace", "swp=0,9e3,9e3,9e3,9e3"]);
+    for (year, value) in [0.0, 9e3].into_iter().enumerate() {
+        let (kind, name, when) = (Kind::Allocation, "swp".into(), 0);
+        state.push(Entry {
+            kind,
+            name,
+            when,
+            value,
+        });
+        let decided = decide
+            .call(&mut store, (bytes, 2009 + year as i32, state))?
+            .0
+            .unwrap();
+        let cost = decided.entries.iter().find(|it| it.kind == Kind::Cost);
+        assert_near(
+            cost.unwrap().value,
+            support::number(&plan["years"][year]["cost"]),
+            1e-3,
+        );
+        assert!(decided.met);
+        state = decided.next;
     }
     Ok(())
 }

@@ -8,6 +8,7 @@ mod decisions;
 mod format;
 mod heap;
 mod memory;
+mod policy;
 
 use acrefoot_core::bundle;
 use acrefoot_core::chance::{Method, Reliability};

@@ -1,13 +1,12 @@
 //! A postcard message and its CRC-32, framed by SLIP (RFC 1055). No frame touches the heap.
 
-use crc::{CRC_32_ISO_HDLC, Crc, Digest};
+use acrefoot_runtime::envelope::CHECKSUM;
+use crc::Digest;
 use postcard::ser_flavors::Flavor;
+use serde::Serialize;
 
-use crate::messages::{Reply, Request};
+use crate::messages::MAX_FRAME;
 use crate::uart;
-
-/// The longest request, with its checksum.
-pub const MAX_FRAME: usize = 3072;
 
 pub type Frame = heapless::Vec<u8, MAX_FRAME>;
 
@@ -16,10 +15,9 @@ const ESCAPE: u8 = 0xdb;
 const ESCAPED_END: u8 = 0xdc;
 const ESCAPED_ESCAPE: u8 = 0xdd;
 
-static CHECKSUM: Crc<u32> = Crc::<u32>::new(&CRC_32_ISO_HDLC);
-
-/// Reads to the end of a frame even if it is bad, so that the next one is read from its start.
-pub fn receive(frame: &mut Frame) -> Result<Request<'_>, &'static str> {
+/// The next message. Reads to the end of a frame even if it is bad, so that the one after is read
+/// from its start.
+pub fn receive(frame: &mut Frame) -> Result<&[u8], &'static str> {
     frame.clear();
     let (mut escaped, mut fits) = (false, true);
     loop {
@@ -36,18 +34,16 @@ pub fn receive(frame: &mut Frame) -> Result<Request<'_>, &'static str> {
     if !fits {
         return Err("the frame is too long");
     }
-    let message = match frame.split_last_chunk() {
-        Some((message, &sum)) if u32::from_le_bytes(sum) == CHECKSUM.checksum(message) => message,
-        _ => return Err("the frame's checksum is wrong"),
-    };
-    match postcard::take_from_bytes(message) {
-        Ok((request, [])) => Ok(request),
-        _ => Err("the frame holds no request, or too many readings"),
+    match frame.split_last_chunk() {
+        Some((message, &sum)) if u32::from_le_bytes(sum) == CHECKSUM.checksum(message) => {
+            Ok(message)
+        }
+        _ => Err("the frame's checksum is wrong"),
     }
 }
 
 /// Written straight to the line, so a reply may be of any length.
-pub fn send(reply: &Reply) {
+pub fn send(reply: &impl Serialize) {
     uart::write(END);
     // The line never fails, and every list in a reply knows its length.
     let _ = postcard::serialize_with_flavor(reply, Line(CHECKSUM.digest()));

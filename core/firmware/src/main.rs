@@ -12,15 +12,14 @@ mod messages;
 mod uart;
 
 use alloc::string::ToString;
-use core::fmt::Write;
 use core::panic::PanicInfo;
 
 use acrefoot_core::device::{Budget, Bundle, Error, State};
 use cortex_m::peripheral::SCB;
 use cortex_m_rt::{ExceptionFrame, entry, exception};
 
-use frame::{Frame, MAX_FRAME};
-use messages::{Culprit, Reply, Request};
+use frame::Frame;
+use messages::{Culprit, MAX_FRAME, Reply, Request};
 
 #[entry]
 fn main() -> ! {
@@ -50,7 +49,10 @@ enum Task<'a> {
 /// Not inlined, so that a request's readings are off the stack again before the solver runs.
 #[inline(never)]
 fn next_task(frame: &mut Frame) -> Result<Task<'_>, &'static str> {
-    Ok(match frame::receive(frame)? {
+    let Ok((request, [])) = postcard::take_from_bytes(frame::receive(frame)?) else {
+        return Err("the frame holds no request, or too many readings");
+    };
+    Ok(match request {
         Request::Load(bytes) => Task::Load(bytes),
         Request::Plan { year, readings } => Task::Plan(messages::state(year, &readings)),
         Request::Usage => Task::Usage,
@@ -81,13 +83,11 @@ fn refuse(culprit: Culprit, message: &str) {
     frame::send(&Reply::Refused { culprit, message });
 }
 
-/// A failed allocation ends here too, so the other end always hears why.
+/// A failed allocation ends here too, so the other end always hears. To read the panic's
+/// message would keep every message, and the code that prints numbers, in flash.
 #[panic_handler]
-fn panic(info: &PanicInfo) -> ! {
-    let mut message = heapless::String::<96>::new();
-    // A message that is cut short is still worth sending.
-    let _ = write!(message, "{}", info.message());
-    refuse(Culprit::Firmware, &message);
+fn panic(_: &PanicInfo) -> ! {
+    refuse(Culprit::Firmware, "a panic, or a failed allocation");
     SCB::sys_reset()
 }
 

@@ -6,6 +6,8 @@ use alloc::vec;
 use acrefoot_core::device::{Decision, Error, State, Volumes};
 use serde::{Deserialize, Serialize};
 
+/// The longest request, with its checksum.
+pub const MAX_FRAME: usize = 3072;
 const MAX_READINGS: usize = 48;
 
 #[derive(Deserialize)]

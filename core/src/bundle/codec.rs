@@ -8,6 +8,7 @@ use alloc::vec::Vec;
 
 use serde::{Deserialize, Serialize};
 
+use super::Error;
 use super::memory::BLOCK;
 
 pub trait Wire: Sized {
@@ -31,6 +32,16 @@ pub enum Unread {
     OverBudget,
     /// An addition that a later release wrote.
     Newer,
+}
+
+impl Unread {
+    /// Where the budget was not at fault.
+    pub fn refusal(self) -> Error {
+        Error::invalid(match self {
+            Self::Newer => "it holds a part that only a later release reads",
+            _ => "its contents do not follow the format",
+        })
+    }
 }
 
 pub fn put(value: &(impl Serialize + ?Sized), out: &mut Vec<u8>) {

@@ -3,7 +3,9 @@
 use alloc::string::{String, ToString};
 use core::fmt;
 
-use super::LATEST_FORMAT;
+use acrefoot_runtime::FORMAT;
+use acrefoot_runtime::envelope::Damage;
+
 use crate::error::Error as Refusal;
 
 /// Why a bundle did not open, or a year was not planned.
@@ -68,6 +70,16 @@ impl Error {
     }
 }
 
+impl From<Damage> for Error {
+    fn from(damage: Damage) -> Self {
+        match damage {
+            Damage::NotABundle => Self::NotABundle,
+            Damage::WrongLength => Self::WrongLength,
+            Damage::WrongChecksum => Self::WrongChecksum,
+        }
+    }
+}
+
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
@@ -76,7 +88,7 @@ impl fmt::Display for Error {
             Self::WrongChecksum => f.write_str("the bundle is damaged: its checksum is wrong"),
             Self::UnknownFormat { format } => write!(
                 f,
-                "the bundle is in format {format}, and this release reads formats 1 to {LATEST_FORMAT}"
+                "the bundle is in format {format}, and this release reads formats 1 to {FORMAT}"
             ),
             Self::Invalid { cause } => write!(f, "the bundle cannot be planned: {cause}"),
             Self::OutOfMemory { needed, budget } => write!(

@@ -6,13 +6,14 @@ mod error;
 mod layout;
 mod memory;
 mod network;
+pub mod policy;
 pub mod present;
 mod state;
 
 use alloc::string::ToString;
 use alloc::vec::Vec;
 
-use crc::{CRC_32_ISO_HDLC, Crc};
+use acrefoot_runtime::envelope::{self, CHECKSUM, MAGIC};
 
 pub use error::Error;
 pub use state::{Decision, State, Volumes};
@@ -23,12 +24,8 @@ use crate::model::validate::validate;
 use additions::{Addition, has_later_tags};
 use codec::{Reader, Unread, Wire};
 
-/// Neither its first byte nor its last can stand at the head of a model file.
-const MAGIC: [u8; 4] = *b"\x89AF\x1a";
+/// Of the bundles that re-plan.
 const LATEST_FORMAT: u16 = 2;
-/// The magic number, the format and the payload's length.
-const HEADER: usize = 10;
-const CHECKSUM: Crc<u32> = Crc::<u32>::new(&CRC_32_ISO_HDLC);
 
 /// What a bundle holds.
 #[derive(Clone, Debug)]
@@ -45,6 +42,11 @@ pub fn resembles(bytes: &[u8]) -> bool {
     bytes.first() == MAGIC.first() || bytes.get(1..4) == Some(&MAGIC[1..])
 }
 
+/// Whether these bytes are a whole bundle that re-plans.
+pub fn replans(bytes: &[u8]) -> bool {
+    matches!(envelope::open(bytes), Ok((1..=LATEST_FORMAT, _)))
+}
+
 /// In the earliest format that holds the model, so that devices in the field still open it.
 pub fn write(model: &Model, reliability: Reliability) -> Vec<u8> {
     let mut payload = Vec::new();
@@ -55,9 +57,12 @@ pub fn write(model: &Model, reliability: Reliability) -> Vec<u8> {
     if later {
         additions.write(&mut payload);
     }
-    let format = if later { LATEST_FORMAT } else { 1 };
+    seal(if later { LATEST_FORMAT } else { 1 }, &payload)
+}
+
+fn seal(format: u16, payload: &[u8]) -> Vec<u8> {
     let length = (payload.len() as u32).to_le_bytes();
-    let mut bytes = [&MAGIC[..], &format.to_le_bytes(), &length, &payload].concat();
+    let mut bytes = [&MAGIC[..], &format.to_le_bytes(), &length, payload].concat();
     bytes.extend(CHECKSUM.checksum(&bytes).to_le_bytes());
     bytes
 }
@@ -67,17 +72,16 @@ pub fn read(bytes: &[u8], budget: u64) -> Result<Contents, Error> {
     let (format, payload) = payload(bytes)?;
     let mut reader = Reader::new(payload, budget);
     let (reliability, model) = decode(&mut reader, format).map_err(|unread| match unread {
-        Unread::Malformed => Error::invalid("its contents do not follow the format"),
-        Unread::Newer => Error::invalid("it holds a part that only a later release reads"),
         Unread::OverBudget => Error::OutOfMemory {
             needed: reader.taken(),
             budget,
         },
+        other => other.refusal(),
     })?;
     if !(reliability.level > 0.0 && reliability.level < 1.0) {
         return Err(Error::invalid("its reliability is not between 0 and 1"));
     }
-    validate(&model).map_err(|fault| Error::invalid(fault.to_string()))?;
+    check(&model)?;
 
     let needed = memory::to_plan(&model, reliability.method, reader.taken(), budget);
     if needed > budget {
@@ -105,24 +109,19 @@ fn decode(reader: &mut Reader, format: u16) -> Result<(Reliability, Model), Unre
     Ok((reliability, model))
 }
 
-/// The envelope is the same in every format, so that damage is never taken for a newer one.
+fn check(model: &Model) -> Result<(), Error> {
+    validate(model).map_err(|fault| match cfg!(feature = "terse") {
+        true => Error::invalid("its model is not valid, and `acrefoot inspect` says why"),
+        false => Error::invalid(fault.to_string()),
+    })
+}
+
 fn payload(bytes: &[u8]) -> Result<(u16, &[u8]), Error> {
-    if bytes.is_empty() || bytes.iter().zip(MAGIC).any(|(&byte, magic)| byte != magic) {
-        return Err(Error::NotABundle);
-    }
-    let (sealed, checksum) = bytes.split_last_chunk().ok_or(Error::WrongLength)?;
-    let (header, payload) = sealed
-        .split_first_chunk::<HEADER>()
-        .ok_or(Error::WrongLength)?;
-    let [_, _, _, _, low, high, length @ ..] = *header;
-    if u64::from(u32::from_le_bytes(length)) != payload.len() as u64 {
-        return Err(Error::WrongLength);
-    }
-    if u32::from_le_bytes(*checksum) != CHECKSUM.checksum(sealed) {
-        return Err(Error::WrongChecksum);
-    }
-    match u16::from_le_bytes([low, high]) {
-        format @ 1..=LATEST_FORMAT => Ok((format, payload)),
-        format => Err(Error::UnknownFormat { format }),
+    match envelope::open(bytes)? {
+        (format @ 1..=LATEST_FORMAT, payload) => Ok((format, payload)),
+        (acrefoot_runtime::FORMAT, _) => Err(Error::invalid(
+            "it holds a policy, which `device::policy` runs",
+        )),
+        (format, _) => Err(Error::UnknownFormat { format }),
     }
 }

@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 use alloc::{format, vec};
 
 use super::{Decision, Error, State, Volumes};
+use crate::error::detail;
 use crate::model::validate::HUGE;
 use crate::model::{self, Amount, Flow, Meaning, Model, Series, Term, Terms};
 use crate::plan::Plan;
@@ -115,7 +116,8 @@ pub fn opening(model: &Model, state: &State, terms: &Terms) -> Result<model::Sta
         None => Err(fault(table, name, "is missing")),
         Some(volume) if volume <= most * (1.0 + ROUNDING) => Ok(volume.min(most)),
         Some(volume) => {
-            let cause = format!("({volume}) is more than its capacity ({most})");
+            let cause =
+                detail!("({volume}) ") + "is more than its capacity" + &detail!(" ({most})");
             Err(fault(table, name, cause))
         }
     };
@@ -229,7 +231,7 @@ fn amounts(model: &Model) -> impl Iterator<Item = Amount> + Clone {
         .chain((0..model.banks.len()).map(Amount::Storage))
 }
 
-fn amount_name(model: &Model, amount: Amount) -> String {
+pub(super) fn amount_name(model: &Model, amount: Amount) -> String {
     match amount {
         Amount::Flow(flow) => model.flow_name(flow),
         Amount::Storage(bank) => model.banks[bank].name.to_string(),
@@ -237,7 +239,11 @@ fn amount_name(model: &Model, amount: Amount) -> String {
 }
 
 /// The terms before `year` that rules still to be kept count.
-fn counted<'a>(model: &'a Model, terms: &'a Terms, year: usize) -> impl Iterator<Item = &'a Term> {
+pub(super) fn counted<'a>(
+    model: &'a Model,
+    terms: &'a Terms,
+    year: usize,
+) -> impl Iterator<Item = &'a Term> {
     let rules = model.terms.rules.iter().chain(&terms.rules);
     let ahead = rules.filter(move |rule| rule.year >= year);
     ahead.flat_map(move |rule| rule.terms.iter().filter(move |term| term.year < year))

@@ -147,6 +147,15 @@ impl Inputs {
         parameters
     }
 
+    /// A limit as a parameter takes it.
+    #[inline]
+    pub fn finite(&self, limit: f64) -> f64 {
+        match limit.abs() > 1024.0 * self.far {
+            true => self.far.copysign(limit),
+            false => limit,
+        }
+    }
+
     /// Fills a column for each parameter.
     pub fn fill(&self, view: &View, parameters: &mut [f64]) {
         for (input, column) in self
@@ -159,12 +168,7 @@ impl Inputs {
                 input,
                 Input::Volume { .. } | Input::Part { .. } | Input::Storage { .. }
             ) {
-                for value in column
-                    .iter_mut()
-                    .filter(|value| value.abs() > 1024.0 * self.far)
-                {
-                    *value = self.far.copysign(*value);
-                }
+                (column.iter_mut()).for_each(|value| *value = self.finite(*value));
             }
         }
     }

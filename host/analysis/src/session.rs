@@ -40,6 +40,11 @@ impl Session {
                 remedy,
             ));
         }
+        if unshaped.stored_policy().is_some() && settings.demand_scale.is_some_and(|it| it != 1.0) {
+            let cause = "a bundle's policy was trained for the demand that it was packed with";
+            let remedy = "give --demand-scale to `acrefoot pack`, or plan from the model file";
+            return Err(Error::input("--demand-scale", cause, remedy));
+        }
         let mut study = unshaped.clone();
         study.model.demand.scale *= settings.demand_scale.unwrap_or(1.0);
         for warning in &study.warnings {

@@ -31,6 +31,9 @@ impl Session {
 
     /// The price asked for, or else that of `[operate]`, or else the usual one.
     pub(crate) fn shortage_price(&self, asked: Option<f64>) -> Result<f64> {
+        if let Some(stored) = self.study.stored_policy() {
+            return stored_price(&stored.trained, asked);
+        }
         let (dearest, units) = (self.dearest_price(), Units::of(self.model()));
         let adopted = match self.study.adopted {
             Some(Adopted::Optimal { shortage_price }) => shortage_price,
@@ -68,6 +71,9 @@ impl Session {
 
     /// Whether the policy at this price is still to be trained.
     pub(crate) fn must_train(&self, asked: Option<f64>) -> bool {
+        if self.study.stored_policy().is_some() {
+            return false;
+        }
         let (price, policies) = (self.shortage_price(asked).ok(), lock(&self.policies.0));
         policies
             .iter()
@@ -81,6 +87,14 @@ impl Session {
         threads: usize,
         step: Step,
     ) -> Result<Arc<Trained>> {
+        if let Some(stored) = self.study.stored_policy() {
+            if *self.model() != *stored.model {
+                let cause = "its policy is only for the model as it was packed, from its start";
+                let remedy = "ask this of the model file; `plan --state` decides a later year";
+                return Err(Error::input(self.study.path.display(), cause, remedy));
+            }
+            return stored_price(&stored.trained, asked).map(|_| Arc::clone(&stored.trained));
+        }
         self.refuse_varying_plugins()?;
         let (price, mut policies) = (self.shortage_price(asked)?, lock(&self.policies.0));
         if let Some(trained) = policies
@@ -132,4 +146,14 @@ impl Session {
             None => Ok(()),
         }
     }
+}
+
+fn stored_price(stored: &Trained, asked: Option<f64>) -> Result<f64> {
+    let price = stored.shortage_price;
+    if asked.is_some_and(|asked| asked != price) {
+        let cause = format!("the bundle's policy was trained at {price}");
+        let remedy = "leave it out, or pack the model again at this price";
+        return Err(Error::input("--shortage-price", cause, remedy));
+    }
+    Ok(price)
 }

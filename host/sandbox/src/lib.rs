@@ -7,7 +7,9 @@ pub mod scaffold;
 
 use acrefoot_analysis::host::Sandbox;
 
-pub use runtime::{SOLVER_SHA256, SOLVER_WASM};
+/// The component for other hosts, with only the typed interfaces.
+pub const PUBLIC_WASM: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/public.wasm"));
+pub const PUBLIC_SHA256: &str = env!("PUBLIC_SHA256");
 
 pub const SANDBOX: Sandbox = Sandbox {
     start_solver: runtime::start_solver,

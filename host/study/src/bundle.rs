@@ -3,29 +3,48 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use acrefoot_core::bundle;
+use acrefoot_core::bundle::{self, policy::Stored};
 use acrefoot_core::chance::Reliability;
-use acrefoot_core::device::Error as Refusal;
+use acrefoot_core::device::{self, Error as Refusal};
+use acrefoot_core::model::Model;
 
 use super::document::Document;
-use super::{Files, InputFile, MAX_MODEL_BYTES, Study, table};
+use super::{Adopted, Files, InputFile, MAX_MODEL_BYTES, Study, table};
 use crate::error::{Error, Result};
 
 /// What a bundle says beside its model.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct Packed {
-    pub reliability: Reliability,
+    /// A bundle has one of these two: what it re-plans on, or its policy.
+    pub reliability: Option<Reliability>,
+    pub policy: Option<Stored>,
     pub format: u16,
     pub bytes: usize,
-    /// The heap that a device needs for it, in bytes.
+    /// The heap or the work that a device needs for it, in bytes.
     pub memory: u64,
 }
 
 impl Study {
     /// As [`Study::load`], but the file may be a bundle.
     pub fn load_any(files: &dyn Files, path: &Path, changes: &[String]) -> Result<Self> {
+        Self::load_or_unpack(files, path, changes, bundle::resembles)
+    }
+
+    /// As [`Study::load`], but the file may be a bundle that holds a policy.
+    pub fn load_or_policy(files: &dyn Files, path: &Path, changes: &[String]) -> Result<Self> {
+        Self::load_or_unpack(files, path, changes, |bytes| {
+            bundle::resembles(bytes) && !bundle::replans(bytes)
+        })
+    }
+
+    fn load_or_unpack(
+        files: &dyn Files,
+        path: &Path,
+        changes: &[String],
+        unpacks: fn(&[u8]) -> bool,
+    ) -> Result<Self> {
         let bytes = table::read_whole(files, path, MAX_MODEL_BYTES)?;
-        if !bundle::resembles(&bytes) {
+        if !unpacks(&bytes) {
             return Self::parse(files, path, &bytes, changes);
         }
         let study = Self::unpack(path, &bytes)?;
@@ -41,6 +60,11 @@ impl Study {
         Ok(())
     }
 
+    /// The policy that it was packed with, if it is such a bundle.
+    pub fn stored_policy(&self) -> Option<&Stored> {
+        self.packed.as_ref()?.policy.as_ref()
+    }
+
     /// Reads a file that must be a bundle.
     pub fn load_bundle(files: &dyn Files, path: &Path) -> Result<Self> {
         Self::unpack(path, &table::read_whole(files, path, MAX_MODEL_BYTES)?)
@@ -48,7 +72,7 @@ impl Study {
 
     /// `path` is only for messages.
     pub fn unpack(path: &Path, bytes: &[u8]) -> Result<Self> {
-        let contents = bundle::read(bytes, u64::MAX).map_err(|refusal| {
+        let (model, packed) = read(bytes).map_err(|refusal| {
             let remedy = match refusal {
                 Refusal::NotABundle => "`acrefoot pack MODEL` writes a bundle from a model file",
                 Refusal::UnknownFormat { .. } => "use a newer Acrefoot, or pack it with this one",
@@ -56,23 +80,43 @@ impl Study {
             };
             Error::input(table::shown(path), refusal, remedy)
         })?;
-        let packed = Packed {
-            reliability: contents.reliability,
-            format: contents.format,
-            bytes: bytes.len(),
-            memory: contents.memory,
-        };
+        let adopted = packed.policy.as_ref().map(|stored| Adopted::Optimal {
+            shortage_price: Some(stored.trained.shortage_price),
+        });
         Ok(Self {
             packed: Some(packed),
             path: path.to_owned(),
-            model: contents.model,
+            model,
             inputs: vec![InputFile::of(path, bytes)],
             plugins: Vec::new(),
-            adopted: None,
+            adopted,
             filing: Default::default(),
             records: Vec::new(),
             warnings: Vec::new(),
             document: Arc::new(Document::without_tree(path, "")),
         })
     }
+}
+
+fn read(bytes: &[u8]) -> std::result::Result<(Model, Packed), Refusal> {
+    if bundle::policy::is_one(bytes) {
+        let (model, stored) = bundle::policy::read(bytes)?;
+        let packed = Packed {
+            reliability: None,
+            format: device::policy::FORMAT,
+            bytes: bytes.len(),
+            memory: stored.memory,
+            policy: Some(stored),
+        };
+        return Ok((model, packed));
+    }
+    let contents = bundle::read(bytes, u64::MAX)?;
+    let packed = Packed {
+        reliability: Some(contents.reliability),
+        policy: None,
+        format: contents.format,
+        bytes: bytes.len(),
+        memory: contents.memory,
+    };
+    Ok((contents.model, packed))
 }

@@ -100,7 +100,7 @@ impl Study {
     fn parse(files: &dyn Files, path: &Path, bytes: &[u8], changes: &[String]) -> Result<Self> {
         if acrefoot_core::bundle::resembles(bytes) {
             let cause = "this is a device bundle or some other binary file, not a model";
-            let remedy = "give the model file; only `plan` and `inspect` read bundles";
+            let remedy = "give the model file; only `plan` and `inspect` read bundles, and `risk` those with a policy";
             return Err(Error::input(table::shown(path), cause, remedy));
         }
         if table::is_workbook(bytes) {

@@ -1,11 +1,11 @@
 //! Correlations, one by one and as a set.
 
-use alloc::format;
 use alloc::vec;
 use alloc::vec::Vec;
 
 use super::scope::{Scope, shown};
 use super::{Checked, MAX_CORRELATED, Table};
+use crate::error::detail;
 use crate::model::{Model, Variation};
 
 pub fn check(model: &Model) -> Checked {
@@ -14,7 +14,7 @@ pub fn check(model: &Model) -> Checked {
     }
     let quantities = model.correlated_quantities();
     if quantities.len() > MAX_CORRELATED {
-        let cause = format!("makes more than {MAX_CORRELATED} volumes correlated");
+        let cause = detail!("makes more than {MAX_CORRELATED} volumes correlated");
         return naming(model, quantities[MAX_CORRELATED]).fail(
             "between",
             cause,
@@ -38,7 +38,7 @@ pub fn check(model: &Model) -> Checked {
     ] {
         if let Some(place) = model.fresh_covariance(carried).first_impossible() {
             let name = model.quantity_name(quantities[place]);
-            let cause = format!("for `{name}` cannot hold together with {beside}");
+            let cause = detail!("for `{name}` cannot hold together with {beside}");
             return naming(model, quantities[place]).fail("value", cause, remedy);
         }
     }
@@ -72,7 +72,7 @@ fn pair(model: &Model, index: usize) -> Checked {
                 "records already move together, year by year; to tie one to a distribution, fit it with `acrefoot fit`",
             ),
         };
-        let cause = format!("names `{}`, which is {kind}", model.quantity_name(quantity));
+        let cause = detail!("names `{}`, which is {kind}", model.quantity_name(quantity));
         return scope.fail("between", cause, remedy);
     }
     if model.correlations[..index]
@@ -86,7 +86,7 @@ fn pair(model: &Model, index: usize) -> Checked {
         );
     }
     if !(-1.0..=1.0).contains(&pair.value) {
-        let cause = format!("({}) is not from -1 to 1", shown(pair.value));
+        let cause = detail!("({}) is not from -1 to 1", shown(pair.value));
         return scope.fail("value", cause, "give a correlation, such as 0.7");
     }
     Ok(())

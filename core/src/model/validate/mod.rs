@@ -7,12 +7,12 @@ mod quantity;
 mod scope;
 mod terms;
 
-use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 use core::fmt;
 
 use super::{DryYears, Flow, Meaning, Model, Rule};
+use crate::error::detail;
 use scope::{Range, Scope};
 
 pub use terms::validate_terms;
@@ -161,7 +161,7 @@ pub fn validate_horizon(start: i64, years: i64) -> Result<(), Fault> {
         remedy: remedy.into(),
     };
     if !(0..=9999).contains(&start) {
-        let cause = format!("is {start}, which is not a year");
+        let cause = detail!("is {start}, which is not a year");
         return Err(fault(
             "start",
             cause,
@@ -169,7 +169,7 @@ pub fn validate_horizon(start: i64, years: i64) -> Result<(), Fault> {
         ));
     }
     if !(1..=MAX_YEARS as i64).contains(&years) {
-        let cause = format!("is {years}, but a model covers 1 to {MAX_YEARS} years");
+        let cause = detail!("is {years}, but a model covers 1 to {MAX_YEARS} years");
         return Err(fault(
             "years",
             cause,
@@ -190,7 +190,7 @@ fn top(model: &Model) -> Checked {
         if label.len() > MAX_LABEL {
             return top.fail(
                 key,
-                format!("is longer than {MAX_LABEL} bytes"),
+                detail!("is longer than {MAX_LABEL} bytes"),
                 "shorten it",
             );
         }
@@ -215,7 +215,7 @@ fn top(model: &Model) -> Checked {
         ),
     ] {
         if count > most {
-            let cause = format!("makes {count} {things}, but a model holds at most {most}");
+            let cause = detail!("makes {count} {things}, but a model holds at most {most}");
             return top.fail(key, cause, "merge those that are alike");
         }
     }

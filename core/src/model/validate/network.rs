@@ -1,9 +1,10 @@
 //! Steps, zones, links and reservoirs, and the keys that they bring to other tables.
 
-use alloc::{format, vec};
+use alloc::vec;
 
 use super::scope::{Range, Scope, shown};
 use super::{Checked, Table, quantity};
+use crate::error::detail;
 use crate::model::{Flow, Link, MONTHS_A_YEAR, Model, Split, ZoneDemand};
 
 /// The rest of validation needs these to name a step, a quantity or a flow.
@@ -14,9 +15,9 @@ pub fn check_frame(model: &Model) -> Checked {
     }
     let mut months = 0;
     for (index, season) in calendar.seasons.iter().enumerate() {
-        let key = |key| format!("steps.{}.{key}", index + 1);
+        let key = |key| detail!("steps.{}.{key}", index + 1);
         if !(1..=MONTHS_A_YEAR).contains(&season.months) {
-            let cause = format!("is {}", season.months);
+            let cause = detail!("is {}", season.months);
             return top.fail(&key("months"), cause, "give 1 to 12");
         }
         super::plain_name(&top, &key("name"), &season.name)?;
@@ -35,7 +36,7 @@ pub fn check_frame(model: &Model) -> Checked {
             .iter()
             .map(|step| step.months.min(99))
             .sum();
-        let cause = format!("has {months} months in all");
+        let cause = detail!("has {months} months in all");
         return top.fail("steps", cause, "make the steps' `months` sum to 12");
     }
     let in_order = model.reservoirs.is_sorted_by(|a, b| a.bank < b.bank);
@@ -134,9 +135,9 @@ fn monthly(model: &Model, flow: Flow) -> Checked {
         Scope::new(model, Table::of(model, flow)),
         model.monthly(flow),
     );
-    let key = format!("{within}monthly_min");
+    let key = detail!("{within}monthly_min");
     scope.profile(&key, min, Range::Amount)?;
-    scope.profile(&format!("{within}monthly_max"), max, Range::Limit)?;
+    scope.profile(&detail!("{within}monthly_max"), max, Range::Limit)?;
     scope.step_not_above(&key, min, "`monthly_max`", &|step| max.at(step))
 }
 
@@ -180,7 +181,7 @@ fn zones(model: &Model) -> Checked {
     match last {
         Some(scope) if (shares - 1.0f64).abs() > 1e-9 => {
             let sum = shown(libm::round(shares * 1e9) / 1e9);
-            let cause = format!("brings the zones' shares to {sum}");
+            let cause = detail!("brings the zones' shares to {sum}");
             return scope.fail("share", cause, "make the shares sum to 1");
         }
         None if demanded && !model.zones.is_empty() => {

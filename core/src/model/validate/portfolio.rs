@@ -1,9 +1,8 @@
 //! Supplies, banks, shared limits and shortage stages.
 
-use alloc::format;
-
 use super::scope::{Range, Scope, shown};
 use super::{Checked, HUGE, Table, quantity};
+use crate::error::detail;
 use crate::model::{Allocation, Bank, Flow, Model, Series, Source};
 
 pub fn check(model: &Model) -> Checked {
@@ -147,7 +146,7 @@ fn tiers(scope: &Scope, source: &Source) -> Checked {
         );
     }
     for (index, tier) in source.tiers.iter().enumerate() {
-        let key = |key| format!("tiers.{}.{key}", index + 1);
+        let key = |key| detail!("tiers.{}.{key}", index + 1);
         let (up_to, cost) = (key("up_to"), key("cost"));
         scope.series(&cost, &tier.cost, Range::Amount)?;
         let last = index + 1 == source.tiers.len();
@@ -208,7 +207,7 @@ fn obligations(scope: &Scope, bank: &Bank) -> Checked {
     scope.each_year("floor", remedy, |year| {
         let floor = bank.floor.at(year);
         (empty(year) && floor > 0.0)
-            .then(|| format!("({}) keeps water that `empty_by` needs gone", shown(floor)))
+            .then(|| detail!("({}) keeps water that `empty_by` needs gone", shown(floor)))
     })?;
     for &year in &bank.full_by {
         let capacity = bank.capacity.at(year);
@@ -218,7 +217,7 @@ fn obligations(scope: &Scope, bank: &Bank) -> Checked {
         }
         if empty(year) && capacity > 0.0 {
             let year = scope.model.calendar_year(year);
-            let cause = format!("fills the bank in {year}, when `empty_by` keeps it empty");
+            let cause = detail!("fills the bank in {year}, when `empty_by` keeps it empty");
             return scope.fail("full_by", cause, "give a year before `empty_by`");
         }
     }

@@ -1,9 +1,8 @@
 //! Distributions and records.
 
-use alloc::format;
-
 use super::scope::{Range, Scope, shown};
 use super::{Checked, MAX_OUTCOMES, MAX_RECORD_YEARS, Table};
+use crate::error::detail;
 use crate::model::{Distribution, Model, Quantity, Record, Series, Shape, Variation};
 
 /// Past this ratio of `sd` to `mean`, a skewed shape's quantiles are lost to rounding.
@@ -12,7 +11,7 @@ const MAX_SPREAD: f64 = 100.0;
 pub fn check(scope: &Scope, quantity: &Quantity) -> Checked {
     let (known, years) = (quantity.known.len(), scope.model.years);
     if known > years {
-        let cause = format!("has {known} values, but `years` is {years}");
+        let cause = detail!("has {known} values, but `years` is {years}");
         return scope.fail("volume.known", cause, "list only the model's first years");
     }
     scope.yearly("volume.known", &quantity.known, Range::Amount)?;
@@ -34,7 +33,7 @@ fn distribution(scope: &Scope, distribution: &Distribution) -> Checked {
     scope.series("volume.max", max, Range::Limit)?;
     scope.not_above("volume.min", min, "`max`", max)?;
     if autocorrelation.is_nan() || autocorrelation.abs() >= 1.0 {
-        let cause = format!("({}) is not between -1 and 1", shown(*autocorrelation));
+        let cause = detail!("({}) is not between -1 and 1", shown(*autocorrelation));
         return scope.fail(
             "volume.autocorrelation",
             cause,
@@ -64,7 +63,7 @@ fn distribution(scope: &Scope, distribution: &Distribution) -> Checked {
         scope.not_above(key, value, "`max`", max)?;
         scope.each_year(key, "raise it, or lower `min`", |year| {
             let (value, min) = (value.at(year), min.at(year));
-            (value < min).then(|| format!("({}) is below `min` ({})", shown(value), shown(min)))
+            (value < min).then(|| detail!("({}) is below `min` ({})", shown(value), shown(min)))
         })
     };
     match shape {
@@ -84,7 +83,7 @@ fn distribution(scope: &Scope, distribution: &Distribution) -> Checked {
             scope.each_year("volume.sd", remedy, |year| {
                 let (mean, sd) = (mean.at(year), sd.at(year));
                 (sd > MAX_SPREAD * mean).then(|| {
-                    format!(
+                    detail!(
                         "({}) is over {MAX_SPREAD} times `mean` ({})",
                         shown(sd),
                         shown(mean)
@@ -103,7 +102,7 @@ fn distribution(scope: &Scope, distribution: &Distribution) -> Checked {
                     let (min, max) = (min.at(year), max.at(year));
                     let widest = libm::sqrt((mean - min) * (max - mean));
                     (sd > 0.0 && min < max && sd >= widest).then(|| {
-                        format!(
+                        detail!(
                             "({}) is not below {widest:.4}, the widest for this beta",
                             shown(sd)
                         )
@@ -116,10 +115,10 @@ fn distribution(scope: &Scope, distribution: &Distribution) -> Checked {
 
 fn discrete(scope: &Scope, values: &[f64], probabilities: &[f64]) -> Checked {
     if !(1..=MAX_OUTCOMES).contains(&values.len()) {
-        let remedy = format!("list 1 to {MAX_OUTCOMES} volumes; a longer list belongs in a record");
+        let remedy = detail!("list 1 to {MAX_OUTCOMES} volumes; a longer list belongs in a record");
         return scope.fail(
             "volume.values",
-            format!("has {} values", values.len()),
+            detail!("has {} values", values.len()),
             remedy,
         );
     }
@@ -141,11 +140,11 @@ fn discrete(scope: &Scope, values: &[f64], probabilities: &[f64]) -> Checked {
 fn record(scope: &Scope, record: &Record) -> Checked {
     let length = record.values.len();
     if !(1..=MAX_RECORD_YEARS).contains(&length) || !(0..=999_999).contains(&record.first_year) {
-        let cause = format!("has {length} years from {}", record.first_year);
+        let cause = detail!("has {length} years from {}", record.first_year);
         return scope.fail(
             "volume.record",
             cause,
-            format!("give 1 to {MAX_RECORD_YEARS} years"),
+            detail!("give 1 to {MAX_RECORD_YEARS} years"),
         );
     }
     for &value in &record.values {
@@ -163,8 +162,8 @@ fn record(scope: &Scope, record: &Record) -> Checked {
     match record.block {
         Some(block) if !(1..=length).contains(&block) => scope.fail(
             "volume.block",
-            format!("({block}) does not fit a record of {length} years"),
-            format!("give a length from 1 to {length}"),
+            detail!("({block}) does not fit a record of {length} years"),
+            detail!("give a length from 1 to {length}"),
         ),
         _ => Ok(()),
     }
@@ -184,11 +183,11 @@ pub fn check_records_agree(model: &Model) -> Checked {
     for (index, record) in records {
         let scope = Scope::new(model, Table::of_quantity(model, index));
         if (record.first_year, record.values.len()) != (first.first_year, first.values.len()) {
-            let cause = format!("covers other years than the record of `{first_name}`");
+            let cause = detail!("covers other years than the record of `{first_name}`");
             return scope.fail("volume.record", cause, "give both the same `from` and `to`");
         }
         if record.block != first.block {
-            let cause = format!("differs from that of `{first_name}`");
+            let cause = detail!("differs from that of `{first_name}`");
             let remedy = "records are drawn together: give all the same `sampling` and `block`";
             return scope.fail("volume.sampling", cause, remedy);
         }

@@ -1,9 +1,9 @@
 //! The checks that many keys share, made within one table.
 
-use alloc::format;
 use alloc::string::String;
 
 use super::{Checked, Fault, HUGE, Table};
+use crate::error::detail;
 use crate::model::{Flow, Model, Profile, Series, Step};
 
 /// The values that a number may take. None is negative.
@@ -71,19 +71,27 @@ impl<'a> Scope<'a> {
     }
 
     /// An empty `key` is the table itself, and `volume` stands for the key of its quantity.
+    #[cfg_attr(feature = "terse", inline(always))]
     pub fn fail(&self, key: &str, cause: impl Into<String>, remedy: impl Into<String>) -> Checked {
+        if cfg!(feature = "terse") {
+            return self.fail_unexplained();
+        }
         Err(self.fault(key, cause.into(), remedy.into()))
+    }
+
+    fn fail_unexplained(&self) -> Checked {
+        Err(self.fault("", String::new(), String::new()))
     }
 
     fn fault(&self, key: &str, cause: String, remedy: String) -> Fault {
         let key = match key.strip_prefix("volume") {
-            Some(rest) => format!("{}{rest}", self.table.quantity_key()),
+            Some(rest) => detail!("{}{rest}", self.table.quantity_key()),
             None => key.into(),
         };
         Fault {
             path: match (self.name(), &*key) {
                 (name, "") | ("", name) => name.into(),
-                (name, key) => format!("{name}.{key}"),
+                (name, key) => detail!("{name}.{key}"),
             },
             table: self.table,
             key,
@@ -114,7 +122,7 @@ impl<'a> Scope<'a> {
     }
 
     fn fail_in(&self, year: usize, key: &str, cause: &str, remedy: &str) -> Checked {
-        let cause = format!("{cause} in {}", self.model.calendar_year(year));
+        let cause = detail!("{cause} in {}", self.model.calendar_year(year));
         self.fail(key, cause, remedy).map_err(|fault| Fault {
             entry: year.try_into().ok(),
             ..fault
@@ -123,7 +131,7 @@ impl<'a> Scope<'a> {
 
     pub fn number(&self, key: &str, value: f64, range: Range) -> Checked {
         match range.refusal(value) {
-            Some((cause, remedy)) => self.fail(key, format!("({}) {cause}", shown(value)), remedy),
+            Some((cause, remedy)) => self.fail(key, detail!("({}) {cause}", shown(value)), remedy),
             None => Ok(()),
         }
     }
@@ -132,7 +140,7 @@ impl<'a> Scope<'a> {
     pub fn yearly(&self, key: &str, values: &[f64], range: Range) -> Checked {
         for (year, &value) in values.iter().enumerate() {
             if let Some((cause, remedy)) = range.refusal(value) {
-                return self.fail_in(year, key, &format!("({}) {cause}", shown(value)), remedy);
+                return self.fail_in(year, key, &detail!("({}) {cause}", shown(value)), remedy);
             }
         }
         Ok(())
@@ -145,8 +153,8 @@ impl<'a> Scope<'a> {
             Series::Yearly(values) if values.len() == years => self.yearly(key, values, range),
             Series::Yearly(values) => self.fail(
                 key,
-                format!("has {} values, but `years` is {years}", values.len()),
-                format!(
+                detail!("has {} values, but `years` is {years}", values.len()),
+                detail!(
                     "give one number for every year, or a list of {years} ({})",
                     self.horizon()
                 ),
@@ -166,13 +174,13 @@ impl<'a> Scope<'a> {
             }
             Profile::ByStep(values) if self.model.calendar.seasons.is_empty() => self.fail(
                 key,
-                format!("has {} values, but the model has no `steps`", values.len()),
+                detail!("has {} values, but the model has no `steps`", values.len()),
                 "give one number, or add `steps = \"months\"` at the top of the file",
             ),
             Profile::ByStep(values) => self.fail(
                 key,
-                format!("has {} values, but a year has {steps} steps", values.len()),
-                format!(
+                detail!("has {} values, but a year has {steps} steps", values.len()),
+                detail!(
                     "give one number for every step, or a list of {steps} ({} to {})",
                     self.model.step(0).name,
                     self.model.step(steps - 1).name,
@@ -194,8 +202,8 @@ impl<'a> Scope<'a> {
             return Ok(());
         };
         let (low, high) = (shown(low.at(step)), shown(high(step)));
-        let cause = format!("({low}) is above {high_name} ({high})");
-        let fault = self.fault(key, cause, format!("lower it, or raise {high_name}"));
+        let cause = detail!("({low}) is above {high_name} ({high})");
+        let fault = self.fault(key, cause, detail!("lower it, or raise {high_name}"));
         Err(if self.model.step_count() > 1 {
             in_step(fault, step)
         } else {
@@ -205,10 +213,10 @@ impl<'a> Scope<'a> {
 
     /// `low`, which is at `key`, is never above `high`.
     pub fn not_above(&self, key: &str, low: &Series, high_name: &str, high: &Series) -> Checked {
-        let remedy = format!("lower it, or raise {high_name}");
+        let remedy = detail!("lower it, or raise {high_name}");
         self.each_year(key, &remedy, |year| {
             let (low, high) = (low.at(year), high.at(year));
-            (low > high).then(|| format!("({}) is above {high_name} ({})", shown(low), shown(high)))
+            (low > high).then(|| detail!("({}) is above {high_name} ({})", shown(low), shown(high)))
         })
     }
 
@@ -217,7 +225,7 @@ impl<'a> Scope<'a> {
         self.each_year(key, remedy, |year| {
             let (value, before) = (value.at(year), before.at(year));
             (value < before).then(|| {
-                format!(
+                detail!(
                     "({}) falls below the one before ({})",
                     shown(value),
                     shown(before)
@@ -228,11 +236,11 @@ impl<'a> Scope<'a> {
 
     pub fn years(&self, key: &str, years: &[usize]) -> Checked {
         if years.iter().any(|&year| year >= self.model.years) {
-            let remedy = format!("give a year from {}", self.horizon());
+            let remedy = detail!("give a year from {}", self.horizon());
             return self.fail(key, "is outside the model's years", remedy);
         }
         self.ascending(key, years, |&year| {
-            format!("{}", self.model.calendar_year(year))
+            detail!("{}", self.model.calendar_year(year))
         })
     }
 
@@ -241,7 +249,7 @@ impl<'a> Scope<'a> {
             return self.fail(key, "names no flow of the model", "name at least one");
         }
         self.ascending(key, flows, |&flow| {
-            format!("`{}`", self.model.flow_name(flow))
+            detail!("`{}`", self.model.flow_name(flow))
         })
     }
 
@@ -258,7 +266,7 @@ impl<'a> Scope<'a> {
     fn ascending<T: Ord>(&self, key: &str, items: &[T], name: impl Fn(&T) -> String) -> Checked {
         match items.windows(2).find(|pair| pair[0] >= pair[1]) {
             Some([first, second]) if first == second => {
-                self.fail(key, format!("names {} twice", name(first)), "name it once")
+                self.fail(key, detail!("names {} twice", name(first)), "name it once")
             }
             Some(_) => self.fail(key, "is out of order", "sort it"),
             None => Ok(()),
@@ -267,13 +275,13 @@ impl<'a> Scope<'a> {
 
     fn horizon(&self) -> String {
         let last = self.model.calendar_year(self.model.years - 1);
-        format!("{} to {last}", self.model.start)
+        detail!("{} to {last}", self.model.start)
     }
 }
 
 fn in_step(fault: Fault, step: Step) -> Fault {
     Fault {
-        cause: format!("{} in {}", fault.cause, step.name),
+        cause: detail!("{} in {}", fault.cause, step.name),
         entry: Some(step.index as u16),
         ..fault
     }
@@ -282,8 +290,8 @@ fn in_step(fault: Fault, step: Step) -> Fault {
 /// A number as a model file would write it, without hundreds of zeros.
 pub fn shown(value: f64) -> String {
     if value == 0.0 || (1e-6..HUGE).contains(&value.abs()) {
-        format!("{value}")
+        detail!("{value}")
     } else {
-        format!("{value:e}")
+        detail!("{value:e}")
     }
 }

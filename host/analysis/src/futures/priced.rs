@@ -90,7 +90,7 @@ impl Priced {
     }
 }
 
-fn in_words(model: &Model, unproven: Unproven) -> String {
+pub(crate) fn in_words(model: &Model, unproven: Unproven) -> String {
     match unproven {
         Unproven::Persistence { quantity } => {
             let name = model.quantity_name(quantity);

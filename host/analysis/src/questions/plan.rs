@@ -166,7 +166,7 @@ pub fn plan(session: &Session, options: &PlanOptions) -> Result<Answer<Planned>>
         method: options.method,
         shortage_price: options.shortage_price,
     };
-    if options.state.is_some() {
+    if options.state.is_some() || session.study.stored_policy().is_some() {
         operating = operating.or_adopted(session);
     }
     match operating.operation(Operate::Replan)?.operate {
@@ -178,9 +178,9 @@ pub fn plan(session: &Session, options: &PlanOptions) -> Result<Answer<Planned>>
             return Err(Error::input(place, "a plan is not made that way", remedy));
         }
     }
-    let packed = session.study.packed.filter(|_| !traced);
+    let packed = session.study.packed.as_ref().filter(|_| !traced);
     let reliability =
-        promise(operating.reliability, operating.method)?.or(packed.map(|it| it.reliability));
+        promise(operating.reliability, operating.method)?.or(packed.and_then(|it| it.reliability));
     Ok(session.answer(match &options.state {
         Some(path) => from_state(
             session,

@@ -11,7 +11,7 @@ mod wasi;
 pub use guest::{Answer, Guest, Questions, Sandbox, Stop, wit};
 pub use limits::Limits;
 pub use log::Log;
-pub use solver::{SOLVER_SHA256, SOLVER_WASM, start_solver};
+pub use solver::start_solver;
 
 /// Whether `ulimit -v` is in force, under which address space is as dear as memory.
 fn address_space_is_limited() -> bool {

@@ -12,8 +12,8 @@ use super::wasi::{self, Console};
 use super::{address_space_is_limited, cache};
 
 /// The component that `build.rs` built from the core.
-pub const SOLVER_WASM: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/solver.wasm"));
-pub const SOLVER_SHA256: &str = env!("SOLVER_SHA256");
+const SOLVER_WASM: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/solver.wasm"));
+const SOLVER_SHA256: &str = env!("SOLVER_SHA256");
 
 const INTERFACE: &str = "acrefoot:solver/messages@1.0.0";
 const MAX_STDERR: usize = 4096;

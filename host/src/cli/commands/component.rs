@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use acrefoot_sandbox::{SOLVER_SHA256, SOLVER_WASM};
+use acrefoot_sandbox::{PUBLIC_SHA256, PUBLIC_WASM};
 use acrefoot_study::text::{count, escape};
 use serde::Serialize;
 
@@ -11,6 +11,7 @@ use crate::cli::output;
 use crate::{Json, Result};
 
 const INTERFACE: &str = "acrefoot:solver/planner@1.0.0";
+const POLICY: &str = "acrefoot:solver/policy@1.0.0";
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -31,18 +32,18 @@ struct Written {
 }
 
 pub fn run(args: Args) -> Result<String> {
-    output::write(&args.output, SOLVER_WASM, &[])?;
-    let (file, bytes) = (args.output.display().to_string(), SOLVER_WASM.len());
+    output::write(&args.output, PUBLIC_WASM, &[])?;
+    let (file, bytes) = (args.output.display().to_string(), PUBLIC_WASM.len());
     Ok(match args.format {
         Format::Text => format!(
-            "Wrote {} ({} bytes).\nIt is a WASI 0.2 component that exports {INTERFACE}.\n",
+            "Wrote {} ({} bytes).\nIt is a WASI 0.2 component that exports {INTERFACE} and {POLICY}.\n",
             escape(&file),
             count(bytes)
         ),
         Format::Json => Written {
             file,
             bytes,
-            sha256: SOLVER_SHA256,
+            sha256: PUBLIC_SHA256,
             interface: INTERFACE,
         }
         .json(),

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use acrefoot_analysis::options::values;
 
-use crate::cli::flags::{Common, Format, Operating, Sampling, StateFlag, claim};
+use crate::cli::flags::{Common, Format, Operating, Sampling, StateFlag, claim, loader};
 use crate::cli::output::same_target;
 use crate::cli::typed::as_typed;
 use crate::files::MembersFile;
@@ -13,7 +13,7 @@ use crate::{Error, Result};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The model file
+    /// The model file, or a bundle that holds a policy
     model: PathBuf,
     #[command(flatten)]
     operating: Operating,
@@ -45,7 +45,7 @@ pub fn run(args: Args) -> Result<String> {
     options.state = args.state.state;
     options.sampling = args.sampling.into();
     options.without_worst = args.common.format == Format::Json;
-    let model = args.common.open(&args.model)?;
+    let model = loader(args.common.settings()?).open_model_or_policy(&args.model)?;
     let claim = |path| -> Result<_> {
         let file = claim(path, &model, &[&options.futures, &options.state])?;
         Ok(file.map(|file| MembersFile::new(file, &as_typed(&[]))))

@@ -79,6 +79,11 @@ impl Outer {
         &self.problem
     }
 
+    /// That column.
+    pub fn height(&self) -> Variable {
+        self.height
+    }
+
     pub fn home(&self) -> &Home {
         &self.home
     }
