@@ -172,8 +172,10 @@ impl Program<'_> {
                 let name = model.flow_name(flow);
                 add(Kind::StepFlow, &name, step + 1, self.value(column));
             }
-            for (bank, &column) in model.banks.iter().zip(&at.storage) {
-                add(Kind::StepStorage, &bank.name, step + 1, self.value(column));
+            for (bank, form) in model.banks.iter().zip(&at.storage) {
+                let place = |at: Variable| self.variables + self.numbers[at.index()];
+                let form = form.iter().map(|&(at, weight)| (place(at), weight));
+                add(Kind::StepStorage, &bank.name, step + 1, form.collect());
             }
         }
         results.extend(self.next_state());

@@ -130,7 +130,7 @@ impl<'a> Readings<'a> {
                     let most = room.map_or(0.0, |room| most(&room.capacity));
                     (first.carryover[at], most)
                 }
-                Store::TotalLeft(at) => (0.0, f64::INFINITY),
+                Store::TotalLeft(_) => (0.0, f64::INFINITY),
             };
             let label = Label::of_store(model, store);
             add(label, (year == 0 || most == 0.0).then_some(first), most);
