@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Times whole acrefoot processes against their targets, and prints a Markdown table.
 
-    pip install -r tests/highs/requirements.txt
+    pip install -r tests/highs/requirements.txt .
     python bench/run.py [ROW ...]
 
 Each time is a median with the compiled component cached: of five runs, or of up to 41 if they
@@ -36,6 +36,13 @@ FOOTHILL = ROOT / "fixtures/models/foothill-monthly.toml"
 PEAK_MEMORY = """import resource, subprocess, sys
 subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
 print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"""
+
+# From loading the model to holding the answer, in an interpreter that has started.
+PYTHON_RISK = """import sys, time, acrefoot
+model, scale, samples = sys.argv[1:]
+start = time.perf_counter()
+acrefoot.load(model).risk(demand_scale=float(scale), samples=int(samples), threads=1).to_dict()
+print(time.perf_counter() - start)"""
 
 Timer = Callable[[], float]
 
@@ -266,6 +273,16 @@ class Bench:
         what = f"A plugin called every year: {load.name}, {futures:,} futures"
         yield Line(what, duration(seconds), futures / seconds, " futures/s", at_least=20_000)
 
+    def python(self) -> Iterator[Line]:
+        load = self.castaic
+        given = map(str, (load.model, load.demand_scale, load.futures))
+        script = [sys.executable, "-c", PYTHON_RISK, *given]
+        ours, theirs = self.medians(
+            lambda: float(subprocess.check_output(script)), self.process(load.risk())
+        )
+        detail = f"{duration(ours)} against {duration(theirs)}"
+        yield Line(f"Python over the command: {load}", detail, ours / theirs, "×", at_most=1.05)
+
     def report(self) -> Iterator[Line]:
         arguments = ["report", CASTAIC, "-o", self.scratch / "report.html"]
         yield self.timed("`report`, Castaic, all cores", arguments, 10)
@@ -286,6 +303,7 @@ ROWS: dict[str, Callable[[Bench], Iterator[Line]]] = {
     "training": Bench.training,
     "policy": Bench.policy,
     "plugins": Bench.plugins,
+    "python": Bench.python,
     "report": Bench.report,
     "advice-regional": Bench.advice_regional,
 }

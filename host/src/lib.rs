@@ -12,7 +12,7 @@ pub use acrefoot_render::{Json, Render};
 pub use acrefoot_study::error::{Error, Result};
 pub use acrefoot_study::{Files, Memory, json_schema};
 #[cfg(feature = "cli")]
-pub use cli::run;
+pub use cli::{run, run_with};
 pub use disk::Disk;
 pub use loader::Loader;
 pub use model::Model;
@@ -86,6 +86,9 @@ pub mod files {
     pub use acrefoot_analysis::futures::members::Members;
     pub use acrefoot_render::report::html;
     pub use acrefoot_render::sheets::{MembersFile, Sheet, Sink, TableFile};
+
+    #[cfg(feature = "cli")]
+    pub use crate::cli::output::Output;
 
     /// The model that `acrefoot init` writes: a small made-up agency with every kind of table.
     pub const STARTER: &str = include_str!("../templates/starter.toml");

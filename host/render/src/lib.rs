@@ -90,8 +90,8 @@ render! {
     Answer<plan::Planned> => text::plan::text, sheets::plan | charts::plan;
     Answer<plan::Explanation> => text::explain::text;
     Answer<plan::Export> => text::plan::exported;
-    Answer<risk::RiskRun> => text::risk::text;
-    Answer<sweep::Sweep> => text::sweep::text, sheets::sweep;
+    Answer<risk::RiskRun> => text::risk::text | charts::futures::risk;
+    Answer<sweep::Sweep> => text::sweep::text, sheets::sweep | charts::futures::sweep;
     Answer<compare::Comparison> => text::compare::text, sheets::compare;
     Answer<advise::Advice> => text::advise::text;
     Answer<policy::Policy> => text::policy::text | charts::policy;

@@ -2,11 +2,12 @@
 
 mod commands;
 mod flags;
-mod output;
+pub(crate) mod output;
 mod signals;
 mod terminal;
 mod typed;
 
+use std::ffi::OsString;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
@@ -28,21 +29,27 @@ struct Cli {
 
 /// Runs the command that the process's arguments name.
 pub fn run() -> ExitCode {
-    let cli = match Cli::try_parse() {
+    run_with(std::env::args_os().collect()).into()
+}
+
+/// The same for these arguments, the program's name first, and returns the exit code. It takes over
+/// the process's signals and may end it, so call it once, as a program's whole work.
+pub fn run_with(arguments: Vec<OsString>) -> u8 {
+    let cli = match Cli::try_parse_from(typed::ARGUMENTS.get_or_init(|| arguments)) {
         Ok(cli) => cli,
         Err(refusal) if refusal.use_stderr() => {
             tell(refusal.to_string().trim_end());
-            return ExitCode::from(2);
+            return 2;
         }
         Err(help) => help.exit(),
     };
     signals::remove_drafts_on_exit();
     let output = terminal::with_progress(|| cli.command.run(Cli::command));
     match output.and_then(|output| print(&output)) {
-        Ok(()) => ExitCode::SUCCESS,
+        Ok(()) => 0,
         Err(error) => {
             tell(&format!("error: {error}"));
-            ExitCode::from(error.exit_code())
+            error.exit_code()
         }
     }
 }

@@ -81,6 +81,7 @@ struct Draft {
 }
 
 impl Output {
+    /// Starts the file. It refuses to replace a model, or one of `inputs`.
     pub fn create(path: &Path, inputs: &[PathBuf]) -> Result<Self> {
         if path.to_string_lossy().ends_with(std::path::is_separator) {
             let remedy = "add a file name after it";
@@ -102,6 +103,7 @@ impl Output {
         })
     }
 
+    /// Puts the whole file in its place.
     pub fn finish(mut self) -> Result<()> {
         let finished = self.file.flush().and_then(|()| match &self.draft {
             Some(draft) => {

@@ -1,5 +1,11 @@
 //! The command that made a file, for the file to carry.
 
+use std::ffi::OsString;
+use std::sync::OnceLock;
+
+/// Under Python, the process's own arguments are the interpreter's.
+pub static ARGUMENTS: OnceLock<Vec<OsString>> = OnceLock::new();
+
 /// The flags that change no figure, and the seed, which a file states by itself. Each takes a value.
 const LEFT_OUT: [&str; 7] = [
     "-o",
@@ -13,7 +19,7 @@ const LEFT_OUT: [&str; 7] = [
 
 /// This run's command, ready for a shell, with `added` in place of the flags that are left out.
 pub fn as_typed(added: &[&str]) -> String {
-    let typed = std::env::args_os().skip(1);
+    let typed = ARGUMENTS.get().into_iter().flatten().skip(1);
     let mut typed = typed.map(|word| word.to_string_lossy().into_owned());
     let mut kept = Vec::new();
     while let Some(word) = typed.next() {

@@ -1,6 +1,7 @@
 //! The charts of single answers. The report draws with the same parts.
 
 mod chart;
+pub(crate) mod futures;
 pub(crate) mod guide;
 mod mix;
 pub(crate) mod plot;

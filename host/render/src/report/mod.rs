@@ -1,12 +1,15 @@
 //! The report for the board: one HTML file with no script and nothing to fetch.
 
 mod appendix;
+mod notebook;
 mod risks;
 mod rule;
 mod sections;
 mod steps;
 mod summary;
 mod water;
+
+use std::path::Path;
 
 use acrefoot_analysis::answer::Answer;
 use acrefoot_analysis::operation::Operation;
@@ -19,17 +22,37 @@ use serde::Serialize;
 use serde_json::Value;
 
 use crate::page::Page;
+use crate::sheets::has_extension;
 use crate::table::Figures;
 use crate::text::check::Section;
 use crate::text::plan;
 
+pub use notebook::figures;
+pub(crate) use risks::histogram;
+
 /// Under a name that ends in `.html`, everything that a template prints is escaped.
-const TEMPLATE: (&str, &str) = ("page.html", include_str!("page.html"));
+const TEMPLATE: (&str, &str) = (
+    "page.html",
+    concat!(include_str!("figure.html"), include_str!("page.html")),
+);
 const STYLE: &str = include_str!("page.css");
 
 /// The page. `command` makes the same page again.
 pub fn html(report: &Answer<Report>, command: &str) -> Result<String> {
     Findings { report }.html(command)
+}
+
+/// Refuses a name under which the page would not open.
+pub fn check_name(path: &Path) -> Result<()> {
+    let is = |extension| has_extension(path, extension);
+    if path.extension().is_some() && !is("html") && !is("htm") {
+        return Err(Error::input(
+            path.display(),
+            "the report is a web page",
+            "end the name in .html; a browser prints it to PDF, and `plan -o` writes spreadsheets",
+        ));
+    }
+    Ok(())
 }
 
 /// The report's opening, for the terminal.

@@ -3,14 +3,14 @@
 use std::path::PathBuf;
 
 use acrefoot_analysis::options::values;
-use acrefoot_render::sheets::has_extension;
+use acrefoot_render::report::check_name;
 
+use crate::Result;
 use crate::cli::flags::{Common, Operating, Sampling};
 use crate::cli::output::Output;
 use crate::cli::typed::as_typed;
 use crate::files::{Sink, html};
 use crate::options::ReportOptions;
-use crate::{Error, Result};
 
 const RULES: &str = "For the optimal policy, give --operate optimal, with a --shortage-price or a \
 --max-risk. Without that or an [operate] table, the report assumes re-planning every year. Its rule \
@@ -49,14 +49,7 @@ pub fn run(args: Args) -> Result<String> {
     options.sampling = args.sampling.into();
     let model = args.common.open(&args.model)?;
     let mut output = Output::create(&options.output, &model.inputs())?;
-    let is = |extension| has_extension(&options.output, extension);
-    if options.output.extension().is_some() && !is("html") && !is("htm") {
-        return Err(Error::input(
-            options.output.display(),
-            "the report is a web page",
-            "end the name in .html; a browser prints it to PDF, and `plan -o` writes spreadsheets",
-        ));
-    }
+    check_name(&options.output)?;
     let report = model.report(&options)?;
     let seed = options.sampling.seed.to_string();
     output.append(html(&report, &as_typed(&["--seed", &seed, "-o", "report.html"]))?.as_bytes())?;

@@ -1,0 +1,57 @@
+//! The charts of `risk` and `sweep`.
+
+use acrefoot_analysis::answer::Answer;
+use acrefoot_analysis::futures::risk::Risk;
+use acrefoot_analysis::questions::risk::RiskRun;
+use acrefoot_analysis::questions::sweep::Sweep;
+use acrefoot_study::text::{Units, counted, percent};
+
+use super::plot::{self, Axis, Chart, Marker, Pen, Plot};
+use crate::report::histogram;
+
+/// A fixed plan costs the same in every future, and has none.
+pub(crate) fn risk(run: &Answer<RiskRun>) -> Vec<Chart> {
+    let Some(variety) = &run.variety else {
+        return Vec::new();
+    };
+    let (units, mean) = (Units::of(run.about.model()), run.risk.mean_cost());
+    let axis = |ends| Axis::measure("Average annual cost", &units.currency, ends);
+    let mut plot = histogram(&variety.histograms.average_annual_cost, axis, 280.0);
+    plot.upright("Mean", mean);
+    let caption = format!(
+        "Across {}, the cost averages {} a year, and {} fail.",
+        counted(run.risk.samples, "future"),
+        units.money(mean),
+        percent(run.risk.failure.rate)
+    );
+    vec![plot.finish("Cost across the futures", caption)]
+}
+
+pub(crate) fn sweep(sweep: &Answer<Sweep>) -> Vec<Chart> {
+    let course = |figure: fn(&Risk) -> f64| {
+        let points = sweep.points.iter().filter(|it| !it.risk.unreachable());
+        let mut points = Vec::from_iter(points.map(|it| (it.value, figure(&it.risk))));
+        points.sort_by(|one, other| one.0.total_cmp(&other.0));
+        points
+    };
+    let (costs, rates) = (course(Risk::mean_cost), course(|risk| risk.failure.rate));
+    if costs.len() < 2 {
+        return Vec::new();
+    }
+    let parameter = &sweep.parameter;
+    let chart = |what: &str, axis, colour, points: &[(f64, f64)], caption: &str| {
+        let values = Axis::measure(parameter, "", points.iter().map(|point| point.0));
+        let mut plot = Plot::new(values, axis);
+        plot.line(what, Pen::new(colour, Marker::Circle), points);
+        plot.finish(format!("{what} against {parameter}"), caption)
+    };
+    let currency = &sweep.about.model().currency;
+    let money = Axis::measure("Mean cost a year", currency, costs.iter().map(|it| it.1));
+    let shares = Axis::share("Share of futures", rates.iter().map(|it| it.1));
+    let lacking = "Where futures fail, the cost leaves out the water that they lack.";
+    let failing = "A future fails if demand goes unserved or an obligation is missed.";
+    vec![
+        chart("Cost", money, plot::BLUE, &costs, lacking),
+        chart("Failure", shares, plot::VERMILION, &rates, failing),
+    ]
+}
