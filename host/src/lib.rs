@@ -88,7 +88,7 @@ pub mod files {
     pub use acrefoot_render::sheets::{MembersFile, Sheet, Sink, TableFile};
 
     #[cfg(feature = "cli")]
-    pub use crate::cli::output::Output;
+    pub use crate::cli::output::{Output, same_target};
 
     /// The model that `acrefoot init` writes: a small made-up agency with every kind of table.
     pub const STARTER: &str = include_str!("../templates/starter.toml");

@@ -31,7 +31,9 @@ class Questions:
         method: Method | None = None,
         futures: Table | None = None,
         verify: int | None = None,
+        state: State | None = None,
         members: File | bool | None = None,
+        yearly: File | bool | None = None,
         samples: int | None = None,
         seed: int | None = None,
         threads: int | None = None,
@@ -72,6 +74,7 @@ class Questions:
         *,
         max_risk: float,
         shortage_price: float | None = None,
+        state: State | None = None,
         samples: int | None = None,
         seed: int | None = None,
         threads: int | None = None,
@@ -83,13 +86,24 @@ class Questions:
         *,
         shortage_price: float | None = None,
         max_risk: float | None = None,
+        state: State | None = None,
         samples: int | None = None,
         seed: int | None = None,
         threads: int | None = None,
         **settings: Unpack[Settings],
     ) -> Result:
         """The optimal policy: this year's actions, their risk, and a bound on what any rule can cost."""
-    def drought(self, *, years: int | None = None, **settings: Unpack[Settings]) -> Result:
+    def drought(
+        self,
+        *,
+        years: int | None = None,
+        operate: Operate | None = None,
+        shortage_price: float | None = None,
+        reliability: float | None = None,
+        method: Method | None = None,
+        output: File | None = None,
+        **settings: Unpack[Settings],
+    ) -> Result:
         """The driest years of the record, run from today's storage."""
     def explain(
         self,
@@ -121,6 +135,8 @@ class Questions:
         *,
         output: File | None = None,
         max_risk: float | None = None,
+        operate: Operate | None = None,
+        shortage_price: float | None = None,
         reliability: float | None = None,
         method: Method | None = None,
         samples: int | None = None,
@@ -148,3 +164,18 @@ class Questions:
         **settings: Unpack[Settings],
     ) -> Result:
         """A bundle for a device."""
+    def uwmp(
+        self,
+        *,
+        operate: Operate | None = None,
+        shortage_price: float | None = None,
+        reliability: float | None = None,
+        method: Method | None = None,
+        output: File | None = None,
+        **settings: Unpack[Settings],
+    ) -> Result:
+        """The supply and use tables of an Urban Water Management Plan."""
+    def assess(
+        self, *, state: State | None = None, output: File | None = None, **settings: Unpack[Settings]
+    ) -> Result:
+        """The annual assessment of supply and demand, for a dry year."""

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use acrefoot::files::{MembersFile, Output, Sink, TableFile, html};
+use acrefoot::files::{MembersFile, Output, Sink, TableFile, html, same_target};
 use acrefoot::options::{CheckOptions, ReportOptions, Settings, SweepOptions};
 use acrefoot::{Error, Loader, Model, Render, Result};
 use acrefoot_render::report::check_name;
@@ -95,14 +95,29 @@ impl Request {
     }
 
     fn risk(&mut self, model: &Model) -> Result<Box<dyn Render>> {
-        let members = self.take("members")?;
+        let (members, yearly) = (self.take("members")?, self.take("yearly")?);
+        if let (Some(one), Some(other)) = (&members, &yearly)
+            && same_target(one, other)
+        {
+            let cause = "--members and --yearly name the same file";
+            return Err(Error::input(one.display(), cause, "give each its own"));
+        }
         let options = self.options()?;
-        let Some(file) = self.table(model, members)? else {
-            return Ok(Box::new(model.risk(&options)?));
+        let start = |path| -> Result<_> {
+            let file = self.table(model, path)?;
+            Ok(file.map(|file| MembersFile::new(file, &self.command)))
         };
-        let mut members = MembersFile::new(file, &self.command);
-        let run = model.risk_with_members(&options, &mut members)?;
-        members.finish()?.finish()?;
+        let (mut members, mut yearly) = (start(members)?, start(yearly)?);
+        if let Some(file) = &mut yearly {
+            model.yearly(&options, file)?;
+        }
+        let run = match &mut members {
+            Some(file) => model.risk_with_members(&options, file)?,
+            None => model.risk(&options)?,
+        };
+        for file in members.into_iter().chain(yearly) {
+            file.finish()?.finish()?;
+        }
         Ok(Box::new(run))
     }
 

@@ -26,6 +26,7 @@ CASES: list[tuple[str, Path, dict[str, Any]]] = [
     ("plan", ROOT / "fixtures/bundles/v1/castaic-pooled.afb", {}),
     ("risk", CASTAIC, {"samples": 1000, "demand_scale": 1.05, "members": "members.csv"}),
     ("risk", CASTAIC, {"samples": 50, "operate": "plugin", "plugin": PLUGINS / "hedging_rule.wasm"}),
+    ("risk", CASTAIC, {"samples": 20, "yearly": "yearly.csv"}),
     ("sweep", CASTAIC, {"samples": 200, "demand_scale": "1:1.1:0.05", "output": "sweep.csv"}),
     ("sweep", CASTAIC, {"samples": 200, "demand_scale": 1.05, "set": "saugus.max=30000:34000:2000"}),
     ("compare", CASTAIC, {"samples": 100, "reliability": 0.9, "seed": 2**63 + 1}),
@@ -35,6 +36,8 @@ CASES: list[tuple[str, Path, dict[str, Any]]] = [
     ("explain", CASTAIC, POOLED),
     ("diff", CASTAIC, {"samples": 200, "set": "saugus.max=30000"}),
     ("report", CASTAIC, {"samples": 100, "output": "board.html"}),
+    ("uwmp", RECORDED, {}),
+    ("assess", RECORDED, {}),
     ("export", CASTAIC, {"mps": "plan.mps"}),
     ("pack", CASTAIC, {"output": "castaic.afb", **POOLED}),
 ]
@@ -106,7 +109,8 @@ def test_tables_hold_the_jsons_figures() -> None:
     model = acrefoot.load(CASTAIC, demand_scale=1.1)
     plan = model.plan()
     assert plan.to_frame()["saugus"].tolist() == [year["flows"]["saugus"] for year in plan["years"]]
-    risk = model.risk(samples=500, members=True)
+    risk = model.risk(samples=500, members=True, yearly=True)
+    assert risk.to_frame("yearly")["year"].tolist() == [*range(2009, 2014)] * 500
     assert risk.to_frame()["failure.rate"].tolist() == [risk["failure"]["rate"]]
     members = risk.to_frame("members")
     assert members["failed"].sum() == risk["failure"]["count"] > 0
