@@ -15,6 +15,7 @@ from acrefoot import _keywords
 from acrefoot._native import QUESTIONS
 
 RECORDED = ROOT / "fixtures/inputs/every-key.toml"
+FILING = ROOT / "fixtures/inputs/every-filing-key.toml"
 FOOTHILL = ROOT / "fixtures/models/foothill-monthly.toml"
 PLUGINS = Path(os.environ.get("ACREFOOT_PLUGINS", ROOT / "target/tmp/plugins/wasm32-wasip2/release"))
 POOLED = {"reliability": 0.9, "method": "pooled"}
@@ -36,8 +37,8 @@ CASES: list[tuple[str, Path, dict[str, Any]]] = [
     ("explain", CASTAIC, POOLED),
     ("diff", CASTAIC, {"samples": 200, "set": "saugus.max=30000"}),
     ("report", CASTAIC, {"samples": 100, "output": "board.html"}),
-    ("uwmp", RECORDED, {}),
-    ("assess", RECORDED, {}),
+    ("uwmp", FILING, {}),
+    ("assess", FILING, {}),
     ("export", CASTAIC, {"mps": "plan.mps"}),
     ("pack", CASTAIC, {"output": "castaic.afb", **POOLED}),
 ]
