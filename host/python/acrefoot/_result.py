@@ -52,7 +52,9 @@ class Result:
 
     def to_html(self) -> str:
         """The charts as SVG, and then the text."""
-        return f"{self._answer['charts']}<pre>{html.escape(str(self))}</pre>"
+        body = f"{self._answer['charts']}<pre>{html.escape(str(self))}</pre>"
+        # Jupyter would set whatever lies between two dollar signs as a formula.
+        return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'
 
     _repr_html_ = to_html
 
