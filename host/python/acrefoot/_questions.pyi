@@ -159,8 +159,11 @@ class Questions:
         self,
         *,
         output: File,
+        operate: Operate | None = None,
+        shortage_price: float | None = None,
         reliability: float | None = None,
         method: Method | None = None,
+        max_bytes: int | None = None,
         **settings: Unpack[Settings],
     ) -> Result:
         """A bundle for a device."""

@@ -36,6 +36,7 @@ pub fn answer(loader: Loader, request: &str) -> Result<Value> {
         "fit" => Box::new(loader.fit(path, &request.options()?)?),
         "inspect" => Box::new(loader.inspect(path)?),
         "plan" => request.ask(&loader.settings(settings).open_model_or_bundle(path)?)?,
+        "risk" => request.ask(&loader.settings(settings).open_model_or_policy(path)?)?,
         "sweep" => {
             let output = request.take("output")?;
             let mut options: SweepOptions = request.options()?;
