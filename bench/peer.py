@@ -21,6 +21,7 @@ import network
 from oracle import Encoding
 from portfolio import Portfolio
 from program import Program, Terms, quiet_highs
+from schedules import WholeProgram
 
 # HiGHS's own choice, Dantzig, Devex and steepest edge.
 PRICING_RULES = (-1, 0, 1, 2)
@@ -92,3 +93,24 @@ class Peer:
         # A race between different answers would mean nothing.
         np.testing.assert_allclose(costs, self.expected[:count], rtol=1e-6)
         return seconds / count
+
+
+class WholePeer:
+    """The choice of projects as one integer program, built before the clock starts.
+
+    HiGHS stops at its usual gap of 0.01%, and finds only the best schedule, at one demand.
+    """
+
+    def __init__(self, model: Path, members: list[dict[str, str]], answer: dict) -> None:
+        portfolio = Portfolio.read(model)
+        futures = [portfolio.future(member) for member in members]
+        self.whole = WholeProgram(portfolio, futures, answer["shortage_price"])
+        self.expected = answer["priced_total"]["mean"]
+
+    def seconds(self) -> float:
+        highs, money = self.whole.loaded(gap=1e-4)
+        start = time.perf_counter()
+        highs.run()
+        seconds = time.perf_counter() - start
+        np.testing.assert_allclose(highs.getObjectiveValue() * money, self.expected, rtol=1e-4)
+        return seconds

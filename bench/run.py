@@ -13,6 +13,7 @@ from __future__ import annotations
 
 import argparse
 import csv
+import json
 import os
 import platform
 import statistics
@@ -24,13 +25,17 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from peer import Peer, quiet_highs
+from peer import Peer, WholePeer, quiet_highs
 from policy_peer import seconds_to_reach
 
 ROOT = Path(__file__).resolve().parents[1]
 CASTAIC = ROOT / "fixtures/models/castaic-2009.toml"
 REGIONAL = ROOT / "fixtures/models/regional-30y.toml"
 FOOTHILL = ROOT / "fixtures/models/foothill-monthly.toml"
+FIFTEEN = ROOT / "fixtures/models/regional-projects.toml"
+# It reads a public record, and so is not in the repository.
+DATA = Path(os.environ.get("ACREFOOT_DATA", ROOT.parent / "shared/data"))
+VALLEY = DATA / "../cases/valley-projects.toml"
 
 # A child's peak starts at its parent's size, so the parent must be smaller than this program.
 PEAK_MEMORY = """import resource, subprocess, sys
@@ -283,6 +288,25 @@ class Bench:
         detail = f"{duration(ours)} against {duration(theirs)}"
         yield Line(f"Python over the command: {load}", detail, ours / theirs, "×", at_most=1.05)
 
+    def invest(self) -> Iterator[Line]:
+        flags = ["--operate", "foresight", "--shortage-price", 10_000]
+        if VALLEY.exists():
+            path, size = self.scratch / "members.csv", ["--samples", 2 if self.quick else 30]
+            self.process(["risk", VALLEY, *size, "--members", path])()
+            arguments = ["invest", VALLEY, *flags, *size, "--threads", 1, "--format", "json"]
+            answer = json.loads(subprocess.check_output([self.binary, *map(str, arguments)]))
+            with path.open(encoding="utf-8-sig") as file:
+                peer = WholePeer(VALLEY, list(csv.DictReader(file)), answer)
+            ours, theirs = self.medians(self.process(arguments), peer.seconds)
+            what = "Speed over HiGHS on the whole integer program: `invest`, valley-projects"
+            detail = f"{duration(ours)} against {duration(theirs)}"
+            yield Line(what, detail, theirs / ours, "×", at_least=10)
+        else:
+            print(f"skipped: no {VALLEY}", file=sys.stderr)
+        futures = 1000 // self.shrink
+        what = f"`invest` under foresight: 15 projects, 30 years, {futures:,} futures, all cores"
+        yield self.timed(what, ["invest", FIFTEEN, *flags, "--samples", futures], 600)
+
     def report(self) -> Iterator[Line]:
         arguments = ["report", CASTAIC, "-o", self.scratch / "report.html"]
         yield self.timed("`report`, Castaic, all cores", arguments, 10)
@@ -305,6 +329,7 @@ ROWS: dict[str, Callable[[Bench], Iterator[Line]]] = {
     "plugins": Bench.plugins,
     "python": Bench.python,
     "report": Bench.report,
+    "invest": Bench.invest,
     "advice-regional": Bench.advice_regional,
 }
 

@@ -10,5 +10,6 @@ mod library;
 mod network;
 mod optimal;
 mod plugins;
+mod projects;
 mod solver;
 mod support;

@@ -16,6 +16,7 @@ mod order;
 mod splitmix;
 
 #[doc(hidden)]
+pub mod appraise;
 pub mod bundle;
 #[doc(hidden)]
 pub mod chance;

@@ -4,6 +4,7 @@ use alloc::boxed::Box;
 use alloc::vec;
 use alloc::vec::Vec;
 
+use crate::appraise::Appraiser;
 use crate::chance::{self, Forecaster};
 use crate::error::Error;
 use crate::model::{Futures, Model};
@@ -26,6 +27,7 @@ struct Loaded {
     /// The last batch, whose room the next one takes.
     futures: Futures,
     pupil: Pupil,
+    appraiser: Option<Appraiser>,
 }
 
 impl Service {
@@ -42,6 +44,7 @@ impl Service {
                 prepared: None,
                 futures: Futures::default(),
                 pupil: Pupil::default(),
+                appraiser: None,
             });
             return Ok(Response::Done);
         }
@@ -83,6 +86,16 @@ impl Loaded {
                 store,
                 levels,
             } => Response::Values(self.pupil.water_values(model, &trained, store, &levels)?),
+            Request::Appraise(batch, proposal) => {
+                self.take(batch);
+                let (quantities, price) = (&self.futures.quantities, proposal.shortage_price);
+                let appraiser = match self.appraiser.take() {
+                    Some(kept) if kept.is_for(quantities, price) => kept,
+                    _ => Appraiser::new(&self.model, quantities, price)?,
+                };
+                let appraiser = self.appraiser.insert(appraiser);
+                Response::Appraisal(appraiser.appraise(&self.futures, &proposal.shares)?)
+            }
             Request::Draw(draw) => {
                 self.take(Batch::Drawn(draw));
                 Response::Futures(core::mem::take(&mut self.futures))

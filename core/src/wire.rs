@@ -8,6 +8,7 @@ use alloc::{format, vec};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use crate::appraise::{Appraisal, Proposal};
 use crate::chance::{Counted, Method, Reliability};
 use crate::encode::Situation;
 use crate::error::Error;
@@ -83,6 +84,8 @@ pub enum Request {
     },
     /// What the prepared way of operating decides in one state. Answers `Plan`.
     Decide(Case),
+    /// The futures under foresight, with projects in service as proposed. Answers `Appraisal`.
+    Appraise(Batch, Proposal),
 }
 
 /// A [`Situation`] in the loaded model.
@@ -129,6 +132,7 @@ pub enum Response {
     Outcomes(Outcomes),
     Work(Work),
     Values(Vec<f64>),
+    Appraisal(Appraisal),
 }
 
 /// What comes back for a [`Request`].

@@ -61,6 +61,8 @@ questions! {
     advise::advise(AdviseOptions) -> Answer<Advice>;
     /// The optimal policy: this year's actions, their risk, and a bound on what any rule can cost.
     policy::policy(PolicyOptions) -> Answer<Policy>;
+    /// Which projects to build, and when.
+    invest::invest(InvestOptions) -> Answer<Investment>;
     /// The driest years of the record, run from today's storage.
     drought::drought(DroughtOptions) -> Answer<Droughts>;
     /// Why the plan is what it is.

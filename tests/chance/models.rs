@@ -121,6 +121,7 @@ pub fn model(years: usize, demand: Quantity, allocations: Vec<Quantity>) -> Mode
         shortages: Vec::new(),
         dry_years: DryYears::Listed(Vec::new()),
         correlations: Vec::new(),
+        projects: Vec::new(),
         calendar: Calendar::YEARLY,
         zones: Vec::new(),
         links: Vec::new(),

@@ -69,6 +69,13 @@ class Portfolio:
             for name, table in self.quantities().items()
         }
 
+    def write_futures(self, path: Path, futures: list[Future]) -> None:
+        """As `--futures` reads them."""
+        names, first = self.quantities(), self.file["start"]
+        rows = [[f"{name}.{first + year}" for name in names for year in range(self.years)]]
+        rows += [[repr(volume) for name in names for volume in each[name]] for each in futures]
+        path.write_text("".join(",".join(row) + "\n" for row in rows))
+
     def record(self, volume: Table) -> list[float]:
         """The volumes in a plain CSV record."""
         with (self.path.parent / volume["record"]).open() as file:

@@ -27,6 +27,7 @@ from pathlib import Path
 import highspy
 import numpy as np
 import oracle
+import schedules
 import tree
 from generate import STYLES, write_portfolio
 from portfolio import Future, Portfolio, at
@@ -150,6 +151,28 @@ class Checker:
                 unit = oracle.volume_unit(portfolio, future)
                 self.compare(f"member {member['member']}", member, best, unit)
 
+    def invest(self, portfolio: Portfolio, *flags: str) -> None:
+        """The best schedule under foresight, and the next best, against the whole integer program."""
+        futures = [portfolio.future(member) for member in self.members(portfolio, 6)][:6]
+        path = self.scratch / "futures.csv"
+        portfolio.write_futures(path, futures)
+        flags += ("--operate", "foresight", "--futures", str(path), "--format", "json")
+        answer = json.loads(self.acrefoot("invest", portfolio, *flags))
+        whole = schedules.WholeProgram(portfolio, futures, answer["shortage_price"])
+        least = whole.solve().priced_total
+        slack = RELATIVE * (abs(least) + whole.unit)
+        expect("proven", answer["proven"], 1, 1, 0)
+        expect("priced_total", answer["priced_total"]["mean"], least, least, slack)
+        expect("bound", answer["bound"], least, least, slack)
+        for found in (answer, answer["without"], *answer["alternatives"]):
+            if rule := schedules.broken_rule(portfolio, found["projects"]):
+                raise Disagreement(f"in {found['projects']}, {rule}")
+            own = whole.solve(found["projects"]).priced_total
+            mean = found["priced_total"]["mean"]
+            expect(f"{found['projects']}", mean, own, own, slack + RELATIVE * abs(own))
+        built = answer["projects"] != answer["without"]["projects"]
+        self.seen["schedules that build" if built else "schedules that build nothing"] += 1
+
     def policy(self, portfolio: Portfolio, *flags: str) -> None:
         """The bound, and the policy run through every future, against the whole tree."""
         answer = json.loads(self.acrefoot("policy", portfolio, "--samples", "20", "--format", "json", *flags))
@@ -159,10 +182,7 @@ class Checker:
 
         futures, members = self.scratch / "leaves.csv", self.scratch / "members.csv"
         members.unlink(missing_ok=True)
-        names, first = portfolio.quantities(), portfolio.file["start"]
-        rows = [[f"{name}.{first + year}" for name in names for year in range(portfolio.years)]]
-        rows += [[repr(v) for name in names for v in future[name]] for _, future in whole.leaves]
-        futures.write_text("".join(",".join(row) + "\n" for row in rows))
+        portfolio.write_futures(futures, [future for _, future in whole.leaves])
         files = ("--futures", str(futures), "--members", str(members))
         self.acrefoot("risk", portfolio, "--operate", "optimal", *files, *flags)
         with members.open(encoding="utf-8-sig") as file:
@@ -242,6 +262,8 @@ def checks(
         yield path.parent.name, partial(checker.replan, Portfolio.read(path), 8, *engine)
         path = tree.write_discrete(checker.scratch / f"policy-{seed}", seed, STYLES[seed % 3])
         yield path.parent.name, partial(checker.policy, Portfolio.read(path), *engine)
+        path = schedules.write_projects(checker.scratch / f"invest-{seed}", seed)
+        yield path.parent.name, partial(checker.invest, Portfolio.read(path), *engine)
 
 
 def main() -> int:

@@ -38,6 +38,7 @@ fn model() -> Model {
     };
     Model {
         correlations: Vec::new(),
+        projects: Vec::new(),
         calendar: Calendar::YEARLY,
         zones: Vec::new(),
         links: Vec::new(),

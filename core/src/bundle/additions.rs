@@ -9,7 +9,7 @@ use alloc::vec::Vec;
 use super::codec::{Reader, Unread, Wire};
 use super::layout::{fields, variants};
 use super::network::Network;
-use crate::model::{Correlation, Model, Series, Shape, Variation};
+use crate::model::{Asset, Correlation, Model, Name, Project, Series, Shape, Variation};
 
 #[expect(
     clippy::large_enum_variant,
@@ -24,14 +24,33 @@ pub enum Addition {
     },
     /// It comes first, since it adds quantities.
     Network(Network),
+    Projects(Vec<Project>),
 }
 
 variants!(Addition, else Newer:
     0 => Correlations(correlations: Vec<Correlation>),
     1 => Trend { quantity: usize, scale: Series },
     2 => Network(network: Network),
+    3 => Projects(projects: Vec<Project>),
 );
 fields!(Correlation: between: [usize; 2], value: f64);
+fields!(Project:
+    name: Name,
+    adds: Vec<Asset>,
+    capital_cost: f64,
+    life: f64,
+    fixed_cost: f64,
+    lead_years: usize,
+    requires: Vec<usize>,
+    excludes: Vec<usize>,
+    in_service: Option<usize>,
+);
+variants!(Asset:
+    0 => Allocation(index: usize),
+    1 => Source(index: usize),
+    2 => Bank(index: usize),
+    3 => Link(index: usize),
+);
 
 impl Addition {
     /// All that a model needs.
@@ -50,12 +69,16 @@ impl Addition {
                 });
             }
         }
+        if !model.projects.is_empty() {
+            additions.push(Self::Projects(model.projects.clone()));
+        }
         additions
     }
 
     /// The model is not yet validated, so every number that points into it is checked.
     pub fn apply(self, model: &mut Model) -> Result<(), Unread> {
         match self {
+            Self::Projects(projects) => model.projects = projects,
             Self::Network(network) => network.apply(model)?,
             Self::Correlations(correlations) => model.correlations = correlations,
             Self::Trend { quantity, scale } => {

@@ -84,6 +84,7 @@ fields!(Model:
     dry_years: DryYears,
     terms: Terms;
     correlations = Vec::new(),
+    projects = Vec::new(),
     calendar = Calendar::YEARLY,
     zones = Vec::new(),
     links = Vec::new(),

@@ -23,6 +23,7 @@ pub fn to_validate(model: &Model) -> u64 {
     let tables = supplies
         + model.limits.len()
         + model.shortages.len()
+        + model.projects.len()
         + model.zones.len()
         + model.links.len();
     SUNDRIES + 48 * tables as u64 + 2 * covariance(model)

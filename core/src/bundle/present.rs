@@ -7,7 +7,7 @@ use alloc::{format, vec};
 use super::{Decision, Error, State, Volumes};
 use crate::error::detail;
 use crate::model::validate::HUGE;
-use crate::model::{self, Amount, Flow, Meaning, Model, Series, Term, Terms};
+use crate::model::{self, Amount, Asset, Flow, Meaning, Model, Series, Term, Terms};
 use crate::plan::Plan;
 
 /// A reading may pass a capacity by this share of it, which is rounding.
@@ -87,7 +87,7 @@ pub fn future(model: &Model, state: &State) -> Result<Vec<f64>, Error> {
         let (lowest, highest) = model.quantity(quantity).range(year);
         match given {
             Some(volume) => future[quantity * model.years + year] = volume,
-            None if lowest == highest => {}
+            None if lowest == highest || !model.arrives(quantity, year) => {}
             None => {
                 let table = match model.meaning(quantity) {
                     Meaning::Demand => "",
@@ -121,29 +121,51 @@ pub fn opening(model: &Model, state: &State, terms: &Terms) -> Result<model::Sta
             Err(fault(table, name, cause))
         }
     };
+    // What a project adds has had no water until its first year has begun.
+    let unused = |asset, table, name: &str, given: Option<f64>| {
+        let since = (year + usize::from(has_begun)).checked_sub(1);
+        let is_new = model.project_of(asset).is_some()
+            && since.is_none_or(|last| !model.exists(asset, last));
+        match given {
+            Some(volume) if is_new && volume > 0.0 => Err(fault(
+                table,
+                name,
+                "must be 0, since its project has not been in service",
+            )),
+            _ => Ok(given.or(is_new.then_some(0.0))),
+        }
+    };
     // A bank that has shrunk may still hold what it once could.
     let most = |capacity: &Series| (0..=year).map(|past| capacity.at(past)).fold(0.0, f64::max);
 
     let names = model.banks.iter().map(|bank| bank.name.as_str());
     let given = ordered("storage", &state.storage, names)?;
-    for ((bank, given), storage) in model.banks.iter().zip(given).zip(&mut opening.storage) {
+    for (index, (bank, storage)) in model.banks.iter().zip(&mut opening.storage).enumerate() {
+        let given = unused(Asset::Bank(index), "storage", &bank.name, given[index])?;
         *storage = held("storage", &bank.name, given, *storage, most(&bank.capacity))?;
     }
     let names = model.allocations.iter().map(|each| each.name.as_str());
     let given = ordered("carryover", &state.carryover, names)?;
-    for ((each, given), carried) in model
+    for (index, (each, carried)) in model
         .allocations
         .iter()
-        .zip(given)
         .zip(&mut opening.carryover)
+        .enumerate()
     {
+        let given = unused(
+            Asset::Allocation(index),
+            "carryover",
+            &each.name,
+            given[index],
+        )?;
         let room = each.carryover.as_ref();
         let room = room.map_or(0.0, |carryover| most(&carryover.capacity));
         *carried = held("carryover", &each.name, given, *carried, room)?;
     }
     let names = model.sources.iter().map(|source| source.name.as_str());
     let given = ordered("used", &state.used, names)?;
-    for ((source, given), used) in model.sources.iter().zip(given).zip(&mut opening.used) {
+    for (index, (source, used)) in model.sources.iter().zip(&mut opening.used).enumerate() {
+        let given = unused(Asset::Source(index), "used", &source.name, given[index])?;
         let given = given.or((source.total_max >= HUGE).then_some(0.0));
         *used = held("used", &source.name, given, 0.0, f64::INFINITY)?;
     }
@@ -181,7 +203,10 @@ fn so_far(
                 return Err(fault("so_far", name, cause));
             }
             (_, 0) => {}
-            (None, _) if has_yearly_rule(model, terms, flow, at.year) => {
+            (None, _)
+                if model.is_in_service(flow, at.year)
+                    && has_yearly_rule(model, terms, flow, at.year) =>
+            {
                 let cause = "is missing, and counts towards a yearly limit or tier";
                 return Err(fault("so_far", name, cause));
             }

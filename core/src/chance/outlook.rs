@@ -105,7 +105,13 @@ impl<'a> Outlook<'a> {
     pub fn weight(&self, quantity: usize, year: usize) -> f64 {
         match self.model.is_demand(quantity) {
             true => -self.model.demand_factor(year, self.dryness[year]),
-            false => self.model.gain(quantity),
+            // Whether a year is dry must be counted on, even where the water is not yet to be had.
+            false
+                if self.model.arrives(quantity, year) || self.dry_quantity() == Some(quantity) =>
+            {
+                self.model.gain(quantity)
+            }
+            false => 0.0,
         }
     }
 

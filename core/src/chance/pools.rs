@@ -5,7 +5,7 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use crate::model::{Amount, Flow, Meaning, Model, Series, Terms};
+use crate::model::{Amount, DryYears, Flow, Meaning, Model, Series, Terms};
 
 /// Sorts quantities into pools, each promised as one net supply.
 pub fn pools(model: &Model, terms: &Terms, quantities: &[usize]) -> Vec<Vec<usize>> {
@@ -15,6 +15,7 @@ pub fn pools(model: &Model, terms: &Terms, quantities: &[usize]) -> Vec<Vec<usiz
         rules
             .flat_map(|rule| &rule.terms)
             .any(|term| term.amount == flow)
+            || is_only_a_sign(model, allocation)
     };
     let (mut pools, freely): (Vec<Vec<usize>>, _) = (Vec::new(), moves_freely(model));
     for &quantity in quantities.iter().filter(|&&one| !model.is_demand(one)) {
@@ -57,6 +58,12 @@ pub fn pools(model: &Model, terms: &Terms, quantities: &[usize]) -> Vec<Vec<usiz
     pools
 }
 
+/// Whether an allocation decides dry years while it waits for its project, and so brings no water.
+fn is_only_a_sign(model: &Model, allocation: usize) -> bool {
+    matches!(model.dry_years, DryYears::When { allocation: sign, .. } if sign == allocation)
+        && !model.arrives(1 + allocation, 0)
+}
+
 /// Whether any water can meet any demand of its year, unit for unit, whatever its zone and step.
 fn moves_freely(model: &Model) -> bool {
     let open = model.links.iter().enumerate().all(|(index, link)| {
@@ -64,6 +71,7 @@ fn moves_freely(model: &Model) -> bool {
         let mut terms = model.terms.rules.iter().flat_map(|rule| &rule.terms);
         [&link.min, &link.loss] == [&Series::ZERO; 2]
             && link.max == Series::UNLIMITED
+            && model.is_in_service(flow, 0)
             && !model.limits.iter().any(|limit| limit.flows.contains(&flow))
             && !terms.any(|term| term.amount == Amount::Flow(flow))
     });

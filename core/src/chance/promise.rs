@@ -37,7 +37,11 @@ pub fn breaks(model: &Model, method: Method, counted: &Counted, futures: &Future
             *short += volume * model.demand_factor(year, dryness) - demand;
         }
         let water = quantities[..model.inflow_quantity(model.reservoirs.len())].iter();
-        for (quantity, volumes) in water.enumerate().skip(1) {
+        for (quantity, volumes) in water
+            .enumerate()
+            .skip(1)
+            .filter(|each| model.arrives(each.0, year))
+        {
             let promised = scenario.volume(quantity, year);
             rounding += ROUNDING * promised;
             for (member, short) in short.iter_mut().enumerate() {

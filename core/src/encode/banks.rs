@@ -9,7 +9,7 @@ use super::steps::{Spread, scaled};
 use super::storage::Stored;
 use super::title::{Role, Title};
 use crate::lp::{Form, Variable};
-use crate::model::{Flow, Rule, Step, Year};
+use crate::model::{Asset, Flow, Rule, Step, Year};
 
 const NONE: f64 = f64::INFINITY;
 
@@ -36,6 +36,7 @@ impl Builder<'_> {
     ) -> Vec<Stored> {
         let (mut closing, mut spills) = (Vec::with_capacity(opening.len()), Vec::new());
         for (index, bank) in self.model.banks.iter().enumerate() {
+            self.now_encoding(Some(Asset::Bank(index)), year);
             let title = |part| Title::new(&bank.name, part, year);
             let routed = bank
                 .deposit

@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 
 use super::inputs::{Input, Inputs, View};
 use super::prices::PriceList;
+use super::projects::Owned;
 use super::scale::scale;
 use super::size::Size;
 use super::supplies::total_may_break;
@@ -31,6 +32,10 @@ impl From<f64> for Bound {
 }
 
 impl Bound {
+    pub fn is_finite(self) -> bool {
+        self.now.is_finite() || self.link.is_some()
+    }
+
     pub fn times(self, factor: f64) -> Self {
         Self {
             now: self.now * factor,
@@ -105,6 +110,10 @@ pub(super) struct Builder<'a> {
     pub levels: Levels,
     /// The first parameter of the year that is being encoded.
     year_inputs: usize,
+    /// The project that adds the table being encoded, and the year.
+    pub owner: Option<(usize, usize)>,
+    /// Kept only if asked for.
+    pub owned: Option<Vec<Owned>>,
     pub problem: Problem,
     pub inputs: Inputs,
     pub layout: Layout,
@@ -135,6 +144,8 @@ impl<'a> Builder<'a> {
             short_steps: &[],
             levels,
             year_inputs: 0,
+            owner: None,
+            owned: None,
             problem,
             inputs: Inputs {
                 list: Vec::new(),
@@ -163,6 +174,8 @@ impl<'a> Builder<'a> {
         self.sources(year, &mut flows);
         let stored = self.banks(year, &opening.storage, &mut flows);
         self.links(year, &mut flows);
+        self.now_encoding(None, year);
+        self.project_charge(year);
         for step in self.steps(year) {
             self.deposit_routes(year, step, &flows);
         }
@@ -221,6 +234,10 @@ impl<'a> Builder<'a> {
 
     pub fn build(mut self) -> Encoded {
         self.chain();
+        self.finished()
+    }
+
+    pub fn finished(mut self) -> Encoded {
         self.problem.shrink();
         Encoded {
             problem: self.problem,
@@ -293,7 +310,9 @@ impl<'a> Builder<'a> {
         }
         let variable = self.problem.add_column(0.0, 0.0, 0.0);
         self.problem.preference[variable.index()] = title.preference(self.model, role);
-        self.finish(variable, title, lower.into(), upper.into())
+        let is_flow = matches!(role, Role::Flow | Role::Deposit);
+        let [lower, upper] = self.in_service(variable, is_flow, [lower.into(), upper.into()]);
+        self.finish(variable, title, lower, upper)
     }
 
     pub fn row(
@@ -308,7 +327,8 @@ impl<'a> Builder<'a> {
             return *any;
         }
         let variable = self.problem.add_row(terms, 0.0, 0.0);
-        self.finish(variable, title, lower.into(), upper.into())
+        let [lower, upper] = self.in_service(variable, false, [lower.into(), upper.into()]);
+        self.finish(variable, title, lower, upper)
     }
 
     /// Makes a column the sum of some terms.
@@ -430,7 +450,7 @@ impl<'a> Builder<'a> {
         limit: f64,
         shifts: &[Shift],
     ) -> Option<&mut Relaxation> {
-        if !self.keeps_rules() || self.is_unlimited(limit) {
+        if !self.keeps_rules() || self.is_unlimited(limit) || self.is_unbuilt() {
             return None;
         }
         let When { year, step } = when.into();

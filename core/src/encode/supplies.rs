@@ -9,7 +9,7 @@ use super::inputs::Input;
 use super::steps::{Spread, scaled};
 use super::title::{Role, Title};
 use crate::lp::{Form, Shift, Variable};
-use crate::model::{Dryness, Flow, Model, Profile, Rule, Store, Year};
+use crate::model::{Asset, Dryness, Flow, Model, Profile, Rule, Store, Year};
 
 const NONE: f64 = f64::INFINITY;
 
@@ -41,6 +41,7 @@ impl Builder<'_> {
     ) -> Vec<Option<Variable>> {
         let mut closing = Vec::with_capacity(opening.len());
         for (index, allocation) in self.model.allocations.iter().enumerate() {
+            self.now_encoding(Some(Asset::Allocation(index)), year);
             let title = |part| Title::new(&allocation.name, part, year);
             let (flow, offered) = (Flow::Allocation(index), self.volume(1 + index, year));
             let least = if allocation.must_take {
@@ -156,6 +157,7 @@ impl Builder<'_> {
     pub(super) fn sources(&mut self, year: Year, flows: &mut Vec<Spread>) {
         let dryness = self.situation.scenario.dryness[year.index];
         for (index, source) in self.model.sources.iter().enumerate() {
+            self.now_encoding(Some(Asset::Source(index)), year);
             let title = |part| Title::new(&source.name, part, year);
             let limits = Dryness::ALL.map(|dryness| source.limits(year.index, dryness));
             let min = self.by_dryness(year, limits.map(|(min, _)| min));

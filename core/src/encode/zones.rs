@@ -8,7 +8,7 @@ use super::steps::{Spread, scaled};
 use super::title::{Role, Title};
 use super::{Need, UNSERVED};
 use crate::lp::{Form, Variable};
-use crate::model::{Flow, Rule, Step, Year};
+use crate::model::{Asset, Flow, Rule, Step, Year};
 
 const NONE: f64 = f64::INFINITY;
 
@@ -23,6 +23,7 @@ pub(super) struct Served {
 impl Builder<'_> {
     pub(super) fn links(&mut self, year: Year, flows: &mut Vec<Spread>) {
         for (index, link) in self.model.links.iter().enumerate() {
+            self.now_encoding(Some(Asset::Link(index)), year);
             let title = Title::new(&link.name, "", year);
             let (min, max) = (link.min.at(year.index), link.max.at(year.index));
             let sent = self.column(title, Role::Flow, 0.0, max);

@@ -59,6 +59,9 @@ impl Model {
     }
 
     fn most_delivered(&self, flow: Flow, year: usize, dryness: Dryness) -> f64 {
+        if !self.is_in_service(flow, year) {
+            return 0.0;
+        }
         let own = match flow {
             Flow::Allocation(index) => {
                 let allocation = &self.allocations[index];

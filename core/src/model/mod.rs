@@ -9,6 +9,7 @@ mod dearest;
 mod names;
 mod network;
 mod numbering;
+mod project;
 mod quantity;
 mod scenario;
 mod series;
@@ -26,6 +27,7 @@ pub use correlation::{Correlation, Covariance};
 pub use names::{Flow, Rule};
 pub use network::{Link, Monthly, Part, Portion, Reservoir, Split, Zone, ZoneDemand};
 pub use numbering::Meaning;
+pub use project::{Asset, Project};
 pub use quantity::{Distribution, Quantity, Record, Shape, Variation};
 pub use scenario::{Dryness, Futures, Scenario};
 pub use series::Series;
@@ -60,6 +62,7 @@ pub struct Model {
     pub dry_years: DryYears,
     /// Sorted by their pairs.
     pub correlations: Vec<Correlation>,
+    pub projects: Vec<Project>,
     /// What plugins set once, for every future.
     pub terms: Terms,
     pub calendar: Calendar,

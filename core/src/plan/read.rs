@@ -25,6 +25,13 @@ pub fn read(situation: Situation, cost: &[f64], layout: &Layout, values: &[f64])
     }
     let years = layout.years.iter().enumerate().map(|(after, at)| {
         let year = layout.first_year + after;
+        let arrived = |quantity, volume| {
+            if model.arrives(quantity, year) {
+                volume
+            } else {
+                0.0
+            }
+        };
         let first_step = model.step_count() - at.needs.len() / model.zone_count();
         let steps = model.steps_from(first_step).zip(&at.steps);
         let steps = steps.zip(at.needs.chunks(model.zone_count()));
@@ -49,7 +56,8 @@ pub fn read(situation: Situation, cost: &[f64], layout: &Layout, values: &[f64])
                     .map(|held| above(least_volume, evaluate(held, values))))
                 .collect(),
                 inflows: (0..model.reservoirs.len())
-                    .map(|reservoir| portion(model.inflow_of(reservoir)))
+                    .map(|reservoir| model.inflow_of(reservoir))
+                    .map(|inflow| arrived(inflow.quantity, portion(inflow)))
                     .collect(),
                 zones: needs.iter().enumerate().map(zone).collect(),
             }
@@ -67,7 +75,7 @@ pub fn read(situation: Situation, cost: &[f64], layout: &Layout, values: &[f64])
             demand,
             dryness: scenario.dryness[year],
             offered: (1..model.inflow_quantity(model.reservoirs.len()))
-                .map(|quantity| scenario.volume(quantity, year))
+                .map(|quantity| arrived(quantity, scenario.volume(quantity, year)))
                 .collect(),
             cost: costs[after] / layout.discounts[after],
             unserved: shortfall(volume(&at.unserved)),

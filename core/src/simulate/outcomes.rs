@@ -55,6 +55,9 @@ pub struct Outcomes {
     /// Those two, discounted as a cost is. A priced total charges for it.
     #[serde(with = "crate::column")]
     pub discounted_shortfall: Vec<f64>,
+    /// The volume of planned cuts.
+    #[serde(with = "crate::column")]
+    pub cut: Vec<f64>,
     /// The part of `total_cost` that is the price put on planned cuts.
     #[serde(with = "crate::column")]
     pub cut_cost: Vec<f64>,
@@ -89,6 +92,7 @@ impl Outcomes {
             unserved: columns(Detail::Shortfalls, 1),
             missed: columns(Detail::Shortfalls, 1),
             discounted_shortfall: columns(Detail::Shortfalls, 1),
+            cut: columns(Detail::Shortfalls, 1),
             cut_cost: columns(Detail::Shortfalls, 1),
             actions: columns(Detail::Actions, model.flow_count()),
             storage: columns(Detail::Storage, model.years),
@@ -130,7 +134,11 @@ impl Outcomes {
                 flag::MISSED,
                 self.missed.get_mut(members.clone()),
             ),
-            (Output::Cut, flag::PLANNED_CUT, None),
+            (
+                Output::Cut,
+                flag::PLANNED_CUT,
+                self.cut.get_mut(members.clone()),
+            ),
             (
                 Output::Foreseen,
                 u8::from(forecast) * flag::FORECAST_UNMET,

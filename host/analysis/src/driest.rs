@@ -11,7 +11,9 @@ impl<'a> Records<'a> {
     pub fn of(study: &'a Study) -> Result<Self> {
         let model = &study.model;
         let water = (0..model.quantity_count()).filter(|&quantity| model.gain(quantity) > 0.0);
+        // What no project in service will take has no say in which years are driest.
         let records: Vec<_> = water
+            .filter(|&one| model.arrives(one, model.years - 1))
             .filter_map(|one| model.quantity(one).record())
             .collect();
         if records.is_empty() {

@@ -31,6 +31,16 @@ pub struct Session {
 impl Session {
     /// The study must have been read with `settings.set`.
     pub fn open(host: &Host, unshaped: Study, settings: &Settings) -> Result<Self> {
+        Self::unchecked(host, unshaped, settings)?.checked()
+    }
+
+    /// Refuses rules that conflict in every future, and endless profit.
+    pub(crate) fn checked(self) -> Result<Self> {
+        self.solvers.with(|solver| solver.ask(Request::Check))?;
+        Ok(self)
+    }
+
+    fn unchecked(host: &Host, unshaped: Study, settings: &Settings) -> Result<Self> {
         settings.check()?;
         if unshaped.packed.is_some() && !settings.plugin.is_empty() {
             let remedy = "give --plugin to `acrefoot pack`, or plan from the model file";
@@ -54,7 +64,6 @@ impl Session {
         plugins.bake(&mut study.model);
         let study = Arc::new(study);
         let solvers = Pool::new(host, settings.engine, &study);
-        solvers.with(|solver| solver.ask(Request::Check))?;
         Ok(Self {
             study,
             plugins,
@@ -71,6 +80,15 @@ impl Session {
         let mut settings = self.settings.clone();
         settings.demand_scale = Some(scale);
         Self::open(&self.host, self.unshaped.clone(), &settings)
+    }
+
+    /// The same study with these first years for its projects. It is not yet [`Self::checked`].
+    pub(crate) fn with_projects(&self, in_service: &[Option<usize>]) -> Result<Self> {
+        let mut study = self.unshaped.clone();
+        for (project, &first) in study.model.projects.iter_mut().zip(in_service) {
+            project.in_service = first;
+        }
+        Self::unchecked(&self.host, study, &self.settings)
     }
 
     /// The same study with more of `PATH=VALUE`.

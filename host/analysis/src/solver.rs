@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, Mutex};
 
+use acrefoot_core::appraise::{Appraisal, Proposal};
 use acrefoot_core::chance::{Counted, Method, Reliability};
 use acrefoot_core::model::{Futures, Scenario, Terms};
 use acrefoot_core::plan::{Analysis, Plan};
@@ -162,6 +163,10 @@ impl Loaded {
     /// One year's decision by the way of operating that is prepared.
     pub fn decide(&mut self, case: Case) -> Result<Plan> {
         ask!(self, Request::Decide(case) => Response::Plan)
+    }
+
+    pub fn appraise(&mut self, batch: Batch, proposal: Proposal) -> Result<Appraisal> {
+        ask!(self, Request::Appraise(batch, proposal) => Response::Appraisal)
     }
 
     pub fn views(&mut self, batch: Batch) -> Result<Vec<Scenario>> {

@@ -20,7 +20,11 @@ pub const HIGHEST_MULTIPLE: f64 = 1e6;
 
 /// The policies that a session has trained.
 #[derive(Default)]
-pub struct Policies(Mutex<Vec<Arc<Trained>>>);
+pub struct Policies {
+    trained: Mutex<Vec<Arc<Trained>>>,
+    /// Ends each training at this share of the most that one takes.
+    pub most_effort: Option<f64>,
+}
 
 impl Session {
     /// The dearest planned cut or supply that can deliver. Where all are free, any price will do.
@@ -74,7 +78,10 @@ impl Session {
         if self.study.stored_policy().is_some() {
             return false;
         }
-        let (price, policies) = (self.shortage_price(asked).ok(), lock(&self.policies.0));
+        let (price, policies) = (
+            self.shortage_price(asked).ok(),
+            lock(&self.policies.trained),
+        );
         policies
             .iter()
             .all(|trained| Some(trained.shortage_price) != price)
@@ -96,7 +103,7 @@ impl Session {
             return stored_price(&stored.trained, asked).map(|_| Arc::clone(&stored.trained));
         }
         self.refuse_varying_plugins()?;
-        let (price, mut policies) = (self.shortage_price(asked)?, lock(&self.policies.0));
+        let (price, mut policies) = (self.shortage_price(asked)?, lock(&self.policies.trained));
         if let Some(trained) = policies
             .iter()
             .find(|trained| trained.shortage_price == price)
@@ -110,7 +117,8 @@ impl Session {
 
     fn train(&self, shortage_price: f64, threads: usize, step: Step) -> Result<Trained> {
         let (mut course, mut done) = (Course::new(shortage_price), 0.0);
-        while let Some(round) = course.next_round() {
+        let most = self.policies.most_effort.unwrap_or(f64::INFINITY);
+        while let Some(round) = course.next_round().filter(|_| course.effort() < most) {
             let lessons = threads::map(threads, round, |pass| {
                 (self.solvers).with(|solver| solver.train(|solver| course.pass(pass, solver)))
             })?;

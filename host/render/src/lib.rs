@@ -13,8 +13,8 @@ pub mod text;
 use acrefoot_analysis::answer::Answer;
 use acrefoot_analysis::questions::filing::{assess::Assessment, uwmp::Uwmp};
 use acrefoot_analysis::questions::{
-    advise, bundle, check, compare, diff, drought, fit, plan, plugin, policy, report as board,
-    risk, sweep,
+    advise, bundle, check, compare, diff, drought, fit, invest, plan, plugin, policy,
+    report as board, risk, sweep,
 };
 use serde::Serialize;
 use serde_json::Value;
@@ -96,6 +96,7 @@ render! {
     Answer<advise::Advice> => text::advise::text;
     Answer<policy::Policy> => text::policy::text | charts::policy;
     Answer<drought::Droughts> => text::drought::text, sheets::drought | charts::drought;
+    Answer<invest::Investment> => text::invest::text, sheets::invest;
     Answer<diff::Diff> => text::diff::text;
     Answer<board::Report> => report::text;
     Answer<bundle::Pack> => text::bundle::packed;

@@ -53,6 +53,20 @@ pub struct Figures {
 }
 
 impl Figures {
+    pub fn new<'a>(
+        title: String,
+        header: impl IntoIterator<Item = &'a str>,
+        rows: Vec<Vec<String>>,
+        note: String,
+    ) -> Self {
+        Self {
+            title,
+            header: strings(header),
+            rows,
+            note,
+        }
+    }
+
     pub fn table(&self) -> Table {
         let mut table = Table::new(&self.header);
         self.rows.iter().for_each(|row| table.row(row));

@@ -84,6 +84,7 @@ pub const TOP: &[Key] = &[
     optional("correlation", Tables(CORRELATION), "Two distributions that move together within a year"),
     optional("operate", Table(OPERATE), "The rule that the agency has adopted: the default of --operate"),
     optional("uwmp", Table(UWMP), "The years of the state's supply and use tables"),
+    optional("project", Tables(PROJECT), "What could be built or bought into, and when it is in service"),
     optional("plugin", Tables(PLUGIN), "Plugins that set prices, rules or decisions, in order"),
 ];
 
@@ -266,6 +267,19 @@ const UWMP: &[Key] = &[
     optional("years", Years, "The years of the tables (those of the plan that are divisible by five)"),
     optional("single_dry", Whole, "The record's year that stands for a single dry year (the driest)"),
     optional("multiple_dry", Whole, "The record's first of five dry years (the driest five)"),
+];
+
+#[rustfmt::skip]
+const PROJECT: &[Key] = &[
+    NAME,
+    optional("adds", Names, "The supplies, banks, reservoirs and links that exist only once it is in service"),
+    optional("capital_cost", Number, "What it costs to build, paid in level yearly sums over its life"),
+    optional("life", Number, "The years over which the capital is paid off (30)"),
+    optional("fixed_cost", Number, "What each year in service costs besides"),
+    optional("lead_years", Whole, "How many years after `start` it can be in service, at the earliest"),
+    optional("requires", Names, "Projects that must be in service no later"),
+    optional("excludes", Names, "Projects that rule it out"),
+    optional("in_service", Whole, "Its first year in service; without one it is not built"),
 ];
 
 #[rustfmt::skip]

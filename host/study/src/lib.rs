@@ -17,6 +17,7 @@ mod keys;
 mod network;
 mod plugins;
 mod portfolio;
+mod projects;
 mod quantity;
 pub mod record;
 mod schema;
@@ -183,7 +184,9 @@ impl Study {
         let holders = holders(root);
         let volumes = quantities.read(&holders)?;
         let Quantities {
-            records, warnings, ..
+            records,
+            mut warnings,
+            ..
         } = quantities;
         let title = document
             .path
@@ -195,6 +198,9 @@ impl Study {
             .map_err(placed)?;
         network::shape(&mut model, root, &holders, &records).map_err(placed)?;
         cut_prices::apply(root, &mut model).map_err(placed)?;
+        for (node, doubt) in projects::read(root, &mut model).map_err(placed)? {
+            warnings.push(format!("{}: {doubt}", document.place(node.origin)));
+        }
         validate(&model).map_err(|fault| placed(place_fault(root, &fault)))?;
 
         let mut inputs = vec![file];

@@ -51,6 +51,7 @@ pub fn node_of(root: &Node, table: Table) -> &Node {
         Table::Bank(index) => ("bank", index),
         Table::Limit(index) => ("limit", index),
         Table::Shortage(index) => ("shortage", index),
+        Table::Project(index) => ("project", index),
         Table::Correlation(index) => ("correlation", index),
         Table::Zone(index) => ("zone", index),
         Table::Link(index) => ("link", index),
@@ -98,7 +99,7 @@ pub fn limit(table: &Node, key: &str) -> Series {
     series_with(table, key, unlimited_if_huge).unwrap_or(Series::UNLIMITED)
 }
 
-fn amount(table: &Node, key: &str) -> f64 {
+pub fn amount(table: &Node, key: &str) -> f64 {
     table.number(key).unwrap_or(0.0)
 }
 
@@ -185,6 +186,7 @@ impl<'a> Builder<'a> {
                 .map(|table| self.correlation(table))
                 .collect::<Parsed<_>>()?,
             terms: Terms::default(),
+            projects: Vec::new(),
             calendar: network::calendar(root)?,
             reservoirs: network::reservoirs(root, volumes),
             zones: network::zones(root, volumes)?,

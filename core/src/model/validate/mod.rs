@@ -3,6 +3,7 @@
 mod correlation;
 mod network;
 mod portfolio;
+mod projects;
 mod quantity;
 mod scope;
 mod terms;
@@ -24,6 +25,7 @@ pub const MAX_LIMITS: usize = 500;
 pub const MAX_ZONES: usize = 200;
 pub const MAX_LINKS: usize = 500;
 pub const MAX_STAGES: usize = 32;
+pub const MAX_PROJECTS: usize = 100;
 pub const MAX_RECORD_YEARS: usize = 100_000;
 /// The most values of a discrete distribution.
 pub const MAX_OUTCOMES: usize = 1_000;
@@ -46,6 +48,7 @@ pub enum Table {
     Bank(usize),
     Limit(usize),
     Shortage(usize),
+    Project(usize),
     Correlation(usize),
     Zone(usize),
     Link(usize),
@@ -143,6 +146,7 @@ pub fn validate(model: &Model) -> Result<(), Fault> {
     demand.number("scale", model.demand.scale, Range::Amount)?;
 
     portfolio::check(model)?;
+    projects::check(model)?;
     network::check(model)?;
     quantity::check_records_agree(model)?;
     correlation::check(model)?;
@@ -205,6 +209,7 @@ fn top(model: &Model) -> Checked {
             "supplies and banks",
         ),
         ("limit", model.limits.len(), MAX_LIMITS, "limits"),
+        ("project", model.projects.len(), MAX_PROJECTS, "projects"),
         ("zone", model.zones.len(), MAX_ZONES, "zones"),
         ("link", model.links.len(), MAX_LINKS, "links"),
         (
@@ -253,6 +258,7 @@ fn names(model: &Model) -> Checked {
         (model.banks.len(), Table::Bank),
         (model.limits.len(), Table::Limit),
         (model.shortages.len(), Table::Shortage),
+        (model.projects.len(), Table::Project),
         (model.zones.len(), Table::Zone),
         (model.links.len(), Table::Link),
     ];

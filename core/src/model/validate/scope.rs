@@ -65,6 +65,7 @@ impl<'a> Scope<'a> {
             Table::Bank(index) => &self.model.banks[index].name,
             Table::Limit(index) => &self.model.limits[index].name,
             Table::Shortage(index) => &self.model.shortages[index].name,
+            Table::Project(index) => &self.model.projects[index].name,
             Table::Zone(index) => &self.model.zones[index].name,
             Table::Link(index) => &self.model.links[index].name,
         }
@@ -263,7 +264,12 @@ impl<'a> Scope<'a> {
         }
     }
 
-    fn ascending<T: Ord>(&self, key: &str, items: &[T], name: impl Fn(&T) -> String) -> Checked {
+    pub fn ascending<T: Ord>(
+        &self,
+        key: &str,
+        items: &[T],
+        name: impl Fn(&T) -> String,
+    ) -> Checked {
         match items.windows(2).find(|pair| pair[0] >= pair[1]) {
             Some([first, second]) if first == second => {
                 self.fail(key, detail!("names {} twice", name(first)), "name it once")

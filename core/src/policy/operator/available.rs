@@ -38,6 +38,7 @@ fn range(
     let year = state.year;
     let held = |bank: usize| state.storage[bank] * (1.0 - model.banks[bank].loss.at(year));
     let (low, high) = match flow {
+        _ if !model.is_in_service(flow, year) => return (0.0, 0.0),
         Flow::Allocation(index) => {
             let (allocation, offered) =
                 (&model.allocations[index], scenario.volume(1 + index, year));

@@ -73,13 +73,18 @@ impl Course {
         (self.progress() < 1.0).then_some(done..done + size)
     }
 
+    /// The work so far, as a share of the most that a training takes.
+    pub fn effort(&self) -> f64 {
+        self.work as f64 / MOST_WORK
+    }
+
     /// Roughly what share of the training is done.
     pub fn progress(&self) -> f64 {
         let count = self.lessons.len();
         let late = &self.lessons[count - count.min(count / 4 + 32)..];
         let mean = |of: fn(&Lesson) -> f64| late.iter().map(of).sum::<f64>() / late.len() as f64;
         let (size, rise) = (mean(|late| late.size), mean(|late| late.rise));
-        let work = self.work as f64 / MOST_WORK;
+        let work = self.effort();
         // The rises tell how far the planes still are from the truth. The longer training has run,
         // the more they must promise for it to go on.
         let enough = 1e-10 + work * work.min(LAST_RISE);

@@ -6,6 +6,7 @@ use serde::Serialize;
 
 use super::risk::{Z95, low_and_high};
 use super::run::{Columns, Run};
+use super::sample::Sample;
 
 /// A run's mean priced total, beside the least that any way of operating can have.
 #[derive(Clone, Debug, Serialize)]
@@ -45,7 +46,44 @@ pub struct Proof {
     pub least_annual_cost: f64,
 }
 
+impl Estimate {
+    /// `values` are of some of the sample's futures.
+    pub(crate) fn of(values: impl Iterator<Item = f64> + Clone, sample: &Sample) -> Self {
+        let count = values.clone().count() as f64;
+        let mean = values.clone().sum::<f64>() / count;
+        let squares: f64 = values.map(|value| (value - mean).powi(2)).sum();
+        let reach = Z95 * (squares / (count - 1.0) / count).sqrt();
+        let interval = (sample.independent && count > 1.0).then_some((mean - reach, mean + reach));
+        Self { mean, interval }
+    }
+
+    /// End values can take a bound to 0 or below, and then a share of it means nothing.
+    fn over(self, bound: f64) -> Option<f64> {
+        (bound > 0.0).then(|| self.mean / bound - 1.0)
+    }
+}
+
 impl Priced {
+    /// Under foresight, which has the least priced total on its futures.
+    pub(crate) fn foreseen(priced_total: Estimate) -> Self {
+        Self {
+            priced_total,
+            bound: Some(priced_total.mean),
+            gap: Some(0.0),
+            unproven: None,
+            proof: None,
+        }
+    }
+
+    /// Takes a bound that holds for other schedules of projects too.
+    pub(crate) fn set_bound(&mut self, bound: Option<f64>) {
+        let is_met = bound == Some(self.priced_total.mean);
+        self.gap = bound
+            .and_then(|bound| self.priced_total.over(bound))
+            .or(is_met.then_some(0.0));
+        self.bound = bound;
+    }
+
     /// `columns` has every future's shortfall.
     pub(super) fn of(run: &Run, columns: &Columns, trained: &Trained) -> Self {
         let (model, price) = (run.session.model(), trained.shortage_price);
@@ -55,13 +93,7 @@ impl Priced {
             mean_of(&columns.total_cost),
             mean_of(&columns.discounted_shortfall),
         );
-        let mean = cost + price * shortfall;
-        let totals = columns.total_cost.iter().zip(&columns.discounted_shortfall);
-        let squares: f64 = totals
-            .map(|(cost, short)| (cost + price * short - mean).powi(2))
-            .sum();
-        let reach = Z95 * (squares / (count - 1.0) / count).sqrt();
-
+        let priced_total = Estimate::of(columns.priced_totals(price), run.sample);
         let bound = match (trained.bound, run.sample.seed()) {
             (_, None) => Err(
                 "the futures come from a file, and a bound holds only for the model's own".into(),
@@ -74,16 +106,9 @@ impl Priced {
             least_annual_cost: cost.min(bound - price * shortfall) / model.years as f64,
         };
         Self {
-            priced_total: Estimate {
-                mean,
-                interval: (run.sample.independent && count > 1.0)
-                    .then_some((mean - reach, mean + reach)),
-            },
+            priced_total,
             proof: bound.as_ref().ok().map(proof),
-            // End values can take a bound to 0 or below, and then a share of it means nothing.
-            gap: (bound.as_ref().ok())
-                .filter(|&&bound| bound > 0.0)
-                .map(|bound| mean / bound - 1.0),
+            gap: (bound.as_ref().ok()).and_then(|&bound| priced_total.over(bound)),
             bound: bound.as_ref().ok().copied(),
             unproven: bound.err(),
         }

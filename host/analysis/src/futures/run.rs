@@ -58,6 +58,8 @@ pub struct Columns {
     pub missed: Vec<f64>,
     /// Those two, discounted as a cost is.
     pub discounted_shortfall: Vec<f64>,
+    /// The volume of planned cuts.
+    pub cut: Vec<f64>,
     /// By flow: the first year's volume.
     pub actions: Vec<Vec<f64>>,
     /// By year: the closing storage of banks and carryover together.
@@ -85,6 +87,12 @@ impl Columns {
         }
     }
 
+    /// Of the futures whose shortfalls are kept.
+    pub fn priced_totals(&self, shortage_price: f64) -> impl Iterator<Item = f64> + Clone {
+        let futures = self.total_cost.iter().zip(&self.discounted_shortfall);
+        futures.map(move |(cost, short)| cost + shortage_price * short)
+    }
+
     pub fn failed(&self, member: usize) -> bool {
         self.flags[member] & flag::FAILED != 0
     }
@@ -104,6 +112,7 @@ impl Columns {
         let shortfalls = kept(Detail::Shortfalls);
         self.unserved
             .extend_from_slice(&batch.unserved[..shortfalls]);
+        self.cut.extend_from_slice(&batch.cut[..shortfalls]);
         self.missed.extend_from_slice(&batch.missed[..shortfalls]);
         (self.discounted_shortfall).extend_from_slice(&batch.discounted_shortfall[..shortfalls]);
         // Growing them would touch twice the memory.

@@ -9,6 +9,7 @@ pub mod drought;
 pub mod filing;
 pub mod fit;
 pub mod guide;
+pub mod invest;
 pub mod plan;
 pub mod plugin;
 pub mod policy;

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::advise::{self, Verdict};
 use super::guide::{Guide, Tradeoff};
+use super::invest::{self, Investment};
 use super::{compare, policy};
 use crate::answer::Answer;
 use crate::futures::examples::{self, Actions, Driest, Example};
@@ -115,6 +116,8 @@ pub struct Details {
     pub demands: Vec<AtDemand>,
     /// The rows of `acrefoot compare`.
     pub rules: Vec<Risk>,
+    /// Where projects are still to be decided.
+    pub investment: Option<Investment>,
 }
 
 #[derive(Clone, Debug)]
@@ -130,7 +133,11 @@ pub fn report(session: &Session, options: &ReportOptions) -> Result<Answer<Repor
     let (model, threads) = (session.model(), sampling.thread_count());
     let certain = acrefoot_core::sample::sampling(model) == Futures::Certain;
     let most = options.max_risk.filter(|_| !certain);
-    let [searching, rest] = Step::WHOLE.split([most.map_or(0.0, |_| 3.0), 1.0]);
+    let [searching, rest, investing] = Step::WHOLE.split([
+        most.map_or(0.0, |_| 3.0),
+        1.0,
+        f64::from(!model.projects.is_empty()),
+    ]);
     let found = most
         .map(|most| search(session, asked.operate, most, sampling, searching))
         .transpose()?;
@@ -206,6 +213,7 @@ pub fn report(session: &Session, options: &ReportOptions) -> Result<Answer<Repor
             .collect::<Result<_>>()?,
         costs: histogram(&columns.total_cost, years, &columns.flags, 24, threads)?,
         actions: [Actions::of(&run, &columns)?, Actions::of(&run, &foreseen)?],
+        investment: invest::for_report(session, operation, sampling, investing)?,
         demands,
         rules,
         choice,

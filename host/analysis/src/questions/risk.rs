@@ -96,6 +96,15 @@ pub fn with_members(
 ) -> Result<Answer<RiskRun>> {
     let later = session.in_state(options.state.as_deref())?;
     let session = later.as_ref().unwrap_or(session);
+    Ok(session.answer(measured(session, options, members, Step::WHOLE)?))
+}
+
+pub(super) fn measured(
+    session: &Session,
+    options: &RiskOptions,
+    members: Option<&mut dyn Members>,
+    step: Step,
+) -> Result<RiskRun> {
     let (model, sampling) = (session.model(), options.sampling.checked()?);
     let operation = options
         .operating
@@ -111,8 +120,7 @@ pub fn with_members(
     }
     let sample = Sample::chosen(session, sampling, options.futures.as_deref())?;
     let verified = options.verify.unwrap_or(0).min(sample.count);
-    let [running, verifying] =
-        Step::WHOLE.split([sample.count as f64, COLD_SOLVE * verified as f64]);
+    let [running, verifying] = step.split([sample.count as f64, COLD_SOLVE * verified as f64]);
     let run = Run {
         session,
         sample: &sample,
@@ -133,7 +141,7 @@ pub fn with_members(
         .is_some_and(|record| sample.count <= record.values.len());
     let failed =
         (0..if one_round { sample.count } else { 0 }).filter(|&member| columns.failed(member));
-    Ok(session.answer(RiskRun {
+    Ok(RiskRun {
         variety: (!fixed)
             .then(|| Variety::of(&run, &columns, &risk))
             .transpose()?,
@@ -150,5 +158,5 @@ pub fn with_members(
             .collect(),
         risk,
         sample,
-    }))
+    })
 }

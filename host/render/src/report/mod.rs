@@ -25,6 +25,7 @@ use crate::page::Page;
 use crate::sheets::has_extension;
 use crate::table::Figures;
 use crate::text::check::Section;
+use crate::text::invest;
 use crate::text::plan;
 
 pub use notebook::figures;
@@ -83,6 +84,8 @@ struct Context<'a> {
     summary: summary::Summary,
     sections: Vec<sections::Section>,
     methods: sections::Section,
+    /// The choice of projects, in paragraphs and tables.
+    projects: Option<(Vec<String>, Vec<Figures>)>,
     figures: Vec<Figures>,
     assumptions: Vec<Section>,
     rule: String,
@@ -111,6 +114,9 @@ impl Findings<'_> {
             summary: self.summary(),
             sections: self.sections(),
             methods: self.methods(),
+            projects: (self.investment.as_ref())
+                .map(|investment| invest::Choice::new(model, investment))
+                .map(|choice| (choice.findings(), choice.figures())),
             figures: self.figures(),
             assumptions: self.assumptions(),
             rule: self.report.risk.operation.in_words(),

@@ -27,6 +27,10 @@ macro_rules! record {
     };
 }
 
+mod invest;
+
+pub(crate) use invest::invest;
+
 fn calendar(year: i32) -> Cell {
     Cell::Whole(year.into())
 }

@@ -79,6 +79,7 @@ fn standing(model: &Model, year: &YearPlan, flow: Flow) -> String {
     let at = |volume: f64, limit: f64| units.negligible(volume - limit);
     let volume = year.flows[model.flow_index(flow)];
     let own: Vec<(bool, &str)> = match flow {
+        _ if !model.is_in_service(flow, 0) => return "not in service".into(),
         Flow::Allocation(index) => {
             let carried = model.allocations[index].carryover.as_ref();
             let offered = year.counted_on[index] + carried.map_or(0.0, |carried| carried.initial);

@@ -10,6 +10,7 @@ pub mod drought;
 pub mod explain;
 pub mod fit;
 pub mod guide;
+pub mod invest;
 pub mod plan;
 pub mod plugin;
 pub mod policy;

@@ -13,6 +13,7 @@ mod export;
 mod fit;
 mod init;
 mod inspect;
+mod invest;
 mod pack;
 #[cfg(feature = "page")]
 mod page;
@@ -35,6 +36,8 @@ pub enum Command {
     Check(check::Args),
     /// Find this year's best actions, with their risk and a proof of how near the least they cost
     Policy(policy::Args),
+    /// Choose which projects to build, and when
+    Invest(invest::Args),
     /// Find the least-cost plan for one future, or at a reliability
     Plan(plan::Args),
     /// Run many futures: how often the water runs out, and what it costs
@@ -86,6 +89,7 @@ impl Command {
             Self::Init(args) => init::run(args),
             Self::Check(args) => check::run(args),
             Self::Policy(args) => policy::run(args),
+            Self::Invest(args) => invest::run(args),
             Self::Plan(args) => plan::run(args),
             Self::Risk(args) => risk::run(args),
             Self::Sweep(args) => sweep::run(args),

@@ -9,6 +9,7 @@ use acrefoot_study::Study;
 use acrefoot_study::error::Result;
 use serde::{Deserialize, Serialize};
 
+use super::invest::Project;
 use crate::answer::About;
 use crate::host::Used;
 use crate::named::Named;
@@ -43,6 +44,7 @@ pub struct Check {
     pub limits: Vec<Limit>,
     pub shortages: Vec<Shortage>,
     pub correlations: Vec<Correlation>,
+    pub projects: Vec<Project>,
     #[serde(flatten)]
     pub network: Option<Network>,
     /// The `[operate]` table, if there is one.
@@ -301,6 +303,11 @@ impl Check {
             shortages: model.shortages.iter().map(stage).collect(),
             correlations: model.correlations.iter().map(correlation).collect(),
             network: Network::of(study, model),
+            projects: model
+                .projects
+                .iter()
+                .map(|it| Project::of(model, it))
+                .collect(),
             plugins: about.plugins.clone(),
             changes: about.set.clone(),
             inputs: inputs.collect(),

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use acrefoot_study::error::Result;
 use serde::{Deserialize, Serialize};
 
-use self::search::Search;
+pub(super) use self::search::Search;
 use super::advise::{self, Obstacle, SEARCH_STREAM, Verdict, status_and_reason};
 use super::compare::is_slow;
 use super::guide::{Guide, Tradeoff, owner};

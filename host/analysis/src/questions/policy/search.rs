@@ -73,6 +73,10 @@ impl Search<'_> {
         })
     }
 
+    pub fn lowest_price(&self) -> f64 {
+        rounded(MULTIPLES.0 * self.session.dearest_price())
+    }
+
     fn is_safe(&self, risk: &Risk) -> bool {
         risk.failure.rate <= self.highest_rate
     }
@@ -81,7 +85,7 @@ impl Search<'_> {
     fn next_price(&self, tried: &[Risk], least_rate: f64) -> Option<f64> {
         let hopeless = least_rate > self.highest_rate;
         let dearest = self.session.dearest_price();
-        let (lowest, highest) = (MULTIPLES.0 * dearest, MULTIPLES.1 * dearest);
+        let (lowest, highest) = (self.lowest_price(), MULTIPLES.1 * dearest);
         let (risky, safe) =
             tried.split_at(tried.iter().take_while(|risk| !self.is_safe(risk)).count());
         match (risky, safe) {

@@ -2,6 +2,7 @@
 
 mod network;
 mod portfolio;
+mod projects;
 mod quantity;
 mod series;
 
@@ -98,6 +99,10 @@ impl Description {
                 model.shortages.iter().map(|it| words.stage(it)),
             ),
             Section::of_statements("The adopted rule", Vec::from_iter(adopted)),
+            Section::new(
+                "Projects",
+                model.projects.iter().map(|it| words.project(it)),
+            ),
             Section::new("Plugins", plugins.iter().map(Entry::of_plugin)),
         ];
         let filled = sections.into_iter().filter(|it| !it.entries.is_empty());
