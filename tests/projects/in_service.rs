@@ -203,3 +203,24 @@ fn a_bundle_and_a_state_know_what_is_in_service() {
         &["aquifer", "in service"],
     );
 }
+
+#[test]
+fn a_later_year_keeps_the_calendar_of_its_projects() {
+    let scratch = Scratch::new();
+    let state = scratch.write("state.toml", "year = 2029\n[allocations]\nriver = 300\n");
+    let reuse = |built| {
+        let policy = json(&[
+            "policy",
+            TOWN,
+            "--state",
+            &state,
+            "--samples",
+            "50",
+            "--set",
+            built,
+        ]);
+        number(&policy["actions"]["reuse"])
+    };
+    assert_near(reuse("reuse-plant.in_service=2029"), 150.0, 1e-6);
+    assert_eq!(reuse("reuse-plant.in_service=2030"), 0.0);
+}

@@ -71,6 +71,10 @@ fn settle_past_terms(model: &mut Model, state: &State) {
 /// Makes the model that of so many years from `first`.
 fn keep_years(model: &mut Model, first: usize, years: usize) {
     (model.start, model.years) = (model.calendar_year(first), years);
+    for project in &mut model.projects {
+        project.in_service = project.in_service.map(|year| year.saturating_sub(first));
+        project.lead_years = project.lead_years.saturating_sub(first);
+    }
     let renumber = |listed: &mut Vec<usize>| {
         listed.retain(|year| (first..first + years).contains(year));
         listed.iter_mut().for_each(|year| *year -= first);

@@ -3,7 +3,7 @@
 mod actions;
 mod tradeoff;
 
-use acrefoot_core::model::{Model, State, Store};
+use acrefoot_core::model::{Asset, Model, State, Store};
 use acrefoot_core::plan::Plan;
 use acrefoot_study::error::Result;
 use serde::Serialize;
@@ -102,6 +102,8 @@ impl<'a> Course<'a> {
         let held = levels.fold(0.0, f64::max);
         match store {
             Store::TotalLeft(_) => (0.0, held),
+            Store::Carryover(index) if !model.exists(Asset::Allocation(index), year) => (0.0, 0.0),
+            Store::Bank(index) if !model.exists(Asset::Bank(index), year) => (0.0, 0.0),
             Store::Carryover(index) => {
                 let room = model.allocations[index].carryover.as_ref();
                 let room = room.map_or(0.0, |carryover| carryover.capacity.at(year));
