@@ -3,7 +3,7 @@
 #   make firmware   both firmware images under QEMU, and the C example
 #   make gateway    the static aarch64 host, under QEMU
 #   make hosts      the component, from Python and Node
-#   make edge       all three
+#   make edge       all three, and the regional policy, which takes minutes to train
 
 # The desktop whose answers the others must match. Name a binary to skip the release build.
 ACREFOOT ?= target/release/acrefoot
@@ -24,11 +24,11 @@ HOSTS_NEED := $(TOOLS)/python/installed $(TOOLS)/node/installed
 
 edge: $(ACREFOOT) $(FIRMWARE_NEEDS) $(GATEWAY_NEEDS) $(HOSTS_NEED)
 	$(CHECK) firmware gateway hosts
-	$(CHECK_POLICY)
+	$(CHECK_POLICY) Castaic Regional
 
 firmware: $(ACREFOOT) $(FIRMWARE_NEEDS)
 	$(CHECK) firmware
-	$(CHECK_POLICY)
+	$(CHECK_POLICY) Castaic
 
 gateway: $(ACREFOOT) $(GATEWAY_NEEDS)
 	$(CHECK) gateway
