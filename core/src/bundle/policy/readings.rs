@@ -12,7 +12,7 @@ use crate::bundle::present::{amount_name, counted};
 use crate::encode::Input;
 use crate::lp::End;
 use crate::model::{
-    Amount, DryYears, Dryness, Meaning, Model, Scenario, Series, State, Store, Terms,
+    Amount, Asset, DryYears, Dryness, Meaning, Model, Scenario, Series, State, Store, Terms,
 };
 use crate::policy::optimal::{Year, opening};
 
@@ -112,7 +112,8 @@ impl<'a> Readings<'a> {
                 Meaning::Part(_) => (Kind::Part, name),
             };
             let (lowest, highest) = model.quantity(quantity).range(year);
-            let may_lack = kind == Kind::Part || lowest == highest;
+            let may_lack =
+                kind == Kind::Part || lowest == highest || !model.arrives(quantity, year);
             let known = may_lack.then_some(average[quantity * model.years + year]);
             add(Label::new(kind, name, 0), known, f64::INFINITY);
         }
@@ -120,20 +121,24 @@ impl<'a> Readings<'a> {
         // A bank that has shrunk may still hold what it once could.
         let most = |room: &Series| (0..=year).map(|past| room.at(past)).fold(0.0, f64::max);
         for &store in &self.stores {
-            let (first, most) = match store {
+            let (asset, first, most) = match store {
                 Store::Bank(at) => {
                     let most = most(&model.banks[at].capacity);
-                    (first.storage[at], most)
+                    (Asset::Bank(at), first.storage[at], most)
                 }
                 Store::Carryover(at) => {
                     let room = model.allocations[at].carryover.as_ref();
                     let most = room.map_or(0.0, |room| most(&room.capacity));
-                    (first.carryover[at], most)
+                    (Asset::Allocation(at), first.carryover[at], most)
                 }
-                Store::TotalLeft(_) => (0.0, f64::INFINITY),
+                Store::TotalLeft(at) => (Asset::Source(at), 0.0, f64::INFINITY),
             };
             let label = Label::of_store(model, store);
-            add(label, (year == 0 || most == 0.0).then_some(first), most);
+            if model.project_of(asset).is_some() && (year == 0 || !model.exists(asset, year - 1)) {
+                add(label, Some(0.0), 0.0);
+            } else {
+                add(label, (year == 0 || most == 0.0).then_some(first), most);
+            }
         }
         for &(year, amount) in &self.past {
             add(Label::of_past(model, year, amount), None, f64::INFINITY);
