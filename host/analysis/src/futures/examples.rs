@@ -145,6 +145,7 @@ pub fn driest(run: &Run) -> Result<Driest> {
         let scenario = Scenario::of_future(model, futures.member(model, member));
         for year in 0..model.years {
             let supplies = 1..=model.allocations.len() + model.reservoirs.len();
+            let supplies = supplies.filter(|&it| model.arrives(it, year));
             let water: f64 = supplies.map(|it| scenario.volume(it, year)).sum();
             let wetness = (water, -scenario.demand(model, year));
             if wetness < least.0 {

@@ -25,9 +25,9 @@ const LETTER: f64 = 7.2;
 const LANE_COLOURS: [&str; 4] = [plot::SLATE, plot::BLUE, plot::PURPLE, plot::ORANGE];
 
 /// A supply or a store.
-struct Asset<'a> {
+struct Asset {
     kind: (&'static str, &'static str),
-    name: &'a str,
+    name: String,
     size: String,
     takes_deposits: bool,
 }
@@ -107,11 +107,19 @@ fn upstream_first(model: &Model) -> Vec<usize> {
     order
 }
 
-fn assets<'a>(model: &'a Model, units: &Units, zone: usize) -> Vec<Asset<'a>> {
-    let allocations = model.allocations.iter().filter(|it| it.zone == zone);
-    let allocations = allocations.map(|it| Asset {
+/// What a project has yet to add must not pass for what is there.
+fn named(model: &Model, flow: Flow, name: &str) -> String {
+    match model.is_in_service(flow, 0) {
+        true => name.into(),
+        false => format!("Not built: {name}"),
+    }
+}
+
+fn assets(model: &Model, units: &Units, zone: usize) -> Vec<Asset> {
+    let allocations = (model.allocations.iter().enumerate()).filter(|(_, it)| it.zone == zone);
+    let allocations = allocations.map(|(index, it)| Asset {
         kind: ("Allocation", plot::SKY),
-        name: &it.name,
+        name: named(model, Flow::Allocation(index), &it.name),
         size: match it.volume.is_uncertain() && it.volume.known.is_empty() {
             true => format!("{} on average", units.volume(it.volume.average(0))),
             false => units.volume(it.volume.average(0)),
@@ -121,7 +129,7 @@ fn assets<'a>(model: &'a Model, units: &Units, zone: usize) -> Vec<Asset<'a>> {
     let sources = (model.sources.iter().enumerate()).filter(|(_, it)| it.zone == zone);
     let sources = sources.map(|(index, it)| Asset {
         kind: ("Source", plot::GREEN),
-        name: &it.name,
+        name: named(model, Flow::Source(index), &it.name),
         size: limit(model, units, Flow::Source(index), it.max.at(0)),
         takes_deposits: false,
     });
@@ -131,7 +139,7 @@ fn assets<'a>(model: &'a Model, units: &Units, zone: usize) -> Vec<Asset<'a>> {
             Some(_) => ("Reservoir", plot::PURPLE),
             None => ("Bank", plot::YELLOW),
         },
-        name: &it.name,
+        name: named(model, Flow::Withdraw(index), &it.name),
         size: match it.capacity.at(0) {
             full if full.is_finite() => format!(
                 "{} of {}",
@@ -147,7 +155,7 @@ fn assets<'a>(model: &'a Model, units: &Units, zone: usize) -> Vec<Asset<'a>> {
         let others = assets.split_off(MOST_LINES - 1).len();
         assets.push(Asset {
             kind: ("Not drawn", plot::GREY),
-            name: "Others",
+            name: "Others".into(),
             size: format!("{others} more"),
             takes_deposits: false,
         });
@@ -193,12 +201,12 @@ fn draw_asset(chart: &mut Chart, asset: &Asset, y: f64) {
         chart,
         [7.0, SUPPLIES - 7.0],
         y + 4.5,
-        asset.name,
+        &asset.name,
         &asset.size,
     );
     let start = SUPPLIES + if asset.takes_deposits { 8.0 } else { 0.0 };
     let line = format!("M{start} {y}H{}", ZONES[0] - 8.0);
-    chart.path("solid", plot::SLATE, line, asset.name);
+    chart.path("solid", plot::SLATE, line, &asset.name);
     draw_arrowhead(chart, plot::SLATE, (ZONES[0] - 1.0, y), 1.0);
     if asset.takes_deposits {
         draw_arrowhead(chart, plot::SLATE, (SUPPLIES, y), -1.0);
@@ -252,7 +260,8 @@ fn draw_links(
             chart.path("marker", colour, dot(y), "");
             draw_arrowhead(chart, colour, (ZONES[1] + 1.0, y), -1.0);
             let room = [ZONES[1] + 14.0, FIRST_LANE - 7.0];
-            draw_names(chart, room, y - 6.0, &link.name, &size);
+            let name = named(model, Flow::Link(index), &link.name);
+            draw_names(chart, room, y - 6.0, &name, &size);
         }
     }
     FIRST_LANE + apart * last as f64
