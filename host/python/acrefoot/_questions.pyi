@@ -182,3 +182,18 @@ class Questions:
         self, *, state: State | None = None, output: File | None = None, **settings: Unpack[Settings]
     ) -> Result:
         """The annual assessment of supply and demand, for a dry year."""
+    def invest(
+        self,
+        *,
+        operate: Operate | None = None,
+        shortage_price: float | None = None,
+        max_risk: float | None = None,
+        max_schedules: int | None = None,
+        futures: Table | None = None,
+        output: File | None = None,
+        samples: int | None = None,
+        seed: int | None = None,
+        threads: int | None = None,
+        **settings: Unpack[Settings],
+    ) -> Result:
+        """Which projects to build, and when."""

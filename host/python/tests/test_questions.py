@@ -34,6 +34,7 @@ CASES: list[tuple[str, Path, dict[str, Any]]] = [
     ("advise", CASTAIC, {"samples": 300, "max_risk": 0.2}),
     ("policy", ROOT / "fixtures/models/small-tree.toml", {"samples": 200}),
     ("drought", RECORDED, {"years": 2}),
+    ("invest", ROOT / "fixtures/models/town-projects.toml", {"samples": 20, "operate": "foresight"}),
     ("explain", CASTAIC, POOLED),
     ("diff", CASTAIC, {"samples": 200, "set": "saugus.max=30000"}),
     ("report", CASTAIC, {"samples": 100, "output": "board.html"}),
