@@ -143,6 +143,21 @@ class Bench:
         yield self.timed("`plan`, Castaic", ["plan", CASTAIC], 0.1)
         yield self.timed("`risk`, Castaic, 1,000 futures", self.castaic.risk(futures=1000), 1)
 
+    def page(self) -> Iterator[Line]:
+        web = ROOT / "host/web"
+        subprocess.run(["npm", "ci", "--silent"], cwd=web, check=True)
+        command = ["node", "tests/speed.js", *(["--quick"] if self.quick else [])]
+        environment = {**os.environ, "ACREFOOT": str(self.binary)}
+        page = json.loads(subprocess.check_output(command, cwd=web, env=environment))
+        yield Line("The page's size", "", page["bytes"] / 1e6, " MB", at_most=6)
+        detail = f"the policy after {duration(page['policy'])}"
+        yield Line("The page's first answer, Castaic", detail, page["first"], " s", at_most=1)
+        for race in page["races"]:
+            ours, theirs = race["page"], race["command"]
+            what = f"The page's speed over the command's: {race['name']}"
+            detail = f"{duration(ours)} against {duration(theirs)}"
+            yield Line(what, detail, theirs / ours, "×", at_least=0.5)
+
     def against_highs(self, load: Load, at_least: float | None = None) -> Line:
         path, count = self.scratch / "members.csv", min(load.futures, 20_000 // self.shrink)
         self.process(load.risk("--members", path, futures=count))()
@@ -330,6 +345,7 @@ ROWS: dict[str, Callable[[Bench], Iterator[Line]]] = {
     "python": Bench.python,
     "report": Bench.report,
     "invest": Bench.invest,
+    "page": Bench.page,
     "advice-regional": Bench.advice_regional,
 }
 

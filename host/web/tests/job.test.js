@@ -83,9 +83,16 @@ test("from an example to the files for the board", async () => {
   const report = await planner.save("Save: Report for the board");
   acrefoot("report", "agency.toml", "--operate", "optimal", ...flags, "-o", "own.html");
   assert.equal(withoutCommand(report.bytes), withoutCommand(readFileSync(join(folder, "own.html"))));
-  const workbook = await planner.save("Save: Plan workbook");
-  acrefoot("plan", "agency.toml", ...flags, "-o", "own.xlsx");
-  assert.deepEqual(sheetsOf(workbook.path)[0], sheetsOf(join(folder, "own.xlsx"))[0]);
+  const workbooks = {
+    plan: "Plan workbook",
+    uwmp: "Urban Water Management Plan tables",
+    assess: "Annual supply and demand assessment",
+  };
+  for (const [question, title] of Object.entries(workbooks)) {
+    const workbook = await planner.save(`Save: ${title}`);
+    acrefoot(question, "agency.toml", ...flags, "-o", "own.xlsx");
+    assert.deepEqual(sheetsOf(workbook.path)[0], sheetsOf(join(folder, "own.xlsx"))[0], question);
+  }
   await planner.close();
 });
 
