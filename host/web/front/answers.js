@@ -138,7 +138,10 @@ function costAndRisk(now) {
 }
 
 /** @param {Chart} chart */
-const isOfRisk = ({ title }) => /against risk/i.test(title);
+const isOfRisk = ({ title }) => /^(Cost against risk|The chance of shortage)/.test(title);
+
+/** @param {Chart} chart */
+const isOfValue = (chart) => !isOfRisk(chart) && !chart.title.endsWith("in the drought");
 
 /** @param {Version} now */
 function waterValues(now) {
@@ -147,7 +150,7 @@ function waterValues(now) {
     shown.values.length > 0
       ? listed("At the end of this year", ["One more unit", "Saves later"], shown.values)
       : notice("info", "This model stores no water from one year to another."),
-    charts(shown.charts.filter((chart) => !isOfRisk(chart))),
+    charts(shown.charts.filter(isOfValue)),
     inFull(shown),
   ];
   return answer(now, ask(now, "policy", policyOptions(now.trial)), "The worth of water", draw);

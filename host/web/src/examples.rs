@@ -32,6 +32,14 @@ pub const ALL: &[Example] = &[
         files: &[],
     },
     Example {
+        title: "A district by the month",
+        about: "Twelve months and two zones, where a year that looks safe can fail in summer. The \
+                figures are made up.",
+        name: "monthly.toml",
+        text: acrefoot::files::MONTHLY,
+        files: &[],
+    },
+    Example {
         title: "Castaic Lake Water Agency, 2009-2013",
         about: "A published case (Georgakakos, 2012): State Water Project water, two aquifers and \
                 five banks.",
