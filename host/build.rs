@@ -91,7 +91,15 @@ fn add_target() {
 
 fn build(out: &Path) -> PathBuf {
     add_target();
-    for package in ["../core", ".", "study", "analysis", "render", "web"] {
+    for package in [
+        "../core",
+        "../core/runtime",
+        ".",
+        "study",
+        "analysis",
+        "render",
+        "web",
+    ] {
         println!("cargo::rerun-if-changed={package}/src");
         println!("cargo::rerun-if-changed={package}/Cargo.toml");
     }
