@@ -98,15 +98,20 @@ pub fn read(bytes: &[u8], budget: u64) -> Result<Contents, Error> {
 fn decode(reader: &mut Reader, format: u16) -> Result<(Reliability, Model), Unread> {
     let (reliability, mut model) = (Reliability::read(reader)?, Model::read(reader)?);
     if format > 1 {
-        for addition in Vec::<Addition>::read(reader)? {
-            addition.apply(&mut model)?;
-        }
+        add(reader, &mut model)?;
     } else if has_later_tags(&model) {
         return Err(Unread::Malformed);
     }
     reader.finish()?;
     reader.take(memory::to_validate(&model))?;
     Ok((reliability, model))
+}
+
+/// Not inlined, so that the additions are not on a device's stack while the model is read.
+#[inline(never)]
+fn add(reader: &mut Reader, model: &mut Model) -> Result<(), Unread> {
+    let mut additions = Vec::<Addition>::read(reader)?.into_iter();
+    additions.try_for_each(|addition| addition.apply(model))
 }
 
 fn check(model: &Model) -> Result<(), Error> {

@@ -8,6 +8,7 @@ use crate::error::Error;
 use crate::lp::Simplex;
 
 /// As [`super::solve`], in at most so many pivots.
+#[inline(never)] // So that its frame is not on a device's stack beneath the forecast.
 pub fn solve_within(situation: Situation, pivots: usize) -> Result<Plan, Error> {
     let mut encoded = encode(situation.checked()?, Varying::NOTHING);
     let mut simplex = Simplex::new(&encoded.problem);

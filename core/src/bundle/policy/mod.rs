@@ -23,7 +23,7 @@ use self::trial::Trial;
 use super::additions::Addition;
 use super::codec::{Reader, Unread, Wire};
 use super::layout::{fields, variants};
-use super::{Error, check, seal};
+use super::{Error, add, check, seal};
 use crate::error::Error as Refusal;
 use crate::lp::Planes;
 use crate::model::Model;
@@ -188,9 +188,7 @@ pub fn read(bytes: &[u8]) -> Result<(Model, Stored), Error> {
 fn office(bytes: &[u8]) -> Result<(Model, Training), Unread> {
     let reader = &mut Reader::new(bytes, u64::MAX);
     let mut model = Model::read(reader)?;
-    for addition in Vec::<Addition>::read(reader)? {
-        addition.apply(&mut model)?;
-    }
+    add(reader, &mut model)?;
     let training = Training::read(reader)?;
     reader.finish().map(|()| (model, training))
 }
