@@ -41,11 +41,11 @@ fn a_plugin_sees_the_calendar_the_zones_and_the_links() {
 
 #[test]
 fn every_way_of_operating_pays_it_even_beside_a_price_that_varies() {
-    let cost = |line: super::Line| number(&line.json()["overall"]["total_cost"]["mean"]);
+    let cost = |line: super::Line| number(&line.json()["overall"]["average_annual_cost"]["mean"]);
     for way in ["foresight", "replan", "optimal"] {
         let risk = ["risk", SEASONS, "--samples", "50", "--operate", way];
         let mean = cost(with(&risk, TARIFF, &["flows=pump"]));
-        assert_same(mean, 2.0 * (PLAIN_YEAR + 200.0 * 30.0));
+        assert_same(mean, PLAIN_YEAR + 200.0 * 30.0);
     }
     let risk = ["risk", SEASONS, "--samples", "50"];
     let spot = [
@@ -56,7 +56,7 @@ fn every_way_of_operating_pays_it_even_beside_a_price_that_varies() {
     ];
     let varying = || with(&risk, "spot_price", &spot);
     let both = cost(varying().and(TARIFF, &["flows=pump"]));
-    assert_same(both - cost(varying()), 2.0 * 200.0 * 30.0);
+    assert_same(both - cost(varying()), 200.0 * 30.0);
 }
 
 #[test]
