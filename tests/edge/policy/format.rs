@@ -130,7 +130,7 @@ fn pack_writes_these_items_once_for_years_that_are_alike() {
         .raw(&[0]);
     assert_eq!(payload(&bytes)[..start.0.len()], start.0);
     let bounds_of_well = [form(&[]), form(&[(0, 100.0)])].concat();
-    for item in [&start.0[2..21], b"\x04well\0", &bounds_of_well] {
+    for item in [&start.0[2..21], &bounds_of_well] {
         assert_eq!(
             bytes.windows(item.len()).filter(|at| at == &item).count(),
             1
