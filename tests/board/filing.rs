@@ -18,7 +18,7 @@ volume = 100
 name = "river"
 cost = 1
 volume = { record = "river.csv" }
-carryover = { initial = 5, capacity = 0 }
+carryover = { initial = 5, capacity = { 2028 = 5, 2029 = 0 } }
 [[source]]
 name = "wells"
 max = 40

@@ -79,9 +79,11 @@ fn the_schema_the_reader_and_the_reference_have_the_same_keys() {
     let (mut in_schema, mut in_model) = (BTreeSet::new(), BTreeSet::new());
     allowed(&schema, &schema, "", &mut in_schema);
     let filing = "fixtures/inputs/every-filing-key.toml";
-    for path in [filing, EVERY_KEY, crate::network::EVERY_KEY] {
+    let projects = "fixtures/inputs/every-project-key.toml";
+    for path in [filing, projects, EVERY_KEY, crate::network::EVERY_KEY] {
         let model = toml::from_str(&read_to_string(root().join(path)).unwrap()).unwrap();
         used(&model, "", &mut in_model);
+        json(&["check", path]);
     }
     assert!(in_model.is_subset(&in_schema));
 
@@ -97,7 +99,7 @@ fn the_schema_the_reader_and_the_reference_have_the_same_keys() {
             .difference(&in_model)
             .filter(apart)
             .collect::<Vec<_>>(),
-        ["dry_years.years"]
+        ["dry_years.years", "operate.shortage_price"]
     );
 
     let reference = read_to_string(root().join("docs/model.md")).unwrap();

@@ -22,7 +22,7 @@ pub fn foresight(run: &Run) -> Result<Option<Risk>> {
         .transpose()
 }
 
-/// What to say if the rule's risk moves one way between two portfolios, and foresight's the other.
+/// What to say if the rule's risk moves one way between two portfolios, and foresight's does not.
 /// Where foresight's stays, its cost tells which is the better. `step` is such as "From A to B".
 pub fn remark(step: &str, rule: [&Risk; 2], foresight: [&Risk; 2]) -> Option<String> {
     let moves = |[from, to]: [&Risk; 2]| to.failure.rate.total_cmp(&from.failure.rate);
@@ -31,7 +31,7 @@ pub fn remark(step: &str, rule: [&Risk; 2], foresight: [&Risk; 2]) -> Option<Str
         true => to.total_cmp(&from),
         false => Ordering::Equal,
     };
-    if moves(rule).is_eq() || moves(foresight).then(cost) != moves(rule).reverse() {
+    if moves(rule).is_eq() || moves(foresight).then(cost) == moves(rule) {
         return None;
     }
     let in_words = |risks: [&Risk; 2]| {
@@ -40,7 +40,8 @@ pub fn remark(step: &str, rule: [&Risk; 2], foresight: [&Risk; 2]) -> Option<Str
             Ordering::Less => format!("falls from {from} to {to}"),
             Ordering::Greater => format!("rises from {from} to {to}"),
             Ordering::Equal if cost.is_lt() => format!("stays at {to}, at a lower cost"),
-            Ordering::Equal => format!("stays at {to}, at a higher cost"),
+            Ordering::Equal if cost.is_gt() => format!("stays at {to}, at a higher cost"),
+            Ordering::Equal => format!("stays at {to}"),
         }
     };
     Some(format!(
