@@ -5,7 +5,7 @@ from __future__ import annotations
 import csv
 import tomllib
 from dataclasses import dataclass
-from math import inf, log, sqrt
+from math import ceil, inf, log, sqrt
 from pathlib import Path
 from typing import Any
 
@@ -85,6 +85,20 @@ class Portfolio:
                 if volume.get("from", -inf) <= int(row["year"]) <= volume.get("to", inf)
             ]
 
+    def possible_rows(self, year: int) -> list[int]:
+        """The record's rows that a year can be on. Under a bootstrap, a known year opens a block at a row like it."""
+        volumes = [table["volume"] for table in self.quantities().values()]
+        volumes = [volume for volume in volumes if isinstance(volume, dict) and "record" in volume]
+        rows = len(self.record(volumes[0]))
+        block = volumes[0].get("block", min(max(rows // 2, 1), 5))
+        opening = min(year, max(len(volume.get("known", [])) for volume in volumes) - 1)
+        if volumes[0].get("sampling") != "bootstrap" or opening < 0 or year - opening >= block:
+            return list(range(rows))
+        known = [(np.array(self.record(v)), v["known"][opening]) for v in volumes if opening < len(v.get("known", []))]
+        distances = sum(((record - volume) / record.std()) ** 2 for record, volume in known)[: rows - (block > 1)]
+        reach = max(np.sort(distances)[ceil(sqrt(len(distances))) - 1], len(known) / 4) * (1 + 1e-9)
+        return [(row + year - opening) % rows for row in np.flatnonzero(distances <= reach)]
+
     def forecast(self) -> Future:
         """The mean of each quantity's clipped values."""
 
@@ -95,7 +109,7 @@ class Portfolio:
             if year < len(volume.get("known", [])):
                 return volume["known"][year]
             if "record" in volume:
-                return float(np.mean(self.record(volume)))
+                return float(np.mean(np.array(self.record(volume))[self.possible_rows(year)]))
             return clipped_mean(volume, year)
 
         return {

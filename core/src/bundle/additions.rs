@@ -11,7 +11,7 @@ use super::layout::{fields, variants};
 use super::network::Network;
 use crate::model::{Asset, Correlation, Model, Name, Project, Series, Shape, Variation};
 
-#[expect(
+#[allow(
     clippy::large_enum_variant,
     reason = "a bundle has few, and a box would be a block to count"
 )]
