@@ -90,3 +90,14 @@ fn a_signal_ends_the_run_and_leaves_no_file() {
         Some(1 | 15)
     ));
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_run_that_cannot_fit_in_memory_is_refused_before_it_starts() {
+    let mut command = support::after_shell("ulimit -v 1500000");
+    let flags = "--samples 100000000 --threads 1 --engine native";
+    let output = command.args(line("risk", CASTAIC, flags)).output().unwrap();
+    let said = String::from_utf8_lossy(&output.stderr);
+    assert_eq!(output.status.code(), Some(2), "{said}");
+    assert!(said.contains("3,200 MB of memory"), "{said}");
+}

@@ -9,6 +9,7 @@ pub mod futures;
 mod horizon;
 pub mod host;
 pub mod lock;
+mod memory;
 pub mod named;
 pub mod operation;
 pub mod options;

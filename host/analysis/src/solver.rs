@@ -4,6 +4,7 @@ use std::sync::{Arc, Mutex};
 
 use acrefoot_core::appraise::{Appraisal, Proposal};
 use acrefoot_core::chance::{Counted, Method, Reliability};
+use acrefoot_core::encode::Size;
 use acrefoot_core::model::{Futures, Scenario, Terms};
 use acrefoot_core::plan::{Analysis, Plan};
 use acrefoot_core::policy::optimal::{Task, Trained, Work};
@@ -46,6 +47,12 @@ impl Pool {
     }
 
     fn start(&self) -> Result<Loaded> {
+        let (bytes, file) = (
+            Size::of(&self.study.model, 0).bytes(),
+            self.study.path.display(),
+        );
+        let remedy = "plan fewer years or steps, or use a machine with more memory";
+        crate::memory::foresee(bytes, file, "solving this model", remedy)?;
         let mut solver = Loaded {
             solver: self.host.start_solver(self.engine)?,
             study: Arc::clone(&self.study),

@@ -22,6 +22,8 @@ use crate::user::Step;
 
 /// How many futures, from the first, are kept in detail. More would not change a histogram.
 pub const HEAD: usize = 20_000;
+/// What a run keeps of each future, with the copy that its summary sorts.
+const BYTES_A_FUTURE: u64 = 32;
 /// A batch's futures times their [`effort`].
 const BATCH_EFFORT: usize = 8192;
 /// Its columns then stay in the processor's cache.
@@ -195,6 +197,9 @@ impl Run<'_> {
             _ => Detail::Shortfalls,
         };
         let run = self.ready()?;
+        let remedy = "ask for fewer, or use a machine with more memory";
+        let bytes = BYTES_A_FUTURE * self.sample.count as u64;
+        crate::memory::foresee(bytes, "--samples", "these futures", remedy)?;
         let mut columns = Columns::with_capacity(self.sample.count);
         run.tell_progress(0, self.sample.count);
         threads::in_order(

@@ -88,6 +88,10 @@ impl Solver for SolverInstance {
             .map(|(reply,)| wire::decode::<Reply>(&reply).flatten())
             .map_err(|cause| {
                 let said = String::from_utf8_lossy(&self.store.data().0);
+                if said.contains("memory allocation") {
+                    let remedy = "plan fewer years or steps, or try `--engine native`, which is not held to 4 GB";
+                    return Error::input("the solver", "it ran out of memory", remedy);
+                }
                 let message = format!("the solver stopped: {}\n{said}", cause.root_cause());
                 Error::Internal(message.trim_end().to_owned())
             })

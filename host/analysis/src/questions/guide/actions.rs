@@ -74,7 +74,9 @@ impl ActionTable {
             let mut quantities = model.uncertain_volumes();
             quantities.retain(|&index| {
                 let (low, high) = model.quantity(index).range(year);
-                low < high && model.is_demand(index) == of_demand
+                // A trickle that varies would give a table whose columns are all alike.
+                let matters = model.quantity(index).average(year) > 1e-4 * course.demand;
+                low < high && matters && model.is_demand(index) == of_demand
             });
             (!quantities.is_empty()).then_some((of_demand, year, quantities))
         };
