@@ -10,6 +10,7 @@ mod library;
 mod network;
 mod optimal;
 mod plugins;
+mod progress;
 mod projects;
 mod solver;
 mod support;

@@ -33,6 +33,8 @@ pub mod plan;
 #[doc(hidden)]
 pub mod policy;
 #[doc(hidden)]
+pub mod progress;
+#[doc(hidden)]
 pub mod sample;
 #[doc(hidden)]
 pub mod service;

@@ -138,6 +138,19 @@ pub enum Response {
 /// What comes back for a [`Request`].
 pub type Reply = Result<Response, Error>;
 
+/// How the component tells its progress: as one write to its standard error, which needs no import
+/// beyond those of a panic. No panic's message starts with a zero.
+pub fn encode_progress(done: f64) -> [u8; 9] {
+    let mut bytes = [0; 9];
+    bytes[1..].copy_from_slice(&done.to_le_bytes());
+    bytes
+}
+
+pub fn decode_progress(written: &[u8]) -> Option<f64> {
+    let done = written.strip_prefix(&[0])?.try_into().ok()?;
+    Some(f64::from_le_bytes(done))
+}
+
 pub fn encode(message: &impl Serialize) -> Vec<u8> {
     // Only a sequence of unknown length can fail, and no message holds one. The reader would
     // refuse the empty message that it left.

@@ -4,6 +4,7 @@ use acrefoot_core::chance::{self, Forecaster, Method, Reliability};
 use acrefoot_core::encode::Situation;
 use acrefoot_core::model::{Model, Quantity, Scenario, Series, State, Terms};
 use acrefoot_core::plan::{self, Plan};
+use acrefoot_core::progress::Progress;
 use statrs::distribution::{ContinuousCDF, LogNormal, Normal};
 
 use super::models::*;
@@ -22,7 +23,7 @@ fn plan(model: &Model, method: Method, level: f64) -> Plan {
 }
 
 fn best(model: &Model, method: Method) -> Option<f64> {
-    chance::best_reliability(model, &Terms::default(), method).unwrap()
+    chance::best_reliability(model, &Terms::default(), method, Progress::UNHEARD).unwrap()
 }
 
 const PRICES: [f64; 3] = [100.0, 160.0, 70.0];

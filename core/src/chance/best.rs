@@ -1,11 +1,12 @@
 //! The highest reliability at which a method's plan is met.
 
 use super::outlook::Outlook;
-use super::{Method, Reliability, count_on, joint};
+use super::{Method, Reliability, count_on_telling, joint};
 use crate::encode::Situation;
 use crate::error::Error;
 use crate::model::{Model, State, Terms};
 use crate::plan;
+use crate::progress::Progress;
 
 /// Levels are whole millionths, so that the one reported can be typed back in.
 const WHOLE: u32 = 1_000_000;
@@ -15,18 +16,24 @@ const LEVELS: [u32; 18] = [
     400_000, 300_000, 200_000, 100_000, 50_000, 10_000, 100, 1,
 ];
 
+/// About so many levels are tried, on the way down and then by halving.
+const USUAL_TRIES: usize = 24;
+
 /// The highest level at which the method's plan is met, if there is one. The plan at that level
 /// has been made, and is met.
 pub fn best_reliability(
     model: &Model,
     terms: &Terms,
     method: Method,
+    progress: Progress,
 ) -> Result<Option<f64>, Error> {
     let level = |millionths: u32| f64::from(millionths) / f64::from(WHOLE);
     let state = &State::initial(model);
-    let is_met = |millionths: u32| -> Result<bool, Error> {
+    let is_met = |millionths: u32, progress: Progress| -> Result<bool, Error> {
+        progress.tell(0, 1)?;
         let level = level(millionths);
-        let scenario = &count_on(model, terms, Reliability { method, level })?.scenario;
+        let scenario =
+            &count_on_telling(model, terms, Reliability { method, level }, progress)?.scenario;
         Ok(!plan::solve(Situation {
             model,
             state,
@@ -39,18 +46,23 @@ pub fn best_reliability(
     let mut unmet = WHOLE;
     let outlook = Outlook::new(model, terms, 0);
     if method == Method::Joint && joint::is_searched(&outlook) {
-        let Some(best) = joint::best_level(&outlook, terms) else {
+        let Some(best) = joint::best_level(&outlook, terms, progress.part(0, 2)) else {
             return Ok(None);
         };
         let best = ((best * f64::from(WHOLE) + 1e-6) as u32).min(WHOLE - 1);
         // The second allows for rounding. Should both fail, the search below takes over.
         for millionths in [best, best.saturating_sub(1)] {
-            if millionths > 0 && is_met(millionths)? {
+            if millionths > 0 && is_met(millionths, progress.part(1, 2))? {
                 return Ok(Some(level(millionths)));
             }
             unmet = millionths;
         }
     }
+    let mut tries = 0;
+    let mut is_met = |millionths| {
+        tries += 1;
+        is_met(millionths, progress.part(tries - 1, USUAL_TRIES))
+    };
     for mut met in LEVELS {
         if met < unmet && is_met(met)? {
             while unmet - met > 1 {

@@ -25,6 +25,7 @@ pub use promise::breaks;
 
 use crate::error::Error;
 use crate::model::{Model, Scenario, Terms};
+use crate::progress::Progress;
 use outlook::Outlook;
 use paths::PLAN_PATHS;
 use separate::{annual_risks, count_pooled, count_yearly};
@@ -69,6 +70,15 @@ impl Reliability {
 /// `terms` lie over the model's own. Where the level is out of reach, the scenario is one that
 /// keeps the promise, and its plan fails.
 pub fn count_on(model: &Model, terms: &Terms, reliability: Reliability) -> Result<Counted, Error> {
+    count_on_telling(model, terms, reliability, Progress::UNHEARD)
+}
+
+pub fn count_on_telling(
+    model: &Model,
+    terms: &Terms,
+    reliability: Reliability,
+    progress: Progress,
+) -> Result<Counted, Error> {
     let Reliability { method, level } = reliability.checked()?;
     let outlook = Outlook::new(model, terms, 0);
     let mut scenario = outlook.base();
@@ -89,7 +99,7 @@ pub fn count_on(model: &Model, terms: &Terms, reliability: Reliability) -> Resul
             };
             pools.map(count).collect()
         }
-        Method::Joint => joint::count(&outlook, terms, level, future),
+        Method::Joint => joint::count(&outlook, terms, level, future, progress),
     };
     if let Some(not_dry) = dry::NotDry::new(&outlook, method) {
         not_dry.settle(model, &mut scenario);

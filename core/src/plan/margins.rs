@@ -11,6 +11,7 @@ use crate::error::Error;
 use crate::lp::{End, Shift, Stop};
 use crate::model::{Flow, Rule};
 use crate::order::{number_key, sort_by_key};
+use crate::progress::Progress;
 
 impl Solved<'_> {
     /// Far above the solver's tolerance, and far below any volume that matters.
@@ -35,8 +36,13 @@ impl Solved<'_> {
     }
 
     /// A year's one more unit falls among its steps and zones as its demand does.
-    pub(super) fn marginal_costs(&mut self, years: &mut [YearPlan]) -> Result<(), Error> {
+    pub(super) fn marginal_costs(
+        &mut self,
+        years: &mut [YearPlan],
+        progress: Progress,
+    ) -> Result<(), Error> {
         for (after, year) in years.iter_mut().enumerate() {
+            progress.tell(after, self.encoded.layout.years.len())?;
             let needs = &self.encoded.layout.years[after].needs;
             let demand: f64 = needs.iter().map(|need| need.demand).sum();
             let mut direction = Vec::new();
@@ -114,22 +120,28 @@ impl Solved<'_> {
         self.simplex.rates(direction).iter().any(|&rate| rate < 0.0)
     }
 
-    pub(super) fn binding(&mut self, with_ranges: bool) -> Result<Vec<Binding>, Error> {
+    pub(super) fn binding(
+        &mut self,
+        with_ranges: bool,
+        progress: Progress,
+    ) -> Result<Vec<Binding>, Error> {
         let relaxations = core::mem::take(&mut self.encoded.names.relaxations);
         let far = 1e4 * self.encoded.layout.scale;
         let mut binding = Vec::new();
-        for Relaxation {
-            rule,
-            year,
-            step,
-            limit,
-            shifts,
-            unit,
-        } in relaxations
-        {
+        let count = relaxations.len();
+        for (place, relaxation) in relaxations.into_iter().enumerate() {
+            let Relaxation {
+                rule,
+                year,
+                step,
+                limit,
+                shifts,
+                unit,
+            } = relaxation;
             if !self.may_gain(&shifts) {
                 continue;
             }
+            progress.tell(place, count)?;
             let Some(slope) = self.cost_slope(&shifts)?.filter(|&slope| slope < 0.0) else {
                 continue;
             };
@@ -161,12 +173,14 @@ impl Solved<'_> {
     }
 
     /// Each rule is eased in all years at once, as a change to the model file would ease it.
-    pub(super) fn causes(&mut self) -> Result<Vec<Cause>, Error> {
+    pub(super) fn causes(&mut self, progress: Progress) -> Result<Vec<Cause>, Error> {
         let mut relaxations = core::mem::take(&mut self.encoded.names.relaxations);
         relaxations.sort_by(|a, b| a.rule.cmp(&b.rule));
         let missed = self.encoded.problem.penalties.len() - 1;
-        let mut causes = Vec::new();
+        let (mut causes, mut done) = (Vec::new(), 0);
         for same in relaxations.chunk_by(|a, b| a.rule == b.rule) {
+            progress.tell(done, relaxations.len())?;
+            done += same.len();
             let direction: Vec<Shift> = same
                 .iter()
                 .flat_map(|relaxation| relaxation.shifts.clone())

@@ -21,6 +21,7 @@ pub use self::result::{
 use crate::encode::{Encoded, MOST_ZONES_PAIRED, Situation, encode_plan};
 use crate::error::Error;
 use crate::lp::{self, Guess, Simplex, evaluate};
+use crate::progress::Progress;
 
 /// microlp's solves, times the square of the variables in each: a few seconds' work.
 const CROSS_CHECK_WORK: f64 = 1.5e8;
@@ -45,7 +46,11 @@ pub fn solve_from(situation: Situation, guess: &mut Guess) -> Result<Plan, Error
 
 /// As [`solve`], but solved by microlp as well unless that would take long, and with
 /// the reasons that `analysis` asks for.
-pub fn analyse(situation: Situation, analysis: Analysis) -> Result<Plan, Error> {
+pub fn analyse(
+    situation: Situation,
+    analysis: Analysis,
+    progress: Progress,
+) -> Result<Plan, Error> {
     let mut solved = Solved::new(situation, true)?;
     let cross_check_skipped = solved.cross_check_work() > CROSS_CHECK_WORK;
     if !cross_check_skipped {
@@ -53,13 +58,13 @@ pub fn analyse(situation: Situation, analysis: Analysis) -> Result<Plan, Error> 
     }
     Ok(Plan {
         cross_check_skipped,
-        ..solved.analysed(analysis)?
+        ..solved.analysed(analysis, progress)?
     })
 }
 
 /// As [`solve`], with its margins or the causes of its failure.
-pub fn explain(situation: Situation) -> Result<Plan, Error> {
-    Solved::new(situation, true)?.analysed(Analysis::Margins)
+pub fn explain(situation: Situation, progress: Progress) -> Result<Plan, Error> {
+    Solved::new(situation, true)?.analysed(Analysis::Margins, progress)
 }
 
 struct Solved<'a> {
@@ -157,18 +162,26 @@ impl<'a> Solved<'a> {
         }
     }
 
-    fn analysed(mut self, analysis: Analysis) -> Result<Plan, Error> {
+    fn analysed(mut self, analysis: Analysis, progress: Progress) -> Result<Plan, Error> {
         let mut plan = self.plan();
         if analysis > Analysis::Flows && self.has_basis {
-            if plan.failed() {
-                plan.causes = self.causes()?;
+            // A price's range takes dozens of solves, and each of those many pivots.
+            let share = if analysis == Analysis::Ranges {
+                0.2
             } else {
-                self.marginal_costs(&mut plan.years)?;
+                1.0
+            };
+            let (margins, prices) = (progress.between(0.0, share), progress.between(share, 1.0));
+            if plan.failed() {
+                plan.causes = self.causes(margins)?;
+            } else {
+                self.marginal_costs(&mut plan.years, margins.between(0.0, 0.2))?;
                 plan.enlargements = self.enlargements()?;
-                plan.binding = self.binding(analysis == Analysis::Ranges)?;
+                plan.binding =
+                    self.binding(analysis == Analysis::Ranges, margins.between(0.2, 1.0))?;
             }
             if analysis == Analysis::Ranges {
-                plan.price_ranges = self.price_ranges()?;
+                plan.price_ranges = self.price_ranges(prices)?;
             }
         }
         Ok(plan)

@@ -6,12 +6,13 @@ use super::{PriceRange, Solved};
 use crate::error::Error;
 use crate::lp::Stop;
 use crate::model::Flow;
+use crate::progress::Progress;
 
 /// A price this many times the dearest in the model stands for any price at all.
 const PROHIBITIVE: f64 = 1e4;
 
 impl Solved<'_> {
-    pub(super) fn price_ranges(&mut self) -> Result<Vec<PriceRange>, Error> {
+    pub(super) fn price_ranges(&mut self, progress: Progress) -> Result<Vec<PriceRange>, Error> {
         let model = self.situation.model;
         let dearest = self
             .encoded
@@ -25,7 +26,9 @@ impl Solved<'_> {
             flow => !matches!(flow, Flow::Spill(_)),
         };
         let mut ranges = Vec::new();
+        let count = model.flows().filter(exists).count();
         for flow in model.flows().filter(exists) {
+            progress.tell(ranges.len(), count)?;
             let (index, layout) = (model.flow_index(flow), &self.encoded.layout);
             let years = layout.years.iter().zip(&layout.discounts);
             let prices: Vec<f64> = years

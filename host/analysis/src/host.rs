@@ -6,6 +6,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use acrefoot_core::model::{Futures, Model, Scenario, Terms};
+use acrefoot_core::progress::Listener;
 use acrefoot_core::service::Service;
 use acrefoot_core::simulate::Outcomes;
 use acrefoot_core::wire::{Reply, Request};
@@ -81,16 +82,20 @@ pub struct Host {
 /// How to run WebAssembly.
 #[derive(Clone, Copy)]
 pub struct Sandbox {
-    pub start_solver: fn() -> Result<Box<dyn Solver>>,
+    pub start_solver: fn(Listener) -> Result<Box<dyn Solver>>,
     pub load_plugins: fn(&Host, &Study, &Settings) -> Result<Box<dyn Plugins>>,
     pub describe_plugin: fn(&Host, &Path, &Settings) -> Result<Description>,
 }
 
 impl Host {
-    pub(crate) fn start_solver(&self, engine: Engine) -> Result<Box<dyn Solver>> {
+    pub(crate) fn start_solver(
+        &self,
+        engine: Engine,
+        listener: Listener,
+    ) -> Result<Box<dyn Solver>> {
         match (engine, self.sandbox) {
-            (Engine::Wasm, Some(sandbox)) => (sandbox.start_solver)(),
-            _ => Ok(Box::<Service>::default()),
+            (Engine::Wasm, Some(sandbox)) => (sandbox.start_solver)(listener),
+            _ => Ok(Box::new(Service::heard_by(listener))),
         }
     }
 

@@ -17,6 +17,7 @@ use acrefoot_study::error::{Error, Result};
 use crate::host::{Host, Solver};
 use crate::lock::lock;
 use crate::options::Engine;
+use crate::user::{Relay, Step};
 
 /// Grows to one solver a thread, and keeps them across runs.
 pub struct Pool {
@@ -53,8 +54,10 @@ impl Pool {
         );
         let remedy = "plan fewer years or steps, or use a machine with more memory";
         crate::memory::foresee(bytes, file, "solving this model", remedy)?;
+        let relay = Relay::to(&self.host.user);
         let mut solver = Loaded {
-            solver: self.host.start_solver(self.engine)?,
+            solver: self.host.start_solver(self.engine, relay.listener())?,
+            relay,
             study: Arc::clone(&self.study),
             prepared: None,
         };
@@ -65,6 +68,7 @@ impl Pool {
 
 pub struct Loaded {
     solver: Box<dyn Solver>,
+    relay: Relay,
     study: Arc<Study>,
     prepared: Option<Request>,
 }
@@ -86,8 +90,15 @@ fn out_of_turn() -> Error {
 impl Loaded {
     /// Any request. The core's refusals come back placed in the model file.
     pub fn ask(&mut self, request: Request) -> Result<Response> {
-        let reply = self.solver.answer(request)?;
-        reply.map_err(|refusal| self.study.explain(refusal))
+        let reply = self.solver.answer(request);
+        self.relay.end()?;
+        reply?.map_err(|refusal| self.study.explain(refusal))
+    }
+
+    /// The user hears the next request's progress as that of this step.
+    pub fn during(&mut self, step: Step) -> &mut Self {
+        self.relay.begin(step);
+        self
     }
 
     pub fn plan(&mut self, case: Case, analysis: Analysis) -> Result<Plan> {

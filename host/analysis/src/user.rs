@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, Mutex};
 
+use acrefoot_core::progress::Listener;
 use acrefoot_study::error::{Error, Result};
 
 use crate::lock::lock;
@@ -17,8 +18,8 @@ pub trait Observer: Send + Sync {
     /// A line that the plugin in `file` printed. Each comes once, and at most 50 from a plugin.
     fn plugin_says(&self, _file: &str, _line: &str) {}
 
-    /// Futures are being run for `step`. `done` estimates the share of the whole question that is
-    /// behind, from 0 to 1.
+    /// `step` is under way. `done` estimates the share of the whole question that is behind, from 0
+    /// to 1.
     fn progress(&self, _step: &str, _done: f64) {}
 
     /// Asked between solves. Once it is true, the question ends with `Error::Interrupted`.
@@ -68,8 +69,9 @@ impl User {
 
     /// `share` of this step is done.
     pub fn progress(&self, step: Step, share: f64) {
-        self.observer
-            .progress(step.label, step.from + step.size * share);
+        if let Some(label) = step.label {
+            self.observer.progress(label, step.from + step.size * share);
+        }
     }
 
     pub fn check_cancelled(&self) -> Result<()> {
@@ -80,23 +82,91 @@ impl User {
     }
 }
 
+/// Passes a solver's progress on to the user, and the user's cancelling back.
+#[derive(Clone)]
+pub(crate) struct Relay {
+    user: User,
+    request: Arc<Mutex<Request>>,
+}
+
+struct Request {
+    step: Step,
+    done: f64,
+    stopped: bool,
+}
+
+impl Relay {
+    pub fn to(user: &User) -> Self {
+        Self {
+            user: user.clone(),
+            request: Arc::new(Mutex::new(Request::during(Step::UNTOLD))),
+        }
+    }
+
+    pub fn listener(&self) -> Listener {
+        let Self { user, request } = self.clone();
+        Arc::new(move |done| {
+            let mut request = lock(&request);
+            if done >= request.done && !request.stopped {
+                request.done = done;
+                user.progress(request.step, done);
+            }
+            request.stopped |= user.observer.cancelled();
+            !request.stopped
+        })
+    }
+
+    pub fn begin(&self, step: Step) {
+        *lock(&self.request) = Request::during(step);
+    }
+
+    /// A search that was stopped may still reply, with the best that it had found.
+    pub fn end(&self) -> Result<()> {
+        let stopped = lock(&self.request).stopped;
+        self.begin(Step::UNTOLD);
+        if stopped {
+            Err(Error::Interrupted)
+        } else {
+            Ok(())
+        }
+    }
+}
+
+impl Request {
+    fn during(step: Step) -> Self {
+        Self {
+            step,
+            done: 0.0,
+            stopped: false,
+        }
+    }
+}
+
 /// A stretch of a question's work, so that progress is told as a share of the whole.
 #[derive(Clone, Copy, Debug)]
 pub struct Step {
-    label: &'static str,
+    label: Option<&'static str>,
     from: f64,
     size: f64,
 }
 
 impl Step {
     pub const WHOLE: Self = Self {
-        label: "Running",
+        label: Some("Running"),
         from: 0.0,
         size: 1.0,
     };
+    /// For work that is too small a part of its question to count.
+    pub const UNTOLD: Self = Self {
+        label: None,
+        ..Self::WHOLE
+    };
 
     pub fn named(self, label: &'static str) -> Self {
-        Self { label, ..self }
+        Self {
+            label: self.label.and(Some(label)),
+            ..self
+        }
     }
 
     /// One of `count` equal parts.

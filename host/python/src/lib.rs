@@ -21,8 +21,8 @@ use serde_json::json;
 
 /// How often Python is asked whether Ctrl-C was pressed.
 const TICK: Duration = Duration::from_millis(50);
-/// How long a cancelled run has to remove its unfinished files. One long solve cannot be stopped,
-/// and is left to end by itself.
+/// How long a cancelled run has to remove its unfinished files. A single linear program cannot be
+/// stopped, and is left to end by itself.
 const GRACE: Duration = Duration::from_secs(2);
 
 /// Works on a thread of its own, since only the calling thread may look for signals.

@@ -3,6 +3,7 @@
 mod commands;
 mod flags;
 pub(crate) mod output;
+mod pace;
 mod signals;
 mod terminal;
 mod typed;

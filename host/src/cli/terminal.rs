@@ -9,6 +9,7 @@ use acrefoot_analysis::lock::lock;
 use acrefoot_study::text::{escape, escape_page};
 use indicatif::{HumanDuration, ProgressBar, ProgressDrawTarget, ProgressStyle};
 
+use super::pace::Pace;
 use crate::Observer;
 
 /// A command that answers sooner than this shows no progress.
@@ -52,9 +53,9 @@ pub fn with_progress<T>(work: impl FnOnce() -> T) -> T {
     let (working, finished) = mpsc::channel::<()>();
     std::thread::scope(|scope| {
         let _ = std::thread::Builder::new().spawn_scoped(scope, move || {
-            let (start, mut wait) = (Instant::now(), PATIENCE);
+            let (start, mut wait, mut pace) = (Instant::now(), PATIENCE, Pace::default());
             while finished.recv_timeout(wait) == Err(RecvTimeoutError::Timeout) {
-                draw(start.elapsed());
+                draw(start.elapsed(), &mut pace);
                 wait = TICK;
             }
             BAR.finish_and_clear();
@@ -64,11 +65,10 @@ pub fn with_progress<T>(work: impl FnOnce() -> T) -> T {
     })
 }
 
-fn draw(elapsed: Duration) {
+fn draw(elapsed: Duration, pace: &mut Pace) {
     let (step, done) = lock(&LATEST).clone();
-    let layout = if (0.002..0.999).contains(&done) {
-        let left = HumanDuration(elapsed.mul_f64((1.0 - done) / done));
-        BAR.set_message(format!("about {left} left"));
+    let layout = if let Some(left) = pace.time_left(elapsed, done) {
+        BAR.set_message(format!("about {} left", HumanDuration(left)));
         BAR.set_prefix(step);
         "{prefix} [{bar:24}] {percent}%, {msg}"
     } else {

@@ -8,6 +8,7 @@ use core::ops::Range;
 
 use super::options::{Point, spend_at};
 use crate::lp::{Simplex, Variable};
+use crate::progress::Progress;
 
 /// A share of a point smaller than this is rounding.
 const NO_SHARE: f64 = 1e-10;
@@ -52,7 +53,7 @@ struct Turn {
 
 impl Search<'_> {
     /// The best choices found within this much work, or by the first dive, and their objective.
-    pub fn run(mut self, work: usize) -> Option<(f64, Vec<Choice>)> {
+    pub fn run(mut self, work: usize, progress: Progress) -> Option<(f64, Vec<Choice>)> {
         let nodes = work / self.size;
         let mut open: Vec<Range<usize>> =
             self.mixes.iter().map(|mix| 0..mix.points.len()).collect();
@@ -66,6 +67,7 @@ impl Search<'_> {
             if node >= nodes && best.is_some() {
                 break;
             }
+            progress.tell(node, nodes).ok()?;
             // A node that the solver cannot settle is given up, which costs money but never safety.
             if let Some(bound) = self.solve().filter(|&bound| promising(bound, &best)) {
                 let choices: Vec<Choice> = (0..open.len())

@@ -14,10 +14,11 @@ use alloc::vec::Vec;
 use super::outlook::Outlook;
 use super::separate::count_yearly;
 use crate::model::Terms;
+use crate::progress::Progress;
 use budget::Budget;
 use options::Slot;
 use runs::Runs;
-use split::{Effort, Goal, Split, Splitter};
+use split::{COARSE, Effort, Goal, Split, Splitter};
 
 const PLAN: Effort = Effort {
     steps: 12,
@@ -84,19 +85,21 @@ impl Splitter<'_> {
     }
 
     /// The cheapest split that keeps the promise, if any plan that does so is met.
-    fn cheapest(&self, level: f64) -> Option<Split> {
+    fn cheapest(&self, level: f64, progress: Progress) -> Option<Split> {
         let limit = self.limit(level);
         let goal = Goal::Cost { limit };
+        let (searching, last) = (progress.between(0.0, 0.95), progress.between(0.95, 1.0));
         // Close to the best level that can be reached, coarse points see no way at all.
-        let searched = self.best(goal).or_else(|| {
-            let safest = self.best(Goal::Risk)?;
+        let searched = self.best(goal, searching).or_else(|| {
+            let rest = searching.between(COARSE, 1.0);
+            let safest = self.best(Goal::Risk, rest.between(0.0, 0.8))?;
             let within = safest.spent() <= limit * (1.0 + 1e-12);
             let value = f64::INFINITY;
-            within.then(|| self.refine(Split { value, ..safest }, goal))?
+            within.then(|| self.refine(Split { value, ..safest }, goal, rest.between(0.8, 1.0)))?
         });
         // A search that ran out of work might miss even this.
         let even =
-            (self.outlook.not_dry.is_empty()).then(|| self.even(self.even_risk(level), goal));
+            (self.outlook.not_dry.is_empty()).then(|| self.even(self.even_risk(level), goal, last));
         let splits = searched.into_iter().chain(even.flatten());
         splits.min_by(|a, b| a.value.total_cmp(&b.value))
     }
@@ -104,11 +107,31 @@ impl Splitter<'_> {
 
 /// Sets the volumes that the plan counts on, and returns their risks by pool and year. Where the
 /// level is out of reach, the risk is split evenly.
-pub fn count(outlook: &Outlook, terms: &Terms, level: f64, future: &mut [f64]) -> Vec<Vec<f64>> {
-    let mut risks = count_split_or_runs(outlook, terms, level, future);
-    if is_searched(outlook) {
-        not_dry::improve(outlook, terms, level, future, &mut risks);
-    }
+pub fn count(
+    outlook: &Outlook,
+    terms: &Terms,
+    level: f64,
+    future: &mut [f64],
+    progress: Progress,
+) -> Vec<Vec<f64>> {
+    let mut years = match is_searched(outlook) {
+        true => not_dry::avoidable(outlook, terms),
+        false => Vec::new(),
+    };
+    years.retain(|&(_, chance)| chance <= (1.0 - level) * (1.0 + 1e-9));
+    // Ruling out dry years usually takes two more searches.
+    let share = if years.is_empty() { 1.0 } else { 0.3 };
+    let mut risks =
+        count_split_or_runs(outlook, terms, level, future, progress.between(0.0, share));
+    not_dry::improve(
+        outlook,
+        terms,
+        level,
+        &years,
+        future,
+        &mut risks,
+        progress.between(share, 1.0),
+    );
     risks
 }
 
@@ -117,10 +140,12 @@ fn count_split_or_runs(
     terms: &Terms,
     level: f64,
     future: &mut [f64],
+    progress: Progress,
 ) -> Vec<Vec<f64>> {
-    let risks = count_split(outlook, terms, level, future);
+    let [splitting, counting] = split_and_runs(outlook, progress);
+    let risks = count_split(outlook, terms, level, future, splitting);
     match is_searched(outlook)
-        .then(|| Runs::new(outlook, terms))
+        .then(|| Runs::new(outlook, terms, counting))
         .flatten()
     {
         Some(runs) => runs.improve(level, future),
@@ -128,9 +153,21 @@ fn count_split_or_runs(
     }
 }
 
-fn count_split(outlook: &Outlook, terms: &Terms, level: f64, future: &mut [f64]) -> Vec<Vec<f64>> {
+/// The work of the split, and that of counting a record's runs if those are the futures.
+fn split_and_runs<'a>(outlook: &Outlook, progress: Progress<'a>) -> [Progress<'a>; 2] {
+    let searches = 1 + usize::from(runs::run_count(outlook).is_some());
+    [0, 1].map(|place| progress.part(place, searches))
+}
+
+fn count_split(
+    outlook: &Outlook,
+    terms: &Terms,
+    level: f64,
+    future: &mut [f64],
+    progress: Progress,
+) -> Vec<Vec<f64>> {
     let splitter = splitter(outlook, terms, PLAN);
-    let split = is_searched(outlook).then(|| splitter.cheapest(level));
+    let split = is_searched(outlook).then(|| splitter.cheapest(level, progress));
     let Some(split) = split.flatten() else {
         let pools = outlook.pools.iter().zip(splitter.risks(None, level));
         return pools
@@ -153,20 +190,23 @@ fn count_split(outlook: &Outlook, terms: &Terms, level: f64, future: &mut [f64])
 }
 
 /// The highest level at which a plan is met, if any is.
-pub fn best_level(outlook: &Outlook, terms: &Terms) -> Option<f64> {
-    let best = best_level_as_posed(outlook, terms);
-    // Ruling out a dry year risks at least its chance, so only the rarer ones can do better.
+pub fn best_level(outlook: &Outlook, terms: &Terms, progress: Progress) -> Option<f64> {
     let mut years = not_dry::avoidable(outlook, terms);
+    let searches = 1 + usize::from(!years.is_empty());
+    let best = best_level_as_posed(outlook, terms, progress.part(0, searches));
+    // Ruling out a dry year risks at least its chance, so only the rarer ones can do better.
     years.retain(|&(_, chance)| best.is_none_or(|best| chance < 1.0 - best));
     let not_dry = (!years.is_empty()).then(|| outlook.not_dry_in(years.iter().map(|year| year.0)));
-    let other = not_dry.and_then(|outlook| best_level_as_posed(&outlook, terms));
+    let other = not_dry
+        .and_then(|outlook| best_level_as_posed(&outlook, terms, progress.part(1, searches)));
     best.into_iter().chain(other).reduce(f64::max)
 }
 
-fn best_level_as_posed(outlook: &Outlook, terms: &Terms) -> Option<f64> {
-    let safest = splitter(outlook, terms, PLAN).best(Goal::Risk);
+fn best_level_as_posed(outlook: &Outlook, terms: &Terms, progress: Progress) -> Option<f64> {
+    let [splitting, counting] = split_and_runs(outlook, progress);
+    let safest = splitter(outlook, terms, PLAN).best(Goal::Risk, splitting);
     let split = safest.map(|safest| 1.0 - Budget::of(outlook).risk(safest.spent()));
-    let counted = Runs::new(outlook, terms).and_then(Runs::best_level);
+    let counted = Runs::new(outlook, terms, counting).and_then(Runs::best_level);
     split.into_iter().chain(counted).reduce(f64::max)
 }
 
@@ -180,6 +220,6 @@ pub fn forecast_risks(outlook: &Outlook, level: f64) -> Vec<Vec<f64>> {
     }
     let limit = splitter.limit(level);
     let searched = (2..=MOST_FORECAST_SLOTS).contains(&splitter.slots.len());
-    let split = searched.then(|| splitter.best(Goal::Cost { limit }));
+    let split = searched.then(|| splitter.best(Goal::Cost { limit }, Progress::UNHEARD));
     splitter.risks(split.flatten().as_ref(), level)
 }

@@ -15,6 +15,7 @@ use crate::encode::Situation;
 use crate::model::{Dryness, Scenario, State, Terms};
 use crate::order::{number_key, sort_by_key};
 use crate::plan;
+use crate::progress::Progress;
 
 /// The years worth ruling out that the allocation settles by itself, each with its chance of
 /// being dry.
@@ -52,16 +53,16 @@ fn grade(outlook: &Outlook, terms: &Terms, not_dry: &NotDry, future: &[f64]) -> 
     })
 }
 
-/// Replaces `future` and its `risks` where ruling out some dry years gives a better plan.
+/// Replaces `future` and its `risks` where ruling out some of these dry `years` gives a better plan.
 pub fn improve(
     outlook: &Outlook,
     terms: &Terms,
     level: f64,
+    years: &[(usize, f64)],
     future: &mut [f64],
     risks: &mut Vec<Vec<f64>>,
+    progress: Progress,
 ) {
-    let mut years = avoidable(outlook, terms);
-    years.retain(|&(_, chance)| chance <= (1.0 - level) * (1.0 + 1e-9));
     let found = NotDry::new(outlook, Method::Joint).zip(outlook.dry_quantity());
     let Some((not_dry, quantity)) = found.filter(|_| !years.is_empty()) else {
         return;
@@ -79,7 +80,14 @@ pub fn improve(
         let relieves = normal[0] < dry[0] * (1.0 - 1e-6);
         (year, chance, relieves, (dry[1] - normal[1]) / chance)
     };
-    let mut savings: Vec<_> = years.iter().map(saving).collect();
+    let (grading, searching) = (progress.between(0.0, 0.2), progress.between(0.2, 1.0));
+    let mut savings = Vec::with_capacity(years.len());
+    for year in years {
+        if grading.tell(savings.len(), years.len()).is_err() {
+            return;
+        }
+        savings.push(saving(year));
+    }
     sort_by_key(
         &mut savings,
         |&(_, _, relieves, saves)| if relieves { 0 } else { number_key(-saves) },
@@ -97,10 +105,12 @@ pub fn improve(
     let most = runs::run_count(outlook).map_or(affordable, |_| savings.len());
     let mut counts = vec![needed.min(most), affordable, most];
     counts.dedup();
-    for count in counts.into_iter().filter(|&count| count > 0) {
+    counts.retain(|&count| count > 0);
+    for (place, &count) in counts.iter().enumerate() {
+        let progress = searching.part(place, counts.len());
         let outlook = outlook.not_dry_in(savings[..count].iter().map(|saving| saving.0));
         let mut other = outlook.base().volumes;
-        let other_risks = count_split_or_runs(&outlook, terms, level, &mut other);
+        let other_risks = count_split_or_runs(&outlook, terms, level, &mut other, progress);
         let graded = grade(&other);
         // Where the level is out of reach either way, the even split is the one to show.
         if graded[0] == 0.0 && graded < best {

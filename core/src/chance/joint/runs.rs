@@ -12,6 +12,7 @@ use crate::chance::outlook::{Members, Outlook};
 use crate::chance::piece::rank;
 use crate::lp::{Simplex, Variable};
 use crate::model::Terms;
+use crate::progress::Progress;
 use crate::sample::{Sampling, sampling};
 
 /// The LPs that one search may solve, times their variables.
@@ -52,10 +53,11 @@ pub struct Runs<'a> {
     simplex: Simplex,
     /// By slot, the net supply that the LP now holds.
     posed: Vec<f64>,
+    progress: Progress<'a>,
 }
 
 impl<'a> Runs<'a> {
-    pub fn new(outlook: &'a Outlook<'a>, terms: &Terms) -> Option<Self> {
+    pub fn new(outlook: &'a Outlook<'a>, terms: &Terms, progress: Progress<'a>) -> Option<Self> {
         let count = run_count(outlook)?;
         let slots = Slot::all(outlook);
         let blocks = outlook.blocks.as_ref()?;
@@ -83,6 +85,7 @@ impl<'a> Runs<'a> {
             program,
             posed: vec![f64::NAN; slots.len()],
             slots,
+            progress,
         })
     }
 
@@ -207,7 +210,11 @@ impl<'a> Runs<'a> {
         // The runs decided so far. Each is first given up, and then kept.
         let mut turns: Vec<usize> = Vec::new();
         let mut best = None;
-        for _ in 0..WORK / self.program.problem.variable_count() + 2 * self.count {
+        let nodes = WORK / self.program.problem.variable_count() + 2 * self.count;
+        for node in 0..nodes {
+            if self.progress.tell(node, nodes).is_err() {
+                break;
+            }
             let given_up = fates.iter().filter(|&&fate| fate == Fate::GivenUp).count();
             let left = spare - given_up;
             let nets = self.ceilings(&fates, left);

@@ -10,6 +10,7 @@ use super::program::Program;
 use crate::chance::outlook::Outlook;
 use crate::lp::{Problem, Simplex};
 use crate::model::{Scenario, Terms};
+use crate::progress::Progress;
 
 /// How hard to look.
 #[derive(Clone, Copy)]
@@ -62,6 +63,9 @@ pub struct Splitter<'a> {
 /// No slot takes a greater risk in a search for the least.
 const MOST_RISK: f64 = 1.0 - 1e-6;
 
+/// The share of a split's work that its first search takes.
+pub const COARSE: f64 = 0.3;
+
 impl Splitter<'_> {
     fn options(&self, goal: Goal) -> impl Iterator<Item = Options> {
         let most = match goal {
@@ -74,7 +78,7 @@ impl Splitter<'_> {
     }
 
     /// The best split that can be found, if its plan can be met.
-    pub fn best(&self, goal: Goal) -> Option<Split> {
+    pub fn best(&self, goal: Goal, progress: Progress) -> Option<Split> {
         let (least, steps) = match goal {
             // A slot that takes a hundredth of an even share has nothing more worth giving up.
             Goal::Cost { limit } => (
@@ -86,12 +90,18 @@ impl Splitter<'_> {
         let ladders = self
             .options(goal)
             .map(|options| options.ladder(least, steps));
-        let coarse = self.search(ladders.collect(), goal, goal, self.effort.work)?;
-        self.refine(coarse, goal)
+        let coarse = self.search(
+            ladders.collect(),
+            goal,
+            goal,
+            self.effort.work,
+            progress.between(0.0, COARSE),
+        )?;
+        self.refine(coarse, goal, progress.between(COARSE, 1.0))
     }
 
     /// The split that gives every slot this risk, if its plan is met.
-    pub fn even(&self, risk: f64, goal: Goal) -> Option<Split> {
+    pub fn even(&self, risk: f64, goal: Goal, progress: Progress) -> Option<Split> {
         let points = self
             .options(goal)
             .map(|options| vec![options.quantile(risk)]);
@@ -102,11 +112,12 @@ impl Splitter<'_> {
                 limit: f64::INFINITY,
             },
             0,
+            progress,
         )
     }
 
     /// The best of `split` and its refinements that truly keeps within the limit.
-    pub fn refine(&self, mut split: Split, goal: Goal) -> Option<Split> {
+    pub fn refine(&self, mut split: Split, goal: Goal, progress: Progress) -> Option<Split> {
         let (mut best, mut aim): (Option<Split>, Goal) = (None, goal);
         for round in 0.. {
             let excess = match goal {
@@ -129,7 +140,8 @@ impl Splitter<'_> {
             let around = self.options(goal).zip(&split.points).zip(&split.choices);
             let points =
                 around.map(|((options, points), choice)| options.closer(points, choice.net, 6));
-            match self.search(points.collect(), goal, aim, self.effort.work / 8) {
+            let progress = progress.part(round, self.effort.refinements);
+            match self.search(points.collect(), goal, aim, self.effort.work / 8, progress) {
                 Some(finer) => split = finer,
                 None => break,
             }
@@ -138,8 +150,15 @@ impl Splitter<'_> {
     }
 
     /// `aim` is `goal`, but for a limit that may be tighter.
-    fn search(&self, points: Vec<Vec<Point>>, goal: Goal, aim: Goal, work: usize) -> Option<Split> {
-        let (cost, choices) = self.pose(&points, aim).run(work)?;
+    fn search(
+        &self,
+        points: Vec<Vec<Point>>,
+        goal: Goal,
+        aim: Goal,
+        work: usize,
+        progress: Progress,
+    ) -> Option<Split> {
+        let (cost, choices) = self.pose(&points, aim).run(work, progress)?;
         let spend = |(options, choice): (Options, &Choice)| options.point(choice.net).spend;
         let spends: Vec<f64> = self.options(goal).zip(&choices).map(spend).collect();
         let value = match goal {

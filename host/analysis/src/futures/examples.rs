@@ -15,6 +15,7 @@ use crate::operation::Operate;
 use crate::plan::{self, Plan};
 use crate::session::Session;
 use crate::threads;
+use crate::user::Step;
 
 /// How a run's futures differ from one another.
 #[derive(Clone, Debug, Serialize)]
@@ -58,18 +59,19 @@ pub struct Example {
 
 impl Variety {
     /// `columns` has the actions of its head.
-    pub fn of(run: &Run, columns: &Columns, risk: &Risk) -> Result<Self> {
+    pub fn of(run: &Run, columns: &Columns, risk: &Risk, step: Step) -> Result<Self> {
         let years = run.session.model().years as f64;
         let cost = histogram(&columns.total_cost, years, &columns.flags, 14, run.threads)?;
         let spread = risk.when_met.unwrap_or(risk.overall).average_annual_cost;
-        let example = |target: f64| {
+        let example = |(target, step): (f64, Step)| {
             let member = nearest(columns, target * years, risk.when_met.is_some());
-            let plan = run.walk(run.sample.future(run.session, member)?)?;
+            let plan = run.walk_during(run.sample.future(run.session, member)?, step)?;
             let plan = Plan::of(run.session.model(), &plan);
             Ok(Example { member, plan })
         };
-        let mut examples =
-            threads::map(run.threads, [spread.p50, spread.p95].into_iter(), example)?;
+        // They are walked side by side, so one tells the progress of both.
+        let targets = [(spread.p50, Step::UNTOLD), (spread.p95, step)];
+        let mut examples = threads::map(run.threads, targets.into_iter(), example)?;
         let actions = Actions::of(run, columns)?;
         Ok(Self {
             action_samples: actions.samples,

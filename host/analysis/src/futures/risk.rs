@@ -114,9 +114,12 @@ impl Risk {
         let rate = |count: usize| count as f64 / samples as f64;
         let (overall, when_met) = Costs::of(run, columns, counts.failed > 0)?;
         let held = match (run.operation.operate, run.operation.reliability) {
-            (Operate::Fixed, Some(level)) => {
-                Some(plan::at_reliability(run.session, level, Analysis::Margins)?)
-            }
+            (Operate::Fixed, Some(level)) => Some(plan::at_reliability(
+                run.session,
+                level,
+                Analysis::Margins,
+                run.step.part(1, 2),
+            )?),
             _ => None,
         };
         let overall = overall.ok_or_else(|| Error::Internal("no costs to summarise".into()))?;

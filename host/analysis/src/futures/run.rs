@@ -202,6 +202,9 @@ impl Run<'_> {
         crate::memory::foresee(bytes, "--samples", "these futures", remedy)?;
         let mut columns = Columns::with_capacity(self.sample.count);
         run.tell_progress(0, self.sample.count);
+        // The first batch tells its own progress, for itself and for those that run beside it.
+        let first = self.sample.count.min(self.threads * self.batch_size());
+        let [starting, _] = (run.step).split([first as f64, (self.sample.count - first) as f64]);
         threads::in_order(
             self.threads,
             batches(self.sample.count, self.batch_size()),
@@ -212,13 +215,18 @@ impl Run<'_> {
                     keep.all
                 };
                 let detail = kept.max(keep.all).max(rendered).max(least);
-                let outcomes = self.outcomes(members.clone(), detail, policy::Solver::Reuse)?;
-
+                let step = if members.start == 0 {
+                    starting
+                } else {
+                    Step::UNTOLD
+                };
+                let outcomes =
+                    self.outcomes(members.clone(), detail, policy::Solver::Reuse, step)?;
                 Ok((render(members, &outcomes)?, outcomes))
             },
             |(rows, outcomes)| {
                 columns.append(&outcomes, keep);
-                run.tell_progress(columns.flags.len(), self.sample.count);
+                run.tell_progress(columns.flags.len().max(first), self.sample.count);
                 write(rows)
             },
         )?;
@@ -236,6 +244,11 @@ impl Run<'_> {
                     .map(|step| Self { step, ..*self });
                 training.trained().map(|_| rest)
             }
+            // The other half is for the plan that the result shows.
+            Operate::Fixed => Ok(Self {
+                step: self.step.part(0, 2),
+                ..*self
+            }),
             _ => Ok(*self),
         }
     }
@@ -247,7 +260,14 @@ impl Run<'_> {
         threads::in_order(
             self.threads,
             batches(count, self.batch_size().div_ceil(256)),
-            |members| self.outcomes(members, Detail::Costs, policy::Solver::Microlp),
+            |members| {
+                self.outcomes(
+                    members,
+                    Detail::Costs,
+                    policy::Solver::Microlp,
+                    Step::UNTOLD,
+                )
+            },
             |outcomes| {
                 columns.append(&outcomes, Keep::COSTS);
                 self.tell_progress(columns.flags.len(), count);
@@ -280,13 +300,17 @@ impl Run<'_> {
 
     /// What is done, year by year, in one future.
     pub fn walk(&self, future: Vec<f64>) -> Result<Plan> {
+        self.walk_during(future, Step::UNTOLD)
+    }
+
+    pub(super) fn walk_during(&self, future: Vec<f64>, step: Step) -> Result<Plan> {
         let Some(operate) = self.operation.in_solver(|| self.trained())? else {
             self.session.host.user.check_cancelled()?;
             return self.session.walk_by_plugin(future);
         };
         self.prepared(operate, |solver| {
             let terms = self.terms(solver, &Batch::Given(self.batch_of(&future)))?;
-            solver.walk(future, terms)
+            solver.during(step).walk(future, terms)
         })
     }
 
@@ -349,6 +373,7 @@ impl Run<'_> {
         members: Range<usize>,
         detail: Detail,
         method: policy::Solver,
+        step: Step,
     ) -> Result<Outcomes> {
         let Some(operate) = self.operation.in_solver(|| self.trained())? else {
             let futures = self.sample.futures(self.session, members)?;
@@ -357,7 +382,7 @@ impl Run<'_> {
         let outcomes = self.prepared(operate, |solver| {
             let batch = self.sample.batch(members.clone());
             let terms = self.terms(solver, &batch)?;
-            solver.run(batch, terms, detail, method)
+            solver.during(step).run(batch, terms, detail, method)
         })?;
         if outcomes.flags.len() != members.len() {
             return Err(Error::Internal("the solver lost some futures".into()));

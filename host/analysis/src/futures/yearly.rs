@@ -12,6 +12,7 @@ use super::members::Members;
 use super::run::{Run, batches};
 use crate::operation::Operate;
 use crate::threads;
+use crate::user::Step;
 
 /// About so many rows are worked out at a time.
 const BATCH_ROWS: usize = 512;
@@ -49,7 +50,7 @@ pub(crate) fn write(run: &Run, file: &mut dyn Members) -> Result<()> {
     let rows_of = |members: Range<usize>| {
         let futures = sample.futures(session, members.clone())?;
         let plans = run
-            .outcomes(members.clone(), Detail::Plans, Solver::Reuse)?
+            .outcomes(members.clone(), Detail::Plans, Solver::Reuse, Step::UNTOLD)?
             .plans;
         let mut rows = Vec::new();
         for (place, plan) in plans.iter().enumerate() {

@@ -13,9 +13,13 @@ use serde::Serialize;
 
 use crate::operation::method_and_level;
 use crate::session::Session;
+use crate::user::Step;
 
 pub use result::{Binding, Cause, Enlargement, Miss, Plan, PriceRange, Rule, Status, YearPlan};
 pub use steps::{StepPlan, ZonePlan};
+
+/// So many levels are tried, where only the host can search for the best.
+const HALVINGS: usize = 20;
 
 /// A plan at a reliability.
 #[derive(Clone, Debug, Serialize)]
@@ -61,17 +65,30 @@ pub fn case(session: &Session, scenario: Scenario) -> Result<Case> {
 }
 
 /// The best plan for a future that is known in full.
-pub fn for_future(session: &Session, future: Vec<f64>, analysis: Analysis) -> Result<Plan> {
+pub fn for_future(
+    session: &Session,
+    future: Vec<f64>,
+    analysis: Analysis,
+    step: Step,
+) -> Result<Plan> {
     for_scenario(
         session,
         Scenario::of_future(session.model(), future),
         analysis,
+        step,
     )
 }
 
-pub fn for_scenario(session: &Session, scenario: Scenario, analysis: Analysis) -> Result<Plan> {
+pub fn for_scenario(
+    session: &Session,
+    scenario: Scenario,
+    analysis: Analysis,
+    step: Step,
+) -> Result<Plan> {
     let case = case(session, scenario)?;
-    let plan = session.solvers.with(|solver| solver.plan(case, analysis))?;
+    let plan = session
+        .solvers
+        .with(|solver| solver.during(step.named("Planning")).plan(case, analysis))?;
     Ok(Plan::of(session.model(), &plan))
 }
 
@@ -79,12 +96,20 @@ pub fn at_reliability(
     session: &Session,
     reliability: Reliability,
     analysis: Analysis,
+    step: Step,
 ) -> Result<Promised> {
-    let mut promised = promise(session, reliability, analysis)?;
+    // Most levels are within reach, so the search for the best is given less than it takes.
+    let [promising, searching] = step.split([4.0, 1.0]);
+    let mut promised = promise(session, reliability, analysis, promising)?;
     if !promised.reachable() {
         promised.plan.status = Status::Unreachable;
-        promised.promise.best_reliability = Some(best_reliability(session, reliability)?);
+        promised.promise.best_reliability = Some(best_reliability(
+            session,
+            reliability,
+            searching.named("Finding the best reliability"),
+        )?);
     }
+    session.host.user.progress(step, 1.0);
     Ok(promised)
 }
 
@@ -93,10 +118,16 @@ pub fn promise(
     session: &Session,
     reliability: Reliability,
     analysis: Analysis,
+    step: Step,
 ) -> Result<Promised> {
-    let counted = count_on(session, reliability)?;
+    let [counting, planning] = step.split(match (reliability.method, analysis) {
+        (Method::Joint, Analysis::Ranges) => [1.0, 1.0],
+        (Method::Joint, _) => [10.0, 1.0],
+        _ => [0.0, 1.0],
+    });
+    let counted = count_on(session, reliability, counting)?;
     Ok(Promised {
-        plan: for_scenario(session, counted.scenario, analysis)?,
+        plan: for_scenario(session, counted.scenario, analysis, planning)?,
         promise: Promise {
             reliability,
             best_reliability: None,
@@ -108,27 +139,43 @@ pub fn promise(
 }
 
 /// Plugins whose terms depend on the volumes are asked once these are settled.
-pub fn count_on(session: &Session, reliability: Reliability) -> Result<Counted> {
+pub fn count_on(session: &Session, reliability: Reliability, step: Step) -> Result<Counted> {
+    let step = step.named("Splitting the risk");
     session
         .solvers
-        .with(|solver| solver.count_on(reliability, Terms::default()))
+        .with(|solver| solver.during(step).count_on(reliability, Terms::default()))
 }
 
-fn best_reliability(session: &Session, missed: Reliability) -> Result<Option<f64>> {
+fn best_reliability(session: &Session, missed: Reliability, step: Step) -> Result<Option<f64>> {
     if session.plugins.vary() {
-        return best_under_plugins(session, missed.method, missed.level);
+        return best_under_plugins(session, missed.method, missed.level, step);
     }
-    session
-        .solvers
-        .with(|solver| solver.best_reliability(missed.method, Terms::default()))
+    session.solvers.with(|solver| {
+        solver
+            .during(step)
+            .best_reliability(missed.method, Terms::default())
+    })
 }
 
 /// The plugins' terms change with the volumes counted on, and only the host can ask for them.
-fn best_under_plugins(session: &Session, method: Method, mut missed: f64) -> Result<Option<f64>> {
+fn best_under_plugins(
+    session: &Session,
+    method: Method,
+    mut missed: f64,
+    step: Step,
+) -> Result<Option<f64>> {
     let mut best = None;
-    for _ in 0..20 {
+    for halving in 0..HALVINGS {
+        let step = step.part(halving, HALVINGS);
         let level = (best.unwrap_or(0.0) + missed) / 2.0;
-        if promise(session, Reliability { method, level }, Analysis::Flows)?.reachable() {
+        if promise(
+            session,
+            Reliability { method, level },
+            Analysis::Flows,
+            step,
+        )?
+        .reachable()
+        {
             best = Some(level);
         } else {
             missed = level;

@@ -187,7 +187,7 @@ fn refuse_varying_plugins(session: &Session) -> Result<()> {
 
 fn to_replan(session: &Session, reliability: Reliability) -> Result<Vec<u8>> {
     refuse_varying_plugins(session)?;
-    if !plan::promise(session, reliability, Analysis::Flows)?.reachable() {
+    if !plan::promise(session, reliability, Analysis::Flows, Step::WHOLE)?.reachable() {
         session.host.user.warn(&format!(
             "no plan reaches {} from today's storage; in a year when none does, the device takes \
              the one that falls least short",

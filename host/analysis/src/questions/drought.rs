@@ -133,7 +133,7 @@ fn driest(whole: &Session, operation: Operation, years: usize, threads: usize) -
     let model = session.model();
     let future = replayed(model, 0..years, row);
     let mut plan = if foreseen {
-        plan::for_future(session, future, Analysis::Margins)?
+        plan::for_future(session, future, Analysis::Margins, Step::UNTOLD)?
     } else {
         let run = Run {
             session,

@@ -205,11 +205,11 @@ pub fn export(session: &Session, options: &ExportOptions) -> Result<Answer<Expor
     let reliability = promise(options.reliability, options.method)?;
     let trace = trace(session, &options.trace, reliability)?;
     let scenario = match reliability {
-        Some(level) => plan::count_on(session, level)?.scenario,
+        Some(level) => plan::count_on(session, level, Step::WHOLE)?.scenario,
         None => Scenario::of_future(session.model(), trace.future),
     };
     let case = plan::case(session, scenario.clone())?;
-    let plan = plan::for_scenario(session, scenario, Analysis::Flows)?;
+    let plan = plan::for_scenario(session, scenario, Analysis::Flows, Step::UNTOLD)?;
     Ok(session.answer(Export {
         file: options.mps.display().to_string(),
         status: if plan.failed() && reliability.is_some() {
@@ -241,11 +241,12 @@ fn from_today(
     let Trace { future, given } = trace(session, texts, reliability)?;
     let (plan, basis) = match reliability {
         Some(reliability) => {
-            let Promised { plan, promise } = plan::at_reliability(session, reliability, analysis)?;
+            let Promised { plan, promise } =
+                plan::at_reliability(session, reliability, analysis, Step::WHOLE)?;
             (plan, Basis::Promise(promise))
         }
         None => (
-            plan::for_future(session, future, analysis)?,
+            plan::for_future(session, future, analysis, Step::WHOLE)?,
             Basis::Future { given },
         ),
     };
@@ -267,7 +268,9 @@ fn from_state(
         scenario,
         terms,
     };
-    let solved = solvers.with(|solver| solver.plan(case.clone(), Analysis::Margins))?;
+    let step = Step::WHOLE.named("Planning");
+    let solved =
+        solvers.with(|solver| solver.during(step).plan(case.clone(), Analysis::Margins))?;
     let next = present::decision(model, case.state, &case.terms, &solved).next;
     let plan = Plan::of(model, &solved);
     let replanned = Replanned {

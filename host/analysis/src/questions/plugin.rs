@@ -13,6 +13,7 @@ use crate::host::{Description, Host, PluginKind, Used};
 use crate::options::Settings;
 use crate::plan::{self, Plan};
 use crate::session::Session;
+use crate::user::Step;
 
 /// What a plugin is.
 #[derive(Clone, Debug, Serialize)]
@@ -136,7 +137,8 @@ impl Effect {
                 rules.remove(place);
             }
         }
-        let best = |session| plan::for_future(session, future.clone(), Analysis::Flows);
+        let best =
+            |session| plan::for_future(session, future.clone(), Analysis::Flows, Step::UNTOLD);
         Ok(Self {
             varies_because: used.varies_because,
             prices: repriced(model, &scenario, &before, &after),

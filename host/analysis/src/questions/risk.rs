@@ -21,6 +21,9 @@ use crate::user::Step;
 /// Roughly how many futures of a run take as long as one that microlp solves from cold.
 const COLD_SOLVE: f64 = 500.0;
 
+/// The same for the futures that are shown as examples.
+const EXAMPLES: f64 = 2.0;
+
 /// The options of `risk`.
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -120,7 +123,8 @@ pub(super) fn measured(
     }
     let sample = Sample::chosen(session, sampling, options.futures.as_deref())?;
     let verified = options.verify.unwrap_or(0).min(sample.count);
-    let [running, verifying] = step.split([sample.count as f64, COLD_SOLVE * verified as f64]);
+    let [running, showing, verifying] =
+        step.split([sample.count as f64, EXAMPLES, COLD_SOLVE * verified as f64]);
     let run = Run {
         session,
         sample: &sample,
@@ -143,7 +147,7 @@ pub(super) fn measured(
         (0..if one_round { sample.count } else { 0 }).filter(|&member| columns.failed(member));
     Ok(RiskRun {
         variety: (!fixed)
-            .then(|| Variety::of(&run, &columns, &risk))
+            .then(|| Variety::of(&run, &columns, &risk, showing))
             .transpose()?,
         plan: risk.held.clone(),
         verify: options.verify.map(verify).transpose()?,

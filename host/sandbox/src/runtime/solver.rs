@@ -3,6 +3,7 @@
 use std::sync::{LazyLock, OnceLock};
 
 use acrefoot_analysis::host::Solver;
+use acrefoot_core::progress::Listener;
 use acrefoot_core::wire::{self, Reply, Request};
 use acrefoot_study::error::{Error, Result};
 use wasmtime::component::{Component, Func, InstancePre};
@@ -37,22 +38,32 @@ enum Layout {
     Compact,
 }
 
-#[derive(Default)]
-struct Stderr(Vec<u8>);
+/// It brings the solver's progress, and its last words.
+struct Stderr {
+    listener: Listener,
+    said: Vec<u8>,
+}
 
 impl Console for Stderr {
     fn write(mut store: StoreContextMut<'_, Self>, bytes: &[u8]) -> wasmtime::Result<()> {
-        let kept = &mut store.data_mut().0;
-        kept.extend(bytes.iter().take(MAX_STDERR - kept.len()));
+        let Stderr { listener, said } = store.data_mut();
+        match wire::decode_progress(bytes) {
+            Some(done) if !listener(done) => return Err(wasmtime::Error::msg("it was stopped")),
+            Some(_) => {}
+            None => said.extend(bytes.iter().take(MAX_STDERR - said.len())),
+        }
         Ok(())
     }
 }
 
 /// The component is compiled once for the process.
-pub fn start_solver() -> Result<Box<dyn Solver>> {
+pub fn start_solver(listener: Listener) -> Result<Box<dyn Solver>> {
     static COMPONENT: LazyLock<Result<SolverComponent>> = LazyLock::new(SolverComponent::load);
     Ok(Box::new(
-        COMPONENT.as_ref().map_err(Error::clone)?.instantiate()?,
+        COMPONENT
+            .as_ref()
+            .map_err(Error::clone)?
+            .instantiate(&listener)?,
     ))
 }
 
@@ -69,11 +80,11 @@ impl SolverComponent {
         })
     }
 
-    fn instantiate(&self) -> Result<SolverInstance> {
-        start(&self.preferred).or_else(|_| {
+    fn instantiate(&self, listener: &Listener) -> Result<SolverInstance> {
+        start(&self.preferred, listener).or_else(|_| {
             let prepare = || prepare(Layout::Compact).map_err(unloadable);
             let compact = self.compact.get_or_init(prepare).clone()?;
-            start(&compact).map_err(unloadable)
+            start(&compact, listener).map_err(unloadable)
         })
     }
 }
@@ -87,7 +98,7 @@ impl Solver for SolverInstance {
         reply
             .map(|(reply,)| wire::decode::<Reply>(&reply).flatten())
             .map_err(|cause| {
-                let said = String::from_utf8_lossy(&self.store.data().0);
+                let said = String::from_utf8_lossy(&self.store.data().said);
                 if said.contains("memory allocation") {
                     let remedy = "plan fewer years or steps, or try `--engine native`, which is not held to 4 GB";
                     return Error::input("the solver", "it ran out of memory", remedy);
@@ -116,8 +127,9 @@ fn prepare(layout: Layout) -> wasmtime::Result<InstancePre<Stderr>> {
     wasi::linker(&component)?.instantiate_pre(&component)
 }
 
-fn start(solver: &InstancePre<Stderr>) -> wasmtime::Result<SolverInstance> {
-    let mut store = Store::new(solver.engine(), Stderr::default());
+fn start(solver: &InstancePre<Stderr>, listener: &Listener) -> wasmtime::Result<SolverInstance> {
+    let (listener, said) = (listener.clone(), Vec::new());
+    let mut store = Store::new(solver.engine(), Stderr { listener, said });
     store.set_hostcall_fuel(usize::MAX);
     let instance = solver.instantiate(&mut store)?;
     let component = solver.component();

@@ -376,7 +376,7 @@ fn obstacles(run: &Run, columns: &Columns) -> Result<Vec<Obstacle>> {
 /// What stops even foresight in a future, or else what stopped the rule.
 fn rules_behind(run: &Run, member: usize) -> Result<BTreeSet<model::Rule>> {
     let future = run.sample.future(run.session, member)?;
-    let mut plan = plan::for_future(run.session, future, Analysis::Margins)?;
+    let mut plan = plan::for_future(run.session, future, Analysis::Margins, Step::UNTOLD)?;
     if !plan.failed() {
         plan = examples::explained(run, member)?;
     }

@@ -233,7 +233,7 @@ fn measured(
             .map(|store| owner(model, store))
             .zip(values)
             .collect(),
-        variety: Variety::of(&run, &columns, &risk)?,
+        variety: Variety::of(&run, &columns, &risk, Step::UNTOLD)?,
         foresight: Risk::measure(&foresight)?,
         risk,
         this_year,

@@ -1,5 +1,7 @@
 //! Answers the host's requests. The component and the native engine both run this.
 
+mod heard;
+
 use alloc::boxed::Box;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -9,14 +11,18 @@ use crate::chance::{self, Forecaster};
 use crate::error::Error;
 use crate::model::{Futures, Model};
 use crate::plan;
+use crate::policy::Sight;
 use crate::policy::optimal::Pupil;
+use crate::progress::{Listener, Progress};
 use crate::sample::Sampler;
 use crate::simulate::Simulation;
 use crate::wire::{self, Batch, Reply, Request, Response};
+use heard::Heard;
 
 #[derive(Default)]
 pub struct Service {
     loaded: Option<Loaded>,
+    listener: Option<Listener>,
 }
 
 struct Loaded {
@@ -31,6 +37,13 @@ struct Loaded {
 }
 
 impl Service {
+    pub fn heard_by(listener: Listener) -> Self {
+        Self {
+            loaded: None,
+            listener: Some(listener),
+        }
+    }
+
     /// Answers an encoded [`Request`] with an encoded [`Reply`].
     pub fn call(&mut self, request: &[u8]) -> Vec<u8> {
         wire::encode(&wire::decode(request).and_then(|request| self.answer(request)))
@@ -51,26 +64,29 @@ impl Service {
         self.loaded
             .as_mut()
             .ok_or_else(|| out_of_turn("no model is loaded"))?
-            .answer(request)
+            .answer(request, self.listener.as_ref())
     }
 }
 
 impl Loaded {
-    fn answer(&mut self, request: Request) -> Reply {
-        let model = &*self.model;
+    fn answer(&mut self, request: Request, listener: Option<&Listener>) -> Reply {
+        let (model, progress) = (&*self.model, Progress::of(listener));
         Ok(match request {
             Request::Load(_) => Response::Done,
             Request::Check => plan::check(model).map(|()| Response::Done)?,
             Request::Plan { case, analysis } => {
-                Response::Plan(plan::analyse(case.of(model), analysis)?)
+                Response::Plan(plan::analyse(case.of(model), analysis, progress)?)
             }
-            Request::Explain(case) => Response::Plan(plan::explain(case.of(model))?),
+            Request::Explain(case) => Response::Plan(plan::explain(case.of(model), progress)?),
             Request::Export(case) => Response::Mps(plan::export(case.of(model))?),
-            Request::CountOn { reliability, terms } => {
-                Response::Counted(chance::count_on(model, &terms, reliability)?)
-            }
+            Request::CountOn { reliability, terms } => Response::Counted(chance::count_on_telling(
+                model,
+                &terms,
+                reliability,
+                progress,
+            )?),
             Request::BestReliability { method, terms } => {
-                Response::Level(chance::best_reliability(model, &terms, method)?)
+                Response::Level(chance::best_reliability(model, &terms, method, progress)?)
             }
             Request::Forecast {
                 reliability,
@@ -106,7 +122,12 @@ impl Loaded {
                 samples,
             } => {
                 self.prepared = None;
-                let mut simulation = Simulation::new(model, operate.policy(model, &quantities)?);
+                let mut policy = operate.policy(model, &quantities)?;
+                // Any other way takes a future in about one solve, and telling would slow it.
+                if let (Sight::Forecast(_), Some(listener)) = (policy.sight(), listener.cloned()) {
+                    policy = Box::new(Heard { policy, listener });
+                }
+                let mut simulation = Simulation::new(model, policy);
                 let sampler = self.sampler.get_or_insert_with(|| Sampler::new(model));
                 simulation.learn(model, sampler, samples)?;
                 self.prepared = Some((simulation, quantities));
