@@ -5,6 +5,7 @@ mod board;
 mod chance;
 mod commands;
 mod edge;
+mod imports;
 mod inputs;
 mod library;
 mod network;

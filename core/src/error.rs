@@ -9,16 +9,7 @@ use serde::{Deserialize, Serialize};
 use crate::lp::Stop;
 use crate::model::{Bank, Model, Rule};
 
-/// As `format!`, for words that a `terse` build leaves out.
-macro_rules! detail {
-    ($($words:tt)+) => {
-        match cfg!(feature = "terse") {
-            true => alloc::string::String::new(),
-            false => alloc::format!($($words)+),
-        }
-    };
-}
-pub(crate) use detail;
+pub(crate) use crate::terse::detail;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Error {

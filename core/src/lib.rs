@@ -14,6 +14,7 @@ mod column;
 pub mod device;
 mod order;
 mod splitmix;
+mod terse;
 
 #[doc(hidden)]
 pub mod appraise;

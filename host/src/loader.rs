@@ -12,7 +12,7 @@ use acrefoot_study::Study;
 
 use crate::options::{FitOptions, Settings};
 use crate::results::{Fitted, Inspection, PluginCheck};
-use crate::{Disk, Files, Model, Observer, Result};
+use crate::{Disk, Files, Memory, Model, Observer, Result};
 
 /// How models are loaded. By default: from the disk, unchanged, and with nobody told of warnings.
 #[derive(Clone)]
@@ -101,5 +101,19 @@ impl Loader {
             #[cfg(not(feature = "sandbox"))]
             sandbox: None,
         }
+    }
+}
+
+impl Model {
+    /// Loads a model file, and the records and plugins that it names. [`Loader`] has more choices.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        Loader::default().open(path)
+    }
+
+    /// Loads a model that names no other file. `name` stands for the file in messages.
+    pub fn from_bytes(name: &str, bytes: impl AsRef<[u8]>) -> Result<Self> {
+        Loader::default()
+            .files(Memory::default().with(name, bytes))
+            .open(name)
     }
 }

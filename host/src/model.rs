@@ -1,6 +1,6 @@
 //! A loaded model, and the list of the questions that it answers.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use acrefoot_analysis::questions::filing::{assess, uwmp};
 use acrefoot_analysis::questions::*;
@@ -13,7 +13,7 @@ use serde_json::Value;
 use crate::files::Members;
 use crate::options::*;
 use crate::results::*;
-use crate::{Error, Loader, Memory, Render, Result};
+use crate::{Error, Render, Result};
 
 /// A checked model with its records and plugins, ready for any number of questions from any thread.
 pub struct Model(pub(crate) Session);
@@ -82,18 +82,6 @@ questions! {
 }
 
 impl Model {
-    /// Loads a model file, and the records and plugins that it names. [`Loader`] has more choices.
-    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        Loader::default().open(path)
-    }
-
-    /// Loads a model that names no other file. `name` stands for the file in messages.
-    pub fn from_bytes(name: &str, bytes: impl AsRef<[u8]>) -> Result<Self> {
-        Loader::default()
-            .files(Memory::default().with(name, bytes))
-            .open(name)
-    }
-
     /// As [`Self::risk`], while a row for each future goes to `members`.
     pub fn risk_with_members(
         &self,

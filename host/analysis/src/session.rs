@@ -1,10 +1,11 @@
 //! A study made ready to answer questions: scaled, shaped by its plugins, loaded and checked.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use acrefoot_core::model::{Futures, Model, Scenario, Terms};
 use acrefoot_core::plan::Plan;
+use acrefoot_core::policy::optimal::Trained;
 use acrefoot_core::wire::Request;
 use acrefoot_study::error::{Error, Result};
 use acrefoot_study::{StateFile, Study};
@@ -14,7 +15,6 @@ use crate::horizon;
 use crate::host::{Host, Plugins};
 use crate::options::Settings;
 use crate::solver::Pool;
-use crate::training::Policies;
 
 pub struct Session {
     /// Its model has the demand scale and the plugins' fixed terms in it.
@@ -26,6 +26,14 @@ pub struct Session {
     /// The study as it was read, and the settings, for opening variants.
     pub(crate) unshaped: Study,
     pub(crate) settings: Settings,
+}
+
+/// The policies that a session has trained.
+#[derive(Default)]
+pub struct Policies {
+    pub(crate) trained: Mutex<Vec<Arc<Trained>>>,
+    /// Ends each training at this share of the most that one takes.
+    pub most_effort: Option<f64>,
 }
 
 impl Session {

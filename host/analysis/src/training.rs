@@ -1,6 +1,6 @@
 //! Training the optimal policy on all threads, once for each shortage price.
 
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 use acrefoot_core::policy::optimal::{Course, Trained};
 use acrefoot_study::Adopted;
@@ -17,14 +17,6 @@ use crate::user::Step;
 const USUAL_MULTIPLE: f64 = 10.0;
 /// Beyond this multiple of it, the other prices are lost in rounding.
 pub const HIGHEST_MULTIPLE: f64 = 1e6;
-
-/// The policies that a session has trained.
-#[derive(Default)]
-pub struct Policies {
-    trained: Mutex<Vec<Arc<Trained>>>,
-    /// Ends each training at this share of the most that one takes.
-    pub most_effort: Option<f64>,
-}
 
 impl Session {
     /// The dearest planned cut or supply that can deliver. Where all are free, any price will do.

@@ -6,7 +6,7 @@ use acrefoot_core::model::validate::Table;
 
 use super::Study;
 use super::document::Origin;
-use super::portfolio::node_of;
+use super::order::node_of;
 use super::words::quoted;
 use crate::error::Error;
 

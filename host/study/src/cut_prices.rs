@@ -3,7 +3,7 @@
 use acrefoot_core::model::{Model, Series};
 
 use super::document::{Node, Parsed};
-use super::portfolio::given;
+use super::values::given;
 
 /// Prices each stage that has no `cost`, where `[demand]` has a retail price and an elasticity.
 pub fn apply(root: &Node, model: &mut Model) -> Parsed<()> {

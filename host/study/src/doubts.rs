@@ -4,7 +4,8 @@ use acrefoot_core::model::Model;
 
 use super::Study;
 use super::document::Node;
-use super::quantity::{holders, shape_keys};
+use super::order::holders;
+use super::quantity::shape_keys;
 use super::words::quoted;
 use crate::text;
 

@@ -3,7 +3,7 @@
 use acrefoot_core::model::Model;
 
 use super::document::{Node, Parsed, Value};
-use super::portfolio::sorted;
+use super::order::sorted;
 
 #[derive(Clone, Debug, Default)]
 pub struct Filing {

@@ -15,6 +15,7 @@ mod futures;
 mod json;
 mod keys;
 mod network;
+mod order;
 mod plugins;
 mod portfolio;
 mod projects;
@@ -25,6 +26,7 @@ mod shape;
 mod state;
 pub mod table;
 pub mod text;
+mod values;
 pub mod words;
 
 use std::path::{Path, PathBuf};
@@ -35,8 +37,9 @@ use acrefoot_core::model::validate::{validate, validate_horizon};
 
 use crate::error::{Error, Result};
 use document::Document;
-use portfolio::{Builder, place_fault};
-use quantity::{Quantities, holders};
+use order::{holders, place_fault};
+use portfolio::Builder;
+use quantity::Quantities;
 
 pub use adopted::Adopted;
 pub use bundle::Packed;

@@ -6,9 +6,10 @@ use acrefoot_core::model::{
 };
 
 use super::document::{Node, Parsed, Value};
-use super::portfolio::{limit, name, series, sorted, unlimited_if_huge};
-use super::quantity::{Holder, Recorded, first_month};
+use super::order::{Holder, sorted};
+use super::quantity::{Recorded, first_month};
 use super::table::MONTHS;
+use super::values::{limit, name, series, unlimited_if_huge};
 use super::words::{quoted, suggest};
 
 /// Lets three shares of 0.333333 make a whole.

@@ -1,117 +1,17 @@
-//! From a document whose keys have been checked to a model, and from a model's faults back to lines.
+//! From a document whose keys have been checked to a model.
 
 use std::collections::BTreeMap;
 
-use acrefoot_core::model::validate::{Fault, HUGE, Table};
 use acrefoot_core::model::{
     Allocation, Bank, Carryover, Correlation, Demand, Deposit, DryOverrides, DryYears, Flow, Limit,
-    MAX_NAME, MAX_TIERS, Model, Monthly, Name, Quantity, Series, Shortage, Source, Split, Terms,
-    Tier, Withdraw,
+    MAX_TIERS, Model, Monthly, Quantity, Series, Shortage, Source, Split, Terms, Tier, Withdraw,
 };
 
-use super::document::{Mistake, Node, Parsed, Value};
+use super::document::{Node, Parsed, Value};
 use super::network::{self, Zones, monthly, profile, profile_limit};
-use super::quantity::{Holder, holders};
+use super::order::{holders, pair, sorted};
+use super::values::{amount, given, limit, name, series, series_with, unlimited_if_huge};
 use super::words::{quoted, suggest};
-
-/// The tables of a kind in the model's order, which is by name. The banks include the reservoirs.
-pub fn sorted<'a>(root: &'a Node, kind: &str) -> Vec<&'a Node> {
-    let mut tables: Vec<_> = root.list(kind).iter().collect();
-    if kind == "bank" {
-        tables.extend(root.list("reservoir"));
-    }
-    match kind {
-        "shortage" => {}
-        "correlation" => {
-            let holders = holders(root);
-            tables.sort_by_cached_key(|table| pair(table, &holders));
-        }
-        _ => tables.sort_by_key(|table| table.text("name")),
-    }
-    tables
-}
-
-/// The names that a correlation is between, each with its quantity's number, in that order.
-fn pair<'a>(table: &'a Node, holders: &[Holder]) -> Vec<(Option<usize>, &'a str)> {
-    let names = table.list("between").iter().filter_map(Node::as_text);
-    let number = |name| holders.iter().position(|holder| holder.name == name);
-    let mut pair: Vec<_> = names.map(|name| (number(name), name)).collect();
-    pair.sort_unstable();
-    pair
-}
-
-/// Where a table of the model was written.
-pub fn node_of(root: &Node, table: Table) -> &Node {
-    let (kind, index) = match table {
-        Table::Top | Table::Terms => return root,
-        Table::Demand => ("demand", 0),
-        Table::DryYears => ("dry_years", 0),
-        Table::Allocation(index) => ("allocation", index),
-        Table::Source(index) => ("source", index),
-        Table::Bank(index) => ("bank", index),
-        Table::Limit(index) => ("limit", index),
-        Table::Shortage(index) => ("shortage", index),
-        Table::Project(index) => ("project", index),
-        Table::Correlation(index) => ("correlation", index),
-        Table::Zone(index) => ("zone", index),
-        Table::Link(index) => ("link", index),
-    };
-    sorted(root, kind).get(index).copied().unwrap_or(root)
-}
-
-pub fn place_fault(root: &Node, fault: &Fault) -> Mistake {
-    let node = node_of(root, fault.table).nearest(&fault.key);
-    let entry = fault
-        .entry
-        .and_then(|entry| node.items().get(usize::from(entry)));
-    let cause = format!("{} {}", quoted(&fault.path), fault.cause);
-    entry.unwrap_or(node).origin.mistake(cause, &fault.remedy)
-}
-
-fn series_with(table: &Node, key: &str, read: fn(f64) -> f64) -> Option<Series> {
-    let node = table.get(key)?;
-    Some(match node.as_number() {
-        Some(number) => Series::Constant(read(number)),
-        None => Series::Yearly(
-            node.items()
-                .iter()
-                .filter_map(Node::as_number)
-                .map(read)
-                .collect(),
-        ),
-    })
-}
-
-pub fn given(table: &Node, key: &str) -> Option<Series> {
-    series_with(table, key, |number| number)
-}
-
-pub fn series(table: &Node, key: &str) -> Series {
-    given(table, key).unwrap_or(Series::ZERO)
-}
-
-/// People write 1e15 for "no limit", and it must give just what leaving the key out gives.
-pub fn unlimited_if_huge(limit: f64) -> f64 {
-    if limit >= HUGE { f64::INFINITY } else { limit }
-}
-
-pub fn limit(table: &Node, key: &str) -> Series {
-    series_with(table, key, unlimited_if_huge).unwrap_or(Series::UNLIMITED)
-}
-
-pub fn amount(table: &Node, key: &str) -> f64 {
-    table.number(key).unwrap_or(0.0)
-}
-
-pub fn name(table: &Node) -> Parsed<Name> {
-    Name::try_from(table.text("name").unwrap_or_default()).map_err(|_| {
-        table.mistake(
-            "name",
-            format!("this name is longer than {MAX_NAME} bytes"),
-            "shorten it",
-        )
-    })
-}
 
 pub struct Builder<'a> {
     root: &'a Node,

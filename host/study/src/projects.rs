@@ -3,7 +3,8 @@
 use acrefoot_core::model::{Asset, Model, Project};
 
 use super::document::{Node, Parsed};
-use super::portfolio::{amount, name, node_of, sorted};
+use super::order::{node_of, sorted};
+use super::values::{amount, name};
 use super::words::{quoted, suggest};
 
 /// Gives a model its projects. Returns a warning for each key that has no effect.

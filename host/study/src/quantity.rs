@@ -5,9 +5,10 @@ use std::sync::Arc;
 use acrefoot_core::model::{Distribution, Quantity, Record, Series, Shape, Variation};
 
 use super::document::{Document, Node, Parsed};
-use super::portfolio::{given, limit, series, sorted};
+use super::order::Holder;
 use super::record::{Column, Selection, Unit};
 use super::table::{Mark, Percent, Spelling, Table};
+use super::values::{given, limit, series};
 use super::words::quoted;
 use crate::Files;
 use crate::error::{Error, Result};
@@ -24,43 +25,6 @@ pub struct Recorded {
     pub name: String,
     pub column: Arc<Column>,
     pub scale: Series,
-}
-
-/// A table that holds a quantity.
-pub struct Holder<'a> {
-    pub name: &'a str,
-    pub table: &'a Node,
-    key: &'static str,
-}
-
-impl<'a> Holder<'a> {
-    /// The quantity, or its table where it is left out.
-    pub fn volume(&self) -> &'a Node {
-        self.table.nearest(self.key)
-    }
-}
-
-/// In the model's order: demand, the allocations, the reservoirs, and the zones that have a demand.
-pub fn holders(root: &Node) -> Vec<Holder<'_>> {
-    let mut holders = vec![Holder {
-        name: "demand",
-        table: root.nearest("demand"),
-        key: "volume",
-    }];
-    for (kind, key) in [
-        ("allocation", "volume"),
-        ("reservoir", "inflow"),
-        ("zone", "demand"),
-    ] {
-        let tables = sorted(root, kind).into_iter();
-        let tables = tables.filter(|table| kind != "zone" || table.get(key).is_some());
-        holders.extend(tables.map(|table| Holder {
-            name: table.text("name").unwrap_or_default(),
-            table,
-            key,
-        }));
-    }
-    holders
 }
 
 pub struct Quantities<'a> {

@@ -5,8 +5,8 @@ use alloc::vec::Vec;
 
 use super::scope::{Scope, shown};
 use super::{Checked, MAX_CORRELATED, Table};
-use crate::error::detail;
 use crate::model::{Model, Variation};
+use crate::terse::detail;
 
 pub fn check(model: &Model) -> Checked {
     for index in 0..model.correlations.len() {

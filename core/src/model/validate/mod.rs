@@ -13,7 +13,7 @@ use alloc::vec::Vec;
 use core::fmt;
 
 use super::{DryYears, Flow, Meaning, Model, Rule};
-use crate::error::detail;
+use crate::terse::detail;
 use scope::{Range, Scope};
 
 pub use terms::validate_terms;

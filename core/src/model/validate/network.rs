@@ -4,8 +4,8 @@ use alloc::vec;
 
 use super::scope::{Range, Scope, shown};
 use super::{Checked, Table, quantity};
-use crate::error::detail;
 use crate::model::{Flow, Link, MONTHS_A_YEAR, Model, Split, ZoneDemand};
+use crate::terse::detail;
 
 /// The rest of validation needs these to name a step, a quantity or a flow.
 pub fn check_frame(model: &Model) -> Checked {

@@ -2,8 +2,8 @@
 
 use super::scope::{Range, Scope, shown};
 use super::{Checked, HUGE, Table, quantity};
-use crate::error::detail;
 use crate::model::{Allocation, Bank, Flow, Model, Series, Source};
+use crate::terse::detail;
 
 pub fn check(model: &Model) -> Checked {
     let scope = |table| Scope::new(model, table);

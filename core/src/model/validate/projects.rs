@@ -6,8 +6,8 @@ use alloc::vec::Vec;
 
 use super::scope::{Range, Scope};
 use super::{Checked, MAX_YEARS, Table};
-use crate::error::detail;
 use crate::model::{Asset, Model, Project};
+use crate::terse::detail;
 
 impl From<Asset> for Table {
     fn from(asset: Asset) -> Self {

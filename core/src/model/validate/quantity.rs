@@ -2,8 +2,8 @@
 
 use super::scope::{Range, Scope, shown};
 use super::{Checked, MAX_OUTCOMES, MAX_RECORD_YEARS, Table};
-use crate::error::detail;
 use crate::model::{Distribution, Model, Quantity, Record, Series, Shape, Variation};
+use crate::terse::detail;
 
 /// Past this ratio of `sd` to `mean`, a skewed shape's quantiles are lost to rounding.
 const MAX_SPREAD: f64 = 100.0;

@@ -3,8 +3,8 @@
 use alloc::string::String;
 
 use super::{Checked, Fault, HUGE, Table};
-use crate::error::detail;
 use crate::model::{Flow, Model, Profile, Series, Step};
+use crate::terse::detail;
 
 /// The values that a number may take. None is negative.
 #[derive(Clone, Copy, PartialEq)]

@@ -1,13 +1,43 @@
 //! The charts of `risk` and `sweep`.
 
 use acrefoot_analysis::answer::Answer;
+use acrefoot_analysis::futures::histogram::Bin;
 use acrefoot_analysis::futures::risk::Risk;
 use acrefoot_analysis::questions::risk::RiskRun;
 use acrefoot_analysis::questions::sweep::Sweep;
 use acrefoot_study::text::{Units, counted, percent};
 
 use super::plot::{self, Axis, Chart, Marker, Pen, Plot};
-use crate::report::histogram;
+
+/// The share of futures in each bin, met and failed. `axis` is given the bins' ends.
+pub(crate) fn histogram(bins: &[Bin], axis: impl Fn(Vec<f64>) -> Axis, height: f64) -> Plot {
+    let (from, to) = (bins[0].from, bins[bins.len() - 1].to);
+    let axis = axis(vec![from, to]);
+    // Futures that all but agree make one bar, wide enough to see.
+    let least = axis.span() / 50.0;
+    let whole = [Bin {
+        met: bins.iter().map(|bin| bin.met).sum(),
+        failed: bins.iter().map(|bin| bin.failed).sum(),
+        from: from - least / 2.0,
+        to: from + least / 2.0,
+    }];
+    let bins = if to - from < least { &whole } else { bins };
+    let share = |count: usize| count as f64 / (whole[0].met + whole[0].failed) as f64;
+    let heights = bins.iter().map(|bin| share(bin.met + bin.failed));
+    let mut plot = Plot::of_height(height, axis, Axis::share("Share of futures", heights));
+    for bin in bins {
+        let [failed, all] = [bin.failed, bin.failed + bin.met].map(share);
+        let parts = [
+            ("Futures that are met", plot::SKY, [failed, all]),
+            ("Futures that fail", plot::VERMILION, [0.0, failed]),
+        ];
+        for (name, colour, ys) in parts.into_iter().filter(|part| part.2[1] > part.2[0]) {
+            let tip = format!("{name}: {}", percent(ys[1] - ys[0]));
+            plot.bar(name, colour, [bin.from, bin.to], ys, &tip);
+        }
+    }
+    plot
+}
 
 /// A fixed plan costs the same in every future, and has none.
 pub(crate) fn risk(run: &Answer<RiskRun>) -> Vec<Chart> {

@@ -29,7 +29,6 @@ use crate::text::invest;
 use crate::text::plan;
 
 pub use notebook::figures;
-pub(crate) use risks::histogram;
 
 /// Under a name that ends in `.html`, everything that a template prints is escaped.
 const TEMPLATE: (&str, &str) = (

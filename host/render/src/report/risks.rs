@@ -1,6 +1,5 @@
 //! The charts of cost and risk: across futures, against demand, and against reliability.
 
-use acrefoot_analysis::futures::histogram::Bin;
 use acrefoot_analysis::futures::risk::Risk;
 use acrefoot_analysis::operation::Operation;
 use acrefoot_analysis::questions::compare::{LEVELS, METHODS};
@@ -10,6 +9,7 @@ use acrefoot_core::chance::{Method, Reliability};
 use acrefoot_study::text::{counted, level, percent};
 
 use super::Findings;
+use crate::charts::futures::histogram;
 use crate::charts::guide::method_pen;
 use crate::charts::plot::{self, Axis, Chart, Marker, Pen, Plot};
 
@@ -22,36 +22,6 @@ const FORESIGHT: &str = "Perfect foresight (a bound)";
 /// A way of using a reliability, such as `Operation::fixed`.
 type Use = fn(Reliability) -> Operation;
 const REPLANNED: Use = |rule| Operation::replan(Some(rule));
-
-/// The share of futures in each bin, met and failed. `axis` is given the bins' ends.
-pub fn histogram(bins: &[Bin], axis: impl Fn(Vec<f64>) -> Axis, height: f64) -> Plot {
-    let (from, to) = (bins[0].from, bins[bins.len() - 1].to);
-    let axis = axis(vec![from, to]);
-    // Futures that all but agree make one bar, wide enough to see.
-    let least = axis.span() / 50.0;
-    let whole = [Bin {
-        met: bins.iter().map(|bin| bin.met).sum(),
-        failed: bins.iter().map(|bin| bin.failed).sum(),
-        from: from - least / 2.0,
-        to: from + least / 2.0,
-    }];
-    let bins = if to - from < least { &whole } else { bins };
-    let share = |count: usize| count as f64 / (whole[0].met + whole[0].failed) as f64;
-    let heights = bins.iter().map(|bin| share(bin.met + bin.failed));
-    let mut plot = Plot::of_height(height, axis, Axis::share("Share of futures", heights));
-    for bin in bins {
-        let [failed, all] = [bin.failed, bin.failed + bin.met].map(share);
-        let parts = [
-            ("Futures that are met", plot::SKY, [failed, all]),
-            ("Futures that fail", plot::VERMILION, [0.0, failed]),
-        ];
-        for (name, colour, ys) in parts.into_iter().filter(|part| part.2[1] > part.2[0]) {
-            let tip = format!("{name}: {}", percent(ys[1] - ys[0]));
-            plot.bar(name, colour, [bin.from, bin.to], ys, &tip);
-        }
-    }
-    plot
-}
 
 /// "+5%", or "Planned" for the report's own demand.
 pub fn demand_label(factor: f64) -> String {

@@ -8,7 +8,7 @@ use acrefoot_core::model::{Flow, State};
 use acrefoot_study::text::{counted, list};
 
 use super::Findings;
-use super::risks::histogram;
+use crate::charts::futures::histogram;
 use crate::charts::plot::{self, Axis, Chart, Marker, Pen, Plot};
 use crate::charts::{Mix, years_axis};
 
