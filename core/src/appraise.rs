@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 use crate::encode::{Encoded, OVERFULL, Owned, Situation, Varying, encode_owned};
 use crate::error::Error;
 use crate::lp::{End, Form, Link, Problem, Simplex, Snapshot, Stop, evaluate};
-use crate::model::{Futures, Model, Scenario, State, Terms};
+use crate::model::{Future, Futures, Model, Scenario, State, Terms};
 
 /// At a share of 0 a table's bounds all meet, and most of the duals that fit would overstate its
 /// worth. Solving with this sliver of it picks those that price its first units.
@@ -76,7 +76,7 @@ impl Appraiser {
         let situation = Situation {
             model: &model,
             state: &State::initial(&model),
-            scenario: &Scenario::of_future(&model, model.average_future()),
+            scenario: &Scenario::of_future(&model, Future::average(&model)),
             terms: &Terms::default(),
         };
         let varying = Varying {
@@ -148,11 +148,11 @@ impl Appraiser {
         sum: &mut Appraisal,
     ) -> Result<(), Stop> {
         self.simplex.restore(&self.home);
-        self.solve(self.model.average_future(), shares)?;
+        self.solve(Future::average(&self.model), shares)?;
         let (typical, mut values) = (self.simplex.snapshot()?, Vec::new());
         for member in 0..futures.count {
             self.simplex.restore(&typical);
-            let (full, solved) = self.solve(futures.member(&self.model, member), shares)?;
+            let (full, solved) = self.solve(futures.future(&self.model, member), shares)?;
             self.simplex.values_into(&mut values);
             let mut total = self.priced.cost_of(&values);
             for (place, Varied { link, share }) in self.bounds.iter().enumerate() {
@@ -170,7 +170,7 @@ impl Appraiser {
     }
 
     /// Returns the varied bounds in full, and as they were solved.
-    fn solve(&mut self, future: Vec<f64>, shares: &[f64]) -> Result<(Vec<f64>, Vec<f64>), Stop> {
+    fn solve(&mut self, future: Future, shares: &[f64]) -> Result<(Vec<f64>, Vec<f64>), Stop> {
         let situation = Situation {
             model: &self.model,
             state: &State::initial(&self.model),

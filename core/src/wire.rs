@@ -12,7 +12,7 @@ use crate::appraise::{Appraisal, Proposal};
 use crate::chance::{Counted, Method, Reliability};
 use crate::encode::Situation;
 use crate::error::Error;
-use crate::model::{Futures, Model, Scenario, State, Terms};
+use crate::model::{Future, Futures, Model, Scenario, State, Terms};
 use crate::plan::{Analysis, Plan};
 use crate::policy::optimal::{Task, Trained, Work};
 use crate::policy::{Operate, Solver};
@@ -44,7 +44,7 @@ pub enum Request {
     Forecast {
         reliability: Option<Reliability>,
         year: usize,
-        future: Vec<f64>,
+        future: Future,
     },
     /// Answers `Futures`.
     Draw(Draw),
@@ -70,7 +70,7 @@ pub enum Request {
         solver: Solver,
     },
     /// What is done, year by year, in one future; `terms` as for `Run`. Answers `Plan`.
-    Walk { future: Vec<f64>, terms: Vec<Terms> },
+    Walk { future: Future, terms: Vec<Terms> },
     /// The plan of one of a run's futures, with its margins or the causes of its failure. Like the
     /// run, it goes to microlp only as a fallback. Answers `Plan`.
     Explain(Case),

@@ -1,7 +1,7 @@
 //! Re-planning has no foresight.
 
 use acrefoot_core::chance::Reliability;
-use acrefoot_core::model::{Carryover, Series};
+use acrefoot_core::model::{Carryover, Future, Series};
 use acrefoot_core::plan::YearPlan;
 use acrefoot_core::policy::Operate;
 use acrefoot_core::service::Service;
@@ -10,7 +10,7 @@ use acrefoot_core::wire::{Request, Response};
 use super::models::*;
 
 /// What re-planning does, year by year, in a future.
-fn walk(service: &mut Service, future: Vec<f64>) -> Vec<YearPlan> {
+fn walk(service: &mut Service, future: Future) -> Vec<YearPlan> {
     let terms = Vec::new();
     match service.answer(Request::Walk { future, terms }) {
         Ok(Response::Plan(plan)) => plan.years,
@@ -42,7 +42,7 @@ fn replanning_decides_each_year_without_the_later_draws() {
         }
         for member in 0..futures.count {
             let year = 1 + member % 4;
-            let mut future = futures.member(&model, member);
+            let mut future = futures.future(&model, member);
             let before = walk(&mut service, future.clone());
             future[model.years + year] += 900.0;
             let after = walk(&mut service, future);

@@ -6,6 +6,7 @@
 
 mod correlation;
 mod dearest;
+mod future;
 mod names;
 mod network;
 mod numbering;
@@ -24,12 +25,13 @@ use alloc::vec::Vec;
 use serde::{Deserialize, Serialize};
 
 pub use correlation::{Correlation, Covariance};
+pub use future::{Future, Futures};
 pub use names::{Flow, Rule};
 pub use network::{Link, Monthly, Part, Portion, Reservoir, Split, Zone, ZoneDemand};
 pub use numbering::Meaning;
 pub use project::{Asset, Project};
 pub use quantity::{Distribution, Quantity, Record, Shape, Variation};
-pub use scenario::{Dryness, Futures, Scenario};
+pub use scenario::{Dryness, Scenario};
 pub use series::Series;
 pub use state::{State, Store};
 pub use terms::{Amount, LinearRule, Price, Slice, Term, Terms};

@@ -127,7 +127,7 @@ impl Model {
         quantities
     }
 
-    /// The future that `plan` takes by default, a quantity after a quantity.
+    /// The bare volumes of [`Future::average`](super::Future::average).
     pub fn average_future(&self) -> Vec<f64> {
         (0..self.quantity_count())
             .flat_map(|index| (0..self.years).map(move |year| self.quantity(index).average(year)))

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use serde::{Deserialize, Serialize};
 
-use super::{DryYears, Model, Portion, Step};
+use super::{DryYears, Future, Model, Portion, Step};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Dryness {
@@ -22,8 +22,7 @@ impl Dryness {
 /// The numbers that the LP counts on, for every year of the model (past ones too).
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Scenario {
-    /// A quantity after a quantity: `volumes[quantity * years + year]`. Demand is before its scale
-    /// and dry factor. This layout is called a *future* throughout.
+    /// Laid out as a [`Future`].
     #[serde(with = "crate::column")]
     pub volumes: Vec<f64>,
     pub dryness: Vec<Dryness>,
@@ -31,7 +30,8 @@ pub struct Scenario {
 
 impl Scenario {
     /// A future whose dry years follow from its own volumes.
-    pub fn of_future(model: &Model, volumes: Vec<f64>) -> Self {
+    pub fn of_future(model: &Model, future: impl Into<Future>) -> Self {
+        let volumes = Vec::from(future.into());
         let dryness = (0..model.years)
             .map(|year| model.dryness(year, |quantity| volumes[quantity * model.years + year]))
             .collect();
@@ -96,30 +96,5 @@ impl Model {
                 Dryness::Dry => self.demand.dry_factor.at(year),
                 Dryness::Either => self.demand.dry_factor.at(year).max(1.0),
             }
-    }
-}
-
-/// A batch of futures, in columns. Quantities that are not listed keep their averages.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Futures {
-    /// Sorted.
-    pub quantities: Vec<usize>,
-    pub count: usize,
-    /// `values[(place in quantities * years + year) * count + member]`.
-    #[serde(with = "crate::column")]
-    pub values: Vec<f64>,
-}
-
-impl Futures {
-    /// One member, as a whole future.
-    pub fn member(&self, model: &Model, member: usize) -> Vec<f64> {
-        let mut future = model.average_future();
-        for (place, quantity) in self.quantities.iter().enumerate() {
-            for year in 0..model.years {
-                future[quantity * model.years + year] =
-                    self.values[(place * model.years + year) * self.count + member];
-            }
-        }
-        future
     }
 }

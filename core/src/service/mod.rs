@@ -158,7 +158,7 @@ impl Loaded {
             }
             Request::Walk { future, mut terms } => {
                 let (simulation, _) = self.prepared.as_mut().ok_or_else(unprepared)?;
-                Response::Plan(simulation.walk(model, future, &mut terms)?)
+                Response::Plan(simulation.walk(model, future.into(), &mut terms)?)
             }
         })
     }

@@ -1,6 +1,6 @@
 //! A record's driest years in a row.
 
-use acrefoot_core::model::{Model, Record};
+use acrefoot_core::model::{Future, Model, Record};
 use acrefoot_study::Study;
 use acrefoot_study::error::{Error, Result};
 
@@ -61,8 +61,8 @@ impl<'a> Records<'a> {
 }
 
 /// The average future, but for some years that repeat the records from `row` on.
-pub fn replayed(model: &Model, years: std::ops::Range<usize>, row: usize) -> Vec<f64> {
-    let mut future = model.average_future();
+pub fn replayed(model: &Model, years: std::ops::Range<usize>, row: usize) -> Future {
+    let mut future = Future::average(model);
     for (quantity, volumes) in future.chunks_mut(model.years).enumerate() {
         if let Some(record) = model.quantity(quantity).record() {
             for (row, year) in (row..).zip(years.clone()) {

@@ -1,6 +1,8 @@
 //! A model over other years than its file gives.
 
-use acrefoot_core::model::{Amount, DryYears, Model, Quantity, Series, Shape, State, Variation};
+use acrefoot_core::model::{
+    Amount, DryYears, Future, Model, Quantity, Series, Shape, State, Variation,
+};
 
 /// Later years repeat the last, and obligations that fall after the new end are dropped.
 ///
@@ -15,7 +17,7 @@ pub fn set_years(model: &mut Model, years: usize) {
 
 /// Drops the years before a state's, and opens with that state. `future` has its year's volumes,
 /// which become known.
-pub fn open_at(model: &mut Model, state: &State, future: &[f64]) {
+pub fn open_at(model: &mut Model, state: &State, future: &Future) {
     let (first, years) = (state.year, model.years);
     for (bank, &stored) in model.banks.iter_mut().zip(&state.storage) {
         bank.initial = stored;

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-use acrefoot_core::model::{Futures, Model, Scenario, Terms};
+use acrefoot_core::model::{Future, Futures, Model, Scenario, Terms};
 use acrefoot_core::plan::Plan;
 use acrefoot_core::policy::optimal::Trained;
 use acrefoot_core::wire::Request;
@@ -160,11 +160,11 @@ impl Session {
     }
 
     /// What the deciding plugin does, year by year, in one future.
-    pub(crate) fn walk_by_plugin(&self, future: Vec<f64>) -> Result<Plan> {
+    pub(crate) fn walk_by_plugin(&self, future: Future) -> Result<Plan> {
         let futures = Futures {
             quantities: (0..self.model().quantity_count()).collect(),
             count: 1,
-            values: future,
+            values: future.into(),
         };
         Ok(self
             .plugins

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 use acrefoot_core::appraise::{Appraisal, Proposal};
 use acrefoot_core::chance::{Counted, Method, Reliability};
 use acrefoot_core::encode::Size;
-use acrefoot_core::model::{Futures, Scenario, Terms};
+use acrefoot_core::model::{Future, Futures, Scenario, Terms};
 use acrefoot_core::plan::{Analysis, Plan};
 use acrefoot_core::policy::optimal::{Task, Trained, Work};
 use acrefoot_core::policy::{self, Operate};
@@ -126,7 +126,7 @@ impl Loaded {
         &mut self,
         reliability: Option<Reliability>,
         year: usize,
-        future: Vec<f64>,
+        future: Future,
     ) -> Result<Scenario> {
         let request = Request::Forecast {
             reliability,
@@ -201,7 +201,7 @@ impl Loaded {
         ask!(self, Request::Run { batch, terms, detail, solver } => Response::Outcomes)
     }
 
-    pub fn walk(&mut self, future: Vec<f64>, terms: Vec<Terms>) -> Result<Plan> {
+    pub fn walk(&mut self, future: Future, terms: Vec<Terms>) -> Result<Plan> {
         ask!(self, Request::Walk { future, terms } => Response::Plan)
     }
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 use acrefoot_core::bundle::present;
 use acrefoot_core::device::{Error as Refusal, State, Volumes};
 use acrefoot_core::model::validate::HUGE;
-use acrefoot_core::model::{self, Model, Terms};
+use acrefoot_core::model::{self, Future, Model, Terms};
 
 use super::document::{Document, Entry, Node, Origin, Parsed, Value};
 use super::words::{listed, quoted, suggest};
@@ -48,10 +48,10 @@ impl StateFile {
 
     /// The state's year, from 0, and a future that has its volumes. Plugins that follow a future's
     /// conditions may look back, so `with_earlier` demands the earlier years' volumes too.
-    pub fn future(&self, model: &Model, with_earlier: bool) -> Result<(usize, Vec<f64>)> {
+    pub fn future(&self, model: &Model, with_earlier: bool) -> Result<(usize, Future)> {
         let placed = |refusal| self.placed(model, refusal);
         let year = present::year(model, &self.state).map_err(placed)?;
-        let mut future = present::future(model, &self.state).map_err(placed)?;
+        let mut future = Future::from(present::future(model, &self.state).map_err(placed)?);
         earlier(&self.document.root, model, year, with_earlier, &mut future)
             .map_err(|mistake| self.document.error(mistake))?;
         Ok((year, future))
@@ -206,7 +206,7 @@ fn earlier(
     model: &Model,
     year: usize,
     needed: bool,
-    future: &mut [f64],
+    future: &mut Future,
 ) -> Parsed<()> {
     let table = subtable(root, "earlier")?;
     let given = table.map(leaves).unwrap_or_default();
@@ -233,7 +233,7 @@ fn earlier(
                 let cause = format!("{} is not a volume for each earlier year", quoted(name));
                 entry.origin.mistake(cause, &remedy)
             })?;
-        future[quantity * model.years..][..year].copy_from_slice(&volumes);
+        future.volumes_mut(model, quantity)[..year].copy_from_slice(&volumes);
     }
     for (quantity, name) in names.enumerate().filter(|_| needed) {
         let mut ranges = (0..year).map(|past| model.quantity(quantity).range(past));

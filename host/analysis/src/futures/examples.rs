@@ -1,7 +1,7 @@
 //! What a run looks like: its histograms, and the plans of a few telling futures.
 
 use acrefoot_core::chance::Reliability;
-use acrefoot_core::model::Scenario;
+use acrefoot_core::model::{Future, Scenario};
 use acrefoot_core::plan::{self as solved, Cause};
 use acrefoot_study::error::Result;
 use serde::Serialize;
@@ -144,7 +144,7 @@ pub fn driest(run: &Run) -> Result<Driest> {
     let futures = run.sample.futures(run.session, 0..among)?;
     let mut least = ((f64::INFINITY, 0.0), 0, 0);
     for member in 0..among {
-        let scenario = Scenario::of_future(model, futures.member(model, member));
+        let scenario = Scenario::of_future(model, futures.future(model, member));
         for year in 0..model.years {
             let supplies = 1..=model.allocations.len() + model.reservoirs.len();
             let supplies = supplies.filter(|&it| model.arrives(it, year));
@@ -156,7 +156,7 @@ pub fn driest(run: &Run) -> Result<Driest> {
         }
     }
     let (_, member, year) = least;
-    let plan = Plan::of(model, &run.walk(futures.member(model, member))?);
+    let plan = Plan::of(model, &run.walk(futures.future(model, member))?);
     let future = Example { member, plan };
     Ok(Driest {
         future,
@@ -191,7 +191,7 @@ pub fn explained(run: &Run, member: usize) -> Result<Plan> {
 fn causes_on_the_day(
     session: &Session,
     rule: Option<Reliability>,
-    future: Vec<f64>,
+    future: Future,
     walked: &solved::Plan,
 ) -> Result<Vec<Cause>> {
     let unserved = walked.years.iter().filter(|year| year.unserved > 0.0);

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::slice::Chunks;
 use std::sync::Arc;
 
-use acrefoot_core::model::{Futures, Model, Scenario, State, Terms};
+use acrefoot_core::model::{Future, Futures, Model, Scenario, State, Terms};
 use acrefoot_core::plan::Plan;
 use acrefoot_core::policy::{self, optimal::Trained};
 use acrefoot_core::simulate::{Detail, Outcomes, flag};
@@ -294,16 +294,16 @@ impl Run<'_> {
         let model = self.session.model();
         Ok(crate::plan::Plan::of(
             model,
-            &self.walk(model.average_future())?,
+            &self.walk(Future::average(model))?,
         ))
     }
 
     /// What is done, year by year, in one future.
-    pub fn walk(&self, future: Vec<f64>) -> Result<Plan> {
+    pub fn walk(&self, future: Future) -> Result<Plan> {
         self.walk_during(future, Step::UNTOLD)
     }
 
-    pub(super) fn walk_during(&self, future: Vec<f64>, step: Step) -> Result<Plan> {
+    pub(super) fn walk_during(&self, future: Future, step: Step) -> Result<Plan> {
         let Some(operate) = self.operation.in_solver(|| self.trained())? else {
             self.session.host.user.check_cancelled()?;
             return self.session.walk_by_plugin(future);
@@ -316,7 +316,7 @@ impl Run<'_> {
 
     /// What is decided in one state of a future, with any later years that the decision foresees.
     /// None unless the solver decides a year at a time.
-    pub fn decide(&self, state: State, future: Vec<f64>) -> Result<Option<Plan>> {
+    pub fn decide(&self, state: State, future: Future) -> Result<Option<Plan>> {
         let Some(operate @ (policy::Operate::Replan(_) | policy::Operate::Optimal(_))) =
             self.operation.in_solver(|| self.trained())?
         else {
@@ -340,12 +340,11 @@ impl Run<'_> {
         })
     }
 
-    fn batch_of(&self, future: &[f64]) -> Futures {
-        let years = self.session.model().years;
+    fn batch_of(&self, future: &Future) -> Futures {
         let quantities = self.sample.quantities.clone();
         let volumes = quantities
             .iter()
-            .flat_map(|q| &future[q * years..][..years]);
+            .flat_map(|&quantity| future.volumes(self.session.model(), quantity));
         Futures {
             values: volumes.copied().collect(),
             quantities,

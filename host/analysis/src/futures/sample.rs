@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::path::Path;
 
-use acrefoot_core::model::{Futures, Model, Record, Variation};
+use acrefoot_core::model::{Future, Futures, Model, Record, Variation};
 use acrefoot_core::sample::{Evidence, evidence};
 use acrefoot_core::wire::{Batch, Draw};
 use acrefoot_study::error::Result;
@@ -150,9 +150,9 @@ impl Sample {
     }
 
     /// One member, as a whole future.
-    pub fn future(&self, session: &Session, member: usize) -> Result<Vec<f64>> {
+    pub fn future(&self, session: &Session, member: usize) -> Result<Future> {
         let futures = self.futures(session, member..member + 1)?;
-        Ok(futures.member(session.model(), 0))
+        Ok(futures.future(session.model(), 0))
     }
 }
 

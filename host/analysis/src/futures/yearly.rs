@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use acrefoot_core::model::{Dryness, Model};
+use acrefoot_core::model::{Dryness, Future, Model};
 use acrefoot_core::plan::Plan;
 use acrefoot_core::policy::Solver;
 use acrefoot_core::simulate::Detail;
@@ -18,7 +18,10 @@ use crate::user::Step;
 const BATCH_ROWS: usize = 512;
 
 /// A heading, and its figure in a year of a future and of that future's plan.
-type Column<'a> = (String, Box<dyn Fn(&[f64], &Plan, usize) -> f64 + Sync + 'a>);
+type Column<'a> = (
+    String,
+    Box<dyn Fn(&Future, &Plan, usize) -> f64 + Sync + 'a>,
+);
 
 /// Runs the futures while their years go to `file`.
 pub(crate) fn write(run: &Run, file: &mut dyn Members) -> Result<()> {
@@ -54,7 +57,7 @@ pub(crate) fn write(run: &Run, file: &mut dyn Members) -> Result<()> {
             .plans;
         let mut rows = Vec::new();
         for (place, plan) in plans.iter().enumerate() {
-            let (member, future) = (members.start + place, futures.member(model, place));
+            let (member, future) = (members.start + place, futures.future(model, place));
             rows.extend((0..model.years).map(|year| {
                 let figures = columns
                     .iter()
@@ -96,8 +99,10 @@ fn columns(model: &Model) -> Vec<Column<'_>> {
         * plan.closing_cost);
     for quantity in 1..model.volume_count() {
         let heading = format!("{}.volume", model.quantity_name(quantity));
-        let first = quantity * model.years;
-        columns.push((heading, Box::new(move |future, _, at| future[first + at])));
+        columns.push((
+            heading,
+            Box::new(move |future, _, at| future.volumes(model, quantity)[at]),
+        ));
     }
     for (place, flow) in model.flows().enumerate() {
         column!(model.flow_name(flow), |plan, at| plan.years[at].flows

@@ -5,7 +5,7 @@ mod steps;
 pub(crate) mod trace;
 
 use acrefoot_core::chance::{Counted, Method, Reliability};
-use acrefoot_core::model::{Scenario, State, Terms};
+use acrefoot_core::model::{Future, Scenario, State, Terms};
 use acrefoot_core::plan::Analysis;
 use acrefoot_core::wire::Case;
 use acrefoot_study::error::Result;
@@ -67,7 +67,7 @@ pub fn case(session: &Session, scenario: Scenario) -> Result<Case> {
 /// The best plan for a future that is known in full.
 pub fn for_future(
     session: &Session,
-    future: Vec<f64>,
+    future: Future,
     analysis: Analysis,
     step: Step,
 ) -> Result<Plan> {

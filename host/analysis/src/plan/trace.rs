@@ -1,6 +1,6 @@
 //! Reading `--trace` into a future.
 
-use acrefoot_core::model::Model;
+use acrefoot_core::model::{Future, Model};
 use acrefoot_study::error::{Error, Result};
 use acrefoot_study::text::counted;
 use acrefoot_study::words::{quoted, suggest};
@@ -13,7 +13,7 @@ const MAX_VOLUME: f64 = 1e15;
 
 /// The average future, with some quantities given.
 pub struct Trace {
-    pub future: Vec<f64>,
+    pub future: Future,
     /// The quantities that were given.
     pub given: Vec<usize>,
 }
@@ -23,7 +23,7 @@ impl Trace {
     pub fn read(session: &Session, texts: &[String]) -> Result<Self> {
         let model = session.model();
         let mut trace = Self {
-            future: model.average_future(),
+            future: Future::average(model),
             given: Vec::new(),
         };
         for text in texts {
@@ -47,7 +47,10 @@ impl Trace {
                     .user
                     .warn(&format!("--trace replaces the `known` volumes of {name}"));
             }
-            trace.future[quantity * model.years..][..model.years].copy_from_slice(&volumes);
+            trace
+                .future
+                .volumes_mut(model, quantity)
+                .copy_from_slice(&volumes);
             trace.given.push(quantity);
         }
         Ok(trace)

@@ -126,7 +126,7 @@ impl Plugins for Attached {
             .of_kind(Kind::Operator)
             .next()
             .ok_or_else(no_operator)?;
-        let scenario = |member| Scenario::of_future(model, futures.member(model, member));
+        let scenario = |member| Scenario::of_future(model, futures.future(model, member));
         let terms = (0..futures.count).map(|member| self.terms(model, &scenario(member)));
         let terms = terms.collect::<Result<Vec<_>>>()?;
         operate::run(operator, &share(model), futures, &terms).map_err(|stop| operator.failed(stop))

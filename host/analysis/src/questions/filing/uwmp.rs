@@ -1,6 +1,6 @@
 //! `uwmp`: the supply and use tables of an Urban Water Management Plan.
 
-use acrefoot_core::model::{Dryness, Model, Scenario, State};
+use acrefoot_core::model::{Dryness, Future, Model, Scenario, State};
 use acrefoot_study::error::{Error, Result};
 use acrefoot_study::text::counted;
 use serde::{Deserialize, Serialize};
@@ -118,7 +118,7 @@ pub fn uwmp(session: &Session, options: &UwmpOptions) -> Result<Answer<Uwmp>> {
         first_record_year: Records::of(&session.study)?.first_year(),
     };
     let step = |place| Step::WHOLE.part(place, years.len() + 2);
-    let opens = tables.openings(session, model.average_future(), step(0))?;
+    let opens = tables.openings(session, Future::average(model), step(0))?;
 
     let mut uwmp = Uwmp {
         year_types: tables.year_types(&opens[years[0]], single, multiple)?,
@@ -246,7 +246,7 @@ impl<'a> Tables<'a> {
                 for quantity in 0..model.quantity_count() {
                     unannounced.quantity_mut(quantity).known.clear();
                 }
-                let mut normal = Scenario::of_future(model, unannounced.average_future());
+                let mut normal = Scenario::of_future(model, Future::average(&unannounced));
                 normal.dryness[year] = Dryness::Normal;
                 normal
             }
@@ -281,7 +281,7 @@ impl<'a> Tables<'a> {
         Ok(types)
     }
 
-    fn openings(&self, session: &Session, future: Vec<f64>, step: Step) -> Result<Vec<State>> {
+    fn openings(&self, session: &Session, future: Future, step: Step) -> Result<Vec<State>> {
         let run = Run {
             session,
             sample: &Sample::drawn(session, 1, None, 1),

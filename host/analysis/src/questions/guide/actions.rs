@@ -1,6 +1,6 @@
 //! The table of allocation against storage: what a way of operating decides in each case.
 
-use acrefoot_core::model::{Flow, Model, State, Store};
+use acrefoot_core::model::{Flow, Future, Model, State, Store};
 use acrefoot_core::plan as solved;
 use acrefoot_study::error::Result;
 use serde::Serialize;
@@ -100,9 +100,9 @@ impl ActionTable {
         for state in states {
             let mut cells = Vec::new();
             for offer in &columns {
-                let mut future = model.average_future();
+                let mut future = Future::average(model);
                 for (quantity, &volume) in quantities.iter().zip(&offer.volumes) {
-                    future[quantity * model.years + year] = volume;
+                    future.volumes_mut(model, *quantity)[year] = volume;
                 }
                 let Some(plan) = run.decide(state.clone(), future)? else {
                     return Ok(None);
