@@ -48,6 +48,7 @@ pub mod results {
     pub use acrefoot_analysis::futures::{
         examples::{Example, Variety},
         histogram::Bin,
+        parts::Part,
         priced::{Estimate, Priced, Proof},
         risk::{Costs, Failure, Risk},
         shortage::{Shortage, Tail, YearRisk},
@@ -91,6 +92,9 @@ pub mod files {
 
     #[cfg(feature = "cli")]
     pub use crate::cli::output::{Output, same_target};
+    #[cfg(feature = "cli")]
+    #[doc(hidden)]
+    pub use crate::cli::risk_files::RiskFiles;
 
     /// The model that `acrefoot init` writes: a small made-up agency with every kind of table.
     pub const STARTER: &str = include_str!("../templates/starter.toml");

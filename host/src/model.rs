@@ -1,5 +1,6 @@
 //! A loaded model, and the list of the questions that it answers.
 
+use std::ops::Range;
 use std::path::PathBuf;
 
 use acrefoot_analysis::questions::filing::{assess, uwmp};
@@ -89,6 +90,12 @@ impl Model {
         members: &mut dyn Members,
     ) -> Result<Answer<RiskRun>> {
         on_large_stack(|| risk::with_members(&self.0, options, Some(members)))
+    }
+
+    /// Runs a range of the futures of [`Self::risk`], counted from 0. Give that the files of all the
+    /// ranges, as [`RiskOptions::merge`], for the result of the whole.
+    pub fn risk_part(&self, options: &RiskOptions, range: Range<usize>) -> Result<Answer<Part>> {
+        on_large_stack(|| risk::part(&self.0, options, range))
     }
 
     /// Runs the futures of [`Self::risk`], while a row for each of their years goes to `file`.

@@ -26,6 +26,8 @@ pub struct Session {
     /// The study as it was read, and the settings, for opening variants.
     pub(crate) unshaped: Study,
     pub(crate) settings: Settings,
+    /// Of the state file that the study opens from, if it does.
+    pub(crate) state_sha256: Option<String>,
 }
 
 /// The policies that a session has trained.
@@ -80,6 +82,7 @@ impl Session {
             host: host.clone(),
             unshaped,
             settings: settings.clone(),
+            state_sha256: None,
         })
     }
 
@@ -140,6 +143,7 @@ impl Session {
             host: self.host.clone(),
             unshaped: self.unshaped.clone(),
             settings: self.settings.clone(),
+            state_sha256: Some(file.sha256),
         }))
     }
 

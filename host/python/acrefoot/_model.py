@@ -6,7 +6,7 @@ import json
 import os
 import sys
 import warnings
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
@@ -146,6 +146,10 @@ def _options(keywords: Mapping[str, Any], held: Held) -> dict[str, Any]:
             continue
         if key in ("set", "set_b", "trace", "plugin", "plugin_param"):
             value = _inputs.pairs(value, held, bare_lists=key in ("trace", "plugin_param"))
+        elif key == "range" and isinstance(value, range) and value.step == 1:
+            value = f"{value.start}..{value.stop}"
+        elif key == "merge":
+            value = list(value) if isinstance(value, Iterable) and not _inputs.is_file(value) else [value]
         options[key] = _inputs.plain(value, held)
     return options
 

@@ -1,5 +1,7 @@
 """The keywords of each question. A test holds them to the library's list and to the command's flags."""
 
+from collections.abc import Iterable
+
 from typing_extensions import Unpack
 
 from ._keywords import File, Method, Operate, Pairs, Settings, State, Table, Unscaled, Values
@@ -34,6 +36,9 @@ class Questions:
         state: State | None = None,
         members: File | bool | None = None,
         yearly: File | bool | None = None,
+        range: range | str | None = None,
+        output: File | None = None,
+        merge: File | Iterable[File] | None = None,
         samples: int | None = None,
         seed: int | None = None,
         threads: int | None = None,

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use acrefoot::files::{MembersFile, Output, Sink, TableFile, html, same_target};
+use acrefoot::files::{Output, RiskFiles, Sink, TableFile, html};
 use acrefoot::options::{CheckOptions, ReportOptions, Settings, SweepOptions};
 use acrefoot::{Error, Loader, Model, Render, Result};
 use acrefoot_render::report::check_name;
@@ -96,30 +96,13 @@ impl Request {
     }
 
     fn risk(&mut self, model: &Model) -> Result<Box<dyn Render>> {
-        let (members, yearly) = (self.take("members")?, self.take("yearly")?);
-        if let (Some(one), Some(other)) = (&members, &yearly)
-            && same_target(one, other)
-        {
-            let cause = "--members and --yearly name the same file";
-            return Err(Error::input(one.display(), cause, "give each its own"));
-        }
-        let options = self.options()?;
-        let start = |path| -> Result<_> {
-            let file = self.table(model, path)?;
-            Ok(file.map(|file| MembersFile::new(file, &self.command)))
+        let files = RiskFiles {
+            members: self.take("members")?,
+            yearly: self.take("yearly")?,
+            range: self.take("range")?,
+            output: self.take("output")?,
         };
-        let (mut members, mut yearly) = (start(members)?, start(yearly)?);
-        if let Some(file) = &mut yearly {
-            model.yearly(&options, file)?;
-        }
-        let run = match &mut members {
-            Some(file) => model.risk_with_members(&options, file)?,
-            None => model.risk(&options)?,
-        };
-        for file in members.into_iter().chain(yearly) {
-            file.finish()?.finish()?;
-        }
-        Ok(Box::new(run))
+        files.run(model, &self.options()?, &self.inputs, &self.command)
     }
 
     fn with_sheets(
@@ -128,7 +111,8 @@ impl Request {
         output: Option<PathBuf>,
         ask: impl FnOnce() -> Result<Box<dyn Render>>,
     ) -> Result<Box<dyn Render>> {
-        let file = self.table(model, output)?;
+        let create = |path: PathBuf| TableFile::new(&path, self.output(model, &path)?);
+        let file = output.map(create).transpose()?;
         let result = ask()?;
         if let Some(mut file) = file {
             let sheets = result.sheets(&self.command);
@@ -136,11 +120,6 @@ impl Request {
             file.finish().finish()?;
         }
         Ok(result)
-    }
-
-    fn table(&self, model: &Model, path: Option<PathBuf>) -> Result<Option<TableFile<Output>>> {
-        let create = |path: PathBuf| TableFile::new(&path, self.output(model, &path)?);
-        path.map(create).transpose()
     }
 
     /// The file that an option must name.
@@ -155,9 +134,9 @@ impl Request {
     }
 
     /// Takes out an option that the command line acts on, and the library does not know.
-    fn take(&mut self, option: &str) -> Result<Option<PathBuf>> {
-        let path = self.options.shift_remove(option);
-        self.read(path.unwrap_or_default())
+    fn take<T: DeserializeOwned>(&mut self, option: &str) -> Result<Option<T>> {
+        let value = self.options.shift_remove(option);
+        self.read(value.unwrap_or_default())
     }
 
     fn options<T: DeserializeOwned>(&self) -> Result<T> {

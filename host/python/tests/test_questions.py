@@ -119,6 +119,16 @@ def test_tables_hold_the_jsons_figures() -> None:
     pd.testing.assert_frame_equal(model.risk(futures=members, members=True).to_frame("members"), members)
 
 
+def test_parts_merge_into_the_whole_run() -> None:
+    model = acrefoot.load(CASTAIC, demand_scale=1.1)
+    assert model.risk(samples=50, range=range(20), output="a.part")["to"] == 20
+    model.risk(samples=50, range="20..50", output="b.part")
+    assert model.risk(samples=50, merge=Path().glob("*.part")).to_dict() == model.risk(samples=50).to_dict()
+    for parts in ([], "a.part"):
+        with pytest.raises(acrefoot.InputError, match="no part holds"):
+            model.risk(samples=50, merge=parts)
+
+
 def test_a_notebook_gets_charts_in_which_names_stay_text() -> None:
     model = acrefoot.load(ROOT / "fixtures/models/hostile-names.toml")
     for result in (model.plan(), model.risk(samples=50), model.sweep(samples=50, demand_scale=[1, 1.1])):

@@ -11,6 +11,7 @@ mod table;
 pub mod text;
 
 use acrefoot_analysis::answer::Answer;
+use acrefoot_analysis::futures::parts::Part;
 use acrefoot_analysis::questions::filing::{assess::Assessment, uwmp::Uwmp};
 use acrefoot_analysis::questions::{
     advise, bundle, check, compare, diff, drought, fit, invest, plan, plugin, policy,
@@ -91,6 +92,7 @@ render! {
     Answer<plan::Explanation> => text::explain::text;
     Answer<plan::Export> => text::plan::exported;
     Answer<risk::RiskRun> => text::risk::text | charts::futures::risk;
+    Answer<Part> => text::risk::part;
     Answer<sweep::Sweep> => text::sweep::text, sheets::sweep | charts::futures::sweep;
     Answer<compare::Comparison> => text::compare::text, sheets::compare;
     Answer<advise::Advice> => text::advise::text;

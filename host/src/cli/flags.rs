@@ -214,7 +214,10 @@ impl TableFlag {
         input: &Option<PathBuf>,
         ask: impl FnOnce() -> Result<T>,
     ) -> Result<T> {
-        let file = claim(&self.output, model, &[input])?;
+        let inputs = Vec::from_iter(model.inputs().into_iter().chain(input.clone()));
+        // It is started before the work, so that a bad name is refused before the wait.
+        let create = |path: &PathBuf| TableFile::new(path, Output::create(path, &inputs)?);
+        let file = self.output.as_ref().map(create).transpose()?;
         let result = ask()?;
         if let Some(mut file) = file
             && let Some(sheets) = result.sheets(&as_typed(&[]))
@@ -224,18 +227,6 @@ impl TableFlag {
         }
         Ok(result)
     }
-}
-
-/// Starts a table's file before the work, so that a bad name is refused before the wait.
-pub fn claim(
-    path: &Option<PathBuf>,
-    model: &Model,
-    others: &[&Option<PathBuf>],
-) -> Result<Option<TableFile<Output>>> {
-    let mut inputs = model.inputs();
-    inputs.extend(others.iter().copied().flatten().cloned());
-    let create = |path: &PathBuf| TableFile::new(path, Output::create(path, &inputs)?);
-    path.as_ref().map(create).transpose()
 }
 
 pub fn methods() -> impl TypedValueParser<Value = Method> {

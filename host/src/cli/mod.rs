@@ -4,6 +4,7 @@ mod commands;
 mod flags;
 pub(crate) mod output;
 mod pace;
+pub(crate) mod risk_files;
 mod signals;
 mod terminal;
 mod typed;

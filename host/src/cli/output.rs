@@ -40,6 +40,12 @@ pub fn write(path: &Path, contents: impl AsRef<[u8]>, inputs: &[PathBuf]) -> Res
 
 /// Writes a whole file where none stands yet.
 pub fn write_new(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
+    check_new(path)?;
+    write(path, contents, &[])
+}
+
+/// Refuses a name that is taken.
+pub fn check_new(path: &Path) -> Result<()> {
     if path.symlink_metadata().is_ok() {
         return Err(Error::input(
             path.display(),
@@ -47,7 +53,7 @@ pub fn write_new(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
             "choose another name, or remove the file first",
         ));
     }
-    write(path, contents, &[])
+    Ok(())
 }
 
 /// Whether two outputs would be one file, though it may not exist yet.

@@ -9,7 +9,7 @@ use acrefoot_core::model::{self, Future, Model, Terms};
 
 use super::document::{Document, Entry, Node, Origin, Parsed, Value};
 use super::words::{listed, quoted, suggest};
-use super::{Files, json, table};
+use super::{Files, json, sha256, table};
 use crate::error::{Error, Result};
 
 const MAX_BYTES: u64 = 16 << 20;
@@ -31,6 +31,7 @@ const KEYS: [&str; 12] = [
 pub struct StateFile {
     state: State,
     document: Document,
+    pub sha256: String,
 }
 
 impl StateFile {
@@ -43,7 +44,11 @@ impl StateFile {
             Document::parse(path, &text)?
         };
         let state = read(&document.root).map_err(|mistake| document.error(mistake))?;
-        Ok(Self { state, document })
+        Ok(Self {
+            state,
+            document,
+            sha256: sha256(&bytes),
+        })
     }
 
     /// The state's year, from 0, and a future that has its volumes. Plugins that follow a future's

@@ -4,7 +4,7 @@ use acrefoot_core::model::{Futures, Model};
 use acrefoot_core::simulate::{Detail, Outcomes, flag};
 use acrefoot_study::error::Result;
 
-use super::run::{Columns, Keep, Run};
+use super::run::{Columns, Keep, Run, Stored};
 use crate::answer::About;
 use crate::operation::Operate;
 
@@ -27,7 +27,12 @@ pub trait Members: Send {
 pub type Encode = fn(&[Vec<f64>]) -> String;
 
 /// Runs the futures while a row for each goes to `members`.
-pub(crate) fn run(run: &Run, keep: Keep, members: &mut dyn Members) -> Result<Columns> {
+pub(crate) fn run(
+    run: &Run,
+    stored: Option<Stored>,
+    keep: Keep,
+    members: &mut dyn Members,
+) -> Result<Columns> {
     let (session, sample) = (run.session, run.sample);
     let price = (run.operation.operate == Operate::Optimal)
         .then(|| session.shortage_price(run.operation.shortage_price))
@@ -35,6 +40,7 @@ pub(crate) fn run(run: &Run, keep: Keep, members: &mut dyn Members) -> Result<Co
     let header = header(session.model(), &sample.quantities, price.is_some());
     let encode = members.start(&session.about(), sample.seed(), header, sample.count)?;
     run.stream(
+        stored,
         keep,
         Detail::Shortfalls,
         |batch, outcomes| {

@@ -6,6 +6,7 @@ pub mod histogram;
 pub mod members;
 mod pages;
 pub mod paired;
+pub mod parts;
 pub mod priced;
 pub mod risk;
 pub mod run;

@@ -161,6 +161,9 @@ fn extend<T: Copy>(columns: &mut Vec<Vec<T>>, batch: Chunks<T>, kept: usize, roo
     }
 }
 
+/// Gives the outcomes of each batch in turn, where they were worked out before.
+pub type Stored<'a> = &'a mut dyn FnMut(Range<usize>) -> Result<Outcomes>;
+
 /// A sample under one way of operating.
 #[derive(Clone, Copy)]
 pub struct Run<'a> {
@@ -173,12 +176,17 @@ pub struct Run<'a> {
 
 impl Run<'_> {
     pub fn columns(&self, keep: Keep) -> Result<Columns> {
-        self.stream(keep, Detail::Costs, |_, _| Ok(()), |()| Ok(()))
+        self.columns_from(None, keep)
+    }
+
+    pub fn columns_from(&self, stored: Option<Stored>, keep: Keep) -> Result<Columns> {
+        self.stream(stored, keep, Detail::Costs, |_, _| Ok(()), |()| Ok(()))
     }
 
     /// As `columns`, while each batch is also rendered on its own thread, and written in order.
     pub fn stream<Rows: Send>(
         &self,
+        stored: Option<Stored>,
         mut keep: Keep,
         rendered: Detail,
         render: impl Fn(Range<usize>, &Outcomes) -> Result<Rows> + Sync,
@@ -201,36 +209,61 @@ impl Run<'_> {
         let bytes = BYTES_A_FUTURE * self.sample.count as u64;
         crate::memory::foresee(bytes, "--samples", "these futures", remedy)?;
         let mut columns = Columns::with_capacity(self.sample.count);
-        run.tell_progress(0, self.sample.count);
+        let render = |members, outcomes| Ok((render(members, &outcomes)?, outcomes));
+        let mut take = |(rows, outcomes): (Rows, Outcomes)| {
+            columns.append(&outcomes, keep);
+            write(rows)
+        };
+        if let Some(stored) = stored {
+            // The sum of the cuts' costs is rounded batch by batch, so these must be the run's own.
+            for members in batches(self.sample.count, self.batch_size()) {
+                self.session.host.user.check_cancelled()?;
+                take(render(members.clone(), stored(members.clone())?)?)?;
+                run.tell_progress(members.end, self.sample.count);
+            }
+        } else {
+            let detail = |first| {
+                let kept = if first < HEAD { keep.head } else { keep.all };
+                kept.max(keep.all).max(rendered).max(least)
+            };
+            run.each_batch(0..self.sample.count, detail, render, take)?;
+        }
+        Ok(columns)
+    }
+
+    /// Runs some of the futures, in the batches of the whole run. `detail` is asked of the first
+    /// future of each. `render` is applied on its thread, and `take` in order.
+    pub(super) fn each_batch<T: Send>(
+        &self,
+        members: Range<usize>,
+        detail: impl Fn(usize) -> Detail + Sync,
+        render: impl Fn(Range<usize>, Outcomes) -> Result<T> + Sync,
+        mut take: impl FnMut(T) -> Result<()> + Send,
+    ) -> Result<()> {
+        let (size, count) = (self.batch_size(), members.len());
+        self.tell_progress(0, count);
         // The first batch tells its own progress, for itself and for those that run beside it.
-        let first = self.sample.count.min(self.threads * self.batch_size());
-        let [starting, _] = (run.step).split([first as f64, (self.sample.count - first) as f64]);
+        let beside = count.min(self.threads * size);
+        let [starting, _] = self.step.split([beside as f64, (count - beside) as f64]);
         threads::in_order(
             self.threads,
-            batches(self.sample.count, self.batch_size()),
-            |members| {
-                let kept = if members.start < HEAD {
-                    keep.head
-                } else {
-                    keep.all
-                };
-                let detail = kept.max(keep.all).max(rendered).max(least);
-                let step = if members.start == 0 {
+            (members.start / size * size..members.end).step_by(size),
+            |first| {
+                let batch = first.max(members.start)..members.end.min(first + size);
+                let step = if first <= members.start {
                     starting
                 } else {
                     Step::UNTOLD
                 };
                 let outcomes =
-                    self.outcomes(members.clone(), detail, policy::Solver::Reuse, step)?;
-                Ok((render(members, &outcomes)?, outcomes))
+                    self.outcomes(batch.clone(), detail(first), policy::Solver::Reuse, step)?;
+                Ok((batch.end - members.start, render(batch, outcomes)?))
             },
-            |(rows, outcomes)| {
-                columns.append(&outcomes, keep);
-                run.tell_progress(columns.flags.len().max(first), self.sample.count);
-                write(rows)
+            |(done, rendered)| {
+                self.tell_progress(done.max(beside), count);
+                take(rendered)
             },
-        )?;
-        Ok(columns)
+        )
     }
 
     /// Does what must come before any future is run, and returns the run that is left.

@@ -1,5 +1,7 @@
 //! The checks on numbers that are given as options. They read text, as a command line gives it.
 
+use std::ops::Range;
+
 use acrefoot_study::text::{count, decimals_for, significant};
 use serde::Deserialize;
 
@@ -95,6 +97,14 @@ pub fn finite(text: &str) -> Parsed<f64> {
         Ok(value) if value.is_finite() => Ok(value + 0.0),
         _ => Err(format!("`{text}` is not a finite number")),
     }
+}
+
+/// `FROM..TO`, of a run's futures.
+pub fn members(text: &str) -> Parsed<Range<usize>> {
+    let ends = text.split_once("..");
+    let range =
+        ends.and_then(|(from, to)| Some(from.trim().parse().ok()?..to.trim().parse().ok()?));
+    range.ok_or_else(|| "write FROM..TO in whole numbers, such as 0..500 and then 500..1000".into())
 }
 
 /// Strictly between 0 and 1.

@@ -1,5 +1,6 @@
 //! `risk`: how often the water runs out under one way of operating, and what it costs.
 
+use std::ops::Range;
 use std::path::PathBuf;
 
 use acrefoot_study::error::{Error, Result};
@@ -8,12 +9,13 @@ use serde::{Deserialize, Serialize};
 use crate::answer::Answer;
 use crate::futures::examples::{self, Example, Variety};
 use crate::futures::members::{self, Members};
+use crate::futures::parts::{Part, Parts};
 use crate::futures::risk::{Risk, Verification};
-use crate::futures::run::{Keep, Run};
+use crate::futures::run::{Keep, Run, Stored};
 use crate::futures::sample::{Sample, records};
 use crate::futures::yearly;
 use crate::operation::{Operate, Operating};
-use crate::options::{Sampling, check, values};
+use crate::options::{Sampling, check, not_both, values};
 use crate::plan::Promised;
 use crate::session::Session;
 use crate::user::Step;
@@ -37,6 +39,8 @@ pub struct RiskOptions {
     pub verify: Option<usize>,
     /// A TOML or JSON file of measured storage and this year's volumes, to start from.
     pub state: Option<PathBuf>,
+    /// Parts that hold every future of this run between them, to sum up in place of running it.
+    pub merge: Option<Vec<PathBuf>>,
     #[serde(flatten)]
     pub sampling: Sampling,
     /// Spares working out why the worst future fails, which only the text shows.
@@ -76,10 +80,45 @@ pub fn risk(session: &Session, options: &RiskOptions) -> Result<Answer<RiskRun>>
 
 /// The same futures, with a row for each of their years.
 pub fn years(session: &Session, options: &RiskOptions, file: &mut dyn Members) -> Result<()> {
+    not_both(("--yearly", true), ("--merge", options.merge.is_some()))?;
+    with_run(
+        session,
+        options,
+        Step::WHOLE.named("Writing each year"),
+        |run| yearly::write(run, file),
+    )
+}
+
+/// A range of the same futures, to be merged with the rest.
+pub fn part(
+    session: &Session,
+    options: &RiskOptions,
+    members: Range<usize>,
+) -> Result<Answer<Part>> {
+    not_both(("--range", true), ("--merge", options.merge.is_some()))?;
+    if options.verify.is_some() {
+        let cause = "a part is not verified by itself";
+        return Err(Error::input(
+            "--verify",
+            cause,
+            "give it with --merge, and not with --range",
+        ));
+    }
+    with_run(session, options, Step::WHOLE, |run| {
+        Ok(run.session.answer(Part::of(run, members)?))
+    })
+}
+
+fn with_run<T>(
+    session: &Session,
+    options: &RiskOptions,
+    step: Step,
+    work: impl FnOnce(&Run) -> Result<T>,
+) -> Result<T> {
     let later = session.in_state(options.state.as_deref())?;
     let session = later.as_ref().unwrap_or(session);
     let sampling = options.sampling.checked()?;
-    let run = Run {
+    work(&Run {
         session,
         operation: options
             .operating
@@ -87,9 +126,8 @@ pub fn years(session: &Session, options: &RiskOptions, file: &mut dyn Members) -
             .operation(Operate::Foresight)?,
         sample: &Sample::chosen(session, sampling, options.futures.as_deref())?,
         threads: sampling.thread_count(),
-        step: Step::WHOLE.named("Writing each year"),
-    };
-    yearly::write(&run, file)
+        step,
+    })
 }
 
 pub fn with_members(
@@ -133,9 +171,14 @@ pub(super) fn measured(
         step: running,
     };
     let fixed = operation.operate == Operate::Fixed;
+    let parts = options.merge.as_deref().map(|paths| Parts::of(&run, paths));
+    let mut read = parts
+        .transpose()?
+        .map(|mut parts| move |batch| parts.read(batch));
+    let stored = read.as_mut().map(|read| read as Stored);
     let columns = match members {
-        Some(members) => members::run(&run, Keep::RISK, members)?,
-        None => run.columns(Keep::RISK)?,
+        Some(members) => members::run(&run, stored, Keep::RISK, members)?,
+        None => run.columns_from(stored, Keep::RISK)?,
     };
     let risk = Risk::of(&run, &columns)?;
     let step = verifying.named("Verifying");

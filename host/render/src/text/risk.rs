@@ -3,6 +3,7 @@
 use acrefoot_analysis::answer::Answer;
 use acrefoot_analysis::futures::examples::{Example, Variety};
 use acrefoot_analysis::futures::histogram::Bin;
+use acrefoot_analysis::futures::parts::Part;
 use acrefoot_analysis::futures::risk::{Costs, Risk, Verification};
 use acrefoot_analysis::futures::sample::{Sample, records};
 use acrefoot_analysis::futures::spread::Spread;
@@ -20,6 +21,21 @@ use crate::table::Table;
 const BAR: usize = 40;
 /// How many of this year's actions get a histogram in the text.
 const CHARTED: usize = 3;
+
+pub fn part(part: &Answer<Part>) -> String {
+    let mut page = Page::of(&part.about);
+    page.paragraph(format!(
+        "Ran {}..{} of {}, with {}.",
+        part.from,
+        part.to,
+        counted(part.samples, "future"),
+        part.operation.in_words()
+    ));
+    page.line(
+        "For the result, give the same command --merge and every part, in place of --range and -o.",
+    );
+    page.finish()
+}
 
 pub fn text(run: &Answer<RiskRun>) -> String {
     let (model, risk) = (run.about.model(), &run.risk);

@@ -231,7 +231,7 @@ fn too_large(path: &Path, most: u64) -> Error {
     )
 }
 
-fn unreadable(path: &Path, cause: &io::Error) -> Error {
+pub fn unreadable(path: &Path, cause: &io::Error) -> Error {
     let (cause, remedy) = match cause.kind() {
         io::ErrorKind::NotFound => ("there is no such file".to_owned(), "check the path"),
         io::ErrorKind::IsADirectory => ("this is a folder".to_owned(), "name a file in it"),
