@@ -3,21 +3,27 @@
 //! JSON has no infinity, so an unlimited number is null there.
 
 mod network;
+mod quantity;
+mod supplies;
+mod values;
 
-use acrefoot_core::model::{self, Flow, Model, Shape, Variation};
-use acrefoot_study::Study;
+use acrefoot_core::model;
 use acrefoot_study::error::Result;
 use serde::{Deserialize, Serialize};
 
 use super::invest::Project;
 use crate::answer::About;
 use crate::host::Used;
-use crate::named::Named;
 use crate::operation::Operation;
 use crate::session::Session;
-use network::{by_step, monthly, weights, zone};
+use quantity::quantity;
+use supplies::{allocation, bank, source};
+use values::{by_step, flows, series, weights, years};
 
-pub use network::{Link, Monthly, Network, Reservoir, Step, Weights, Zone};
+pub use network::{Link, Network, Reservoir, Step, Zone};
+pub use quantity::{Quantity, shape};
+pub use supplies::{Allocation, Bank, Carryover, Deposit, Source, Terms, Tier, Withdraw};
+pub use values::{Monthly, Series, Weights};
 
 /// The options of `check`, which has none yet.
 #[derive(Clone, Debug, Default, Deserialize)]
@@ -58,42 +64,6 @@ pub struct Check {
     pub about: About,
 }
 
-/// One number for every year, or a list: a number a year, or a discrete distribution's values.
-#[derive(Clone, Debug, Serialize)]
-#[serde(untagged)]
-#[non_exhaustive]
-pub enum Series {
-    Constant(f64),
-    List(Vec<f64>),
-}
-
-#[derive(Clone, Debug, Serialize)]
-#[serde(untagged)]
-#[non_exhaustive]
-pub enum Quantity {
-    Fixed(Series),
-    Distribution {
-        distribution: &'static str,
-        #[serde(flatten)]
-        parameters: Named<Series>,
-        autocorrelation: f64,
-        known: Vec<f64>,
-    },
-    /// A bundle keeps a record's volumes, but not where they came from.
-    Record {
-        record: Option<String>,
-        sheet: Option<String>,
-        column: Option<String>,
-        from: i32,
-        to: i32,
-        scale: Option<Series>,
-        sampling: &'static str,
-        block: Option<usize>,
-        volumes: Vec<f64>,
-        known: Vec<f64>,
-    },
-}
-
 #[derive(Clone, Debug, Serialize)]
 #[serde(untagged)]
 #[non_exhaustive]
@@ -110,103 +80,6 @@ pub struct Demand {
     pub scale: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub shape: Option<Weights>,
-}
-
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct Allocation {
-    pub name: String,
-    pub volume: Quantity,
-    pub cost: Series,
-    pub must_take: bool,
-    pub carryover: Option<Carryover>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub zone: Option<String>,
-    #[serde(flatten)]
-    pub monthly: Option<Monthly>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub shape: Option<Weights>,
-}
-
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct Carryover {
-    pub initial: f64,
-    pub capacity: Series,
-    pub holding_cost: Series,
-}
-
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct Source {
-    pub name: String,
-    #[serde(flatten)]
-    pub normal: Terms,
-    pub tiers: Vec<Tier>,
-    pub total_max: f64,
-    pub dry: Terms,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub zone: Option<String>,
-    #[serde(flatten)]
-    pub monthly: Option<Monthly>,
-}
-
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct Terms {
-    pub min: Series,
-    pub max: Series,
-    /// None where tiers set the price.
-    pub cost: Option<Series>,
-}
-
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct Tier {
-    pub up_to: Series,
-    pub cost: Series,
-}
-
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct Bank {
-    pub name: String,
-    pub initial: f64,
-    pub capacity: Series,
-    pub floor: Series,
-    pub holding_cost: Series,
-    pub loss: Series,
-    pub end_value: f64,
-    pub deposit: Option<Deposit>,
-    pub withdraw: Withdraw,
-    pub empty_by: Option<i32>,
-    pub full_by: Vec<i32>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub zone: Option<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub step_floor: Option<Series>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub step_capacity: Option<Series>,
-}
-
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct Deposit {
-    pub from: Vec<String>,
-    pub max: Series,
-    pub cost: Series,
-    pub loss: Series,
-    #[serde(flatten)]
-    pub monthly: Option<Monthly>,
-}
-
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct Withdraw {
-    pub max: Series,
-    pub cost: Series,
-    #[serde(flatten)]
-    pub monthly: Option<Monthly>,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -314,153 +187,5 @@ impl Check {
             warnings: study.warnings.clone(),
             about,
         }
-    }
-}
-
-fn series(series: &model::Series) -> Series {
-    match series {
-        model::Series::Constant(value) => Series::Constant(*value),
-        model::Series::Yearly(values) => Series::List(values.clone()),
-    }
-}
-
-fn years(model: &Model, years: &[usize]) -> Vec<i32> {
-    years.iter().map(|&it| model.calendar_year(it)).collect()
-}
-
-fn flows(model: &Model, flows: &[Flow]) -> Vec<String> {
-    flows.iter().map(|&flow| model.flow_name(flow)).collect()
-}
-
-/// A shape's name and series, as the model file has them.
-pub fn shape(
-    distribution: &model::Distribution,
-) -> (&'static str, Vec<(&'static str, &model::Series)>) {
-    match &distribution.shape {
-        Shape::Normal { mean, sd } => ("normal", vec![("mean", mean), ("sd", sd)]),
-        Shape::Lognormal { mean, sd } => ("lognormal", vec![("mean", mean), ("sd", sd)]),
-        Shape::Gamma { mean, sd } => ("gamma", vec![("mean", mean), ("sd", sd)]),
-        Shape::Beta { mean, sd } => ("beta", vec![("mean", mean), ("sd", sd)]),
-        Shape::Triangular { mode } => ("triangular", vec![("mode", mode)]),
-        Shape::Uniform => ("uniform", Vec::new()),
-        Shape::Discrete { .. } => ("discrete", Vec::new()),
-    }
-}
-
-fn quantity(study: &Study, index: usize) -> Quantity {
-    let quantity = study.model.quantity(index);
-    let known = quantity.known.clone();
-    match &quantity.variation {
-        Variation::Fixed(volume) => Quantity::Fixed(series(volume)),
-        Variation::Distribution(it) => {
-            let (distribution, mut keys) = shape(it);
-            keys.extend([("min", &it.min), ("max", &it.max)]);
-            let mut parameters = Vec::from_iter(keys.iter().map(|&(key, it)| (key, series(it))));
-            if let Shape::Discrete {
-                values,
-                probabilities,
-            } = &it.shape
-            {
-                let lists = [("values", values), ("probabilities", probabilities)];
-                parameters.extend(lists.map(|(key, list)| (key, Series::List(list.clone()))));
-            }
-            Quantity::Distribution {
-                distribution,
-                parameters: Named::from_iter(parameters),
-                autocorrelation: it.autocorrelation,
-                known,
-            }
-        }
-        Variation::Record(record) => {
-            let recorded = study.record_of(index);
-            let column = recorded.map(|recorded| &recorded.column);
-            Quantity::Record {
-                record: column.map(|column| column.file.path.display().to_string()),
-                sheet: column.and_then(|column| column.sheet.clone()),
-                column: column.map(|column| column.heading.clone()),
-                from: record.first_year,
-                to: record.first_year + record.values.len() as i32 - 1,
-                scale: recorded.map(|recorded| series(&recorded.scale)),
-                sampling: record.block.map_or("consecutive", |_| "bootstrap"),
-                block: record.block,
-                volumes: record.values.clone(),
-                known,
-            }
-        }
-    }
-}
-
-fn allocation(model: &Model, index: usize, volume: Quantity) -> Allocation {
-    let allocation = &model.allocations[index];
-    Allocation {
-        name: allocation.name.to_string(),
-        volume,
-        cost: series(&allocation.cost),
-        must_take: allocation.must_take,
-        carryover: allocation.carryover.as_ref().map(|it| Carryover {
-            initial: it.initial,
-            capacity: series(&it.capacity),
-            holding_cost: series(&it.holding_cost),
-        }),
-        zone: zone(model, allocation.zone),
-        monthly: monthly(model, Flow::Allocation(index)),
-        shape: allocation.stream.as_ref().map(|it| weights(model, it)),
-    }
-}
-
-fn source(model: &Model, index: usize) -> Source {
-    let source = &model.sources[index];
-    let (cost, dry) = (source.tiers.is_empty().then_some(&source.cost), &source.dry);
-    let terms = |min, max, cost: Option<_>| Terms {
-        min: series(min),
-        max: series(max),
-        cost: cost.map(series),
-    };
-    let tier = |it: &model::Tier| Tier {
-        up_to: series(&it.up_to),
-        cost: series(&it.cost),
-    };
-    Source {
-        name: source.name.to_string(),
-        normal: terms(&source.min, &source.max, cost),
-        tiers: source.tiers.iter().map(tier).collect(),
-        total_max: source.total_max,
-        dry: terms(
-            dry.min.as_ref().unwrap_or(&source.min),
-            dry.max.as_ref().unwrap_or(&source.max),
-            dry.cost.as_ref().or(cost),
-        ),
-        zone: zone(model, source.zone),
-        monthly: monthly(model, Flow::Source(index)),
-    }
-}
-
-fn bank(model: &Model, index: usize) -> Bank {
-    let bank = &model.banks[index];
-    Bank {
-        name: bank.name.to_string(),
-        initial: bank.initial,
-        capacity: series(&bank.capacity),
-        floor: series(&bank.floor),
-        holding_cost: series(&bank.holding_cost),
-        loss: series(&bank.loss),
-        end_value: bank.end_value,
-        deposit: bank.deposit.as_ref().map(|it| Deposit {
-            from: flows(model, &it.from),
-            max: series(&it.max),
-            cost: series(&it.cost),
-            loss: series(&it.loss),
-            monthly: monthly(model, Flow::Deposit(index)),
-        }),
-        withdraw: Withdraw {
-            max: series(&bank.withdraw.max),
-            cost: series(&bank.withdraw.cost),
-            monthly: monthly(model, Flow::Withdraw(index)),
-        },
-        empty_by: bank.empty_by.map(|year| model.calendar_year(year)),
-        full_by: years(model, &bank.full_by),
-        zone: zone(model, bank.zone),
-        step_floor: by_step(model, &bank.step_floor),
-        step_capacity: by_step(model, &bank.step_capacity),
     }
 }

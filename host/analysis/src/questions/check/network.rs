@@ -1,10 +1,12 @@
 //! The keys of steps, zones, links and reservoirs. A yearly model shows none of them.
 
-use acrefoot_core::model::{self, Flow, Model, Split, ZoneDemand};
+use acrefoot_core::model::{self, Flow, Model, ZoneDemand};
 use acrefoot_study::Study;
 use serde::Serialize;
 
-use super::{Bank, Quantity, Series, bank, quantity, series};
+use super::quantity::{Quantity, quantity};
+use super::supplies::{Bank, bank};
+use super::values::{Monthly, Series, Weights, monthly, profile, series, weights};
 
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
@@ -21,15 +23,6 @@ pub struct Network {
 pub struct Step {
     pub name: String,
     pub months: usize,
-}
-
-/// A weight for each step, or `"record"`.
-#[derive(Clone, Debug, Serialize)]
-#[serde(untagged)]
-#[non_exhaustive]
-pub enum Weights {
-    Given(Series),
-    Named(&'static str),
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -64,47 +57,6 @@ pub struct Reservoir {
     pub shape: Weights,
     pub evaporation: Series,
     pub stream_min: Series,
-}
-
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct Monthly {
-    pub monthly_min: Series,
-    pub monthly_max: Series,
-}
-
-pub(super) fn profile(profile: &model::Profile) -> Series {
-    match profile {
-        model::Profile::Constant(value) => Series::Constant(*value),
-        model::Profile::ByStep(values) => Series::List(values.clone()),
-    }
-}
-
-/// A profile, unless the model is yearly.
-pub(super) fn by_step(model: &Model, given: &model::Profile) -> Option<Series> {
-    (!model.is_yearly()).then(|| profile(given))
-}
-
-pub(super) fn monthly(model: &Model, flow: Flow) -> Option<Monthly> {
-    let (min, max) = model.monthly(flow);
-    Some(Monthly {
-        monthly_min: by_step(model, min)?,
-        monthly_max: profile(max),
-    })
-}
-
-pub(super) fn zone(model: &Model, zone: usize) -> Option<String> {
-    model.zones.get(zone).map(|zone| zone.name.to_string())
-}
-
-pub(super) fn weights(model: &Model, split: &Split) -> Weights {
-    match split {
-        Split::ByMonths => Weights::Given(Series::List(
-            model.steps().map(|step| step.months as f64).collect(),
-        )),
-        Split::Weights(weights) => Weights::Given(profile(weights)),
-        Split::Recorded(_) => Weights::Named("record"),
-    }
 }
 
 impl Network {
