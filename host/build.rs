@@ -71,7 +71,8 @@ fn encoded(source: &str) -> String {
     })
 }
 
-/// `cargo install --git` reads no `rust-toolchain.toml`, so the target may well be missing.
+/// `cargo install --git` reads no `rust-toolchain.toml`, so the target may well be missing. Both
+/// build scripts have this, since each is packaged alone.
 fn add_target() {
     let rustc = env::var_os("RUSTC").unwrap_or("rustc".into());
     let installed = Command::new(rustc)

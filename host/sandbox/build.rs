@@ -76,7 +76,8 @@ fn embed(solver: &[u8], public: Option<&[u8]>, out: &Path) {
     }
 }
 
-/// `cargo install --git` reads no `rust-toolchain.toml`, so the target may well be missing.
+/// `cargo install --git` reads no `rust-toolchain.toml`, so the target may well be missing. Both
+/// build scripts have this, since each is packaged alone.
 fn add_target() {
     let rustc = env::var_os("RUSTC").unwrap_or("rustc".into());
     let installed = Command::new(rustc)

@@ -198,6 +198,13 @@ pub struct StateFlag {
     pub state: Option<PathBuf>,
 }
 
+#[derive(clap::Args)]
+pub struct FuturesFlag {
+    /// Run the futures in a file with NAME.YEAR columns, and draw none
+    #[arg(long, value_name = "IN.csv")]
+    pub futures: Option<PathBuf>,
+}
+
 // Every command whose result is a table flattens this.
 #[derive(clap::Args)]
 pub struct TableFlag {

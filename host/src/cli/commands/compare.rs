@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use crate::Result;
-use crate::cli::flags::{self, Common, Sampling, ShortagePrice, TableFlag};
+use crate::cli::flags::{self, Common, FuturesFlag, Sampling, ShortagePrice, TableFlag};
 use crate::options::{CompareOptions, Values};
 
 #[derive(clap::Args)]
@@ -14,9 +14,8 @@ pub struct Args {
     #[arg(long, value_name = "P1,P2,...", value_parser = flags::probabilities)]
     #[arg(allow_hyphen_values = true)]
     reliability: Option<Values>,
-    /// Run the futures in a file with NAME.YEAR columns, and draw none
-    #[arg(long, value_name = "IN.csv")]
-    futures: Option<PathBuf>,
+    #[command(flatten)]
+    futures: FuturesFlag,
     #[command(flatten)]
     price: ShortagePrice,
     #[command(flatten)]
@@ -31,7 +30,7 @@ pub fn run(args: Args) -> Result<String> {
     let mut options = CompareOptions::default();
     options.shortage_price = args.price.shortage_price;
     options.reliability = args.reliability;
-    options.futures = args.futures;
+    options.futures = args.futures.futures;
     options.sampling = args.sampling.into();
     let model = args.common.open(&args.model)?;
     let ask = || model.compare(&options);

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use acrefoot_analysis::questions::diff::EXAMPLES;
 
 use crate::Result;
-use crate::cli::flags::{Common, Operating, Sampling, loader};
+use crate::cli::flags::{Common, FuturesFlag, Operating, Sampling, loader};
 use crate::options::DiffOptions;
 
 #[derive(clap::Args)]
@@ -20,9 +20,8 @@ pub struct Args {
     set_b: Vec<String>,
     #[command(flatten)]
     operating: Operating,
-    /// Run the futures in a file with NAME.YEAR columns, and draw none
-    #[arg(long, value_name = "IN.csv")]
-    futures: Option<PathBuf>,
+    #[command(flatten)]
+    futures: FuturesFlag,
     #[command(flatten)]
     sampling: Sampling,
     #[command(flatten)]
@@ -34,7 +33,7 @@ pub fn run(args: Args) -> Result<String> {
     options.b = args.b;
     options.set_b = args.set_b;
     options.operating = args.operating.into();
-    options.futures = args.futures;
+    options.futures = args.futures.futures;
     options.sampling = args.sampling.into();
     let mut settings = args.common.settings()?;
     if options.b.is_none() {

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use acrefoot_analysis::options::values;
 
 use crate::Result;
-use crate::cli::flags::{Common, Format, Operating, Sampling, StateFlag, loader};
+use crate::cli::flags::{Common, Format, FuturesFlag, Operating, Sampling, StateFlag, loader};
 use crate::cli::risk_files::RiskFiles;
 use crate::cli::typed::as_typed;
 use crate::options::RiskOptions;
@@ -21,9 +21,8 @@ pub struct Args {
     /// Sum up the parts that --range wrote, in place of running their futures
     #[arg(long, value_name = "PART", num_args = 1..)]
     merge: Option<Vec<PathBuf>>,
-    /// Run the futures in a file with NAME.YEAR columns, and draw none
-    #[arg(long, value_name = "IN.csv")]
-    futures: Option<PathBuf>,
+    #[command(flatten)]
+    futures: FuturesFlag,
     /// Solve the first N futures again with microlp, and report the largest difference
     #[arg(long, value_name = "N", value_parser = values::samples, allow_hyphen_values = true)]
     verify: Option<usize>,
@@ -38,7 +37,7 @@ pub struct Args {
 pub fn run(args: Args) -> Result<String> {
     let mut options = RiskOptions::default();
     options.operating = args.operating.into();
-    options.futures = args.futures;
+    options.futures = args.futures.futures;
     options.merge = args.merge;
     options.verify = args.verify;
     options.state = args.state.state;

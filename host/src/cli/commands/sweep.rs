@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use acrefoot_analysis::questions::sweep::EXAMPLES;
 
 use crate::Result;
-use crate::cli::flags::{self, Common, Sampling, ShortagePrice, TableFlag, loader};
+use crate::cli::flags::{self, Common, FuturesFlag, Sampling, ShortagePrice, TableFlag, loader};
 use crate::options::{Method, Operate, SweepOptions, Values};
 
 #[derive(clap::Args)]
@@ -22,9 +22,8 @@ pub struct Args {
     /// What the reliability promises
     #[arg(long, value_parser = flags::methods())]
     method: Option<Method>,
-    /// Run the futures in a file with NAME.YEAR columns, and draw none
-    #[arg(long, value_name = "IN.csv")]
-    futures: Option<PathBuf>,
+    #[command(flatten)]
+    futures: FuturesFlag,
     #[command(flatten)]
     price: ShortagePrice,
     #[command(flatten)]
@@ -39,7 +38,7 @@ pub fn run(args: Args) -> Result<String> {
     let mut options = SweepOptions::default();
     options.operating.shortage_price = args.price.shortage_price;
     options.reliability = args.reliability;
-    options.futures = args.futures;
+    options.futures = args.futures.futures;
     options.sampling = args.sampling.into();
     (options.operating.operate, options.operating.method) = (args.operate, args.method);
     let mut settings = args.common.unscaled();
