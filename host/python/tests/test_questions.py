@@ -124,7 +124,8 @@ def test_parts_merge_into_the_whole_run() -> None:
     assert model.risk(samples=50, range=range(20), output="a.part")["to"] == 20
     model.risk(samples=50, range="20..50", output="b.part")
     assert model.risk(samples=50, merge=Path().glob("*.part")).to_dict() == model.risk(samples=50).to_dict()
-    for parts in ([], "a.part"):
+    too_few: list[Any] = [[], "a.part"]
+    for parts in too_few:
         with pytest.raises(acrefoot.InputError, match="no part holds"):
             model.risk(samples=50, merge=parts)
 
