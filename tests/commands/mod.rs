@@ -4,6 +4,7 @@ mod advise;
 mod compare;
 mod files;
 mod flags;
+mod parts;
 mod plan;
 mod process;
 mod risk;
