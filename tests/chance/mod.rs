@@ -8,6 +8,7 @@ mod dry;
 mod extremes;
 mod forecasts;
 mod foresight;
+mod horizon;
 mod joint;
 pub mod models;
 pub mod promises;

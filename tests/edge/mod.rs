@@ -6,7 +6,7 @@ mod component;
 mod damage;
 mod decisions;
 mod format;
-mod heap;
+pub mod heap;
 mod memory;
 mod policy;
 
