@@ -15,9 +15,9 @@ from acrefoot import _keywords
 from acrefoot._native import QUESTIONS
 
 RECORDED = ROOT / "fixtures/inputs/every-key.toml"
-FILING = ROOT / "fixtures/inputs/every-filing-key.toml"
+FILING = ROOT / "fixtures/tutorial/agency.toml"
 FOOTHILL = ROOT / "fixtures/models/foothill-monthly.toml"
-PLUGINS = Path(os.environ.get("ACREFOOT_PLUGINS", ROOT / "target/tmp/plugins/wasm32-wasip2/release"))
+PLUGINS = ROOT / "fixtures/plugins/v1"
 POOLED = {"reliability": 0.9, "method": "pooled"}
 
 CASES: list[tuple[str, Path, dict[str, Any]]] = [

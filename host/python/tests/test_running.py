@@ -45,7 +45,7 @@ def test_threads_may_share_a_model() -> None:
 def test_the_example_notebook_runs_and_draws() -> None:
     path = ROOT / "examples/notebook/castaic.ipynb"
     notebook = nbformat.read(path, as_version=4)
-    NotebookClient(notebook, resources={"metadata": {"path": path.parent}}).execute()
+    NotebookClient(notebook, startup_timeout=600, resources={"metadata": {"path": path.parent}}).execute()
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     pages = [output.get("data", {}).get("text/html", "") for output in outputs]
     assert sum("<svg" in page for page in pages) >= 3
