@@ -42,6 +42,8 @@ pub struct Foresight<'a> {
     bound: f64,
     /// Those whose neighbours the planes have all ruled out.
     settled: BTreeSet<Schedule>,
+    /// That of the proof, while one is under way.
+    step: Step,
 }
 
 impl<'a> Foresight<'a> {
@@ -63,6 +65,7 @@ impl<'a> Foresight<'a> {
             floor: f64::NEG_INFINITY,
             bound: f64::NEG_INFINITY,
             settled: BTreeSet::new(),
+            step: Step::UNTOLD,
         }
     }
 
@@ -78,19 +81,29 @@ impl<'a> Foresight<'a> {
     /// Finds so many of the best schedules, unless that takes more than `most` trials. Returns
     /// whether it has shown that they are the best.
     pub fn prove(&mut self, count: usize, most: usize, step: Step) -> Result<bool> {
-        let (step, user) = (step.named("Choosing projects"), &self.session.host.user);
+        self.step = step.named("Choosing projects");
+        let finished = self.open(most).and_then(|()| self.close(count, most));
+        self.step = Step::UNTOLD;
+        finished
+    }
+
+    /// `share` of the next plane is laid. How many a proof will take is only a guess.
+    fn tell_progress(&self, share: f64) {
         let usual = 40.0 + 2.0 * self.choices.starts.len() as f64;
-        let tell = |planes: usize| user.progress(step, 1.0 - (-(planes as f64) / usual).exp());
-        self.open(most, tell)?;
+        let planes = self.planes.len() as f64 + share;
+        (self.session.host.user).progress(self.step, 1.0 - (-planes / usual).exp());
+    }
+
+    /// Tries schedules until the planes leave none in doubt.
+    fn close(&mut self, count: usize, most: usize) -> Result<bool> {
         let (mut nodes, mut doubted) = (0, Vec::new());
         loop {
             while self.tried.len() < most
                 && let Some(schedule) = self.neighbour_in_doubt(self.cutoff(count))
             {
                 self.trial(&schedule)?;
-                tell(self.planes.len());
             }
-            user.check_cancelled()?;
+            self.session.host.user.check_cancelled()?;
             let cutoff = self.cutoff(count);
             let mut master = Master::new(self.choices, &self.planes, cutoff, self.unit());
             if let Some(relaxed) = master.relaxed() {
@@ -117,7 +130,7 @@ impl<'a> Foresight<'a> {
 
     /// Lays the first planes. Those of projects that are partly in service lie close under many
     /// schedules at once.
-    fn open(&mut self, most: usize, tell: impl Fn(usize)) -> Result<()> {
+    fn open(&mut self, most: usize) -> Result<()> {
         let everything = self.choices.shares(&self.choices.everything());
         self.appraise(&everything)?;
         let (nothing, mut least) = (self.trial(&self.choices.nothing())?, f64::INFINITY);
@@ -133,7 +146,6 @@ impl<'a> Foresight<'a> {
             if total < least {
                 (least, centre) = (total, shares);
             }
-            tell(self.planes.len());
         }
         Ok(())
     }
@@ -216,6 +228,7 @@ impl<'a> Foresight<'a> {
         let size = (count / 24).clamp(16, 256);
         threads::in_order(self.threads, batches(count, size), ask, |batch| {
             all.totals.extend(batch.totals);
+            self.tell_progress(all.totals.len() as f64 / count as f64);
             all.shortage += batch.shortage / count as f64;
             let slopes = all.slopes.iter_mut().zip(batch.slopes);
             slopes.for_each(|(mean, sum)| *mean += sum / count as f64);
