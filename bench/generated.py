@@ -16,7 +16,7 @@ from dataclasses import dataclass, fields
 DEMAND = 100_000
 # Supplies come in this order, again and again. Each kind shares out so much of demand.
 KINDS = ("allocation", "source", "bank", "source")
-SHARES = {"allocation": 0.55, "source": 0.6, "bank": 0.2}
+SHARES = {"allocation": 0.55, "source": 0.7, "bank": 0.2}
 
 
 @dataclass(frozen=True)
