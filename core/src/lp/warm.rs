@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use super::problem::Problem;
-use super::simplex::{Simplex, Snapshot, Start, Tableau};
+use super::simplex::{Reached, Simplex, Snapshot, Start, Tableau};
 use super::{Stop, solve_or_fall_back};
 
 /// How many numbers the starts may hold, over all that are kept at once.
@@ -48,9 +48,18 @@ impl Warm {
 
     pub fn solve(&mut self, problem: &Problem, point: &[f64]) -> Result<Means, Stop> {
         let simplex = &mut self.simplex;
-        if (self.start.as_ref()).is_some_and(|start| self.tableau.solve(simplex, start, point)) {
+        let reached = (self.start.as_ref()).map(|start| self.tableau.solve(simplex, start, point));
+        if reached == Some(Reached::Optimum) {
             simplex.values_into(&mut self.values);
             return Ok(Means::Tableau);
+        }
+        if reached == Some(Reached::Doubt) {
+            simplex.restore(&self.home);
+            self.tableau.hand_over(simplex);
+            if simplex.solve(point).is_ok() {
+                simplex.values_into(&mut self.values);
+                return Ok(Means::Simplex);
+            }
         }
         simplex.restore(&self.home);
         let fell_back = solve_or_fall_back(simplex, problem, point, &mut self.values)?;

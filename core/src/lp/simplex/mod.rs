@@ -26,7 +26,7 @@ pub use self::guess::Guess;
 pub use self::outer::{Dense, Home, Outer};
 use self::ratio::RatioTest;
 pub use self::sensitivity::Shift;
-pub use self::tableau::{Start, Tableau};
+pub use self::tableau::{Reached, Start, Tableau};
 use super::Stop;
 use super::problem::{End, Problem, Variable};
 use super::scaled::Scaled;

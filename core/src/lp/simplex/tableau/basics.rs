@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use super::super::FEASIBLE;
-use super::strips::{PARTS, Peak, Strips, WIDTH};
+use super::strips::{PARTS, Peak, Strips, Touched, WIDTH};
 use crate::lp::sparse::Entry;
 
 /// All by position.
@@ -16,6 +16,11 @@ pub struct Basics {
     pub most: Strips,
     /// An estimate of 1 over the length of its row.
     pub steepness: Strips,
+    /// Where the above may have changed since the merits were found.
+    pub stale: Touched,
+    pub merits: Strips,
+    /// By strip: its best merit.
+    pub peaks: Vec<Peak>,
 }
 
 impl Basics {
@@ -25,6 +30,9 @@ impl Basics {
         self.least.copy_from(&other.least);
         self.most.copy_from(&other.most);
         self.steepness.copy_from(&other.steepness);
+        self.merits.resize(other.values.len());
+        (self.peaks).resize(other.values.strips().len(), Peak::default());
+        self.stale = Touched::ALL;
     }
 
     /// Of a row, with its own variable's entry, from the sum of its other entries' squares.
@@ -42,20 +50,23 @@ impl Basics {
 
     /// The steepest edge, by the estimates, among those outside their bounds.
     #[inline(never)]
-    pub fn leaving(&self, merits: &mut Strips) -> Option<usize> {
-        let merits = merits.strips_mut();
+    pub fn leaving(&mut self) -> Option<usize> {
+        let merits = self.merits.strips_mut();
         let [values, least, most, steepness] =
             [&self.values, &self.least, &self.most, &self.steepness]
                 .map(|all| &all.strips()[..merits.len()]);
-        let mut best = Peak::default();
-        for (strip, merits) in merits.iter_mut().enumerate() {
+        let peaks = &mut self.peaks[..merits.len()];
+        for strip in core::mem::take(&mut self.stale).among(merits.len()) {
             for part in 0..PARTS {
                 let value = values[strip][part];
                 let excess = (least[strip][part] - value).fast_max(value - most[strip][part]);
-                merits[part] = excess * steepness[strip][part];
+                merits[strip][part] = excess * steepness[strip][part];
             }
-            best = best.max(Peak::of(merits, strip));
+            peaks[strip] = Peak::of(&merits[strip], strip);
         }
+        let best = peaks
+            .iter()
+            .fold(Peak::default(), |best, &peak| best.max(peak));
         best.find(merits).map(|(strip, lane)| strip * WIDTH + lane)
     }
 

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::mem::replace;
 
-use super::strips::{Strips, drain};
+use super::strips::{Strips, Touched, drain};
 use crate::lp::sparse::Entry;
 
 const NO_ENTRY: u32 = u32::MAX;
@@ -14,16 +14,20 @@ pub struct Columns {
     entries: Vec<Entry>,
     /// By column: where it starts. The last is where the next would.
     starts: Vec<u32>,
+    pub touches: Vec<Touched>,
     /// The entries are also chained by position, newest first: each position's first entry, and
     /// each entry's column and next entry.
     newest: Vec<u32>,
     chain: Vec<(u32, u32)>,
+    /// Room to work.
+    marks: Vec<u64>,
 }
 
 impl Columns {
     pub fn clear(&mut self, positions: usize) {
         self.starts.clear();
         self.starts.push(0);
+        self.touches.clear();
         self.newest.clear();
         self.newest.resize(positions, NO_ENTRY);
     }
@@ -41,7 +45,7 @@ impl Columns {
 
     /// Makes a multiple of `sum` the next column, and leaves `sum` 0.
     #[inline(never)]
-    pub fn close(&mut self, sum: &mut Strips, times: f64) {
+    pub fn close(&mut self, sum: &mut Strips, touched: Touched, times: f64) {
         let (column, mut end) = (self.starts.len() as u32 - 1, self.size());
         if self.entries.len() < end + sum.len() {
             self.entries.resize(end + 2 * sum.len(), Entry::default());
@@ -49,7 +53,7 @@ impl Columns {
         }
         let (entries, newest) = (&mut self.entries[..], &mut self.newest[..]);
         let chain = &mut self.chain[..entries.len()];
-        drain(sum.strips_mut(), |position, value| {
+        let kept = drain(sum, touched, &mut self.marks, |position, value| {
             entries[end] = Entry {
                 index: position as u32,
                 value: value * times,
@@ -57,6 +61,7 @@ impl Columns {
             chain[end] = (column, replace(&mut newest[position], end as u32));
             end += 1;
         });
+        self.touches.push(kept);
         self.starts.push(end as u32);
     }
 

@@ -23,11 +23,21 @@ use self::pivots::{Pivot, Pivots};
 use self::ratio::RatioTest;
 use self::start::Place;
 pub use self::start::Start;
-use self::strips::{Strips, add_entries};
+use self::strips::{Strips, Touched, add_entries};
 use super::{FEASIBLE, LEAST_SOUND_PIVOT, Side, Simplex};
 
 /// The most numbers that a solve's pivots may keep.
 const MOST_KEPT: usize = 1 << 22;
+
+/// How far a solve got.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Reached {
+    /// It has passed a check of its primal and dual residuals.
+    Optimum,
+    /// A basis that failed that check. The optimum is seldom more than a few pivots from it.
+    Doubt,
+    Nothing,
+}
 
 /// Room for a solve. Nothing of one solve reaches the next, so any problems may share it.
 #[derive(Default)]
@@ -36,32 +46,33 @@ pub struct Tableau {
     nonbasics: Nonbasics,
     pivots: Pivots,
     ratio: RatioTest,
-    /// Room to work: by position, and twice by slot.
-    merits: Strips,
+    /// Room to work, by slot.
     residuals: Strips,
     undecided: Strips,
 }
 
 impl Tableau {
-    /// Returns whether it found the optimum, which has then passed a check of its primal and dual
-    /// residuals. `simplex` is the one that `start` came from. It gets the values and the count of
-    /// pivots, but not the basis.
-    pub fn solve(&mut self, simplex: &mut Simplex, start: &Start, parameters: &[f64]) -> bool {
+    /// `simplex` is the one that `start` came from. It gets the values and the count of pivots, but
+    /// not the basis.
+    pub fn solve(&mut self, simplex: &mut Simplex, start: &Start, parameters: &[f64]) -> Reached {
         simplex.set_parameters(parameters);
         if !self.restart(simplex, start) {
-            return false;
+            return Reached::Nothing;
         }
-        while let Some(position) = self.basics.leaving(&mut self.merits) {
+        while let Some(position) = self.basics.leaving() {
             let spent = self.pivots.list.len() >= simplex.budget || self.pivots.size() > MOST_KEPT;
             if spent || self.pivot(simplex, start, position).is_none() {
-                return false;
+                return Reached::Nothing;
             }
         }
         simplex.iterations = self.pivots.list.len();
         for (&j, &value) in self.basics.variables.iter().zip(self.basics.values.iter()) {
             simplex.values[j as usize] = value;
         }
-        self.basics.are_within_bounds() && simplex.rows_hold() && self.is_optimal(start)
+        match self.basics.are_within_bounds() && simplex.rows_hold() && self.is_optimal(start) {
+            true => Reached::Optimum,
+            false => Reached::Doubt,
+        }
     }
 
     /// Puts `simplex` on the basis that the last solve found, for its next solve to start from.
@@ -92,7 +103,6 @@ impl Tableau {
         self.nonbasics.restart(&start.nonbasics);
         self.pivots.clear(positions, slots);
         self.ratio.resize(slots);
-        self.merits.resize(positions);
         simplex.values.copy_from_slice(&start.values);
         for (line, j) in start.linked.iter().map(|&j| j as usize).enumerate() {
             let (lower, upper) = (simplex.lower[j], simplex.upper[j]);
@@ -145,7 +155,7 @@ impl Tableau {
             .run(start, pivots, nonbasics, (lower, upper), excess(basics))
             .filter(|(_, entry)| entry.abs() > LEAST_SOUND_PIVOT)?;
         if !ratio.flips.is_empty() {
-            pivots.add_columns(start, &ratio.flips, &mut basics.values);
+            basics.stale |= pivots.add_columns(start, &ratio.flips, &mut basics.values);
             for &(slot, _) in &ratio.flips {
                 let (j, way) = (nonbasics.variables[slot] as usize, nonbasics.ways[slot]);
                 values[j] = if way > 0.0 { upper[j] } else { lower[j] };
@@ -162,7 +172,10 @@ impl Tableau {
             excess(basics),
         );
         nonbasics.follow(pivots.row(pivots.list.len()), pivot);
-        basics.step(pivots.close(start, pivot)?, -excess, 1.0 / length);
+        let (column, touched) = pivots.close(start, pivot)?;
+        basics.step(column, -excess, 1.0 / length);
+        basics.stale |= touched;
+        basics.stale |= Touched::at(position);
 
         let entering = nonbasics.variables[slot] as usize;
         basics.variables[position] = entering as u32;

@@ -10,7 +10,7 @@ use alloc::vec::Vec;
 use super::columns::Columns;
 use super::rows::{Row, Rows};
 use super::start::Start;
-use super::strips::{Strips, WIDTH, add_entries, drain};
+use super::strips::{Strips, Touched, WIDTH, add_entries, drain};
 use crate::lp::sparse::Entry;
 
 const NEVER: u32 = u32::MAX;
@@ -37,6 +37,7 @@ pub struct Pivots {
     /// Room to work, by pivot and by position. Between uses both are 0.
     multiples: Strips,
     column: Strips,
+    marks: Vec<u64>,
 }
 
 impl Pivots {
@@ -96,16 +97,24 @@ impl Pivots {
 
     /// Adds the columns of some slots, each times its move. A pivot must be open.
     #[inline(never)]
-    pub fn add_columns(&mut self, start: &Start, moves: &[(usize, f64)], sum: &mut [f64]) {
+    pub fn add_columns(
+        &mut self,
+        start: &Start,
+        moves: &[(usize, f64)],
+        sum: &mut [f64],
+    ) -> Touched {
+        let mut touched = Touched::default();
         for &(slot, times) in moves {
             let last = self.last_by_slot[slot] as usize;
             let from = match self.list.get(last) {
                 None => {
                     add_entries(sum, start.columns.line(slot), times);
+                    touched |= start.touches[slot];
                     0
                 }
                 Some(pivot) => {
                     sum[pivot.position] -= times;
+                    touched |= Touched::at(pivot.position);
                     self.multiples[last] -= times * pivot.sign;
                     last + 1
                 }
@@ -114,23 +123,31 @@ impl Pivots {
         }
         // The open pivot has a row, but no column yet.
         self.multiples[self.list.len()] = 0.0;
-        drain(self.multiples.strips_mut(), |pivot, times| {
-            add_entries(sum, self.columns.column(pivot), times);
-        });
+        drain(
+            &mut self.multiples,
+            Touched::ALL,
+            &mut self.marks,
+            |pivot, times| {
+                add_entries(sum, self.columns.column(pivot), times);
+                touched |= self.columns.touches[pivot];
+            },
+        );
+        touched
     }
 
     /// Completes the open pivot, and returns its column over minus its entry, which is not to be
     /// read at its own position. None if the column and the row disagree on that entry.
     #[inline(never)]
-    pub fn close(&mut self, start: &Start, pivot: Pivot) -> Option<&[Entry]> {
+    pub fn close(&mut self, start: &Start, pivot: Pivot) -> Option<(&[Entry], Touched)> {
         let mut column = core::mem::take(&mut self.column);
-        self.add_columns(start, &[(pivot.slot, 1.0)], &mut column);
+        let mut touched = self.add_columns(start, &[(pivot.slot, 1.0)], &mut column);
+        touched |= Touched::at(pivot.position);
         let by_column = pivot.sign * column[pivot.position];
         // With these two shifts, the product also turns the pivot's own row and column into the
         // entering and the leaving variable's.
         column[pivot.position] += 1.0;
         self.rows.shift_last(pivot.slot, -pivot.sign);
-        self.columns.close(&mut column, -1.0 / pivot.entry);
+        self.columns.close(&mut column, touched, -1.0 / pivot.entry);
         self.columns.cut(pivot.position);
         self.column = column;
 
@@ -139,6 +156,6 @@ impl Pivots {
         self.last_by_slot[pivot.slot] = number as u32;
         self.list.push(pivot);
         let sound = (by_column - pivot.entry).abs() <= 1e-9 * pivot.entry.abs();
-        sound.then(|| self.columns.column(number))
+        sound.then(|| (self.columns.column(number), self.columns.touches[number]))
     }
 }

@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use super::super::{FEASIBLE, Side, Simplex};
 use super::basics::Basics;
 use super::nonbasics::{Level, Nonbasics};
-use super::strips::Strips;
+use super::strips::{Strips, Touched};
 use crate::lp::sparse::Lines;
 
 /// A basis with a larger entry loses too many digits to be started from.
@@ -22,6 +22,8 @@ pub struct Start {
     pub(super) rows: Lines,
     /// The same, by slot.
     pub(super) columns: Lines,
+    /// By slot: where its column has entries.
+    pub(super) touches: Vec<Touched>,
     pub(super) basics: Basics,
     pub(super) nonbasics: Nonbasics,
     /// By penalty that has any terms: its reduced costs, by slot.
@@ -86,6 +88,9 @@ impl Start {
             basics: simplex.basics(basic, &rows),
             nonbasics,
             penalties,
+            touches: (0..columns.len())
+                .map(|slot| Touched::by(columns.line(slot)))
+                .collect(),
             values: simplex.values.clone(),
             rows,
             columns,
@@ -135,6 +140,7 @@ impl Simplex {
             most: Strips::of(&variables, &|j| self.upper[j] + FEASIBLE),
             steepness,
             variables,
+            ..Basics::default()
         }
     }
 

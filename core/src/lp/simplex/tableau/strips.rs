@@ -2,7 +2,8 @@
 
 use alloc::vec;
 use alloc::vec::Vec;
-use core::ops::{Deref, DerefMut};
+use core::mem::take;
+use core::ops::{BitOrAssign, Deref, DerefMut};
 
 use wide::bytemuck::{cast_slice, cast_slice_mut};
 
@@ -98,29 +99,83 @@ pub fn add_entries(sum: &mut [f64], entries: &[Entry], times: f64) {
     rest.iter().for_each(add);
 }
 
-/// Visits the entries that are not negligible, and leaves all of them 0.
+/// Visits the entries that are not negligible, and leaves all of them 0. Returns where they were.
+/// `marks` is room to work, and is left 0 as well.
 #[inline(always)]
-pub fn drain(strips: &mut [Strip], mut visit: impl FnMut(usize, f64)) {
-    const GROUP: usize = 64 / WIDTH;
-    for (group, strips) in strips.chunks_mut(GROUP).enumerate() {
-        let (nonzero, values): (_, &mut [f64]) = (clean(strips), cast_slice_mut(strips));
-        each_bit(0, nonzero, |at| {
-            visit(64 * group + at, core::mem::take(&mut values[at]))
-        });
+pub fn drain(
+    vector: &mut Strips,
+    touched: Touched,
+    marks: &mut Vec<u64>,
+    mut visit: impl FnMut(usize, f64),
+) -> Touched {
+    let words = vector.len().div_ceil(64);
+    if marks.len() < words {
+        marks.resize(words, 0);
+    }
+    let kept = clean(vector.strips_mut(), touched, marks);
+    for (word, marks) in marks[..words].iter_mut().enumerate() {
+        each_bit(word, take(marks), |at| visit(at, take(&mut vector[at])));
+    }
+    kept
+}
+
+/// The strips in which a vector may have entries. Strips that are 128 apart share a bit.
+#[derive(Clone, Copy, Default)]
+pub struct Touched([u64; 2]);
+
+impl Touched {
+    pub const ALL: Self = Self([u64::MAX; 2]);
+
+    #[inline(always)]
+    pub fn at(index: usize) -> Self {
+        let (word, bit) = (index / WIDTH / 64 % 2, index / WIDTH % 64);
+        Self([u64::from(word == 0) << bit, u64::from(word == 1) << bit])
+    }
+
+    pub fn by(line: &[Entry]) -> Self {
+        let mut touched = Self::default();
+        (line.iter()).for_each(|entry| touched |= Self::at(entry.index as usize));
+        touched
+    }
+
+    /// Those among so many strips, in order.
+    #[inline(always)]
+    pub fn among(self, strips: usize) -> impl Iterator<Item = usize> {
+        let (mut first, mut bits) = (0, self.0[0]);
+        core::iter::from_fn(move || {
+            while bits == 0 && first + 64 < strips {
+                first += 64;
+                bits = self.0[first / 64 % 2];
+            }
+            let strip = first + bits.trailing_zeros() as usize;
+            bits &= bits.wrapping_sub(1);
+            (strip < strips).then_some(strip)
+        })
     }
 }
 
-/// Sets the negligible entries to 0, and returns a bit for each of the others.
+impl BitOrAssign for Touched {
+    #[inline(always)]
+    fn bitor_assign(&mut self, other: Self) {
+        self.0 = [self.0[0] | other.0[0], self.0[1] | other.0[1]];
+    }
+}
+
+/// Sets the negligible entries to 0, and marks the others.
 #[inline(never)]
-fn clean(strips: &mut [Strip]) -> u64 {
-    strips.iter_mut().rev().fold(0, |later, strip| {
-        let kept = bits(|part| {
+fn clean(strips: &mut [Strip], touched: Touched, marks: &mut [u64]) -> Touched {
+    let mut kept = Touched::default();
+    for number in touched.among(strips.len()) {
+        let (strip, first) = (&mut strips[number], number * WIDTH);
+        let counts = bits(|part| {
             let counts = strip[part].abs().simd_gt(Part::splat(NEGLIGIBLE));
             strip[part] &= counts;
             counts
         });
-        later << WIDTH | kept
-    })
+        marks[first / 64] |= counts << (first % 64);
+        kept.0[number / 64 % 2] |= u64::from(counts != 0) << (number % 64);
+    }
+    kept
 }
 
 /// A bit for each of a strip's entries that `test`, given a part's number, picks.
