@@ -1,68 +1,145 @@
 //! Checking a dense tableau's optimum against the problem's own numbers.
 
+use core::mem::take;
+
 use super::super::FEASIBLE;
+use super::grid::Part;
 use super::{Dense, Outer};
 use crate::lp::Planes;
 
 impl Dense {
     /// Also fills in the duals. A number that is not one fails.
-    #[inline(never)]
     pub(super) fn is_optimal(&mut self, outer: &Outer, planes: &Planes) -> bool {
-        let (count, cost_level) = (outer.costs.len(), self.levels - 2);
-        let mut duals = core::mem::take(&mut self.duals);
-        // By variable: its cost, less its reduced cost and what its rows' duals account for.
-        let mut residuals = core::mem::take(&mut self.residuals);
-        duals.clear();
-        duals.resize(count, 0.0);
-        residuals.clone_from(&outer.costs);
+        // They belong to the basis, whatever the bounds are.
+        self.has_duals = self.has_duals
+            || ((0..self.levels - 1).all(|level| self.duals_hold(outer, planes, level))
+                && self.none_gains(outer));
+        self.has_duals && self.rows_hold(outer, planes)
+    }
 
-        let (stand, reduced) = (&self.stand, self.line(cost_level));
-        let (mut holds, mut largest) = (true, 1.0);
-        for (&j, &dual) in stand.nonbasics.iter().zip(reduced) {
-            let j = j as usize;
-            largest = if dual.abs() > largest {
-                dual.abs()
-            } else {
-                largest
-            };
-            if j < count {
-                duals[j] = dual;
-                residuals[j] -= dual;
-            } else {
-                let mut activity = 0.0;
-                let lower = outer.row_of(planes.plane(j - count), |j, entry| {
-                    activity += entry * stand.values[j];
-                    residuals[j] -= entry * dual;
-                });
-                holds &= (activity - lower).abs() <= 10.0 * FEASIBLE + 1e-13 * lower.abs();
-            }
+    #[inline(never)]
+    fn rows_hold(&mut self, outer: &Outer, planes: &Planes) -> bool {
+        let (values, mut holds) = (&self.stand.values, true);
+        for (_, number) in self.binding_planes() {
+            let mut activity = 0.0;
+            let lower = outer.row_of(planes.plane(number), |j, entry| {
+                activity += entry * values[j];
+            });
+            holds &= (activity - lower).abs() <= 10.0 * FEASIBLE + 1e-13 * lower.abs();
         }
         let rows = &outer.data.rows.lines;
         for row in 0..rows.len() {
-            let (dual, mut sum, mut size) = (duals[outer.data.row_variable(row)], 0.0, 0.0);
-            for (j, entry) in rows.iter(row) {
-                sum += entry * stand.values[j];
-                size += stand.values[j].abs();
-                residuals[j] -= entry * dual;
-            }
-            holds &= sum.abs() <= 10.0 * FEASIBLE + 1e-13 * size;
+            let sum = rows.dot(row, values).abs();
+            let size = || rows.iter(row).map(|(j, _)| values[j].abs()).sum::<f64>();
+            holds &= sum <= 10.0 * FEASIBLE || sum <= 10.0 * FEASIBLE + 1e-13 * size();
         }
-        let allowed = 100.0 * outer.least_cost + 1e-11 * largest;
-        holds &= residuals.iter().all(|residual| residual.abs() <= allowed);
+        self.grid.work += 4 * rows.entries.len() as u64;
+        holds
+    }
 
-        // A variable that would gain by moving must be held back by an earlier level.
-        for level in 0..=cost_level {
-            let allowed = allowed.max(100.0 * self.least_reduced(outer, level));
-            for (slot, (reduced, way)) in self.line(level).iter().zip(&stand.ways).enumerate() {
-                if reduced * way < -allowed {
-                    holds &= (0..level).any(|earlier| {
-                        self.line(earlier)[slot] * way > self.least_reduced(outer, earlier)
-                    });
-                }
+    /// The slot and the number of each.
+    #[inline(always)]
+    fn binding_planes(&self) -> impl Iterator<Item = (usize, usize)> {
+        let (count, slots) = (self.stand.values.len(), self.stand.nonbasics.iter());
+        (slots.enumerate())
+            .filter_map(move |(slot, &j)| Some((slot, (j as usize).checked_sub(count)?)))
+    }
+
+    /// What rounding may leave in a level's reduced costs.
+    #[inline(always)]
+    fn allowed(&self, outer: &Outer, level: usize) -> f64 {
+        let duals = self.grid.parts(level).iter();
+        let largest = duals.fold(Part::ONE, |most, duals| most.fast_max(duals.abs()));
+        let (largest, least) = (largest.fast_reduce_max(), self.least_reduced(outer, level));
+        // A pivot on rounding makes vast duals, which must not excuse themselves.
+        100.0 * least + (1e-11 * largest).min(1e4 * least)
+    }
+
+    /// Leaves the level's duals.
+    #[inline(never)]
+    fn duals_hold(&mut self, outer: &Outer, planes: &Planes, level: usize) -> bool {
+        let (mut duals, reduced) = (take(&mut self.duals), self.grid.line(level));
+        // By variable: its cost, less its reduced cost and what its rows' duals account for.
+        let mut residuals = take(&mut self.residuals);
+        duals.clear();
+        duals.resize(self.stand.values.len(), 0.0);
+        residuals.clone_from(&outer.costs[level]);
+        for (&j, &dual) in self.stand.nonbasics.iter().zip(reduced) {
+            if let Some(own) = duals.get_mut(j as usize) {
+                *own = dual;
+                residuals[j as usize] -= dual;
             }
         }
-        self.work += (4 * rows.entries.len() + 8 * count) as u64;
+        for (slot, number) in self.binding_planes() {
+            outer.row_of(planes.plane(number), |j, entry| {
+                residuals[j] -= entry * reduced[slot];
+            });
+        }
+        let rows = &outer.data.rows.lines;
+        for row in 0..rows.len() {
+            let dual = duals[outer.data.row_variable(row)];
+            if dual != 0.0 {
+                (rows.iter(row)).for_each(|(j, entry)| residuals[j] -= entry * dual);
+            }
+        }
+        let allowed = self.allowed(outer, level);
+        let holds = (residuals.iter()).fold(true, |all, one| all & (one.abs() <= allowed));
+        self.grid.work += (4 * rows.entries.len() + 8 * duals.len()) as u64;
         (self.duals, self.residuals) = (duals, residuals);
         holds
+    }
+
+    /// A variable that would gain by moving must be held back by an earlier level.
+    #[inline(never)]
+    fn none_gains(&mut self, outer: &Outer) -> bool {
+        let mut undecided = take(&mut self.residuals);
+        undecided.clone_from(&self.stand.ways);
+        let mut gains = Part::ZERO;
+        for level in 0..self.levels - 1 {
+            let least = Part::splat(self.least_reduced(outer, level));
+            let allowed = Part::splat(self.allowed(outer, level));
+            for (ways, &reduced) in undecided
+                .as_chunks_mut()
+                .0
+                .iter_mut()
+                .zip(self.grid.parts(level))
+            {
+                let pull = reduced * Part::from_array(*ways);
+                gains |= pull.simd_lt(-allowed);
+                *ways = (Part::from_array(*ways) & pull.simd_le(least)).to_array();
+            }
+        }
+        self.residuals = undecided;
+        !gains.any()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use alloc::vec;
+
+    use super::*;
+    use crate::lp::Problem;
+
+    /// A pivot on rounding once left such numbers, and a year that went short for no reason.
+    #[test]
+    fn spoiled_reduced_costs_fail_at_every_level_however_vast() {
+        let mut problem = Problem::default();
+        let [bought, short, kept] = [3.0, 0.0, 0.0].map(|cost| problem.add_column(cost, 0.0, 9.0));
+        problem.add_row(&[(bought, 1.0), (short, 1.0), (kept, -1.0)], 5.0, 5.0);
+        problem.penalties = vec![vec![(short, 1.0)]];
+        let outer = Outer::new(problem, vec![kept], 0.0, &[]).unwrap();
+        let mut planes = Planes::new(1);
+        planes.push(&[10.0, -5.0]);
+
+        for (level, error) in [(0, 1e-3), (1, 1e-3), (0, 1e15), (1, 1e15)] {
+            let mut dense = Dense::default();
+            dense.solve(&outer, outer.home(), &planes, &[]).unwrap();
+            assert!((dense.value(&outer, kept) - 2.0).abs() < 1e-12);
+            let slot = !dense.stand.places[short.index()] as usize;
+            *dense.grid.entry(level, slot) += error;
+            dense.has_duals = false;
+            assert!(!dense.is_optimal(&outer, &planes), "{level} {error}");
+        }
     }
 }

@@ -1,16 +1,16 @@
 //! The dual simplex on a tableau that is written out, taking up planes as it needs them.
 
 use alloc::vec::Vec;
+use core::mem::{replace, take};
 
-use wide::bytemuck::{cast_slice, cast_slice_mut};
-
-use super::super::FEASIBLE;
 use super::super::ties::Ties;
+use super::super::{FEASIBLE, larger};
+use super::grid::Grid;
 use super::home::{Home, Stand};
 use super::{Outer, pivot};
+use crate::lp::planes::Shortlist;
+use crate::lp::vector::each_bit;
 use crate::lp::{End, Planes, Stop, Variable};
-
-pub(super) type Part = wide::f64x4;
 
 /// Room for a solve, which any problems may share.
 #[derive(Default)]
@@ -18,33 +18,35 @@ pub struct Dense {
     /// A plane that is above the optimum by less than this, in cost, is left out. The cost found
     /// is then a little too low, so it still bounds the true one.
     pub tolerance: f64,
-    /// Roughly how many multiplications the solves so far took: a clock that no machine changes.
-    pub work: u64,
-    /// How many of them went to the simplex.
+    /// How many solves went to the simplex.
     pub fallbacks: u64,
     pub(super) stand: Stand,
-    /// The lines, each of `stride` parts, with room for a row for each plane that can bind.
-    pub(super) parts: Vec<Part>,
-    pub(super) stride: usize,
+    /// With room for a line for each plane that can bind.
+    pub(super) grid: Grid,
     pub(super) levels: usize,
     /// Whether the tableau is sound, so that the next solve can go on from it.
     pub(super) ready: bool,
-    /// The planes that were lately above the optimum, or bound it. They are tried first.
-    pub(super) near: Vec<u32>,
+    /// A bit for each position whose variable may be outside its bounds.
+    pub(super) suspects: Vec<u64>,
+    /// Whether `duals` are those of the present basis, and have passed their check.
+    pub(super) has_duals: bool,
+    shortlist: Shortlist,
     /// By variable: the last optimum's scaled reduced costs.
     pub(super) duals: Vec<f64>,
     /// Room to work.
     pub(super) ties: Ties,
     pub(super) flips: Vec<usize>,
-    pub(super) filled: Vec<(u32, Part)>,
     pub(super) residuals: Vec<f64>,
     pub(super) point: Vec<f64>,
 }
 
-/// Past this many, the older half of the near planes is forgotten.
-const MOST_NEAR: usize = 48;
-
 impl Dense {
+    /// Roughly how many multiplications the solves took since this was last asked: a clock that no
+    /// machine changes.
+    pub fn take_work(&mut self) -> u64 {
+        take(&mut self.grid.work) + take(&mut self.shortlist.work)
+    }
+
     /// Makes the next solve start from `home`. Nothing of earlier solves then reaches it.
     pub fn leave(&mut self) {
         self.ready = false;
@@ -70,7 +72,7 @@ impl Dense {
             }
         }
         self.fallbacks += 1;
-        self.work += 20_000 * outer.costs.len() as u64;
+        self.grid.work += 20_000 * outer.fixed.len() as u64;
         let simplex = outer.solve_on_factors(planes, parameters)?;
         let (data, values) = (&outer.data, &mut self.stand.values);
         values.clear();
@@ -108,35 +110,27 @@ impl Dense {
         self.duals[j] * data.levels[data.cost_level()].unit / data.scale[j]
     }
 
-    #[inline(always)]
-    pub(super) fn line(&self, line: usize) -> &[f64] {
-        cast_slice(&self.parts[line * self.stride..][..self.stride])
-    }
-
     /// False if the home has no tableau.
     fn restart(&mut self, outer: &Outer, home: &Home) -> bool {
         self.stand.copy_from(&home.stand);
         self.levels = outer.data.levels.len();
-        self.stride = self.stand.nonbasics.len().div_ceil(4);
-        let lines = self.levels + outer.problem.row_count() + outer.over.len() + 2;
-        self.parts.clear();
-        self.parts.resize(lines * self.stride, Part::ZERO);
-        let entries: &mut [f64] = cast_slice_mut(&mut self.parts);
-        for line in 0..home.lines.len() {
-            let entries = &mut entries[4 * line * self.stride..];
-            for (slot, entry) in home.lines.iter(line) {
-                entries[slot] = entry;
-            }
-        }
-        self.near.clear();
-        self.work += (lines * self.stride) as u64;
+        let positions = outer.problem.row_count() + outer.over.len() + 2;
+        (self.grid).load(
+            &home.lines,
+            self.stand.nonbasics.len(),
+            self.levels + positions,
+        );
+        self.suspects.clear();
+        self.suspects.resize(positions.div_ceil(64), 0);
+        self.shortlist.clear();
+        self.has_duals = false;
         home.lines.len() > 0
     }
 
     /// None if it gives up.
     fn iterate(&mut self, outer: &Outer, planes: &Planes, parameters: &[f64]) -> Option<()> {
         self.set_parameters(outer, parameters);
-        for _ in 0..200 + 4 * outer.costs.len() + 40 * outer.over.len() {
+        for _ in 0..200 + 4 * outer.fixed.len() + 40 * outer.over.len() {
             let leaving = match self.furthest_out() {
                 Some(leaving) => leaving,
                 None => match self.plane_above(outer, planes) {
@@ -151,44 +145,58 @@ impl Dense {
 
     #[inline(never)]
     fn set_parameters(&mut self, outer: &Outer, parameters: &[f64]) {
-        let (links, stand) = (&outer.data.links, &mut self.stand);
-        for &(link, bound) in links {
-            match link.end {
-                End::Lower => stand.lower[link.variable.index()] = bound,
-                End::Upper => stand.upper[link.variable.index()] = bound,
+        let mut sum = 0.0;
+        for link in &outer.links {
+            sum += link.factor * parameters[link.parameter as usize];
+            let Some(base) = link.base else {
+                continue;
+            };
+            let (stand, j) = (&mut self.stand, link.variable as usize);
+            let (bounds, bound) = match link.end {
+                End::Lower => (&mut stand.lower, base + take(&mut sum)),
+                End::Upper => (&mut stand.upper, base + take(&mut sum)),
+            };
+            if replace(&mut bounds[j], bound) == bound {
+                continue;
+            }
+            match usize::try_from(stand.places[j]) {
+                Ok(line) => self.suspect(line - self.levels),
+                Err(_) => {
+                    let slot = !stand.places[j] as usize;
+                    self.rest(slot, self.stand.ways[slot]);
+                }
             }
         }
-        for (link, _) in links {
-            let step = link.factor * parameters[link.parameter as usize];
-            match link.end {
-                End::Lower => stand.lower[link.variable.index()] += step,
-                End::Upper => stand.upper[link.variable.index()] += step,
-            }
-        }
-        for j in links.iter().map(|(link, _)| link.variable.index()) {
-            let slot = !self.stand.places[j] as usize;
-            if let Some(&way) = self.stand.ways.get(slot) {
-                self.rest(slot, way);
-            }
-        }
+        self.grid.work += 16 * outer.links.len() as u64;
+    }
+
+    #[inline(always)]
+    pub(super) fn suspect(&mut self, position: usize) {
+        self.suspects[position / 64] |= 1 << (position % 64);
     }
 
     /// The basic variable that is furthest outside its bounds.
     #[inline(never)]
-    fn furthest_out(&self) -> Option<pivot::Leaving> {
+    fn furthest_out(&mut self) -> Option<pivot::Leaving> {
         let Stand { values, basics, .. } = &self.stand;
         let (lower, upper) = (
             &self.stand.lower[..values.len()],
             &self.stand.upper[..values.len()],
         );
         let (mut worst, mut most) = (None, FEASIBLE);
-        for (position, j) in basics.iter().map(|&j| j as usize).enumerate() {
-            let (below, above) = (lower[j] - values[j], values[j] - upper[j]);
-            if below > most {
-                (worst, most) = (Some((position, 1.0)), below);
-            } else if above > most {
-                (worst, most) = (Some((position, -1.0)), above);
-            }
+        for (word, suspects) in self.suspects.iter_mut().enumerate() {
+            each_bit(word, take(suspects), |position| {
+                // It may be that of a plane, which has gone.
+                let Some(j) = basics.get(position).map(|&j| j as usize) else {
+                    return;
+                };
+                let (below, above) = (lower[j] - values[j], values[j] - upper[j]);
+                let excess = larger(below, above);
+                *suspects |= u64::from(excess > FEASIBLE) << (position % 64);
+                if excess > most {
+                    (worst, most) = (Some((position, 1.0_f64.copysign(below))), excess);
+                }
+            });
         }
         worst.map(|(position, sign)| pivot::Leaving {
             position,
@@ -197,10 +205,10 @@ impl Dense {
         })
     }
 
-    /// A plane that the present point lies under: the highest of the near ones, or else of all.
+    /// A plane that the present point lies under.
     #[inline(never)]
     fn plane_above(&mut self, outer: &Outer, planes: &Planes) -> Option<usize> {
-        let mut point = core::mem::take(&mut self.point);
+        let mut point = take(&mut self.point);
         point.clear();
         // Rounding may leave a coordinate just under a bound of 0, where the sieve is of no use.
         point.extend(outer.over.iter().map(|&at| {
@@ -221,31 +229,7 @@ impl Dense {
             });
             height - paid > 2.0 * FEASIBLE * outer.problem.magnitude * steepest + 1e-14 * paid.abs()
         };
-        let (mut best, mut highest) = (None, bar);
-        for number in self.near.iter().map(|&number| number as usize) {
-            let height = Planes::height_of(planes.plane(number), &point);
-            if height > highest && is_above(number, height) {
-                (best, highest) = (Some(number), height);
-            }
-        }
-        self.work += (self.near.len() * 4 * point.len()) as u64;
-        if best.is_none() {
-            if self.near.len() > MOST_NEAR {
-                self.near.drain(..self.near.len() - MOST_NEAR / 2);
-            }
-            let near = &mut self.near;
-            planes.sift(&point, bar, &mut |number, height| {
-                if is_above(number, height) {
-                    near.push(number as u32);
-                    if height > highest {
-                        (best, highest) = (Some(number), height);
-                    }
-                }
-                // Those that come close to the highest are likely to be wanted next.
-                0.5 * (bar + highest)
-            });
-            self.work += (planes.len() * (point.len() + 1) / 2) as u64;
-        }
+        let best = self.shortlist.search(planes, &point, bar, &is_above);
         self.point = point;
         best
     }
@@ -258,27 +242,19 @@ impl Dense {
         planes: &Planes,
         number: usize,
     ) -> Option<pivot::Leaving> {
-        let (stand, stride) = (&mut self.stand, self.stride);
+        let (stand, grid) = (&mut self.stand, &mut self.grid);
         let position = stand.basics.len();
-        let (old, new) = self
-            .parts
-            .split_at_mut_checked((self.levels + position) * stride)?;
-        let new = new.get_mut(..stride)?;
-        new.fill(Part::ZERO);
+        let new = Some(self.levels + position).filter(|&line| grid.has_room_for(line))?;
         let mut activity = 0.0;
         let lower = outer.row_of(planes.plane(number), |j, entry| {
             activity += entry * stand.values[j];
             match usize::try_from(stand.places[j]) {
-                Ok(line) => {
-                    for (sum, part) in new.iter_mut().zip(&old[line * stride..]) {
-                        *sum += *part * Part::splat(entry);
-                    }
-                }
-                Err(_) => cast_slice_mut::<_, f64>(new)[!stand.places[j] as usize] += entry,
+                Ok(line) => grid.add_line(line, entry, new),
+                Err(_) => *grid.entry(new, !stand.places[j] as usize) += entry,
             }
         });
+        grid.mark(new);
         stand.basics.push((stand.values.len() + number) as u32);
-        self.work += (4 * stride * outer.over.len()) as u64;
         Some(pivot::Leaving {
             position,
             sign: 1.0,

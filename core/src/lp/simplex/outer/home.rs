@@ -25,7 +25,8 @@ pub(super) struct Stand {
     pub basics: Vec<u32>,
     /// By slot. Past the problem's variables come the planes, in order.
     pub nonbasics: Vec<u32>,
-    /// By slot: 1 on a lower bound, -1 on an upper one, and 0 if it can never move.
+    /// By slot: 1 on a lower bound, -1 on an upper one, and 0 if it can never move. Zeros fill
+    /// it to a whole part.
     pub ways: Vec<f64>,
     /// By variable: its line, or the complement of its slot.
     pub places: Vec<i32>,
@@ -88,6 +89,7 @@ impl Home {
             }
             columns.close();
         }
+        stand.ways.resize(stand.ways.len().next_multiple_of(4), 0.0);
         let lines = columns.transposed(levels + rows);
         Self { stand, lines }
     }
@@ -99,7 +101,7 @@ impl Dense {
         let mut home = self.ready.then(Home::default)?;
         home.stand.copy_from(&self.stand);
         for line in 0..self.levels + self.stand.basics.len() {
-            for (slot, &entry) in self.line(line).iter().enumerate() {
+            for (slot, &entry) in self.grid.line(line).iter().enumerate() {
                 if entry != 0.0 {
                     home.lines.push(slot, entry);
                 }

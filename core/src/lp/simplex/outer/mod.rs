@@ -8,6 +8,7 @@
 
 mod check;
 mod dense;
+mod grid;
 mod home;
 mod pivot;
 
@@ -16,8 +17,9 @@ use alloc::vec::Vec;
 pub use self::dense::Dense;
 pub use self::home::Home;
 use super::Simplex;
-use crate::lp::scaled::Scaled;
-use crate::lp::{Planes, Problem, Stop, Variable};
+use crate::lp::scaled::{Level, Scaled};
+use crate::lp::{End, Link, Planes, Problem, Stop, Variable};
+use crate::order::sort_by_key;
 
 pub struct Outer {
     problem: Problem,
@@ -27,13 +29,42 @@ pub struct Outer {
     height: Variable,
     price: f64,
     data: Scaled,
-    /// By variable, scaled.
-    costs: Vec<f64>,
+    links: Vec<Term>,
+    /// By level up to the cost's, and then by variable; scaled.
+    costs: Vec<Vec<f64>>,
     fixed: Vec<bool>,
     /// A reduced cost within this of 0 is 0.
     least_cost: f64,
     /// The optimum with no planes.
     home: Home,
+}
+
+/// A scaled link. Those of one bound come together, and the last has what they are added to.
+struct Term {
+    variable: u32,
+    end: End,
+    parameter: u32,
+    factor: f64,
+    base: Option<f64>,
+}
+
+impl Term {
+    fn all(data: &Scaled) -> Vec<Self> {
+        let bound = |link: &Link| 2 * link.variable.index() as u64 + link.end as u64;
+        let mut links = data.links.clone();
+        sort_by_key(&mut links, |(link, _)| bound(link));
+        let term = |(place, &(link, base)): (usize, &(Link, f64))| {
+            let next = links.get(place + 1).map(|(next, _)| bound(next));
+            Self {
+                variable: link.variable.0,
+                end: link.end,
+                parameter: link.parameter,
+                factor: link.factor,
+                base: (next != Some(bound(&link))).then_some(base),
+            }
+        };
+        links.iter().enumerate().map(term).collect()
+    }
 }
 
 impl Outer {
@@ -58,11 +89,16 @@ impl Outer {
         simplex.solve(typical)?;
         let home = Home::of_simplex(&mut simplex);
         let Simplex { data, fixed, .. } = simplex;
-        let level = &data.levels[data.cost_level()];
-        let costs: Vec<f64> = (0..fixed.len()).map(|j| level.cost(j)).collect();
-        let dearest = costs.iter().fold(0.0, |most, cost| cost.abs().max(most));
+        let whole = |level: &Level| (0..fixed.len()).map(|j| level.cost(j)).collect();
+        let costs: Vec<Vec<f64>> = data.levels[..=data.cost_level()]
+            .iter()
+            .map(whole)
+            .collect();
+        let dearest =
+            (costs[data.cost_level()].iter()).fold(0.0, |most, cost| cost.abs().max(most));
         Ok(Self {
             least_cost: (1e-13 * dearest).max(1e-10),
+            links: Term::all(&data),
             problem,
             over,
             height,
@@ -107,6 +143,21 @@ impl Outer {
         plane[0] * shrink
     }
 
+    /// The problem with a row for every plane.
+    pub fn with_rows(&self, planes: &Planes) -> Problem {
+        let mut problem = self.problem.clone();
+        (0..planes.len()).for_each(|number| self.add_row(planes.plane(number), &mut problem));
+        problem
+    }
+
+    fn add_row(&self, plane: &[f64], problem: &mut Problem) {
+        let (mut terms, unit) = (Vec::new(), self.problem.magnitude);
+        let lower = self.row_of(plane, |j, entry| {
+            terms.push((Variable(j as u32), entry * unit / self.data.scale[j]));
+        });
+        problem.add_row(&terms, lower * unit, f64::INFINITY);
+    }
+
     /// Solves from cold on factors. Far slower than [`Dense`], and surer.
     fn solve_on_factors(&self, planes: &Planes, parameters: &[f64]) -> Result<Simplex, Stop> {
         let mut last = None;
@@ -137,11 +188,7 @@ impl Outer {
             let Some((number, _)) = above else {
                 return Ok(values);
             };
-            let (mut terms, unit) = (Vec::new(), self.problem.magnitude);
-            let lower = self.row_of(planes.plane(number), |j, entry| {
-                terms.push((Variable(j as u32), entry * unit / self.data.scale[j]));
-            });
-            problem.add_row(&terms, lower * unit, f64::INFINITY);
+            self.add_row(planes.plane(number), &mut problem);
             taken.push(number);
         }
     }

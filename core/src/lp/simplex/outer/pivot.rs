@@ -1,15 +1,14 @@
 //! One pivot of the dense tableau.
 
-use wide::bytemuck::{cast_slice, cast_slice_mut};
-
 use super::super::FEASIBLE;
 use super::super::basis::LEAST_REDUCED_COST;
-use super::Outer;
-use super::dense::{Dense, Part};
+use super::grid::{Part, picked};
+use super::home::Stand;
+use super::{Dense, Outer};
+use crate::lp::vector::each_bit;
 
-/// A smaller entry is taken for rounding: it is no pivot, and below the second it is 0.
+/// A smaller entry is taken for rounding.
 const LEAST_PIVOT: f64 = 1e-10;
-const NEGLIGIBLE: f64 = 1e-14;
 
 /// A basic variable that is outside its bounds.
 #[derive(Clone, Copy)]
@@ -30,7 +29,14 @@ impl Dense {
         }
         self.shift(slot, step);
         let line = self.levels + leaving.position;
-        self.eliminate(outer, line, slot);
+        for level in 0..self.levels {
+            // Dividing rounding by a small pivot would make a cost of it.
+            if self.grid.line(level)[slot].abs() <= self.least_reduced(outer, level) {
+                *self.grid.entry(level, slot) = 0.0;
+            }
+        }
+        self.grid.eliminate(line, slot);
+        self.has_duals = false;
 
         let stand = &mut self.stand;
         let left = stand.basics[leaving.position];
@@ -47,29 +53,26 @@ impl Dense {
                 stand.ways[slot] = 0.0;
             }
         }
-        match entered.checked_sub(stand.values.len()) {
-            None => {
-                stand.values[entered] += step;
+        match stand.values.get_mut(entered) {
+            Some(value) => {
+                *value += step;
                 stand.places[entered] = line as i32;
                 stand.basics[leaving.position] = entered as u32;
             }
-            Some(plane) => self.drop_plane(leaving.position, plane as u32),
+            None => self.drop_plane(leaving.position),
         }
         Some(())
     }
 
     /// A plane that has gone slack gives its line to the last.
-    fn drop_plane(&mut self, position: usize, plane: u32) {
-        let (stand, stride) = (&mut self.stand, self.stride);
+    fn drop_plane(&mut self, position: usize) {
+        let (stand, line) = (&mut self.stand, self.levels + position);
         stand.basics.swap_remove(position);
         if let Some(&moved) = stand.basics.get(position) {
-            let (line, last) = (self.levels + position, self.levels + stand.basics.len());
             stand.places[moved as usize] = line as i32;
-            (self.parts).copy_within(last * stride..(last + 1) * stride, line * stride);
         }
-        if !self.near.contains(&plane) {
-            self.near.push(plane);
-        }
+        self.grid.move_line(self.levels + stand.basics.len(), line);
+        self.suspect(position);
     }
 
     /// A level's reduced cost within this of 0 is 0.
@@ -87,16 +90,25 @@ impl Dense {
         let mut ties = core::mem::take(&mut self.ties);
         ties.clear(0);
         self.flips.clear();
-        let entries = self.line(self.levels + leaving.position).iter();
-        for (slot, (entry, way)) in entries.zip(&self.stand.ways).enumerate() {
-            if leaving.sign * entry * way > LEAST_PIVOT {
-                ties.push(slot, leaving.sign * entry);
-            }
+        let (line, ways) = (
+            self.levels + leaving.position,
+            self.stand.ways.as_chunks().0,
+        );
+        let (entries, sign) = (self.grid.line(line), Part::splat(leaving.sign));
+        for (group, (parts, ways)) in
+            (self.grid.parts(line).chunks(16).zip(ways.chunks(16))).enumerate()
+        {
+            let helps = |place, part: Part| {
+                (part * sign * Part::from_array(ways[place])).simd_gt(Part::splat(LEAST_PIVOT))
+            };
+            each_bit(group, picked(parts, helps), |slot| {
+                ties.push(slot, leaving.sign * entries[slot])
+            });
         }
         let mut left = leaving.excess;
         loop {
             while !ties.is_settled() && ties.level < self.levels {
-                let reduced = self.line(ties.level);
+                let reduced = self.grid.line(ties.level);
                 let least = self.least_reduced(outer, ties.level);
                 let clean = |slot: usize| match reduced[slot].abs() > least {
                     true => reduced[slot],
@@ -143,50 +155,17 @@ impl Dense {
     /// Moves the basic variables as a slot's moves.
     #[inline(never)]
     fn shift(&mut self, slot: usize, step: f64) {
-        let entries: &[f64] = cast_slice(&self.parts[self.levels * self.stride..]);
-        let lines = entries.chunks_exact(4 * self.stride);
-        for (&j, line) in self.stand.basics.iter().zip(lines) {
-            // A plane on its way in has no value to keep.
-            if let Some(value) = self.stand.values.get_mut(j as usize) {
-                *value += step * line[slot];
-            }
-        }
-        self.work += 4 * self.stand.basics.len() as u64;
-    }
-
-    /// Solves a line for a slot's variable, and puts that into every other line.
-    #[inline(never)]
-    fn eliminate(&mut self, outer: &Outer, line: usize, slot: usize) {
-        let (stride, lines) = (self.stride, self.levels + self.stand.basics.len());
-        for level in 0..self.levels {
-            // Dividing rounding by a small pivot would make a cost of it.
-            if self.line(level)[slot].abs() <= self.least_reduced(outer, level) {
-                cast_slice_mut::<_, f64>(&mut self.parts)[4 * level * stride + slot] = 0.0;
-            }
-        }
-        let own = &mut self.parts[line * stride..][..stride];
-        let reciprocal = 1.0 / core::mem::take(&mut cast_slice_mut::<_, f64>(own)[slot]);
-        self.filled.clear();
-        for (part, place) in own.iter_mut().zip(0..) {
-            let counts = part.abs().simd_gt(Part::splat(NEGLIGIBLE));
-            *part = (*part & counts) * Part::splat(-reciprocal);
-            if counts.any() {
-                self.filled.push((place, *part));
-            }
-        }
-        let mut changed = 0;
-        for other in self.parts[..lines * stride].chunks_exact_mut(stride) {
-            let times = cast_slice::<_, f64>(other)[slot];
-            let mut entry = 0.0;
-            if times.abs() > NEGLIGIBLE {
-                for &(place, part) in &self.filled {
-                    other[place as usize] += part * Part::splat(times);
+        let Stand { basics, values, .. } = &mut self.stand;
+        let (levels, suspects) = (self.levels, &mut self.suspects[..]);
+        self.grid.column(slot, |line, entry| {
+            let position = line.wrapping_sub(levels);
+            if let Some(&j) = basics.get(position) {
+                suspects[position / 64] |= 1 << (position % 64);
+                // A plane on its way in has no value to keep.
+                if let Some(value) = values.get_mut(j as usize) {
+                    *value += step * entry;
                 }
-                (entry, changed) = (times * reciprocal, changed + 1);
             }
-            cast_slice_mut::<_, f64>(other)[slot] = entry;
-        }
-        cast_slice_mut::<_, f64>(&mut self.parts)[4 * line * stride + slot] = reciprocal;
-        self.work += (4 * changed * self.filled.len() + 8 * lines + 40 * stride + 400) as u64;
+        });
     }
 }

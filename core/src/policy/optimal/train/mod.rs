@@ -48,7 +48,7 @@ pub struct Lesson {
     pub rise: f64,
     /// The largest cost that it met. The bound itself may be near 0, where end values cancel it.
     pub size: f64,
-    /// As [`Dense::work`] counts it.
+    /// As [`Dense::take_work`] counts it.
     pub work: u64,
     pub fallbacks: u64,
 }
@@ -64,9 +64,10 @@ pub struct Trainer {
     kept: Vec<Vec<Kept>>,
     first_state: Vec<f64>,
     discount: f64,
-    /// The highest bound of any lesson, and a running mean of their rises.
+    /// The highest bound of any lesson, and running means of their rises and sizes.
     bound: f64,
     rise: f64,
+    size: f64,
     /// Which of [`GRAINS`] is in use.
     grain: usize,
     /// The first year at its averages, as it would be operated.
@@ -85,8 +86,11 @@ impl Trainer {
         let (mut grains, mut kept) = (Vec::new(), Vec::new());
         for (number, year) in years.iter().enumerate() {
             let finest = &outcomes.cells[number];
-            let grain =
-                |(size, _)| Grain::new(model, &outcomes.quantities, year, finest.merged(size));
+            let cells = |size| match size < finest.len() {
+                true => finest.merged(size),
+                false => finest.clone(),
+            };
+            let grain = |(size, _)| Grain::new(model, &outcomes.quantities, year, cells(size));
             grains.push(Vec::from(GRAINS.map(grain)));
             let classes = 0..outcomes.classes[number].count();
             kept.push(
@@ -110,6 +114,7 @@ impl Trainer {
             discount: model.discount(1),
             bound: f64::NEG_INFINITY,
             rise: 0.0,
+            size: 0.0,
             start: None,
             dense: Dense::default(),
             parameters: Vec::new(),
@@ -136,7 +141,8 @@ impl Trainer {
         // The first rises are vast, and are forgotten at once.
         let memory = (self.learned as f64 / 16.0).clamp(1.0, 32.0);
         self.rise += (lesson.rise - self.rise) / memory;
-        if self.learned >= 16 && self.rise <= GRAINS[self.grain].1 * lesson.size {
+        self.size += (lesson.size - self.size) / memory;
+        if self.learned >= 16 && self.rise <= GRAINS[self.grain].1 * self.size {
             self.grain = FINEST.min(self.grain + 1);
         }
         Ok(())
@@ -148,7 +154,8 @@ impl Trainer {
 
     /// Leaves the trainer as it was.
     pub fn pass(&mut self, model: &Model, number: u64) -> Result<Lesson, Error> {
-        (self.dense.work, self.dense.fallbacks) = (0, 0);
+        self.dense.take_work();
+        self.dense.fallbacks = 0;
         self.dense.tolerance = self.tolerance();
         let (visited, grain) = (self.forward(model, number)?, self.grain);
         let (mut found, mut planes, mut rise, mut size) = (Vec::new(), Vec::new(), 0.0, 0.0);
@@ -172,7 +179,7 @@ impl Trainer {
             bound,
             size: bound.abs().max(size),
             rise,
-            work: self.dense.work,
+            work: self.dense.take_work(),
             fallbacks: self.dense.fallbacks,
         })
     }
