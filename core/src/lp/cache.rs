@@ -38,6 +38,10 @@ impl Default for Cache {
 impl Cache {
     pub const ROOT: Slot = Slot(0);
 
+    pub fn regions(&self) -> usize {
+        self.regions.len()
+    }
+
     pub fn region(&self, number: usize) -> &Region {
         &self.regions[number]
     }

@@ -7,6 +7,7 @@
 
 mod cache;
 mod eliminate;
+mod facets;
 mod factor;
 pub mod mps;
 mod planes;

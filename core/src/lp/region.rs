@@ -2,6 +2,7 @@
 
 use alloc::vec::Vec;
 
+use super::facets::follow_from_the_rest;
 use super::problem::{End, Form, Link, Problem};
 use super::simplex::Simplex;
 use super::sparse::Lines;
@@ -95,6 +96,23 @@ impl Region {
         Self {
             checks: needed(&all, &problem.least, &mut function),
             outputs: affine,
+        }
+    }
+
+    /// Drops the checks that follow from the rest.
+    pub fn trim(&mut self, least: &[f64]) {
+        let all = core::mem::take(&mut self.checks);
+        let whole = |check| {
+            let mut whole = alloc::vec![0.0; 1 + least.len()];
+            whole[0] = all.constants[check];
+            (all.terms.iter(check)).for_each(|(parameter, factor)| whole[1 + parameter] = factor);
+            whole
+        };
+        let follow = follow_from_the_rest((0..all.len()).map(whole).collect(), least);
+        for check in (0..all.len()).filter(|&check| !follow[check]) {
+            self.checks.constants.push(all.constants[check]);
+            (self.checks.terms.entries).extend_from_slice(all.terms.line(check));
+            self.checks.terms.close();
         }
     }
 

@@ -16,6 +16,8 @@ use crate::order::sort_by_key;
 
 /// A basis this many pivots from the start is not met again.
 const FARTHEST_CACHED: usize = 80;
+/// A region with no more is not worth trimming.
+const FEW_CHECKS: usize = 24;
 
 /// How the points so far were answered.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -37,6 +39,8 @@ pub struct Resolver {
     warm: Warm,
     cache: Cache,
     pub learning: bool,
+    /// So many regions are trimmed. Those that are found first are tested most.
+    pub trims: usize,
     /// False once regions have proved not to recur.
     caching: bool,
     pub tally: Tally,
@@ -86,6 +90,7 @@ impl Resolver {
             outputs,
             cache: Cache::default(),
             learning: false,
+            trims: 0,
             caching: true,
             tally: Tally::default(),
             order: Vec::new(),
@@ -110,6 +115,11 @@ impl Resolver {
     /// Empties the cache for good, where its regions are too many to be met again.
     pub fn stop_caching(&mut self) {
         (self.cache, self.caching) = (Cache::default(), false);
+    }
+
+    /// Whether the cache holds any region.
+    pub fn has_regions(&self) -> bool {
+        self.cache.regions() > 0
     }
 
     /// Whether more points to learn from could still shorten later solves.
@@ -237,7 +247,12 @@ impl Resolver {
             let region = region.filter(|region| {
                 region.checks.len() <= MOST_CHECKS && region.contains(&self.point)
             });
-            number = region.map(|region| self.cache.add_region(region));
+            number = region.map(|mut region| {
+                if self.cache.regions() < self.trims && region.checks.len() > FEW_CHECKS {
+                    region.trim(&self.problem.least);
+                }
+                self.cache.add_region(region)
+            });
         }
         if let (true, Some(number)) = (growing, number) {
             self.cache.add_node(slot, number);

@@ -13,6 +13,8 @@ use crate::sample::Sampler;
 
 const SEED: u64 = 0x70_696c_6f74;
 const FIRST_ROUND: u64 = 16;
+/// It takes a run of about so many more futures to pay for trimming one more region.
+const FUTURES_A_TRIM: u64 = 8000;
 
 impl Simulation<'_> {
     /// Learns for as long as that is likely to pay in a run of `samples` futures.
@@ -22,6 +24,9 @@ impl Simulation<'_> {
         let most_solves = samples * self.policy.resolvers().len() as u64 / 50;
         let longest = (samples / 8).min((samples / 80).clamp(4096, 65_536));
         self.set_learning(true);
+        for resolver in self.policy.resolvers() {
+            resolver.trims = (samples / FUTURES_A_TRIM) as usize;
+        }
         loop {
             let round = (done / 2).clamp(FIRST_ROUND, 2048);
             let resolvers = self.policy.resolvers();

@@ -8,10 +8,13 @@ use super::Trained;
 use super::year::{self, Aim, Year};
 use crate::encode::{Situation, View};
 use crate::error::Error;
-use crate::lp::{Dense, Form, Home, Stop, evaluate, second_opinion};
+use crate::lp::{Dense, Form, Home, Resolver, Stop, evaluate, second_opinion};
 use crate::model::{Model, Scenario, Terms};
 use crate::plan::{self, Plan};
-use crate::policy::{Decisions, Policy, Sight, Solver};
+use crate::policy::{Decisions, Output, Policy, Sight, Solver};
+
+/// A year with no more variables and planes than this, together, meets the same bases again and again.
+const MOST_CACHED: usize = 320;
 
 pub struct Optimal {
     trained: Arc<Trained>,
@@ -21,6 +24,8 @@ pub struct Optimal {
     /// By year and class: the basis of a typical future. Every solve starts from it, so that a
     /// future's outcome depends on nothing that ran before.
     homes: Vec<Vec<Option<Home>>>,
+    /// By year, if it is small and has one class: its program with a row for every plane.
+    cached: Vec<Option<Resolver>>,
     dense: Dense,
     /// Room to work: all the futures' parameters, one future's, and its values.
     columns: Vec<f64>,
@@ -42,6 +47,7 @@ impl Optimal {
         let mut this = Self {
             outputs: years.iter().map(|year| year.outputs(model)).collect(),
             homes: Vec::new(),
+            cached: Vec::new(),
             trained,
             years,
             dense: Dense::default(),
@@ -79,6 +85,13 @@ impl Optimal {
             }
             closing = year.closing_state(&self.dense);
             self.homes.push(homes);
+            self.cached.push(match &trained.planes[..] {
+                [planes] if outer.problem().variable_count() + planes.len() <= MOST_CACHED => {
+                    let outputs = self.outputs[number].clone();
+                    Resolver::new(outer.with_rows(planes), outputs, &self.parameters).ok()
+                }
+                _ => None,
+            });
         }
         Ok(())
     }
@@ -156,6 +169,14 @@ impl Policy for Optimal {
     ) -> Result<(), Error> {
         self.look(known)?;
         decisions.least_shortfall = self.years[known.year].layout.least_shortfall();
+        if let Some(cached) = &mut self.cached[known.year]
+            && solver == Solver::Reuse
+            && (cached.has_regions() || (cached.learning && cached.can_learn()))
+            && (cached.solve(known.count, &self.columns, &mut decisions.values)).is_ok()
+            && !decisions.get(Output::Cost).iter().any(|cost| cost.is_nan())
+        {
+            return Ok(());
+        }
         for member in 0..known.count {
             self.solve(known, member, solver)?;
             let columns = decisions.values.chunks_exact_mut(known.count);
@@ -164,5 +185,9 @@ impl Policy for Optimal {
             }
         }
         Ok(())
+    }
+
+    fn resolvers(&mut self) -> Vec<&mut Resolver> {
+        self.cached.iter_mut().flatten().collect()
     }
 }
