@@ -98,6 +98,8 @@ pub(super) struct Builder<'a> {
     pub end: usize,
     /// Whether the opening and closing states are laid out for a policy to value.
     pub hands_on: bool,
+    /// Whether equal shortages are told apart, which a program that only prices them has no use for.
+    pub ranks_shortage: bool,
     naming: Naming,
     is_yearly: bool,
     /// While set, variables are only counted, and this one stands for them all.
@@ -134,6 +136,7 @@ impl<'a> Builder<'a> {
             varying,
             end,
             hands_on: false,
+            ranks_shortage: true,
             naming,
             is_yearly: model.is_yearly(),
             counting: None,

@@ -209,14 +209,14 @@ pub fn encode_plan(situation: Situation, named: bool, short_steps: &[(usize, usi
 
 /// The state's year alone. Holding on its closing storage is the next year's cost, unless it is
 /// the model's last.
-pub fn year(situation: Situation, varying: Varying) -> Encoded {
+pub fn year(situation: Situation, varying: Varying, ranks_shortage: bool) -> Encoded {
     let mut builder = Builder::new(
         situation,
         situation.state.year + 1,
         varying,
         Naming::Nothing,
     );
-    builder.hands_on = varying.state;
+    (builder.hands_on, builder.ranks_shortage) = (varying.state, ranks_shortage);
     builder.build()
 }
 

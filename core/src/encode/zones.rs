@@ -50,7 +50,9 @@ impl Builder<'_> {
             for (zone, water) in water.into_iter().enumerate() {
                 needs.push(self.need(year, step, zone, water));
             }
-            self.share_shortage(year, step, &needs[needs.len() - model.zone_count()..]);
+            if self.ranks_shortage {
+                self.share_shortage(year, step, &needs[needs.len() - model.zone_count()..]);
+            }
         }
 
         let mut cuts = Vec::with_capacity(model.shortages.len());

@@ -105,6 +105,12 @@ impl Model {
             })
     }
 
+    /// Whether a store has a floor that one year can miss several times.
+    pub fn has_step_floors(&self) -> bool {
+        let mut banks = self.banks.iter();
+        self.step_count() > 1 && banks.any(|bank| bank.step_floor != Profile::ZERO)
+    }
+
     /// A model that names no zone is one.
     pub fn zone_count(&self) -> usize {
         self.zones.len().max(1)

@@ -219,6 +219,7 @@ fn stored(policy: &Policy, model: &Model, training: Training) -> Option<Stored> 
     }
     let trained = Trained {
         shortage_price: training.shortage_price,
+        planes_price: training.shortage_price,
         bound: match training.bound {
             Bound::Proven(bound) => Ok(bound.is_finite().then_some(bound)?),
             Bound::Persistence(quantity) => Err(Unproven::Persistence {

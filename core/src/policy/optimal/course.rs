@@ -68,8 +68,9 @@ impl Course {
     /// The next round's passes, or None once more would not pay.
     pub fn next_round(&self) -> Option<Range<usize>> {
         let done = self.lessons.len();
-        // A pass learns nothing from the others of its round, so a round is a small part of all.
-        let size = 2 * (done / 32).clamp(1, 32);
+        // The passes of a round are drawn to the same weak place in the planes, and mend it many
+        // times over. So a round is a very small part of all.
+        let size = 2 * (done / 256).clamp(1, 16);
         (self.progress() < 1.0).then_some(done..done + size)
     }
 
@@ -153,7 +154,7 @@ impl Pupil {
         levels: &[f64],
     ) -> Result<Vec<f64>, Error> {
         let outcomes = self.outcomes.get_or_insert_with(|| Outcomes::of(model));
-        Trainer::new(model, outcomes, trained.shortage_price)?
+        Trainer::new(model, outcomes, trained.planes_price)?
             .water_values_at(model, trained, store, levels)
     }
 

@@ -30,6 +30,8 @@ use crate::model::Model;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Trained {
     pub shortage_price: f64,
+    /// The price that the planes count a shortfall at. It may be higher, to keep more water back.
+    pub planes_price: f64,
     /// No way of operating without foresight has a lower expected priced total.
     pub bound: Result<f64, Unproven>,
     pub passes: usize,

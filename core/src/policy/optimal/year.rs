@@ -78,7 +78,7 @@ impl Year {
             inputs,
             layout,
             ..
-        } = encode::year(situation, varying);
+        } = encode::year(situation, varying, aim == Aim::NeverShortByChoice);
         let (mut closing, costs) = (layout.closing.clone(), problem.cost.clone());
         let tallies = tally_rules(
             situation.model,

@@ -168,6 +168,12 @@ pub fn priced_total(page: &mut Page, model: &Model, risk: &Risk) {
             "Not all of a gap can be saved. The bound lets a rule leave demand unserved by choice,",
         );
         page.line("and on a large model training ends while the bound is still rising.");
+        if model.has_step_floors() {
+            page.line("This policy serves demand before it keeps a step_floor, and then pays the shortage price");
+            page.line(
+                "for every step that ends below the floor. The bound's rule would keep the floor.",
+            );
+        }
     }
 }
 

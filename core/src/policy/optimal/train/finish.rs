@@ -65,6 +65,7 @@ impl Trainer {
         });
         Ok(Trained {
             shortage_price: self.shortage_price,
+            planes_price: self.shortage_price,
             bound: outcomes.unproven.map_or(Ok(bound), Err),
             passes: self.learned,
             water_values,

@@ -145,6 +145,7 @@ impl<'a> Year<'a> {
                 terms,
             },
             encode::Varying::NOTHING,
+            true,
         );
         let problem = &mut encoded.problem;
         let missed = problem.penalties.pop().unwrap_or_default();

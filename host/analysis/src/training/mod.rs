@@ -1,5 +1,7 @@
 //! Training the optimal policy on all threads, once for each shortage price.
 
+mod wary;
+
 use std::sync::Arc;
 
 use acrefoot_core::policy::optimal::{Course, Trained};
@@ -102,7 +104,12 @@ impl Session {
         {
             return Ok(Arc::clone(trained));
         }
-        let trained = Arc::new(self.train(price, threads, step.named("Training"))?);
+        let (step, most) = (step.named("Training"), self.policies.most_effort);
+        let is_whole = most.is_none() && self.settings.stop_at_bound.is_none();
+        let trained = match is_whole && self.model().has_step_floors() {
+            true => self.train_warily(price, threads, step)?,
+            false => Arc::new(self.train(price, threads, step)?),
+        };
         policies.push(Arc::clone(&trained));
         Ok(trained)
     }
