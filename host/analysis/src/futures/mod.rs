@@ -3,6 +3,7 @@
 pub(crate) mod against;
 pub mod examples;
 pub mod histogram;
+mod jobs;
 pub mod members;
 mod pages;
 pub mod paired;

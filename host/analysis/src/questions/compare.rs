@@ -141,16 +141,17 @@ pub(super) fn rows(
         .chain(promises().map(Operation::fixed))
         .collect();
     let work = Vec::from_iter(operations.iter().map(|it| it.solves(session.model())));
-    let measure = |(row, &operation): (usize, &Operation)| {
-        Risk::measure(&Run {
-            session,
-            sample,
-            operation,
-            threads,
-            step: step.weighted(row, &work).named("Comparing"),
-        })
+    let run = Run {
+        session,
+        sample,
+        operation: Operation::FORESIGHT,
+        threads,
+        step: step.named("Comparing"),
     };
-    operations.iter().enumerate().map(measure).collect()
+    run.each(&work, |row, run| {
+        let operation = operations[row];
+        Risk::measure(&Run { operation, ..run })
+    })
 }
 
 /// Plain sentences, each derived from the rows.

@@ -363,22 +363,20 @@ fn demands(run: &Run) -> Result<Vec<AtDemand>> {
     } else {
         &DEMANDS
     };
-    let measure = |(point, &factor): (usize, &f64)| {
+    run.each(&vec![1.0; factors.len()], |point, run| {
+        let factor = factors[point];
         let scale = factor * run.session.model().demand.scale;
         let scaled = (factor != 1.0)
             .then(|| run.session.at_demand_scale(scale))
             .transpose()?;
         let session = scaled.as_ref().unwrap_or(run.session);
-        let [ruling, foreseeing] = run
-            .step
-            .part(point, factors.len())
-            .split([run.operation.solves(session.model()), 1.0]);
+        let [ruling, foreseeing] = run.step.split([run.operation.solves(session.model()), 1.0]);
         let under = |operation, step| {
             Risk::measure(&Run {
                 session,
                 operation,
                 step,
-                ..*run
+                ..run
             })
         };
         Ok(AtDemand {
@@ -386,6 +384,5 @@ fn demands(run: &Run) -> Result<Vec<AtDemand>> {
             risk: under(run.operation, ruling)?,
             bound: under(Operation::FORESIGHT, foreseeing)?,
         })
-    };
-    factors.iter().enumerate().map(measure).collect()
+    })
 }

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
-use acrefoot_core::chance::{Method, Reliability};
+use acrefoot_core::chance::Reliability;
 use acrefoot_core::simulate::Detail;
 use acrefoot_study::error::Result;
 use serde::Serialize;
@@ -26,6 +26,9 @@ const STRIDE: usize = 4;
 pub const MOST_TRIED: usize = 1 + METHODS.len() * (LADDER.len().div_ceil(STRIDE) + 4);
 /// The normal score that leaves validation a 97.5% chance to pass.
 const Z_PASS: f64 = Z95;
+
+/// A method's place and a level's, or None for re-planning on the mean.
+type Rung = Option<(usize, usize)>;
 
 /// A rule, as the search measured it.
 #[derive(Clone, Copy, Debug, Serialize)]
@@ -80,47 +83,57 @@ pub struct Search<'a> {
 }
 
 impl Search<'_> {
-    /// Every rule that was tried, the best first.
+    /// Every rule that was tried, the best first. Neither risk nor cost need rise or fall with the
+    /// level, so each method's whole ladder is scanned.
     pub fn candidates(&self) -> Result<Vec<Candidate>> {
-        let mut tried = Vec::new();
-        for method in METHODS {
-            tried.extend(self.climb(method, tried.len())?);
+        let (scanned, beside) = (LADDER.len().div_ceil(STRIDE), 2);
+        let steps = self.step.named("Trying rules");
+        let steps = steps.split([scanned, beside, beside].map(|rungs| rungs as f64));
+        let mut tried: BTreeMap<Rung, Candidate> = BTreeMap::new();
+        let ladder = |method| {
+            (0..LADDER.len())
+                .step_by(STRIDE)
+                .map(move |at| Some((method, at)))
+        };
+        let mut rungs: Vec<Rung> = (0..METHODS.len()).flat_map(ladder).chain([None]).collect();
+        for (step, next_stride) in steps.into_iter().zip([STRIDE / 2, 1, 0]) {
+            rungs.retain(|rung| !tried.contains_key(rung));
+            tried.extend(rungs.iter().copied().zip(self.measure_all(&rungs, step)?));
+            rungs.clear();
+            for method in 0..METHODS.len() {
+                let own = tried.range(Some((method, 0))..Some((method + 1, 0)));
+                let best = own.min_by(|a, b| a.1.rank(b.1)).and_then(|(&rung, _)| rung);
+                let best = best.map_or(0, |(_, at)| at);
+                let beside = [best.saturating_sub(next_stride), best + next_stride];
+                let beside = beside.into_iter().filter(|&at| at < LADDER.len());
+                rungs.extend(beside.map(|at| Some((method, at))));
+            }
         }
-        tried.push(self.measure(None, tried.len())?);
+        let on_the_mean = tried.remove(&None);
+        let mut tried: Vec<_> = tried.into_values().chain(on_the_mean).collect();
         tried.sort_by(Candidate::rank);
         Ok(tried)
     }
 
-    /// Neither risk nor cost need rise or fall with the level, so the whole ladder is scanned.
-    fn climb(&self, method: Method, tried_before: usize) -> Result<Vec<Candidate>> {
-        let mut tried = BTreeMap::new();
-        let mut rungs: Vec<usize> = (0..LADDER.len()).step_by(STRIDE).collect();
-        for next_step in [STRIDE / 2, 1, 0] {
-            for rung in rungs {
-                if rung < LADDER.len() && !tried.contains_key(&rung) {
-                    let level = LADDER[rung];
-                    let rule = Some(Reliability { method, level });
-                    tried.insert(rung, self.measure(rule, tried_before + tried.len())?);
-                }
-            }
-            let best = tried.iter().min_by(|a, b| a.1.rank(b.1));
-            let best = best.map_or(0, |(&rung, _)| rung);
-            rungs = vec![best.saturating_sub(next_step), best + next_step];
-        }
-        Ok(tried.into_values().collect())
-    }
-
-    fn measure(&self, rule: Option<Reliability>, tried_before: usize) -> Result<Candidate> {
+    fn measure_all(&self, rungs: &[Rung], step: Step) -> Result<Vec<Candidate>> {
         let run = Run {
             session: self.session,
             sample: self.sample,
-            operation: Operation::replan(rule),
+            operation: Operation::replan(None),
             threads: self.threads,
-            step: self
-                .step
-                .part(tried_before, MOST_TRIED)
-                .named("Trying rules"),
+            step,
         };
+        run.each(&vec![1.0; rungs.len()], |place, run| {
+            let rule = rungs[place].map(|(method, at)| Reliability {
+                method: METHODS[method],
+                level: LADDER[at],
+            });
+            self.measure(rule, run)
+        })
+    }
+
+    fn measure(&self, rule: Option<Reliability>, mut run: Run) -> Result<Candidate> {
+        run.operation = Operation::replan(rule);
         let columns = run.columns(Keep {
             all: Detail::Shortfalls,
             head: Detail::Shortfalls,
