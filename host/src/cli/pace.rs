@@ -13,7 +13,7 @@ impl Pace {
         if self.0.last().is_some_and(|&(_, last)| last > done + 0.5) {
             self.0.clear();
         }
-        if self.0.last().is_none_or(|&(_, last)| last < done) {
+        if done > self.0.last().map_or(0.0, |&(_, last)| last) {
             self.0.push((now, done));
         }
         let (&(latest, done), before) = self.0.split_last()?;

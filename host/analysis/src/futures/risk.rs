@@ -1,6 +1,5 @@
 //! How often a run fails, and what it costs.
 
-use acrefoot_core::plan::Analysis;
 use acrefoot_core::sample::Evidence;
 use acrefoot_core::simulate::flag;
 use acrefoot_study::error::{Error, Result};
@@ -12,7 +11,7 @@ use super::run::{Columns, Keep, Run};
 use super::shortage::Shortage;
 use super::spread::{Population, Spread};
 use crate::operation::{Operate, Operation};
-use crate::plan::{self, Promised, Status};
+use crate::plan::{Promised, Status};
 use crate::threads;
 
 /// The normal score of a two-sided 95% interval.
@@ -113,15 +112,7 @@ impl Risk {
         let counts = Counts::of(&columns.flags);
         let rate = |count: usize| count as f64 / samples as f64;
         let (overall, when_met) = Costs::of(run, columns, counts.failed > 0)?;
-        let held = match (run.operation.operate, run.operation.reliability) {
-            (Operate::Fixed, Some(level)) => Some(plan::at_reliability(
-                run.session,
-                level,
-                Analysis::Margins,
-                run.step.part(1, 2),
-            )?),
-            _ => None,
-        };
+        let held = columns.held.clone();
         let overall = overall.ok_or_else(|| Error::Internal("no costs to summarise".into()))?;
         let total_cost = overall.average_annual_cost.mean * run.session.model().years as f64;
         let shortage = held

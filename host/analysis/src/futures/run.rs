@@ -5,7 +5,7 @@ use std::slice::Chunks;
 use std::sync::Arc;
 
 use acrefoot_core::model::{Future, Futures, Model, Scenario, State, Terms};
-use acrefoot_core::plan::Plan;
+use acrefoot_core::plan::{Analysis, Plan};
 use acrefoot_core::policy::{self, optimal::Trained};
 use acrefoot_core::simulate::{Detail, Outcomes, flag};
 use acrefoot_core::wire::{Batch, Case};
@@ -15,6 +15,7 @@ use super::pages;
 use super::sample::Sample;
 use crate::host::no_operator;
 use crate::operation::{Operate, Operation};
+use crate::plan::{self, Promised};
 use crate::session::Session;
 use crate::solver::Loaded;
 use crate::threads;
@@ -77,6 +78,8 @@ pub struct Columns {
     /// Summed over all the futures.
     pub cut_cost: f64,
     pub fallbacks: u64,
+    /// Under `Fixed`, the plan that is kept in every future.
+    pub held: Option<Promised>,
 }
 
 impl Columns {
@@ -204,11 +207,15 @@ impl Run<'_> {
             }
             _ => Detail::Shortfalls,
         };
-        let run = self.ready()?;
+        let (held, run) = self.hold()?;
+        let run = run.ready()?;
         let remedy = "ask for fewer, or use a machine with more memory";
         let bytes = BYTES_A_FUTURE * self.sample.count as u64;
         crate::memory::foresee(bytes, "--samples", "these futures", remedy)?;
-        let mut columns = Columns::with_capacity(self.sample.count);
+        let mut columns = Columns {
+            held,
+            ..Columns::with_capacity(self.sample.count)
+        };
         let render = |members, outcomes| Ok((render(members, &outcomes)?, outcomes));
         let mut take = |(rows, outcomes): (Rows, Outcomes)| {
             columns.append(&outcomes, keep);
@@ -266,6 +273,18 @@ impl Run<'_> {
         )
     }
 
+    /// Any plan that is held fixed, and the run that is left. It comes first, because it tells its
+    /// progress, which gives an estimate while the solvers then make it again in silence.
+    fn hold(&self) -> Result<(Option<Promised>, Self)> {
+        let (Operate::Fixed, Some(level)) = (self.operation.operate, self.operation.reliability)
+        else {
+            return Ok((None, *self));
+        };
+        let [planning, step] = self.step.split([1.0, 1.0]);
+        let held = plan::at_reliability(self.session, level, Analysis::Margins, planning)?;
+        Ok((Some(held), Self { step, ..*self }))
+    }
+
     /// Does what must come before any future is run, and returns the run that is left.
     pub(super) fn ready(&self) -> Result<Self> {
         match self.operation.operate {
@@ -277,11 +296,6 @@ impl Run<'_> {
                     .map(|step| Self { step, ..*self });
                 training.trained().map(|_| rest)
             }
-            // The other half is for the plan that the result shows.
-            Operate::Fixed => Ok(Self {
-                step: self.step.part(0, 2),
-                ..*self
-            }),
             _ => Ok(*self),
         }
     }
@@ -323,12 +337,9 @@ impl Run<'_> {
     }
 
     /// What is done in the average future, whose first year is this year's actions.
-    pub fn average(&self) -> Result<crate::plan::Plan> {
+    pub fn average(&self) -> Result<plan::Plan> {
         let model = self.session.model();
-        Ok(crate::plan::Plan::of(
-            model,
-            &self.walk(Future::average(model))?,
-        ))
+        Ok(plan::Plan::of(model, &self.walk(Future::average(model))?))
     }
 
     /// What is done, year by year, in one future.

@@ -156,7 +156,11 @@ impl Search<'_> {
             .session
             .with_projects(&self.foresight.choices.in_service(schedule))?;
         session.policies.most_effort = Some(BRIEF_TRAINING);
-        let step = self.step.part(self.operated.len(), self.most);
+        // A search usually ends long before its limit, so each trial takes a share of what is left.
+        let usual = (2 * schedule.len()).min(self.most / 2).max(1) as f64;
+        let [before, after] =
+            [0, 1].map(|more| (-((self.operated.len() + more) as f64) / usual).exp());
+        let [_, step, _] = self.step.split([1.0 - before, before - after, after]);
         let mut run = Run {
             session: &session,
             sample: self.sample,
