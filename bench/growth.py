@@ -12,9 +12,9 @@ BASE = Size(years=4, supplies=4, zones=2, projects=3)
 PRICE = ["--shortage-price", 10_000]
 # Each command's flags, and its futures.
 COMMANDS: dict[str, tuple[list[object], int]] = {
-    "risk": ([], 20_000),
-    "policy": (PRICE, 2_000),
-    "invest": (["--operate", "foresight", *PRICE], 200),
+    "risk": ([], 100_000),
+    "policy": (PRICE, 20_000),
+    "invest": (["--operate", "foresight", *PRICE], 1_000),
 }
 
 
