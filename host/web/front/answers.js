@@ -177,7 +177,19 @@ function drought(now, _, tree) {
 function schedule(shown) {
   const years = Object.entries(isTable(shown.json.projects) ? shown.json.projects : {});
   const rows = years.map(([name, year]) => [name, String(year ?? "Not built")]);
-  return [table({ title: "The schedule", header: ["Project", "In service from"], rows }), whole(shown)];
+  return [
+    cautions(shown),
+    headlines(shown.figures),
+    h(
+      "div",
+      { class: "pair" },
+      table({ title: "The schedule", header: ["Project", "In service from"], rows }),
+      notes(shown),
+    ),
+    charts(shown.charts),
+    shown.tables.map(table),
+    inFull(shown),
+  ];
 }
 
 /** Whether a question can be asked of this model. @type {(question: string, tree: JsonTable) => boolean} */

@@ -41,7 +41,7 @@ export const chart = ({ title, caption, width, height, paths, labels, legend }) 
 export const charts = (all) => all.length > 0 && h("div", { class: "card charts" }, all.map(chart));
 
 /** @type {(table: Table) => HTMLElement} */
-export const table = ({ title, header, rows }) =>
+export const table = ({ title, header, rows, note }) =>
   h(
     "section",
     { class: "card" },
@@ -75,4 +75,5 @@ export const table = ({ title, header, rows }) =>
         ),
       ),
     ),
+    note ? h("p", { class: "help" }, note) : null,
   );

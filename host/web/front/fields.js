@@ -2,7 +2,7 @@
 
 import { atFault, described, idOf, listInput, numberInput, pointsInput } from "#cells";
 import { button, h, select, withValue } from "#dom";
-import { choicesOf, formLabel, labelOf, placesOf, planYears, stepNames, takes } from "#labels";
+import { choicesOf, formLabel, helpOf, labelOf, placesOf, planYears, stepNames, takes } from "#labels";
 import { chooseRecord } from "#opening";
 import { blank, formOf, formsOf, isProfile, isTable, namesOf, tablesOf } from "#schema";
 import { edit, state } from "#state";
@@ -59,7 +59,7 @@ function field(schema, path, table, required) {
       (place) => edit(path, converted(value, forms[Number(place)])),
       { id: `${idOf(path)}-form`, class: "quiet", "aria-label": `${labelOf(path)}: how it is given` },
     );
-  const help = h("p", { id: `${idOf(path)}-help`, class: "help" }, schema.description);
+  const help = h("p", { id: `${idOf(path)}-help`, class: "help" }, helpOf(path, schema));
   const error = errorAt(
     path,
     !nests,

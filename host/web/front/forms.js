@@ -4,7 +4,7 @@ import { atFault, idOf } from "#cells";
 import { chart } from "#chart";
 import { button, h, heading, notice, withValue } from "#dom";
 import { errorAt, fields } from "#fields";
-import { labelOf } from "#labels";
+import { helpOf, labelOf } from "#labels";
 import { chooseFile, chooseFiles, missingFiles } from "#opening";
 import { blank, formsOf, isTable, namesOf, tablesOf, textsAt } from "#schema";
 import { changeProject, edit, state } from "#state";
@@ -124,7 +124,7 @@ function tableList(key, tree) {
       h("h2", {}, `${label}s`),
       button(`Add ${label.toLowerCase()}`, add, { id: `add-${key}` }),
     ),
-    h("p", { class: "help" }, schemaOf(key).description),
+    h("p", { class: "help" }, helpOf([key], schemaOf(key))),
     errorAt([key], false),
     tables.map((table, place) => card(schema, [key, place], table)),
   );

@@ -1,5 +1,5 @@
-// What the forms call the model's keys, their units, and the names that they may hold. A key that
-// is not listed here still gets its field, under its own name and with no unit.
+// What the forms call the model's keys, their help and units, and the names that they may hold. A key
+// that is not listed here still gets its field, under its own name and with no unit.
 
 import { namesOf, tablesOf } from "#schema";
 import { state } from "#state";
@@ -66,6 +66,29 @@ const lookUp = (table, path) => table.get(keysOf(path).slice(-2).join(".")) ?? t
 
 /** @param {Path} path */
 export const labelOf = (path) => lookUp(LABELS, path) ?? capitalised((keysOf(path).at(-1) ?? "").replaceAll("_", " "));
+
+/** In place of descriptions that speak of the file's syntax or of flags. @type {Map<string, string>} */
+const HELP = new Map(
+  Object.entries({
+    first_month: "The month that opens the year, from 1 to 12. A year is named for its end (1)",
+    steps: "Twelve months, or seasons of your own (the year is one step)",
+    demand: "The water that customers need",
+    "zone.demand": "A yearly demand of its own, in place of a share",
+    "zone.share": "Its share of the whole demand. The shares sum to 1",
+    "demand.volume": "Each year's gross demand. It is needed unless every zone has its own",
+    lead_years: "How many years after the plan's first it can be in service, at the earliest",
+    must_take: "Whether all of it must be taken or carried over",
+    augmentation: "Whether the state's tables count it as an action of the shortage plan",
+    percent: "Whether a cell that shows 85% is read as 85, as shown, or as the fraction 0.85",
+    operate: "The way of operating that the agency has adopted",
+  }),
+);
+
+/** A description ends with the key's default, in brackets. @type {(path: Path, schema: Schema) => string} */
+export const helpOf = (path, { description = "" }) =>
+  (lookUp(HELP, path) ?? description)
+    .replace("no other table has", "nothing else in the model has")
+    .replace(/ \(([^()]*)\)$/, ". If empty: $1");
 
 /** @type {Map<string, string>} */
 const UNITS = new Map(

@@ -152,16 +152,19 @@ export function pinButton(now, shown, units) {
 
 /** @type {(before: Figure | undefined, after: Figure | undefined, units: Units) => string} */
 function change(before, after, units) {
-  if (!before || !after) return "";
-  if (before.text === after.text) return "none";
-  const size = Math.abs(after.value - before.value) * (after.kind === "share" ? 100 : 1);
+  const kind = (after ?? before)?.kind;
+  // An action that is not listed moves no water.
+  if (!kind || (kind !== "volume" && !(before && after))) return "";
+  const difference = (after?.value ?? 0) - (before?.value ?? 0);
+  if (before?.text === after?.text || difference === 0) return "none";
+  const size = Math.abs(difference) * (kind === "share" ? 100 : 1);
   const digits = size.toLocaleString(
     "en-US",
     size < 100 ? { maximumSignificantDigits: 2 } : { maximumFractionDigits: 0 },
   );
   const money = units.currency.length === 1 ? units.currency + digits : `${digits} ${units.currency}`;
-  const amount = { share: `${digits} points`, volume: `${digits} ${units.volume}`, money, price: money }[after.kind];
-  return (after.value < before.value ? "−" : "+") + amount;
+  const amount = { share: `${digits} points`, volume: `${digits} ${units.volume}`, money, price: money }[kind];
+  return (difference < 0 ? "−" : "+") + amount;
 }
 
 /** @type {(now: Version, shown: Shown, units: Units) => Child} */

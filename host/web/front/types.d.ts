@@ -128,6 +128,7 @@ interface Table {
   title: string;
   header: string[];
   rows: string[][];
+  note?: string;
 }
 
 /** An answer, ready to show. */

@@ -40,6 +40,14 @@ pub const ALL: &[Example] = &[
         files: &[],
     },
     Example {
+        title: "A town with projects to choose",
+        about: "Growing demand, a reuse plant in two phases and a bank that could be built. The \
+                figures are made up.",
+        name: "town.toml",
+        text: include_str!("../../../fixtures/models/town-projects.toml"),
+        files: &[],
+    },
+    Example {
         title: "Castaic Lake Water Agency, 2009-2013",
         about: "A published case (Georgakakos, 2012): State Water Project water, two aquifers and \
                 five banks.",

@@ -37,6 +37,7 @@ pub struct Table {
     pub title: String,
     pub header: Vec<String>,
     pub rows: Vec<Vec<String>>,
+    pub note: String,
 }
 
 #[derive(Serialize)]

@@ -1,10 +1,13 @@
 //! What each screen picks out of its answer.
 
-use acrefoot::results::{Answer, Droughts, Plan, Planned, Policy, Risk, Verdict, YearPlan};
+use acrefoot::results::{
+    Answer, Droughts, Investment, Plan, Planned, Policy, Risk, Verdict, YearPlan,
+};
 use acrefoot::{Error, Result};
 use acrefoot_analysis::words;
 use acrefoot_core::model::{Model, Store};
 use acrefoot_render::text::balance::{BALANCE, balance};
+use acrefoot_render::text::invest::Choice;
 use acrefoot_render::text::plan::action_lines;
 use acrefoot_render::text::{self, advise, risk};
 use acrefoot_study::text::{Units, percent, spans};
@@ -19,6 +22,7 @@ pub fn show(model: &acrefoot::Model, question: &str, options: Value) -> Result<S
         "plan" => plan(&model.plan(&read(options)?)?),
         "drought" => drought(&model.drought(&read(options)?)?),
         "policy" => policy(&model.policy(&read(options)?)?),
+        "invest" => invest(&model.invest(&read(options)?)?),
         _ => Shown::of(&*model.ask(question, options)?),
     })
 }
@@ -58,6 +62,7 @@ fn balances(model: &Model, plan: &Plan, title: &str) -> Table {
             .map(|&it| it.into())
             .collect(),
         rows: plan.years.iter().map(row).collect(),
+        note: String::new(),
     }
 }
 
@@ -138,6 +143,7 @@ fn policy(policy: &Answer<Policy>) -> Shown {
             ),
             header: header.map(String::from).into(),
             rows: policy.frontier.iter().map(row).collect(),
+            note: String::new(),
         }];
     }
     let price = units.price(run.operation.shortage_price.unwrap_or_default());
@@ -159,6 +165,28 @@ fn policy(policy: &Answer<Policy>) -> Shown {
     if !model.calendar.seasons.is_empty() {
         shown.notes.push(words::STEPS_TOGETHER.into());
     }
+    shown
+}
+
+fn invest(found: &Answer<Investment>) -> Shown {
+    let (model, mut shown) = (found.about.model(), Shown::of(found));
+    let (units, choice) = (Units::of(model), Choice::new(model, found));
+    let (with, without) = (&found.chosen.run.risk, &found.without.run.risk);
+    let unbuilt = |figure: String| format!("against {figure} with nothing more built");
+    shown.figures = vec![
+        Figure::new(model, Kind::Money, "Average annual cost", with.mean_cost())
+            .noting(unbuilt(units.money(without.mean_cost()))),
+        Figure::new(model, Kind::Share, "Risk of failing", with.failure.rate)
+            .noting(unbuilt(percent(without.failure.rate))),
+    ];
+    shown.notes = choice.findings();
+    let tables = choice.figures().into_iter().map(|figures| Table {
+        title: figures.title,
+        header: figures.header,
+        rows: figures.rows,
+        note: figures.note,
+    });
+    shown.tables = tables.collect();
     shown
 }
 

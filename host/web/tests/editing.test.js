@@ -1,7 +1,7 @@
 // Forms, files and the text.
 
 import assert from "node:assert/strict";
-import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { after, test } from "node:test";
 import { acrefoot, folder, json, launch, Planner, ROOT, written } from "./browser.js";
@@ -131,6 +131,21 @@ test("a record is found by its name, unless the model has that name in two folde
   const second = '[[allocation]]\nname = "river"\nvolume = { record = "river/allocations.csv", scale = 1 }\n';
   await planner.drop({ "agency.toml": moved + second, "allocations.csv": RECORD });
   assert.match(await planner.notices(), /needs .*Allocations\.csv, river\/allocations\.csv/);
+  await planner.close();
+});
+
+test("a workbook is a record too", async () => {
+  const workbook = join(ROOT, "fixtures/inputs/records/renamed-styles.xlsx");
+  copyFileSync(workbook, join(folder, "flows.xlsx"));
+  const planner = await opened({ "model.toml": STARTER }, "supplies");
+  await planner.drop({ "flows.xlsx": readFileSync(workbook) });
+  await planner.press("imported");
+  await planner.choose("allocation/0/volume-form", "Record");
+  await planner.choose("allocation/0/volume/record", "flows.xlsx");
+  await planner.type(planner.field("allocation/0/volume/scale"), "400");
+  assert.match(await planner.modelText(), /record = "flows.xlsx"/);
+  await planner.go("ahead");
+  assert.equal(await planner.agreesWithItsCommand(), "acrefoot plan model.toml");
   await planner.close();
 });
 

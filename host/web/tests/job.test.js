@@ -63,6 +63,13 @@ test("from an example to the files for the board", async () => {
   ];
   assert.notEqual(before, now);
   assert.deepEqual((await planner.rows("Against the pinned version"))[0], compared);
+  const drawn = `${whole(tried.actions["aquifer.withdraw"])} af`;
+  assert.deepEqual((await planner.rows("Against the pinned version")).at(-1), [
+    "Withdraw from aquifer",
+    "—",
+    drawn,
+    `+${drawn}`,
+  ]);
 
   await page.reload();
   await planner.settled();
@@ -103,6 +110,27 @@ test("Castaic on a tablet, at a certified risk", async () => {
   await planner.settled();
   assert.equal(await planner.agreesWithItsCommand(), "acrefoot policy castaic.toml --max-risk 0.05");
   await planner.tour("tablet");
+  await planner.close();
+});
+
+test("a choice of projects, and its workbook", async () => {
+  const planner = await Planner.open(browser, empty);
+  await planner.page.getByRole("button", { name: /A town with projects/ }).click();
+  await planner.go("projects");
+  await planner.press("reuse-plant");
+  await planner.type(planner.field("project/0/capital_cost"), "$1,000,000");
+  assert.match(await planner.modelText(), /capital_cost = 1000000\n/);
+  await planner.go("invest");
+  assert.equal(await planner.agreesWithItsCommand(), "acrefoot invest town.toml");
+  const { projects, by_project } = json("invest", "town.toml", "-o", "own.xlsx");
+  const years = Object.entries(projects).map(([name, year]) => [name, String(year ?? "Not built")]);
+  assert.deepEqual(await planner.rows("The schedule"), years);
+  const [[name, , cost]] = await planner.rows("What each project costs and saves");
+  assert.equal(cost, `$${whole(by_project.find((/** @type {{ name: string }} */ it) => it.name === name).cost)}`);
+  await planner.inspect("projects-invest");
+  await planner.go("save");
+  const workbook = await planner.save("Save: Projects workbook");
+  assert.deepEqual(sheetsOf(workbook.path)[0], sheetsOf(join(folder, "own.xlsx"))[0]);
   await planner.close();
 });
 
