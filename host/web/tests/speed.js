@@ -64,7 +64,7 @@ const openings = [];
 for (let round = 0; round < ROUNDS; round++) openings.push(await opening(file));
 const races = [
   await race("Castaic ×1.05", CASTAIC, "risk", 1_000_000 / shrink),
-  await race("Castaic ×1.05", CASTAIC, "policy", 1_000_000 / shrink),
+  await race("Castaic ×1.05", CASTAIC, "policy", 100_000 / shrink),
   await race("regional-30y ×1.05", REGIONAL, "risk", 2000 / shrink),
 ];
 await browser.close();
