@@ -283,3 +283,37 @@ fn no_rule_that_advise_picks_has_a_lower_priced_total() {
         assert!(ours <= theirs, "{model} {flags:?}: {ours} against {theirs}");
     }
 }
+
+#[test]
+fn more_is_kept_back_where_a_shortage_also_breaks_a_floor_in_every_step() {
+    let scratch = Scratch::new();
+    let model = scratch.write(
+        "lake.toml",
+        r#"
+        format = 1
+        start = 2030
+        years = 4
+        steps = [{ name = "a", months = 3 }, { name = "b", months = 3 }, { name = "c", months = 3 }, { name = "d", months = 3 }]
+        demand = { volume = 1000 }
+        source = [{ name = "market", max = 250, cost = 500 }]
+
+        [[reservoir]]
+        name = "lake"
+        initial = 700
+        capacity = 2000
+        step_floor = 200
+        evaporation = 0.005
+        inflow = { distribution = "normal", mean = 900, sd = 400 }
+        "#,
+    );
+    let policy = ["policy", &model, "--shortage-price", "1500"];
+    let run = |flags: &[&str]| json(&[&policy[..], &["--samples", "4000"], flags].concat());
+    // A training that may stop at a bound is only ever the plain one.
+    let (wary, plain) = (run(&["--threads", "3"]), run(&["--stop-at-bound", "1e99"]));
+    assert_eq!(wary, run(&["--threads", "1"]));
+    assert_eq!(wary["bound"], plain["bound"]);
+    assert_eq!(wary["shortage_price"], 1500.0);
+    let total = |run: &Value| number(&run["priced_total"]["mean"]);
+    assert!(total(&wary) < 0.99 * total(&plain), "{wary} {plain}");
+    assert!(total(&wary) > number(&wary["bound"]));
+}

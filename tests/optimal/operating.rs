@@ -52,6 +52,36 @@ fn sharing_the_training_changes_no_bit() {
 }
 
 #[test]
+fn cached_bases_give_what_a_fresh_solve_does() {
+    let castaic = Portfolio::fixture("castaic-2009").text();
+    let random = (0..12)
+        .map(portfolio)
+        .map(|it| model_with(&it.text(), &it.record));
+    for (seed, model) in random.chain([model(&castaic)]).enumerate() {
+        let trained = briefly(
+            &model,
+            10.0 * model.dearest_price(&Terms::default()) + 1.0,
+            1,
+        );
+        let futures = draw(&model, 400);
+        let fresh = run(&model, &trained, &futures, Detail::Shortfalls);
+        // For so long a run, the first regions are trimmed too.
+        let mut learned = simulation(&model, &trained);
+        (learned.learn(&model, &Sampler::new(&model), 40_000)).unwrap();
+        let cached = learned.run(&model, &futures, &mut [], Detail::Shortfalls, Solver::Reuse);
+        let cached = cached.unwrap();
+        assert_eq!(cached.flags, fresh.flags, "{seed}");
+        let size = (fresh.total_cost.iter()).fold(1.0, |most, cost| cost.abs().max(most));
+        for (cached, fresh) in cached.total_cost.iter().zip(&fresh.total_cost) {
+            assert!(
+                (cached - fresh).abs() < 1e-7 * size,
+                "{seed}: {cached} {fresh}"
+            );
+        }
+    }
+}
+
+#[test]
 fn on_any_model_it_has_no_foresight_and_is_never_short_by_choice() {
     let (mut short_years, mut changed) = (0, 0);
     for seed in 0..40 {

@@ -11,7 +11,7 @@ use crate::error::Error;
 use crate::lp::{Dense, Form, Home, Resolver, Stop, evaluate, second_opinion};
 use crate::model::{Model, Scenario, Terms};
 use crate::plan::{self, Plan};
-use crate::policy::{Decisions, Output, Policy, Sight, Solver};
+use crate::policy::{Decisions, Policy, Sight, Solver};
 
 /// A year with no more variables and planes than this, together, meets the same bases again and again.
 const MOST_CACHED: usize = 320;
@@ -56,6 +56,10 @@ impl Optimal {
             values: Vec::new(),
         };
         this.find_homes(model)?;
+        // Filling a cache takes a pilot through all the years, which a few of them would not repay.
+        if 2 * this.cached.iter().flatten().count() <= model.years {
+            this.cached.fill_with(|| None);
+        }
         Ok(this)
     }
 
@@ -169,15 +173,15 @@ impl Policy for Optimal {
     ) -> Result<(), Error> {
         self.look(known)?;
         decisions.least_shortfall = self.years[known.year].layout.least_shortfall();
-        if let Some(cached) = &mut self.cached[known.year]
-            && solver == Solver::Reuse
-            && (cached.has_regions() || (cached.learning && cached.can_learn()))
-            && (cached.solve(known.count, &self.columns, &mut decisions.values)).is_ok()
-            && !decisions.get(Output::Cost).iter().any(|cost| cost.is_nan())
-        {
-            return Ok(());
-        }
+        let answered = self.cached[known.year].as_mut().is_some_and(|cached| {
+            solver == Solver::Reuse
+                && (cached.has_regions() || (cached.learning && cached.can_learn()))
+                && (cached.solve(known.count, &self.columns, &mut decisions.values)).is_ok()
+        });
         for member in 0..known.count {
+            if answered && !decisions.values[member].is_nan() {
+                continue;
+            }
             self.solve(known, member, solver)?;
             let columns = decisions.values.chunks_exact_mut(known.count);
             for (column, form) in columns.zip(&self.outputs[known.year]) {

@@ -24,25 +24,17 @@ impl Run<'_> {
             let in_turn = |(place, step)| job(place, Run { step, ..*self });
             return steps.enumerate().map(in_turn).collect();
         }
-        let (threads, step) = (self.threads.div_ceil(work.len().max(1)), Step::UNTOLD);
+        let untold = Run {
+            threads: self.threads.div_ceil(work.len().max(1)),
+            step: Step::UNTOLD,
+            ..*self
+        };
         let mut answers = Vec::new();
         self.tell_progress(0, 1);
         threads::in_order(
             self.threads,
             steps.enumerate(),
-            |(place, own)| {
-                Ok((
-                    job(
-                        place,
-                        Run {
-                            threads,
-                            step,
-                            ..*self
-                        },
-                    )?,
-                    own,
-                ))
-            },
+            |(place, step)| Ok((job(place, untold)?, step)),
             |(answer, step)| {
                 answers.push(answer);
                 self.session.host.user.progress(step, 1.0);

@@ -1,7 +1,7 @@
 //! The numbers of a tableau that is written out.
 //!
 //! Lines lie whole, for vector instructions. A column would be a cache miss in every line, and in a
-//! year of months nine entries in ten are 0, so each slot marks the lines where it may have one.
+//! year of months most entries are 0, so each slot marks the lines where it may have one.
 
 use alloc::vec::Vec;
 

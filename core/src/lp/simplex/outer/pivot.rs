@@ -90,20 +90,14 @@ impl Dense {
         let mut ties = core::mem::take(&mut self.ties);
         ties.clear(0);
         self.flips.clear();
-        let (line, ways) = (
-            self.levels + leaving.position,
-            self.stand.ways.as_chunks().0,
-        );
-        let (entries, sign) = (self.grid.line(line), Part::splat(leaving.sign));
-        for (group, (parts, ways)) in
-            (self.grid.parts(line).chunks(16).zip(ways.chunks(16))).enumerate()
-        {
-            let helps = |place, part: Part| {
+        let (line, sign) = (self.levels + leaving.position, Part::splat(leaving.sign));
+        let (entries, ways) = (self.grid.line(line), self.stand.ways.as_chunks().0);
+        let groups = self.grid.parts(line).chunks(16).zip(ways.chunks(16));
+        for (group, (parts, ways)) in groups.enumerate() {
+            let helps = picked(parts, |place, part| {
                 (part * sign * Part::from_array(ways[place])).simd_gt(Part::splat(LEAST_PIVOT))
-            };
-            each_bit(group, picked(parts, helps), |slot| {
-                ties.push(slot, leaving.sign * entries[slot])
             });
+            each_bit(group, helps, |at| ties.push(at, leaving.sign * entries[at]));
         }
         let mut left = leaving.excess;
         loop {

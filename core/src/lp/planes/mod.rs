@@ -1,11 +1,14 @@
 //! A convex function, as the highest of many planes.
 
+mod shortlist;
+
 use alloc::vec::Vec;
 
 use serde::{Deserialize, Serialize};
-use wide::bytemuck::{cast_slice, cast_slice_mut};
+use wide::bytemuck::cast_slice_mut;
 use wide::f32x8;
 
+pub(super) use self::shortlist::Shortlist;
 use super::vector::each_bit;
 
 /// How many planes are sifted at once.
@@ -100,6 +103,9 @@ impl Planes {
         self.listed.numbers.extend_from_slice(plane);
         let lines = (number / BLOCK + 1) * plane.len();
         self.sieve.resize(lines, Default::default());
+        if number.is_multiple_of(BLOCK) {
+            self.clear_spare_lanes(0);
+        }
         // More than single precision can lose in a sum of so many products.
         let margin = (plane.len() + 4) as f64 * f64::from(f32::EPSILON) / 2.0;
         for (line, value) in self.sieve[lines - plane.len()..].iter_mut().zip(plane) {
@@ -113,6 +119,18 @@ impl Planes {
         let stride = self.width() + 1;
         self.listed.numbers.truncate(len * stride);
         self.sieve.truncate(len.div_ceil(BLOCK) * stride);
+        if !len.is_multiple_of(BLOCK) {
+            self.clear_spare_lanes(len % BLOCK);
+        }
+    }
+
+    /// Those of the last block, from this one on. What they held would otherwise reach a shortlist,
+    /// and make a solve depend on the solves before it.
+    fn clear_spare_lanes(&mut self, first: usize) {
+        let last_block = self.sieve.len() - (self.width() + 1);
+        let lines: &mut [[f32; BLOCK]] = cast_slice_mut(&mut self.sieve[last_block..]);
+        lines.iter_mut().for_each(|line| line[first..].fill(0.0));
+        lines[0][first..].fill(f32::MIN / 2.0);
     }
 
     fn blocks(&self) -> impl Iterator<Item = &[Line]> {
@@ -154,89 +172,4 @@ fn sift(lines: &[Line], point: &[f64], bar: f64) -> u64 {
     heights.iter().rev().fold(0, |bits, height| {
         bits << 8 | u64::from(height.simd_ge(least).to_bitmask())
     })
-}
-
-/// The planes that were highest at a recent point, one for each lane of a block. A search at a
-/// point near that one tries them first.
-#[derive(Default)]
-pub(super) struct Shortlist {
-    numbers: [u32; BLOCK],
-    /// Empty until it is drawn up.
-    lines: Vec<Line>,
-    /// Roughly how many multiplications its searches took.
-    pub work: u64,
-}
-
-impl Shortlist {
-    pub fn clear(&mut self) {
-        self.lines.clear();
-    }
-
-    /// A plane that is higher than `bar` at a point, and that `counts`, given its number and its
-    /// height. It is one of the highest.
-    #[inline(always)]
-    pub fn search(
-        &mut self,
-        planes: &Planes,
-        point: &[f64],
-        bar: f64,
-        counts: &impl Fn(usize, f64) -> bool,
-    ) -> Option<usize> {
-        let best_of = |lines: &[Line], number: &dyn Fn(usize) -> usize| {
-            let (mut best, mut bar) = (None, bar);
-            each_bit(0, sift(lines, point, bar), |lane| {
-                let number = number(lane);
-                if let Some(height) = planes.height(number, point)
-                    && height > bar
-                    && counts(number, height)
-                {
-                    (best, bar) = (Some(number), height);
-                }
-            });
-            best
-        };
-        let listed = |this: &Self| {
-            (this.lines.first())
-                .and_then(|_| best_of(&this.lines, &|lane| this.numbers[lane] as usize))
-        };
-        self.work += (64 * point.len()) as u64;
-        if let Some(best) = listed(self) {
-            return Some(best);
-        }
-        self.work += (BLOCK / 2 * planes.sieve.len()) as u64;
-        let mut blocks = planes.blocks().enumerate();
-        let first =
-            blocks.find_map(|(block, lines)| best_of(lines, &|lane| block * BLOCK + lane))?;
-        if planes.len() <= BLOCK {
-            return Some(first);
-        }
-        self.draw_up(planes, point, bar);
-        listed(self).or(Some(first))
-    }
-
-    #[inline(never)]
-    fn draw_up(&mut self, planes: &Planes, point: &[f64], bar: f64) {
-        // A block's number rides in the last bits of a height, so one maximum finds both.
-        const TAG: u32 = 0xfff;
-        let bits = |bits: u32| f32x8::splat(f32::from_bits(bits));
-        let mut highest = [bits(f32::MIN.to_bits() & !TAG); BLOCK / 8];
-        for (lines, block) in planes.blocks().zip(0..=TAG) {
-            for (highest, height) in highest.iter_mut().zip(heights(lines, point)) {
-                let over = height - f32x8::splat(bar as f32);
-                *highest = highest.fast_max(over & bits(!TAG) | bits(block));
-            }
-        }
-        let stride = point.len() + 1;
-        self.lines.resize(stride, Line::default());
-        let (own, all): (&mut [[f32; BLOCK]], &[[f32; BLOCK]]) =
-            (cast_slice_mut(&mut self.lines), cast_slice(&planes.sieve));
-        for (lane, highest) in cast_slice::<_, u32>(&highest).iter().enumerate() {
-            let block = (highest & TAG) as usize;
-            self.numbers[lane] = (block * BLOCK + lane) as u32;
-            for (own, all) in own.iter_mut().zip(&all[block * stride..]) {
-                own[lane] = all[lane];
-            }
-        }
-        self.work += (BLOCK / 2 * planes.sieve.len() + 2 * BLOCK * stride) as u64;
-    }
 }
