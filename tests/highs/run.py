@@ -260,8 +260,9 @@ def checks(
             yield path.parent.name, partial(checker.foresight, portfolio, 20, *engine)
         path = write_portfolio(checker.scratch / f"replan-{seed}", seed, STYLES[seed % 3], True)
         yield path.parent.name, partial(checker.replan, Portfolio.read(path), 8, *engine)
-        path = tree.write_discrete(checker.scratch / f"policy-{seed}", seed, STYLES[seed % 3])
-        yield path.parent.name, partial(checker.policy, Portfolio.read(path), *engine)
+        for name, obliged in (("policy", True), ("unobliged", False)):
+            path = tree.write_discrete(checker.scratch / f"{name}-{seed}", seed, STYLES[seed % 3], obliged)
+            yield path.parent.name, partial(checker.policy, Portfolio.read(path), *engine)
         path = schedules.write_projects(checker.scratch / f"invest-{seed}", seed)
         yield path.parent.name, partial(checker.invest, Portfolio.read(path), *engine)
 

@@ -42,10 +42,15 @@ class DiscreteGenerator(Generator):
         return volume | self.some(0.25, known=[self.between(low, high)]), high
 
 
-def write_discrete(folder: Path, seed: int, style: str) -> Path:
+def write_discrete(folder: Path, seed: int, style: str, obliged: bool) -> Path:
+    """Unless it is `obliged`, going short by choice never pays, so the policy must match the tree."""
     folder.mkdir(parents=True, exist_ok=True)
-    path = folder / "model.toml"
-    path.write_text(model_text(DiscreteGenerator(seed, style).model()))
+    path, model = folder / "model.toml", DiscreteGenerator(seed, style).model()
+    if not obliged:
+        model.pop("limit", None)
+        for bank, key in itertools.product(model.get("bank", []), OBLIGATIONS):
+            bank.pop(key, None)
+    path.write_text(model_text(model))
     return path
 
 
