@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -42,7 +41,7 @@ def against_highs(bench: Bench, load: Load, shortage_price: float, futures: int,
 
 
 def castaic(bench: Bench) -> Iterator[Line]:
-    yield against_highs(bench, replace(bench.castaic, futures=bench.castaic.futures // 5), 3_000, 4_000, 200)
+    yield against_highs(bench, bench.castaic, 3_000, 4_000, 200)
 
 
 def regional(bench: Bench) -> Iterator[Line]:

@@ -54,7 +54,7 @@ impl Findings<'_> {
                     "A higher price on shortage makes the policy safer and dearer. Where to stand on that curve is the board's choice."
                 }
                 _ => {
-                    "Each rule of thumb has a cost and a risk of its own. The optimal policy is not among them here: `--operate optimal` adds it."
+                    "Each rule of thumb has a cost and a risk of its own. The optimal policy is not among them here: the flag --operate optimal adds it."
                 }
             };
             let chart = charts::guide::tradeoff(model, tradeoff, risk.operation);

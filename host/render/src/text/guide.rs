@@ -63,7 +63,8 @@ pub fn water_values(model: &Model, guide: &Guide) -> Option<Figures> {
 
 pub const WORTH: &str = "The worth is what one more unit in that store would save in later years, \
     with the other stores as planned. Water that can be put there for less is worth buying, and water \
-    there is worth selling only for more.";
+    there is worth selling only for more. In a full store it is the worth of the last unit, which can be \
+    above that of one more.";
 
 pub fn action_table(model: &Model, guide: &Guide) -> Option<Figures> {
     let (table, units) = (guide.action_table.as_ref()?, Units::of(model));
@@ -154,7 +155,7 @@ pub fn action_table(model: &Model, guide: &Guide) -> Option<Figures> {
         (table.rows[0].storage.len() > 1)
             .then(|| "In each row, all the stores are about equally full.".into()),
     );
-    note.push("`acrefoot plan --state` works out any other case.".into());
+    note.push("For any other case, run: acrefoot plan --state".into());
     Some(Figures {
         title: format!("What to do in {}, once its volumes are known", table.year),
         header,

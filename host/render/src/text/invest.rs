@@ -98,7 +98,7 @@ impl<'a> Choice<'a> {
         if chosen.run.risk.operation.operate == Operate::Foresight {
             findings.push(
                 "Foresight knows each drought in advance, so it flatters storage and undervalues \
-                 firm supply. `invest --operate optimal` chooses without it."
+                 firm supply. With --operate optimal, invest chooses without it."
                     .into(),
             );
         }
