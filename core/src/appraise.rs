@@ -76,7 +76,7 @@ impl Appraiser {
         let situation = Situation {
             model: &model,
             state: &State::initial(&model),
-            scenario: &Scenario::of_future(&model, Future::average(&model)),
+            scenario: &Scenario::average(&model),
             terms: &Terms::default(),
         };
         let varying = Varying {
@@ -148,7 +148,7 @@ impl Appraiser {
         sum: &mut Appraisal,
     ) -> Result<(), Stop> {
         self.simplex.restore(&self.home);
-        self.solve(Future::average(&self.model), shares)?;
+        self.solve(self.model.average_future(), shares)?;
         let (typical, mut values) = (self.simplex.snapshot()?, Vec::new());
         for member in 0..futures.count {
             self.simplex.restore(&typical);

@@ -9,8 +9,6 @@ use serde::{Deserialize, Serialize};
 use crate::lp::Stop;
 use crate::model::{Bank, Model, Rule};
 
-pub(crate) use crate::terse::detail;
-
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Error {
     /// These rules cannot all hold in any future. `year` counts from 0.

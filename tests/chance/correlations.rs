@@ -61,8 +61,8 @@ fn every_year_has_the_correlation_and_each_keeps_its_own_persistence() {
             0.02,
         );
         assert_eq!(
-            draw(&model, 3, 77, 2).member(&model, 1),
-            futures.member(&model, 78)
+            draw(&model, 3, 77, 2).future(&model, 1),
+            futures.future(&model, 78)
         );
     }
 }
@@ -100,7 +100,7 @@ fn sums_of_normals_take_their_covariances() {
     assert_near(both(&pooled, 0) + both(&pooled, 1), total, 1e-3);
 
     // After a year with a one deviation low and b one high.
-    let mut scenario = Scenario::of_future(&model, model.average_future());
+    let mut scenario = Scenario::average(&model);
     (scenario.volumes[3], scenario.volumes[6]) = (2700.0, 4400.0);
     let annual = Reliability {
         method: Method::Annual,

@@ -13,7 +13,7 @@ fn three() -> Quantity {
 }
 
 fn next_mean(model: &Model) -> f64 {
-    let mut scenario = Scenario::of_future(model, model.average_future());
+    let mut scenario = Scenario::average(model);
     Forecaster::new(model, None, 0)
         .unwrap()
         .forecast(model, &mut scenario);

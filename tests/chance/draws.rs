@@ -165,12 +165,12 @@ fn a_future_is_the_same_in_any_batch_portfolio_or_unit() {
         vec![river(325_851.0), normal(5.0, 1.0)],
     );
     let (batch, single) = (draw(&alone, 9, 100, 50), draw(&alone, 9, 123, 1));
-    assert_eq!(batch.member(&alone, 23), single.member(&alone, 0));
+    assert_eq!(batch.future(&alone, 23), single.future(&alone, 0));
     // Enough that some are drawn again, at the edge of a layer or in the tail.
     let many = draw(&alone, 9, 0, 700);
     for member in 0..700 {
         let single = draw(&alone, 9, member as u64, 1);
-        assert_eq!(many.member(&alone, member), single.member(&alone, 0));
+        assert_eq!(many.future(&alone, member), single.future(&alone, 0));
     }
     assert_ne!(draw(&alone, 10, 123, 1), single);
     let gallons = draw(&larger, 9, 123, 1);
@@ -187,8 +187,8 @@ fn records_run_in_order_wrap_and_share_their_start() {
     let model = supplied(4, vec![first, record(&[10.0, 20.0, 30.0], None)]);
     let futures = draw(&model, 5, 0, 5);
     let expected = [9.0, 3.0, 1.0, 2.0, 20.0, 30.0, 10.0, 20.0];
-    assert_eq!(futures.member(&model, 1)[4..], expected);
-    assert_eq!(futures.member(&model, 4)[4..], expected);
+    assert_eq!(futures.future(&model, 1)[4..], expected);
+    assert_eq!(futures.future(&model, 4)[4..], expected);
 }
 
 #[test]

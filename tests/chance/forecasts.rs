@@ -15,7 +15,7 @@ fn forecast(model: &Model, method: Option<Method>, year: usize, seen: f64) -> Sc
         method,
         level: 0.95,
     });
-    let mut scenario = Scenario::of_future(model, model.average_future());
+    let mut scenario = Scenario::average(model);
     scenario.volumes[model.years + year] = seen;
     let forecaster = Forecaster::new(model, reliability, year).unwrap();
     forecaster.forecast(model, &mut scenario);
@@ -85,11 +85,11 @@ fn a_forecast_describes_the_futures_that_follow_the_same_year() {
         assert_near(forecast(&open, None, 0, 55.0).volume(1, 3), mean, 1.2);
         let pooled = forecast(&open, Some(Method::Pooled), 0, 55.0);
         let total = |future: &[f64]| future[5..].iter().sum::<f64>();
-        let short = |member| total(&futures.member(&announced, member)) < total(&pooled.volumes);
+        let short = |member| total(&futures.future(&announced, member)) < total(&pooled.volumes);
         assert!(share(0..count, short) < 0.065);
         assert!(
             share(0..count, |member| total(
-                &futures.member(&announced, member)
+                &futures.future(&announced, member)
             ) <= total(&pooled.volumes))
                 > 0.035
         );
@@ -120,7 +120,7 @@ fn a_forecast_sees_no_later_year_and_changes_no_earlier_one() {
         for reliability in reliabilities.into_iter().chain([None]) {
             let year = seed as usize % model.years;
             let past = |place: usize| place % model.years <= year;
-            let (one, mut other) = (futures.member(&model, 0), futures.member(&model, 1));
+            let (one, mut other) = (futures.future(&model, 0), futures.future(&model, 1));
             for place in (0..one.len()).filter(|&place| past(place)) {
                 other[place] = one[place];
             }

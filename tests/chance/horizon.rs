@@ -2,6 +2,7 @@
 
 use acrefoot_core::model::{Carryover, Terms};
 use acrefoot_core::policy::{Operate, Solver};
+use acrefoot_core::progress::Progress;
 use acrefoot_core::simulate::{Detail, Simulation};
 
 use super::models::{constant, draw, normal, supplied};
@@ -19,7 +20,7 @@ fn peak(years: usize) -> usize {
     }
     let futures = draw(&model, 1, 0, 1);
     let run = || {
-        let policy = Operate::Replan(None).policy(&model, &futures.quantities);
+        let policy = Operate::Replan(None).policy(&model, &futures.quantities, Progress::UNHEARD);
         let terms: &mut [Terms] = &mut [];
         Simulation::new(&model, policy.unwrap())
             .run(&model, &futures, terms, Detail::Costs, Solver::Reuse)

@@ -194,7 +194,7 @@ fn a_joint_forecast_splits_the_risk_over_the_years_ahead() {
         method: Method::Joint,
         level: 0.9,
     };
-    let mut scenario = Scenario::of_future(&model, model.average_future());
+    let mut scenario = Scenario::average(&model);
     Forecaster::new(&model, Some(reliability), 0)
         .unwrap()
         .forecast(&model, &mut scenario);

@@ -126,7 +126,7 @@ fn margins(model: &Model, method: Method, counted: &Counted, futures: &Futures) 
     };
     let of_future = |member| {
         let future =
-            acrefoot_core::model::Scenario::of_future(model, futures.member(model, member));
+            acrefoot_core::model::Scenario::of_future(model, futures.future(model, member));
         let mut margin = 0.0;
         let next = |year| {
             let carried = if method == Method::Pooled {

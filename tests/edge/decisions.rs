@@ -4,6 +4,7 @@ use acrefoot_core::chance::Method;
 use acrefoot_core::device::{Bundle, Error, State};
 use acrefoot_core::model::Model;
 use acrefoot_core::policy::Operate;
+use acrefoot_core::progress::Progress;
 use acrefoot_core::simulate::Simulation;
 
 use super::{
@@ -15,9 +16,11 @@ use crate::support::assert_near;
 /// A device that is given its own `next` each year does what the desktop does in that future.
 fn assert_walks_alike(model: &Model, method: Method, future: &[f64]) {
     let quantities: Vec<_> = (0..model.quantity_count()).collect();
-    let policy = Operate::Replan(Some(at_95(method))).policy(model, &quantities);
+    let policy = Operate::Replan(Some(at_95(method))).policy(model, &quantities, Progress::UNHEARD);
     let mut simulation = Simulation::new(model, policy.unwrap());
-    let desktop = simulation.walk(model, future.to_vec(), &mut []).unwrap();
+    let desktop = simulation
+        .walk(model, future.to_vec().into(), &mut [])
+        .unwrap();
 
     let bundle = opened(model, method);
     let mut state = bundle.first_state();

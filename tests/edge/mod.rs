@@ -70,11 +70,11 @@ fn payload(bytes: &[u8]) -> &[u8] {
 
 /// A sampled future, with its allocations scaled.
 fn future(model: &Model, seed: u64, wetness: f64) -> Vec<f64> {
-    let mut future = draw(model, seed, 0, 1).member(model, 0);
+    let mut future = draw(model, seed, 0, 1).future(model, 0);
     for volume in &mut future[model.years..] {
         *volume *= wetness;
     }
-    future
+    future.into()
 }
 
 /// Tells a state what its year brings in a future.

@@ -186,7 +186,7 @@ fn a_damaged_model_is_refused_or_can_be_used() {
             passed += 1;
             let mut futures = Futures::default();
             Sampler::new(&model).draw(1, 0, 1, &mut futures);
-            let scenario = Scenario::of_future(&model, futures.member(&model, 0));
+            let scenario = Scenario::of_future(&model, futures.future(&model, 0));
             assert!(
                 scenario
                     .volumes

@@ -11,6 +11,7 @@ use std::sync::Arc;
 use acrefoot_core::model::{Futures, Model};
 use acrefoot_core::policy::optimal::Trained;
 use acrefoot_core::policy::{Operate, Solver};
+use acrefoot_core::progress::Progress;
 use acrefoot_core::simulate::{Detail, Outcomes, Simulation};
 use acrefoot_study::{Memory, Study};
 
@@ -28,7 +29,7 @@ fn model(text: &str) -> Model {
 }
 
 fn simulation(model: &Model, trained: &Trained) -> Simulation<'static> {
-    let policy = Operate::Optimal(Arc::new(trained.clone())).policy(model, &[]);
+    let policy = Operate::Optimal(Arc::new(trained.clone())).policy(model, &[], Progress::UNHEARD);
     Simulation::new(model, policy.unwrap())
 }
 

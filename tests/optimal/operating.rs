@@ -45,7 +45,7 @@ fn sharing_the_training_changes_no_bit() {
     let totals = priced_totals(&castaic, &alone, &futures);
     assert_eq!(totals, priced_totals(&castaic, &sent, &futures));
     // Nor does what ran before a future.
-    let last = simulation(&castaic, &alone).walk(&castaic, futures.member(&castaic, 199), &mut []);
+    let last = simulation(&castaic, &alone).walk(&castaic, futures.future(&castaic, 199), &mut []);
     let last = last.unwrap();
     let total = last.total_cost + 3000.0 * last.discounted_shortfall(&castaic);
     assert!((totals[199] - total).abs() < 1e-12 * total);
@@ -95,7 +95,7 @@ fn on_any_model_it_has_no_foresight_and_is_never_short_by_choice() {
         );
         let (futures, mut simulation) = (draw(model, 12), simulation(model, &trained));
         for member in 0..futures.count {
-            let mut future = futures.member(model, member);
+            let mut future = futures.future(model, member);
             let plan = simulation.walk(model, future.clone(), &mut []).unwrap();
             let (mut state, scenario) = (
                 State::initial(model),

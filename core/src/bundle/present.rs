@@ -5,10 +5,10 @@ use alloc::vec::Vec;
 use alloc::{format, vec};
 
 use super::{Decision, Error, State, Volumes};
-use crate::error::detail;
 use crate::model::validate::HUGE;
-use crate::model::{self, Amount, Asset, Flow, Meaning, Model, Series, Term, Terms};
+use crate::model::{self, Amount, Asset, Flow, Future, Meaning, Model, Series, Term, Terms};
 use crate::plan::Plan;
+use crate::terse::detail;
 
 /// A reading may pass a capacity by this share of it, which is rounding.
 const ROUNDING: f64 = 1e-6;
@@ -59,7 +59,7 @@ fn ordered<T: AsRef<str>>(
 }
 
 /// A future with this year's volumes in it. The other years' are not read.
-pub fn future(model: &Model, state: &State) -> Result<Vec<f64>, Error> {
+pub fn future(model: &Model, state: &State) -> Result<Future, Error> {
     let year = year(model, state)?;
     let mut given = vec![None; model.volume_count()];
     given[0] = (state.demand.map(|volume| checked("", "demand", volume))).transpose()?;

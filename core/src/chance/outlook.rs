@@ -263,7 +263,7 @@ impl<'a> Outlook<'a> {
     /// The volumes that no method changes: the certain ones, and means for the years now past.
     pub fn base(&self) -> Scenario {
         let model = self.model;
-        let mut scenario = Scenario::of_future(model, model.average_future());
+        let mut scenario = Scenario::average(model);
         for quantity in model.uncertain_quantities() {
             for year in 0..self.first {
                 scenario.volumes[quantity * model.years + year] = self.mean(quantity, year);

@@ -12,12 +12,15 @@ use super::Model;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Future(#[serde(with = "crate::column")] Vec<f64>);
 
-impl Future {
+impl Model {
     /// The one that `plan` takes by default.
-    pub fn average(model: &Model) -> Self {
-        Self(model.average_future())
+    pub fn average_future(&self) -> Future {
+        let volumes = |index| (0..self.years).map(move |year| self.quantity(index).average(year));
+        Future((0..self.quantity_count()).flat_map(volumes).collect())
     }
+}
 
+impl Future {
     /// A quantity's volumes, by year.
     pub fn volumes(&self, model: &Model, quantity: usize) -> &[f64] {
         &self.0[quantity * model.years..][..model.years]
@@ -67,17 +70,12 @@ pub struct Futures {
 
 impl Futures {
     pub fn future(&self, model: &Model, member: usize) -> Future {
-        let mut future = Future::average(model);
+        let mut future = model.average_future();
         for (place, &quantity) in self.quantities.iter().enumerate() {
             for (year, volume) in future.volumes_mut(model, quantity).iter_mut().enumerate() {
                 *volume = self.values[(place * model.years + year) * self.count + member];
             }
         }
         future
-    }
-
-    /// The same, as bare volumes.
-    pub fn member(&self, model: &Model, member: usize) -> Vec<f64> {
-        self.future(model, member).0
     }
 }

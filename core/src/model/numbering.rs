@@ -127,13 +127,6 @@ impl Model {
         quantities
     }
 
-    /// The bare volumes of [`Future::average`](super::Future::average).
-    pub fn average_future(&self) -> Vec<f64> {
-        (0..self.quantity_count())
-            .flat_map(|index| (0..self.years).map(move |year| self.quantity(index).average(year)))
-            .collect()
-    }
-
     /// All of a year's demand in the average future, before its scale and dry factor.
     pub fn average_demand(&self, year: usize) -> f64 {
         (self

@@ -38,6 +38,10 @@ impl Scenario {
         Self { volumes, dryness }
     }
 
+    pub fn average(model: &Model) -> Self {
+        Self::of_future(model, model.average_future())
+    }
+
     #[inline]
     pub fn volume(&self, quantity: usize, year: usize) -> f64 {
         self.volumes[quantity * self.dryness.len() + year]

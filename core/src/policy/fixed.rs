@@ -8,6 +8,7 @@ use crate::encode::{Situation, View};
 use crate::error::Error;
 use crate::model::{Futures, Model, State, Terms};
 use crate::plan::{self, Plan};
+use crate::progress::Progress;
 
 pub struct Fixed {
     method: Method,
@@ -22,10 +23,11 @@ impl Fixed {
         model: &Model,
         quantities: &[usize],
         reliability: Reliability,
+        progress: Progress,
     ) -> Result<Self, Error> {
         Ok(Self {
             method: reliability.method,
-            counted: chance::count_on(model, &Terms::default(), reliability)?,
+            counted: chance::count_on_telling(model, &Terms::default(), reliability, progress)?,
             quantities: quantities.to_vec(),
             made: None,
         })

@@ -19,7 +19,7 @@ pub struct Foresight {
 
 impl Foresight {
     pub fn new(model: &Model, quantities: &[usize]) -> Result<Self, Error> {
-        let scenario = Scenario::of_future(model, model.average_future());
+        let scenario = Scenario::average(model);
         let varies = |cell| quantities.contains(&(cell / model.years));
         let template = Template {
             state: State::initial(model),
@@ -42,7 +42,7 @@ impl Policy for Foresight {
     fn plan(&mut self, situation: Situation) -> Result<Plan, Error> {
         if self.guess.is_none() {
             let (model, terms) = (situation.model, &Terms::default());
-            let scenario = &Scenario::of_future(model, model.average_future());
+            let scenario = &Scenario::average(model);
             plan::solve_from(
                 Situation {
                     scenario,

@@ -21,6 +21,7 @@ use crate::error::Error;
 use crate::lp::Resolver;
 use crate::model::{Model, Scenario};
 use crate::plan::Plan;
+use crate::progress::Progress;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Operate {
@@ -34,14 +35,22 @@ pub enum Operate {
 
 impl Operate {
     /// `quantities` are those that the futures will give.
-    pub fn policy(self, model: &Model, quantities: &[usize]) -> Result<Box<dyn Policy>, Error> {
+    pub fn policy(
+        self,
+        model: &Model,
+        quantities: &[usize],
+        progress: Progress,
+    ) -> Result<Box<dyn Policy>, Error> {
         Ok(match self {
             Self::Foresight => Box::new(foresight::Foresight::new(model, quantities)?),
-            Self::Replan(reliability) => {
-                Box::new(replan::Replan::new(model, quantities, reliability)?)
-            }
+            Self::Replan(reliability) => Box::new(replan::Replan::new(
+                model,
+                quantities,
+                reliability,
+                progress,
+            )?),
             Self::Fixed(reliability) => {
-                Box::new(fixed::Fixed::new(model, quantities, reliability)?)
+                Box::new(fixed::Fixed::new(model, quantities, reliability, progress)?)
             }
             Self::Optimal(trained) => Box::new(optimal::Optimal::new(model, trained)?),
         })

@@ -10,10 +10,14 @@ use crate::error::Error;
 use crate::lp::{Guess, Resolver, Tableau};
 use crate::model::{Model, State, Terms};
 use crate::plan::{self, Plan};
+use crate::progress::Progress;
 
 /// The bytes that the programs kept for a run may take together, by [`Size::bytes`]. One for each
 /// year would take memory with the square of the horizon.
 const ROOM: u64 = 128 << 20;
+
+/// Roughly what share of setting up goes to the forecasters.
+const FORECASTING: f64 = 0.1;
 
 pub struct Replan {
     /// One a year.
@@ -32,8 +36,17 @@ impl Replan {
         model: &Model,
         quantities: &[usize],
         reliability: Option<Reliability>,
+        progress: Progress,
     ) -> Result<Self, Error> {
-        let forecasters = (0..model.years).map(|year| Forecaster::new(model, reliability, year));
+        // A year's work goes with the number of years left.
+        let tell = |[from, to]: [f64; 2], year: usize| {
+            let (all, left) = (model.years.pow(2), (model.years - year).pow(2));
+            progress.between(from, to).tell(all - left, all)
+        };
+        let forecasters = (0..model.years).map(|year| {
+            tell([0.0, FORECASTING], year)?;
+            Forecaster::new(model, reliability, year)
+        });
         let mut taken = 0;
         let too_large = |&year: &usize| {
             taken += Size::of(model, year).bytes();
@@ -53,6 +66,7 @@ impl Replan {
             &Terms::default(),
         );
         while state.year < model.years {
+            tell([FORECASTING, 1.0], state.year)?;
             let (year, forecaster) = (state.year, &replan.forecasters[state.year]);
             let scenario = &forecaster.scenario(model, &average);
             if year >= replan.first_kept {

@@ -122,7 +122,7 @@ impl Loaded {
                 samples,
             } => {
                 self.prepared = None;
-                let mut policy = operate.policy(model, &quantities)?;
+                let mut policy = operate.policy(model, &quantities, progress)?;
                 // Any other way takes a future in about one solve, and telling would slow it.
                 if let (Sight::Forecast(_), Some(listener)) = (policy.sight(), listener.cloned()) {
                     policy = Box::new(Heard { policy, listener });
@@ -158,7 +158,7 @@ impl Loaded {
             }
             Request::Walk { future, mut terms } => {
                 let (simulation, _) = self.prepared.as_mut().ok_or_else(unprepared)?;
-                Response::Plan(simulation.walk(model, future.into(), &mut terms)?)
+                Response::Plan(simulation.walk(model, future, &mut terms)?)
             }
         })
     }

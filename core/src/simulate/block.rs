@@ -39,7 +39,7 @@ impl Block {
                     .iter()
                     .any(|source| source.total_max.is_finite()),
             count: 0,
-            average: Scenario::of_future(model, model.average_future()),
+            average: Scenario::average(model),
             initial: State::initial(model),
             volumes: Vec::new(),
             dryness: Vec::new(),

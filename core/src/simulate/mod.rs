@@ -12,7 +12,7 @@ use self::block::Block;
 pub use self::outcomes::{Detail, Outcomes, flag};
 use crate::encode::{Situation, choose_slices};
 use crate::error::Error;
-use crate::model::{Futures, Model, Scenario, Terms};
+use crate::model::{Future, Futures, Model, Scenario, Terms};
 use crate::plan::Plan;
 use crate::policy::{Decisions, Output, Policy, Sight, Solver};
 
@@ -86,13 +86,13 @@ impl<'a> Simulation<'a> {
     pub fn walk(
         &mut self,
         model: &Model,
-        future: Vec<f64>,
+        future: Future,
         terms: &mut [Terms],
     ) -> Result<Plan, Error> {
         let futures = Futures {
             quantities: (0..model.quantity_count()).collect(),
             count: 1,
-            values: future,
+            values: future.into(),
         };
         let mut outcomes = self.run(model, &futures, terms, Detail::Plans, Solver::Reuse)?;
         Ok(outcomes.plans.swap_remove(0))

@@ -62,7 +62,7 @@ impl<'a> Records<'a> {
 
 /// The average future, but for some years that repeat the records from `row` on.
 pub fn replayed(model: &Model, years: std::ops::Range<usize>, row: usize) -> Future {
-    let mut future = Future::average(model);
+    let mut future = model.average_future();
     for (quantity, volumes) in future.chunks_mut(model.years).enumerate() {
         if let Some(record) = model.quantity(quantity).record() {
             for (row, year) in (row..).zip(years.clone()) {

@@ -147,6 +147,7 @@ impl Loaded {
         operate: Operate,
         quantities: &[usize],
         samples: usize,
+        step: Step,
     ) -> Result<()> {
         let request = Request::Prepare {
             operate,
@@ -154,7 +155,7 @@ impl Loaded {
             samples: samples as u64,
         };
         if self.prepared.as_ref() != Some(&request) {
-            self.ask(request.clone())?;
+            self.during(step).ask(request.clone())?;
             self.prepared = Some(request);
         }
         Ok(())

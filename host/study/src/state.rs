@@ -56,7 +56,7 @@ impl StateFile {
     pub fn future(&self, model: &Model, with_earlier: bool) -> Result<(usize, Future)> {
         let placed = |refusal| self.placed(model, refusal);
         let year = present::year(model, &self.state).map_err(placed)?;
-        let mut future = Future::from(present::future(model, &self.state).map_err(placed)?);
+        let mut future = present::future(model, &self.state).map_err(placed)?;
         earlier(&self.document.root, model, year, with_earlier, &mut future)
             .map_err(|mistake| self.document.error(mistake))?;
         Ok((year, future))

@@ -6,6 +6,7 @@ use acrefoot_core::encode::Situation;
 use acrefoot_core::model::{Futures, Meaning, Model, Scenario, State, Terms};
 use acrefoot_core::plan::Plan;
 use acrefoot_core::policy::Operate;
+use acrefoot_core::progress::Progress;
 use acrefoot_core::sample::Sampler;
 
 /// An entry that owns its name.
@@ -79,13 +80,13 @@ pub fn device_follows_desktop(bytes: &[u8], futures: usize) -> Seen {
     let (model, stored) = &policy::read(bytes).unwrap();
     let device = Policy::open(bytes).unwrap();
     let mut desktop = Operate::Optimal(stored.trained.clone())
-        .policy(model, &[])
+        .policy(model, &[], Progress::UNHEARD)
         .unwrap();
     let (mut drawn, mut random) = (Futures::default(), fastrand::Rng::with_seed(16));
     Sampler::new(model).draw(16, 0, futures, &mut drawn);
     let (mut work, mut seen) = (vec![f64::NAN; device.work()], Seen::default());
     for member in 0..futures {
-        let mut future = drawn.member(model, member);
+        let mut future = drawn.future(model, member);
         let wetness = if member % 2 == 0 { 1.0 } else { random.f64() };
         for (place, volume) in future.iter_mut().enumerate() {
             if model.gain(place / model.years) > 0.0 {

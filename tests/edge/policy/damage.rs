@@ -4,6 +4,7 @@ use acrefoot_core::bundle::policy;
 use acrefoot_core::device::policy::{Entry, Error, Kind, Policy};
 use acrefoot_core::device::{self, Bundle};
 use acrefoot_core::policy::Operate;
+use acrefoot_core::progress::Progress;
 
 use super::{DRY, STORED_BYTES};
 use crate::edge::{AMPLE, payload, sealed};
@@ -65,7 +66,7 @@ fn forged_bundles_with_sound_checksums_end_in_a_decision_or_an_error() {
         let bytes = sealed(3, &forged);
         if let Some(Ok((model, stored))) = (round % 8 == 0).then(|| policy::read(&bytes)) {
             // The desktop may refuse it too, but only with an error.
-            drop(Operate::Optimal(stored.trained).policy(&model, &[]));
+            drop(Operate::Optimal(stored.trained).policy(&model, &[], Progress::UNHEARD));
         }
         let Ok(device) = Policy::open(&bytes) else {
             refused += 1;

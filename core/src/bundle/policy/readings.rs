@@ -213,7 +213,7 @@ impl<'a> Readings<'a> {
     /// The parameters after the inputs. Each is a sum over the past, which the year itself gives.
     fn tallies(&self, year: &Year) -> Vec<Form> {
         let (model, first) = (self.model, year.inputs.list.len());
-        let scenario = Scenario::of_future(model, model.average_future());
+        let scenario = Scenario::average(model);
         let (mut tallies, mut parameters) =
             (vec![Form::new(); year.parameter_count() - first], vec![]);
         for &(past, amount) in &self.past {

@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use crate::encode::{Situation, View};
 use crate::error::Error;
 use crate::lp::{Dense, Planes};
-use crate::model::{Futures, Model, Scenario, State, Terms};
+use crate::model::{Future, Futures, Model, Scenario, State, Terms};
 use crate::policy::optimal::{Trained, Year, opening};
 use crate::sample::Sampler;
 
@@ -78,10 +78,10 @@ impl<'a> Trial<'a> {
         }
     }
 
-    fn draw(&self, seed: u64, round: usize) -> Vec<Vec<f64>> {
+    fn draw(&self, seed: u64, round: usize) -> Vec<Future> {
         let (first, mut futures) = ((round * self.futures) as u64, Futures::default());
         self.sampler.draw(seed, first, self.futures, &mut futures);
-        let member = |member| futures.member(self.model, member);
+        let member = |member| futures.future(self.model, member);
         (0..self.futures).map(member).collect()
     }
 
@@ -131,7 +131,7 @@ impl<'a> Trial<'a> {
     /// Each future's priced total. It goes a year at a time, so that each solve starts from the last.
     fn walk(
         &self,
-        futures: Vec<Vec<f64>>,
+        futures: Vec<Future>,
         kept: &[Vec<Planes>],
         mut regrets: Option<&mut Vec<Regret>>,
     ) -> Result<Vec<f64>, Error> {

@@ -21,7 +21,7 @@ impl Grain {
     pub fn new(model: &Model, quantities: &[usize], year: &Year, cells: Cells) -> Self {
         let (number, terms) = (year.layout.first_year, &Terms::default());
         let state = &year::opening(model, number);
-        let mut scenario = Scenario::of_future(model, model.average_future());
+        let mut scenario = Scenario::average(model);
         let (mut totals, mut parameters) = (vec![0.0; cells.befores()], Vec::new());
         for cell in 0..cells.len() {
             for (quantity, &volume) in quantities.iter().zip(cells.volumes(cell)) {

@@ -65,7 +65,7 @@ impl Optimal {
 
     /// Along the average future.
     fn find_homes(&mut self, model: &Model) -> Result<(), Error> {
-        let scenario = &Scenario::of_future(model, model.average_future());
+        let scenario = &Scenario::average(model);
         let mut closing = Vec::new();
         for (number, (year, trained)) in self.years.iter().zip(&self.trained.years).enumerate() {
             let situation = Situation {

@@ -45,10 +45,7 @@ struct Tally {
 impl Year {
     /// Each of the model's years.
     pub fn all(model: &Model, shortage_price: f64, aim: Aim) -> Result<Vec<Self>, Error> {
-        let (scenario, terms) = (
-            &Scenario::of_future(model, model.average_future()),
-            &Terms::default(),
-        );
+        let (scenario, terms) = (&Scenario::average(model), &Terms::default());
         let (mut years, mut floor) = (Vec::new(), 0.0);
         for year in (0..model.years).rev() {
             let state = &opening(model, year);

@@ -251,7 +251,9 @@ impl Run<'_> {
         self.tell_progress(0, count);
         // The first batch tells its own progress, for itself and for those that run beside it.
         let beside = count.min(self.threads * size);
-        let [starting, _] = self.step.split([beside as f64, (count - beside) as f64]);
+        let preparing = self.preparing() * self.threads.min(count.div_ceil(size)) as f64;
+        let [starting, rest] =
+            (self.step).split([preparing + beside as f64, (count - beside) as f64]);
         threads::in_order(
             self.threads,
             (members.start / size * size..members.end).step_by(size),
@@ -267,14 +269,14 @@ impl Run<'_> {
                 Ok((batch.end - members.start, render(batch, outcomes)?))
             },
             |(done, rendered)| {
-                self.tell_progress(done.max(beside), count);
+                let share = done.saturating_sub(beside) as f64 / (count - beside).max(1) as f64;
+                self.session.host.user.progress(rest, share);
                 take(rendered)
             },
         )
     }
 
-    /// Any plan that is held fixed, and the run that is left. It comes first, because it tells its
-    /// progress, which gives an estimate while the solvers then make it again in silence.
+    /// Any plan that is held fixed, and the run that is left.
     fn hold(&self) -> Result<(Option<Promised>, Self)> {
         let (Operate::Fixed, Some(level)) = (self.operation.operate, self.operation.reliability)
         else {
@@ -339,7 +341,7 @@ impl Run<'_> {
     /// What is done in the average future, whose first year is this year's actions.
     pub fn average(&self) -> Result<plan::Plan> {
         let model = self.session.model();
-        Ok(plan::Plan::of(model, &self.walk(Future::average(model))?))
+        Ok(plan::Plan::of(model, &self.walk(model.average_future())?))
     }
 
     /// What is done, year by year, in one future.
@@ -352,7 +354,8 @@ impl Run<'_> {
             self.session.host.user.check_cancelled()?;
             return self.session.walk_by_plugin(future);
         };
-        self.prepared(operate, |solver| {
+        let [preparing, step] = step.split([self.preparing(), 1.0]);
+        self.prepared(operate, preparing, |solver| {
             let terms = self.terms(solver, &Batch::Given(self.batch_of(&future)))?;
             solver.during(step).walk(future, terms)
         })
@@ -366,7 +369,7 @@ impl Run<'_> {
         else {
             return Ok(None);
         };
-        self.prepared(operate, |solver| {
+        self.prepared(operate, Step::UNTOLD, |solver| {
             let scenario = match self.operation.operate {
                 Operate::Replan => {
                     solver.forecast(self.operation.reliability, state.year, future)?
@@ -422,7 +425,8 @@ impl Run<'_> {
             let futures = self.sample.futures(self.session, members)?;
             return (self.session.plugins).operate(self.session.model(), &futures);
         };
-        let outcomes = self.prepared(operate, |solver| {
+        let [preparing, step] = step.split([self.preparing(), members.len() as f64]);
+        let outcomes = self.prepared(operate, preparing, |solver| {
             let batch = self.sample.batch(members.clone());
             let terms = self.terms(solver, &batch)?;
             solver.during(step).run(batch, terms, detail, method)
@@ -433,13 +437,22 @@ impl Run<'_> {
         Ok(outcomes)
     }
 
+    /// About how many futures a solver could run in the time that it takes to prepare.
+    fn preparing(&self) -> f64 {
+        match self.operation.operate {
+            Operate::Fixed => self.sample.count as f64,
+            _ => 3.0,
+        }
+    }
+
     fn prepared<T>(
         &self,
         how: policy::Operate,
+        step: Step,
         work: impl FnOnce(&mut Loaded) -> Result<T>,
     ) -> Result<T> {
         self.session.solvers.with(|solver| {
-            solver.prepare(how, &self.sample.quantities, self.sample.count)?;
+            solver.prepare(how, &self.sample.quantities, self.sample.count, step)?;
             work(solver)
         })
     }

@@ -23,7 +23,7 @@ impl Trace {
     pub fn read(session: &Session, texts: &[String]) -> Result<Self> {
         let model = session.model();
         let mut trace = Self {
-            future: Future::average(model),
+            future: model.average_future(),
             given: Vec::new(),
         };
         for text in texts {

@@ -312,7 +312,7 @@ fn by_policy(session: &Session, options: &PlanOptions) -> Result<Planned> {
         .resize(opening.year * (model.flow_count() + model.banks.len()), 0.0);
     let mut solved = acrefoot_core::plan::Plan::default();
     session.solvers.with(|solver| {
-        solver.prepare(policy::Operate::Optimal(trained), &[], 1)?;
+        solver.prepare(policy::Operate::Optimal(trained), &[], 1, Step::UNTOLD)?;
         while case.state.year < model.years {
             let year = solver.decide(case.clone())?;
             case.state.carry_out(model, &year.years[0]);

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use acrefoot_core::model::{Amount, Future, LinearRule, Model, Scenario, Slice, Terms};
+use acrefoot_core::model::{Amount, LinearRule, Model, Scenario, Slice, Terms};
 use acrefoot_core::plan::Analysis;
 use acrefoot_study::Study;
 use acrefoot_study::error::Result;
@@ -125,7 +125,7 @@ impl Effect {
         let without = Session::open(host, study, &settings)?;
 
         let model = with.model();
-        let future = Future::average(model);
+        let future = model.average_future();
         let scenario = Scenario::of_future(model, future.clone());
         let (before, after) = (
             all_terms(&without, &scenario)?,

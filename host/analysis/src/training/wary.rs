@@ -66,7 +66,7 @@ impl Session {
         let run = |members| {
             self.solvers.with(|solver| {
                 let operate = Operate::Optimal(Arc::clone(trained));
-                solver.prepare(operate, &sample.quantities, sample.count)?;
+                solver.prepare(operate, &sample.quantities, sample.count, Step::UNTOLD)?;
                 let batch = sample.batch(members);
                 solver.run(batch, Vec::new(), Detail::Shortfalls, Solver::Reuse)
             })

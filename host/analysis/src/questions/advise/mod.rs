@@ -5,7 +5,7 @@ mod search;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
-use acrefoot_core::model::{self, Future, Scenario};
+use acrefoot_core::model::{self, Scenario};
 use acrefoot_core::plan::Analysis;
 use acrefoot_core::simulate::Detail;
 use acrefoot_study::error::{Error, Result};
@@ -299,7 +299,7 @@ pub fn verdict(risk: &Risk, max_risk: f64) -> Verdict {
 /// The price asked for, or else that of the dearest way to meet demand, which is also the least.
 fn shortfall_price(session: &Session, asked: Option<f64>) -> Result<f64> {
     let model = session.model();
-    let terms = session.terms(&Scenario::of_future(model, Future::average(model)))?;
+    let terms = session.terms(&Scenario::average(model))?;
     let dearest = model.dearest_price(&terms);
     match asked {
         Some(price) if price < dearest => Err(Error::input(

@@ -118,7 +118,7 @@ pub fn uwmp(session: &Session, options: &UwmpOptions) -> Result<Answer<Uwmp>> {
         first_record_year: Records::of(&session.study)?.first_year(),
     };
     let step = |place| Step::WHOLE.part(place, years.len() + 2);
-    let opens = tables.openings(session, Future::average(model), step(0))?;
+    let opens = tables.openings(session, model.average_future(), step(0))?;
 
     let mut uwmp = Uwmp {
         year_types: tables.year_types(&opens[years[0]], single, multiple)?,
@@ -246,7 +246,7 @@ impl<'a> Tables<'a> {
                 for quantity in 0..model.quantity_count() {
                     unannounced.quantity_mut(quantity).known.clear();
                 }
-                let mut normal = Scenario::of_future(model, Future::average(&unannounced));
+                let mut normal = Scenario::of_future(model, unannounced.average_future());
                 normal.dryness[year] = Dryness::Normal;
                 normal
             }

@@ -1,6 +1,6 @@
 //! The table of allocation against storage: what a way of operating decides in each case.
 
-use acrefoot_core::model::{Flow, Future, Model, State, Store};
+use acrefoot_core::model::{Flow, Model, State, Store};
 use acrefoot_core::plan as solved;
 use acrefoot_study::error::Result;
 use serde::Serialize;
@@ -100,7 +100,7 @@ impl ActionTable {
         for state in states {
             let mut cells = Vec::new();
             for offer in &columns {
-                let mut future = Future::average(model);
+                let mut future = model.average_future();
                 for (quantity, &volume) in quantities.iter().zip(&offer.volumes) {
                     future.volumes_mut(model, *quantity)[year] = volume;
                 }

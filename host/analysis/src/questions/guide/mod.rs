@@ -3,7 +3,7 @@
 mod actions;
 mod tradeoff;
 
-use acrefoot_core::model::{Asset, Future, Model, State, Store};
+use acrefoot_core::model::{Asset, Model, State, Store};
 use acrefoot_core::plan::Plan;
 use acrefoot_study::error::Result;
 use serde::Serialize;
@@ -57,7 +57,7 @@ pub struct WaterValue {
 impl Guide {
     pub(super) fn of(run: &Run, cost_against_risk: Option<Tradeoff>) -> Result<Self> {
         let model = run.session.model();
-        let course = Course::of(model, &run.walk(Future::average(model))?);
+        let course = Course::of(model, &run.walk(model.average_future())?);
         Ok(Self {
             water_value_curves: curves(run, &course)?,
             action_table: ActionTable::of(run, &course)?,
