@@ -23,6 +23,8 @@ from program import Program, quiet_highs  # isort: skip
 ROOMS = (None, 20, 80)
 # How many of the highest planes above a solution are added together.
 AT_A_TIME = 8
+# How far HiGHS lets a bound be broken.
+FEASIBLE = 1e-7
 
 
 class Run:
@@ -91,6 +93,9 @@ class YearPeer:
         self.starts = len(self.places) * np.arange(len(year.planes), dtype=np.int32)
         self.repeated, self.unbounded = np.tile(self.places, len(year.planes)), np.full(len(year.planes), inf)
         self.expected = objectives(year, number, run, len(inputs))
+        # HiGHS cannot see a shortfall that is within its own tolerance, and may call that year met.
+        short = run.columns["unserved"][number] + run.columns["missed"][number]
+        self.is_clear = (short == 0) | (short > FEASIBLE * year.scale)
 
     def add(self, highs: highspy.Highs, planes: np.ndarray) -> None:
         count, width = len(planes), len(self.places)
@@ -136,8 +141,9 @@ class YearPeer:
             totals.append(highs.getObjectiveValue() if highs.getModelStatus() == optimal else np.nan)
         seconds = time.perf_counter() - start
         # A race between different answers would mean nothing.
+        clear = np.flatnonzero(self.is_clear[:futures])
         np.testing.assert_allclose(
-            self.money * np.array(totals), self.expected[:futures], rtol=1e-6, atol=1e-6 * self.money
+            self.money * np.array(totals)[clear], self.expected[clear], rtol=1e-6, atol=1e-6 * self.money
         )
         return seconds
 
