@@ -50,6 +50,15 @@ def write_discrete(folder: Path, seed: int, style: str, obliged: bool) -> Path:
         model.pop("limit", None)
         for bank, key in itertools.product(model.get("bank", []), OBLIGATIONS):
             bank.pop(key, None)
+        # Pumping now could break a later minimum, and leave that year short as well.
+        for source in model.get("source", []):
+            if "total_max" in source:
+                source.pop("min", None)
+                source.get("dry", {}).pop("min", None)
+        # The usual shortage price is above what supplies cost, but not always above what stores do.
+        for bank in model.get("bank", []):
+            bank.pop("end_value", None)
+            bank.get("withdraw", {}).pop("cost", None)
     path.write_text(model_text(model))
     return path
 
