@@ -53,6 +53,12 @@ impl<'a> Progress<'a> {
             _ => Ok(()),
         }
     }
+
+    /// `year` of `years` begins, where each one's work goes with the years that are left to plan.
+    pub fn tell_year(self, year: usize, years: usize) -> Result<(), Stopped> {
+        let (all, left) = (years.pow(2), (years - year).pow(2));
+        self.tell(all - left, all)
+    }
 }
 
 impl From<Stopped> for Error {

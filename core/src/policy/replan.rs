@@ -38,13 +38,10 @@ impl Replan {
         reliability: Option<Reliability>,
         progress: Progress,
     ) -> Result<Self, Error> {
-        // A year's work goes with the number of years left.
-        let tell = |[from, to]: [f64; 2], year: usize| {
-            let (all, left) = (model.years.pow(2), (model.years - year).pow(2));
-            progress.between(from, to).tell(all - left, all)
-        };
+        let forecasting = progress.between(0.0, FORECASTING);
+        let encoding = progress.between(FORECASTING, 1.0);
         let forecasters = (0..model.years).map(|year| {
-            tell([0.0, FORECASTING], year)?;
+            forecasting.tell_year(year, model.years)?;
             Forecaster::new(model, reliability, year)
         });
         let mut taken = 0;
@@ -66,7 +63,7 @@ impl Replan {
             &Terms::default(),
         );
         while state.year < model.years {
-            tell([FORECASTING, 1.0], state.year)?;
+            encoding.tell_year(state.year, model.years)?;
             let (year, forecaster) = (state.year, &replan.forecasters[state.year]);
             let scenario = &forecaster.scenario(model, &average);
             if year >= replan.first_kept {

@@ -17,10 +17,8 @@ pub struct Heard {
 }
 
 impl Heard {
-    /// A year's work goes with the years that are left to plan.
     fn tell(&self, model: &Model, year: usize) -> Result<(), Stopped> {
-        let (all, left) = (model.years.pow(2), (model.years - year).pow(2));
-        Progress::of(Some(&self.listener)).tell(all - left, all)
+        Progress::of(Some(&self.listener)).tell_year(year, model.years)
     }
 }
 
