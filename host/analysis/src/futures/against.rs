@@ -5,8 +5,9 @@ use std::cmp::Ordering;
 use acrefoot_study::error::Result;
 use acrefoot_study::text::percent;
 
+use super::columns::Keep;
 use super::risk::Risk;
-use super::run::{Keep, Run};
+use super::run::Run;
 use crate::operation::{Operate, Operation};
 
 /// Foresight on the futures of a run, if that run re-plans.

@@ -6,9 +6,10 @@ use acrefoot_core::plan::{self as solved, Cause};
 use acrefoot_study::error::Result;
 use serde::Serialize;
 
+use super::columns::Columns;
 use super::histogram::{Bin, histogram};
 use super::risk::Risk;
-use super::run::{Columns, Run};
+use super::run::Run;
 use super::spread::Spread;
 use crate::named::Named;
 use crate::operation::Operate;

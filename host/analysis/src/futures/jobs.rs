@@ -2,7 +2,8 @@
 
 use acrefoot_study::error::Result;
 
-use super::run::{HEAD, Run};
+use super::columns::HEAD;
+use super::run::Run;
 use crate::operation::Operate;
 use crate::threads;
 use crate::user::Step;

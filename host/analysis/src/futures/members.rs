@@ -4,7 +4,8 @@ use acrefoot_core::model::{Futures, Model};
 use acrefoot_core::simulate::{Detail, Outcomes, flag};
 use acrefoot_study::error::Result;
 
-use super::run::{Columns, Keep, Run, Stored};
+use super::columns::{Columns, Keep};
+use super::run::{Run, Stored};
 use crate::answer::About;
 use crate::operation::Operate;
 

@@ -1,6 +1,7 @@
 //! Operating through many futures, and summing up what came of them.
 
 pub(crate) mod against;
+pub mod columns;
 pub mod examples;
 pub mod histogram;
 mod jobs;

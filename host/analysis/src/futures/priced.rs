@@ -4,8 +4,9 @@ use acrefoot_core::model::{Model, Variation};
 use acrefoot_core::policy::optimal::{Trained, Unproven};
 use serde::Serialize;
 
+use super::columns::Columns;
 use super::risk::{Z95, low_and_high};
-use super::run::{Columns, Run};
+use super::run::Run;
 use super::sample::Sample;
 
 /// A run's mean priced total, beside the least that any way of operating can have.

@@ -6,8 +6,9 @@ use acrefoot_study::error::{Error, Result};
 use acrefoot_study::text::percent;
 use serde::{Serialize, Serializer};
 
+use super::columns::{Columns, Keep};
 use super::priced::Priced;
-use super::run::{Columns, Keep, Run};
+use super::run::Run;
 use super::shortage::Shortage;
 use super::spread::{Population, Spread};
 use crate::operation::{Operate, Operation};

@@ -3,7 +3,8 @@
 use acrefoot_study::error::{Error, Result};
 use serde::Serialize;
 
-use super::run::{Columns, Run};
+use super::columns::Columns;
+use super::run::Run;
 use super::spread::Spread;
 use crate::named::Named;
 use crate::threads;

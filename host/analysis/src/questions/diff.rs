@@ -12,9 +12,10 @@ use serde::{Deserialize, Serialize};
 
 use crate::answer::{About, Answer};
 use crate::futures::against;
+use crate::futures::columns::{Columns, Keep};
 use crate::futures::paired::{Change, Discordant};
 use crate::futures::risk::Risk;
-use crate::futures::run::{Columns, Keep, Run};
+use crate::futures::run::Run;
 use crate::futures::sample::{Sample, overlapping_record, records};
 use crate::host::Used;
 use crate::operation::{Operate, Operating};

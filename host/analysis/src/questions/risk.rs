@@ -7,11 +7,12 @@ use acrefoot_study::error::{Error, Result};
 use serde::{Deserialize, Serialize};
 
 use crate::answer::Answer;
+use crate::futures::columns::Keep;
 use crate::futures::examples::{self, Example, Variety};
 use crate::futures::members::{self, Members};
 use crate::futures::parts::{Part, Parts};
 use crate::futures::risk::{Risk, Verification};
-use crate::futures::run::{Keep, Run, Stored};
+use crate::futures::run::{Run, Stored};
 use crate::futures::sample::{Sample, records};
 use crate::futures::yearly;
 use crate::operation::{Operate, Operating};

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use sha2::{Digest, Sha256};
 
-use crate::futures::run::HEAD;
+use crate::futures::columns::HEAD;
 use crate::operation::Operate;
 
 const MAGIC: &str = "acrefoot-part ";

@@ -14,9 +14,10 @@ use serde::{Deserialize, Serialize, Serializer};
 
 use super::compare::is_heavy;
 use crate::answer::Answer;
+use crate::futures::columns::{Columns, Keep};
 use crate::futures::examples::{self, Actions};
 use crate::futures::risk::{Counts, Risk, wilson, wilson_of_rate};
-use crate::futures::run::{Columns, Keep, Run};
+use crate::futures::run::Run;
 use crate::futures::sample::Sample;
 use crate::futures::spread::Spread;
 use crate::named::Named;

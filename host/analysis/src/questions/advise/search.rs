@@ -8,8 +8,9 @@ use acrefoot_core::simulate::Detail;
 use acrefoot_study::error::Result;
 use serde::Serialize;
 
+use crate::futures::columns::{Columns, Keep};
 use crate::futures::risk::{Counts, Z95};
-use crate::futures::run::{Columns, Keep, Run};
+use crate::futures::run::Run;
 use crate::futures::sample::Sample;
 use crate::operation::{Operation, method_and_level};
 use crate::questions::compare::METHODS;

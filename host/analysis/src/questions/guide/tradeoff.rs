@@ -4,8 +4,9 @@ use acrefoot_core::chance::Reliability;
 use acrefoot_study::error::{Error, Result};
 use serde::Serialize;
 
+use crate::futures::columns::Keep;
 use crate::futures::risk::Risk;
-use crate::futures::run::{Keep, Run};
+use crate::futures::run::Run;
 use crate::operation::{Operate, Operation};
 use crate::questions::compare::{LEVELS, METHODS};
 
