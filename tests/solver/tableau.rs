@@ -1,7 +1,8 @@
 //! Solves from a written-out tableau, on programs long enough to take many pivots.
 
 use acrefoot_core::lp::{
-    End, Link, Problem, Resolver, Simplex, Stop, Tableau, Tally, Variable, reference,
+    End, Guess, Link, Problem, Resolver, Simplex, Stop, Tableau, Tally, Variable, evaluate,
+    reference,
 };
 
 use super::random::{Dice, NONE, objectives};
@@ -174,12 +175,43 @@ fn nothing_of_one_solve_reaches_the_next() {
 }
 
 #[test]
+fn slots_that_a_penalty_holds_are_left_out_until_a_point_needs_them() {
+    let (mut dice, mut paid) = (Dice(13), [0, 0]);
+    // From a start that bears no penalty, and from ones that do.
+    for typical in [6.0, 3.0, 1.0] {
+        let plain = staircase(&mut dice, 12, false, 20.0);
+        // So many that the start is worth having without them.
+        let mut idle = plain.clone();
+        for _ in 0..100 {
+            let column = idle.add_column(0.0, 0.0, NONE);
+            idle.penalties[0].push((column, 1.0));
+        }
+        let (mut lean, mut whole) = (resolver(&idle, typical), resolver(&plain, typical));
+        for _ in 0..40 {
+            let point = point(&mut dice, &plain, false);
+            let expected = values_at(&mut whole, &point);
+            assert_close(&values_at(&mut lean, &point), &expected, "lean");
+            paid[usize::from(evaluate(&plain.penalties[0], &expected) > 1e-6)] += 1;
+        }
+        assert_eq!(lean.tally.factorised, 0);
+    }
+    assert!(paid.iter().all(|&points| points >= 10), "{paid:?}");
+}
+
+#[test]
 fn with_no_room_for_a_tableau_the_simplex_gives_the_same_plan() {
     let mut dice = Dice(11);
     let problem = staircase(&mut dice, 15, true, 20.0);
     let mut roomy = resolver(&problem, 6.0);
     let outputs = roomy.outputs().to_vec();
-    let mut cramped = Resolver::among(1 << 20, problem.clone(), outputs, &[6.0; 15]).unwrap();
+    let cramped = Resolver::among(
+        1 << 20,
+        problem.clone(),
+        outputs,
+        &[6.0; 15],
+        &mut Guess::default(),
+    );
+    let mut cramped = cramped.unwrap();
     for _ in 0..20 {
         let point = point(&mut dice, &problem, false);
         assert_close(

@@ -9,7 +9,7 @@ use super::Stop;
 use super::cache::{Cache, Slot};
 use super::problem::{Form, Problem, evaluate};
 use super::region::{LANES, Lanes, MOST_CHECKS, Region};
-use super::simplex::Tableau;
+use super::simplex::{Guess, Tableau};
 use super::vector::each_bit;
 use super::warm::{Means, Warm};
 use crate::order::sort_by_key;
@@ -70,20 +70,22 @@ struct Visit {
 impl Resolver {
     /// `typical` are the parameters whose basis solves start from.
     pub fn new(problem: Problem, outputs: Vec<Form>, typical: &[f64]) -> Result<Self, Stop> {
-        Self::among(1, problem, outputs, typical)
+        Self::among(1, problem, outputs, typical, &mut Guess::default())
     }
 
-    /// One of so many that are kept at once, and share the memory that one may take.
+    /// One of so many that are kept at once, and share the memory that one may take. Each
+    /// starts from the `guess` of the one before, and leaves its own.
     pub fn among(
         count: usize,
         mut problem: Problem,
         outputs: Vec<Form>,
         typical: &[f64],
+        guess: &mut Guess,
     ) -> Result<Self, Stop> {
         // Regions look links up by variable.
         sort_by_key(&mut problem.links, |link| link.variable.index() as u64);
         Ok(Self {
-            warm: Warm::new(count, &problem, typical)?,
+            warm: Warm::new(count, &problem, typical, guess)?,
             tile: vec![Lanes::ZERO; typical.len()],
             point: typical.to_vec(),
             problem,
@@ -265,8 +267,11 @@ impl Resolver {
         tally.solved += 1;
         tally.factorised += u64::from(solved != Ok(Means::Tableau));
         tally.fallbacks += u64::from(solved == Ok(Means::Microlp));
+        // Where a start gives up so often, trying it only takes time.
+        if self.learning && 5 * self.warm.lean_misses > 8 + tally.solved {
+            self.warm.lean = None;
+        }
         if self.learning && 2 * tally.factorised > 16 + tally.solved {
-            // The tableau gives up so often that trying it only takes time.
             self.warm.start = None;
         }
     }

@@ -3,10 +3,10 @@
 use alloc::vec::Vec;
 
 use super::problem::Problem;
-use super::simplex::{Reached, Simplex, Snapshot, Start, Tableau};
+use super::simplex::{Guess, Reached, Simplex, Snapshot, Start, Tableau};
 use super::{Stop, solve_or_fall_back};
 
-/// How many numbers the starts may hold, over all that are kept at once.
+/// How many numbers the starts may hold, over all that are kept at once. Lean ones get half as many.
 const STARTS_ROOM: usize = 1 << 22;
 
 /// What found an optimum. Each takes over when the one before gives up.
@@ -21,6 +21,9 @@ pub struct Warm {
     pub simplex: Simplex,
     /// The typical optimum, for the tableau; None if it is too large or unsound to be written out.
     pub start: Option<Start>,
+    /// Tried before that, where few points pay a penalty; and how many have had to go on from it.
+    pub lean: Option<Start>,
+    pub lean_misses: u64,
     pub tableau: Tableau,
     /// The same basis, for the simplex.
     home: Snapshot,
@@ -29,17 +32,28 @@ pub struct Warm {
 }
 
 impl Warm {
-    /// One of `count` that are kept at once.
-    pub fn new(count: usize, problem: &Problem, typical: &[f64]) -> Result<Self, Stop> {
+    /// One of `count` that are kept at once. It leaves its own basis as the `guess`.
+    pub fn new(
+        count: usize,
+        problem: &Problem,
+        typical: &[f64],
+        guess: &mut Guess,
+    ) -> Result<Self, Stop> {
         let mut simplex = Simplex::new(problem);
+        simplex.start_from(guess);
         let solved = simplex.solve(typical);
         if solved == Err(Stop::Unbounded) {
             return Err(Stop::Unbounded);
         }
+        *guess = simplex.guess();
+        // Any basis that a solve stops at is dual feasible, which is all that home must be.
+        let (home, room) = (simplex.snapshot()?, STARTS_ROOM / count);
+        let start = solved.ok().and_then(|()| Start::new(&mut simplex, room));
         Ok(Self {
-            // Any basis that a solve stops at is dual feasible, which is all that home must be.
-            home: simplex.snapshot()?,
-            start: (solved.ok()).and_then(|()| Start::new(&mut simplex, STARTS_ROOM / count)),
+            lean: (start.as_ref()).and_then(|start| start.lean(&mut simplex, room / 2)),
+            lean_misses: 0,
+            start,
+            home,
             simplex,
             tableau: Tableau::default(),
             values: Vec::new(),
@@ -48,7 +62,12 @@ impl Warm {
 
     pub fn solve(&mut self, problem: &Problem, point: &[f64]) -> Result<Means, Stop> {
         let simplex = &mut self.simplex;
-        let reached = (self.start.as_ref()).map(|start| self.tableau.solve(simplex, start, point));
+        let mut from = |start| self.tableau.solve(simplex, start, point);
+        let mut reached = self.lean.as_ref().map(&mut from);
+        if reached != Some(Reached::Optimum) {
+            self.lean_misses += u64::from(reached.is_some());
+            reached = self.start.as_ref().map(from);
+        }
         if reached == Some(Reached::Optimum) {
             simplex.values_into(&mut self.values);
             return Ok(Means::Tableau);

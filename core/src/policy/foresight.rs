@@ -28,7 +28,7 @@ impl Foresight {
             replans: false,
         };
         Ok(Self {
-            program: Program::new(model, template)?,
+            program: Program::new(model, template, &mut Guess::default())?,
             guess: None,
         })
     }

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use super::{Decisions, Solver};
 use crate::encode::{self, Encoded, Inputs, Situation, Varying, View};
 use crate::error::Error;
-use crate::lp::{self, Form, Problem, Resolver, Simplex, Snapshot, Stop, evaluate};
+use crate::lp::{self, Form, Guess, Problem, Resolver, Simplex, Snapshot, Stop, evaluate};
 use crate::model::{Model, Scenario, State, Terms};
 
 /// Up to here most futures are answered from the cache, whose cost grows with the parameters.
@@ -83,11 +83,12 @@ impl Template {
 }
 
 impl Program {
-    pub fn new(model: &Model, template: Template) -> Result<Self, Error> {
+    /// `guess` is the basis of the year before's program, if there is one. It leaves its own.
+    pub fn new(model: &Model, template: Template, guess: &mut Guess) -> Result<Self, Error> {
         let (encoded, outputs, typical) = template.encode(model, &Terms::default());
         let programs = model.years / template.years_decided(model);
         Ok(Self {
-            resolver: Resolver::among(programs, encoded.problem, outputs, &typical)
+            resolver: Resolver::among(programs, encoded.problem, outputs, &typical, guess)
                 .map_err(|stop| Error::of_stop(stop, model))?,
             template,
             inputs: encoded.inputs,

@@ -62,6 +62,7 @@ impl Replan {
             State::initial(model),
             &Terms::default(),
         );
+        let mut basis = Guess::default();
         while state.year < model.years {
             encoding.tell_year(state.year, model.years)?;
             let (year, forecaster) = (state.year, &replan.forecasters[state.year]);
@@ -85,7 +86,9 @@ impl Replan {
                     varies: varies.collect(),
                     replans: true,
                 };
-                replan.programs.push(Program::new(model, template)?);
+                replan
+                    .programs
+                    .push(Program::new(model, template, &mut basis)?);
             }
             let mut guess = replan.guesses.last().cloned().unwrap_or_default();
             let plan = plan::solve_from(

@@ -7,9 +7,8 @@ use alloc::vec::Vec;
 use acrefoot_runtime::Kind;
 
 use super::pool::{Form, Item, Pool};
-use super::trial::parameters_of;
 use crate::bundle::present::{amount_name, counted};
-use crate::encode::Input;
+use crate::encode::{Input, Situation, View};
 use crate::lp::End;
 use crate::model::{
     Amount, Asset, DryYears, Dryness, Meaning, Model, Scenario, Series, State, Store, Terms,
@@ -223,7 +222,13 @@ impl<'a> Readings<'a> {
                 Amount::Storage(bank) => model.flow_count() + bank,
             };
             state.past[past * (model.flow_count() + model.banks.len()) + item] = 1.0;
-            parameters_of(model, year, &state, &scenario, &mut parameters);
+            let situation = Situation {
+                model,
+                state: &state,
+                scenario: &scenario,
+                terms: &Default::default(),
+            };
+            year.fill(&View::of(situation), &mut parameters);
             for (tally, &weight) in tallies.iter_mut().zip(&parameters[first..]) {
                 tally.push((self.past(past, amount), weight));
             }

@@ -3,11 +3,10 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use crate::encode::{Situation, View};
 use crate::error::Error;
 use crate::lp::{Dense, Planes};
-use crate::model::{Future, Futures, Model, Scenario, State, Terms};
-use crate::policy::optimal::{Trained, Year, opening};
+use crate::model::{Future, Futures, Model, Scenario};
+use crate::policy::optimal::{Trained, Year};
 use crate::sample::Sampler;
 
 /// Planes are chosen on the first's futures, and the loss is measured on the second's.
@@ -47,22 +46,6 @@ pub struct Trial<'a> {
     sampler: Sampler,
     /// In a round. It is fewer where a year is large, so that packing takes no longer than training.
     futures: usize,
-}
-
-pub fn parameters_of(
-    model: &Model,
-    year: &Year,
-    state: &State,
-    scenario: &Scenario,
-    parameters: &mut Vec<f64>,
-) {
-    let situation = Situation {
-        model,
-        state,
-        scenario,
-        terms: &Terms::default(),
-    };
-    year.fill(&View::of(situation), parameters);
 }
 
 impl<'a> Trial<'a> {
@@ -141,7 +124,7 @@ impl<'a> Trial<'a> {
         let (mut totals, mut states) = (vec![0.0; scenarios.len()], vec![vec![]; scenarios.len()]);
         let mut parameters = Vec::new();
         for (number, (year, trained)) in self.years.iter().zip(&self.trained.years).enumerate() {
-            let (outer, first) = (&year.outer, opening(model, number));
+            let outer = &year.outer;
             let solve = |dense: &mut Dense, planes, parameters: &[f64]| {
                 (dense.solve(outer, outer.home(), planes, parameters))
                     .map_err(|stop| Error::of_stop(stop, model))
@@ -154,10 +137,7 @@ impl<'a> Trial<'a> {
                     if trained.classes.class(&|at| scenario.volume(at, number)) != class {
                         continue;
                     }
-                    parameters_of(model, year, &first, scenario, &mut parameters);
-                    if number > 0 {
-                        year.open(&states[member], &mut parameters);
-                    }
+                    year.fill_one(model, scenario, &states[member], &mut parameters);
                     solve(&mut own, planes, &parameters)?;
                     let paid = price * own.value(outer, height);
                     let now = own.cost(outer) - paid;

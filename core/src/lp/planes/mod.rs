@@ -1,13 +1,15 @@
 //! A convex function, as the highest of many planes.
 
+mod probe;
 mod shortlist;
 
 use alloc::vec::Vec;
 
 use serde::{Deserialize, Serialize};
 use wide::bytemuck::cast_slice_mut;
-use wide::f32x8;
+use wide::f32x4;
 
+use self::probe::Probe;
 pub(super) use self::shortlist::Shortlist;
 use super::vector::each_bit;
 
@@ -15,7 +17,7 @@ use super::vector::each_bit;
 const BLOCK: usize = 32;
 
 /// One number of each plane of a block.
-type Line = [f32x8; BLOCK / 8];
+type Line = [f32x4; BLOCK / 4];
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(from = "Listed", into = "Listed")]
@@ -87,8 +89,10 @@ impl Planes {
     /// The highest plane at a point, and its height.
     pub fn highest(&self, point: &[f64]) -> Option<(usize, f64)> {
         let (mut highest, mut bar) = (None, f64::NEG_INFINITY);
+        let mut probe = Probe::default();
+        probe.move_to(point);
         for (block, lines) in self.blocks().enumerate() {
-            each_bit(0, sift(lines, point, bar), |lane| {
+            each_bit(0, probe.reaching(probe.heights(lines), bar), |lane| {
                 let number = block * BLOCK + lane;
                 if let Some(height) = self.height(number, point).filter(|&own| own > bar) {
                     (highest, bar) = (Some((number, height)), height);
@@ -109,7 +113,7 @@ impl Planes {
         // More than single precision can lose in a sum of so many products.
         let margin = (plane.len() + 4) as f64 * f64::from(f32::EPSILON) / 2.0;
         for (line, value) in self.sieve[lines - plane.len()..].iter_mut().zip(plane) {
-            line[number % BLOCK / 8].as_mut_array()[number % 8] =
+            line[number % BLOCK / 4].as_mut_array()[number % 4] =
                 (value + margin * value.abs()) as f32;
         }
     }
@@ -137,6 +141,12 @@ impl Planes {
         self.sieve.chunks_exact(self.width() + 1)
     }
 
+    #[inline(always)]
+    fn block(&self, block: usize) -> Option<&[Line]> {
+        let stride = self.width() + 1;
+        self.sieve.get(block * stride..(block + 1) * stride)
+    }
+
     /// None for a spare lane of the last block.
     #[inline(always)]
     fn height(&self, number: usize, point: &[f64]) -> Option<f64> {
@@ -147,29 +157,4 @@ impl Planes {
             .get(number * stride..(number + 1) * stride)?;
         Some(Self::height_of(plane, point))
     }
-}
-
-#[inline(always)]
-fn heights(lines: &[Line], point: &[f64]) -> Line {
-    let mut heights = lines[0];
-    for (slopes, &at) in lines[1..].iter().zip(point) {
-        let at = f32x8::splat(at as f32);
-        for (height, slope) in heights.iter_mut().zip(slopes) {
-            *height += *slope * at;
-        }
-    }
-    heights
-}
-
-/// A bit for each of a block's planes that may be higher than `bar`.
-#[inline(always)]
-fn sift(lines: &[Line], point: &[f64], bar: f64) -> u64 {
-    // Rounding slopes up raises a plane only where no coordinate is negative.
-    if point.iter().any(|&at| at < 0.0) {
-        return u32::MAX.into();
-    }
-    let (heights, least) = (heights(lines, point), f32x8::splat(bar as f32));
-    heights.iter().rev().fold(0, |bits, height| {
-        bits << 8 | u64::from(height.simd_ge(least).to_bitmask())
-    })
 }

@@ -7,6 +7,7 @@
 
 mod course;
 mod grain;
+mod homes;
 mod kept;
 mod operate;
 mod outcomes;

@@ -5,11 +5,12 @@ use alloc::vec::Vec;
 use core::mem::replace;
 
 use super::Trained;
-use super::year::{self, Aim, Year};
+use super::homes::Homes;
+use super::year::{Aim, Year};
 use crate::encode::{Situation, View};
 use crate::error::Error;
-use crate::lp::{Dense, Form, Home, Resolver, Stop, evaluate, second_opinion};
-use crate::model::{Model, Scenario, Terms};
+use crate::lp::{Dense, Form, Resolver, Stop, evaluate, second_opinion};
+use crate::model::{Model, Terms};
 use crate::plan::{self, Plan};
 use crate::policy::{Decisions, Policy, Sight, Solver};
 
@@ -21,9 +22,8 @@ pub struct Optimal {
     years: Vec<Year>,
     /// By year.
     outputs: Vec<Vec<Form>>,
-    /// By year and class: the basis of a typical future. Every solve starts from it, so that a
-    /// future's outcome depends on nothing that ran before.
-    homes: Vec<Vec<Option<Home>>>,
+    /// By year and class.
+    homes: Vec<Vec<Homes>>,
     /// By year, if it is small and has one class: its program with a row for every plane.
     cached: Vec<Option<Resolver>>,
     dense: Dense,
@@ -44,60 +44,33 @@ impl Optimal {
         if !fits {
             return Err(Error::Request("the policy is not of this model".into()));
         }
-        let mut this = Self {
-            outputs: years.iter().map(|year| year.outputs(model)).collect(),
-            homes: Vec::new(),
-            cached: Vec::new(),
+        let outputs: Vec<_> = years.iter().map(|year| year.outputs(model)).collect();
+        let homes = Homes::all(model, &years, &trained)?;
+        let resolver = |number: usize| {
+            let (outer, typical) = (&years[number].outer, homes[number][0].typical()?);
+            match &trained.years[number].planes[..] {
+                [planes] if outer.problem().variable_count() + planes.len() <= MOST_CACHED => {
+                    Resolver::new(outer.with_rows(planes), outputs[number].clone(), typical).ok()
+                }
+                _ => None,
+            }
+        };
+        let mut cached: Vec<_> = (0..years.len()).map(resolver).collect();
+        // Filling a cache takes a pilot through all the years, which a few of them would not repay.
+        if 2 * cached.iter().flatten().count() <= model.years {
+            cached.fill_with(|| None);
+        }
+        Ok(Self {
             trained,
             years,
+            outputs,
+            homes,
+            cached,
             dense: Dense::default(),
             columns: Vec::new(),
             parameters: Vec::new(),
             values: Vec::new(),
-        };
-        this.find_homes(model)?;
-        // Filling a cache takes a pilot through all the years, which a few of them would not repay.
-        if 2 * this.cached.iter().flatten().count() <= model.years {
-            this.cached.fill_with(|| None);
-        }
-        Ok(this)
-    }
-
-    /// Along the average future.
-    fn find_homes(&mut self, model: &Model) -> Result<(), Error> {
-        let scenario = &Scenario::average(model);
-        let mut closing = Vec::new();
-        for (number, (year, trained)) in self.years.iter().zip(&self.trained.years).enumerate() {
-            let situation = Situation {
-                model,
-                state: &year::opening(model, number),
-                scenario,
-                terms: &Terms::default(),
-            };
-            year.fill(&View::of(situation), &mut self.parameters);
-            if number > 0 {
-                year.open(&closing, &mut self.parameters);
-            }
-            let (outer, mut homes) = (&year.outer, Vec::new());
-            for planes in &trained.planes {
-                self.dense.leave();
-                (self
-                    .dense
-                    .solve(outer, outer.home(), planes, &self.parameters))
-                .map_err(|stop| Error::of_stop(stop, model))?;
-                homes.push(self.dense.home());
-            }
-            closing = year.closing_state(&self.dense);
-            self.homes.push(homes);
-            self.cached.push(match &trained.planes[..] {
-                [planes] if outer.problem().variable_count() + planes.len() <= MOST_CACHED => {
-                    let outputs = self.outputs[number].clone();
-                    Resolver::new(outer.with_rows(planes), outputs, &self.parameters).ok()
-                }
-                _ => None,
-            });
-        }
-        Ok(())
+        })
     }
 
     /// Solves for one of the futures whose parameters are in the columns.
@@ -109,8 +82,8 @@ impl Optimal {
         let class = trained.classes.class(&volume);
         self.parameters.clear();
         (self.parameters).extend(self.columns[member..].iter().step_by(known.count));
-        let home = self.homes[number][class].as_ref().unwrap_or(outer.home());
         let (planes, parameters) = (&trained.planes[class], &self.parameters);
+        let home = (self.homes[number][class].nearest(parameters)).unwrap_or(outer.home());
         self.dense.leave();
         if solver == Solver::Reuse && self.dense.solve(outer, home, planes, parameters).is_ok() {
             self.dense.values_into(outer, &mut self.values);
@@ -135,7 +108,10 @@ impl Optimal {
     fn plan_rest(&mut self, situation: Situation) -> Result<Plan, Error> {
         let number = situation.state.year;
         let rest = self.years[number].rest(situation, self.trained.shortage_price)?;
-        let no_homes = self.homes[number].iter().map(|_| None).collect();
+        let no_homes = self.homes[number]
+            .iter()
+            .map(|_| Homes::default())
+            .collect();
         let whole = replace(&mut self.years[number], rest);
         let homes = replace(&mut self.homes[number], no_homes);
         let plan = self.plan_year(situation);

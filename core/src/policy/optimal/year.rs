@@ -179,6 +179,27 @@ impl Year {
         }
     }
 
+    /// The parameters of one future. `state` is what the year before closed with, and is not read
+    /// in the model's first.
+    pub fn fill_one(
+        &self,
+        model: &Model,
+        scenario: &Scenario,
+        state: &[f64],
+        parameters: &mut Vec<f64>,
+    ) {
+        let situation = Situation {
+            model,
+            state: &opening(model, self.layout.first_year),
+            scenario,
+            terms: &Terms::default(),
+        };
+        self.fill(&View::of(situation), parameters);
+        if self.layout.first_year > 0 {
+            self.open(state, parameters);
+        }
+    }
+
     /// What [`Decisions`] hold, by the year's variables.
     pub fn outputs(&self, model: &Model) -> Vec<Form> {
         let mut unpriced = self.outer.problem().clone();

@@ -220,13 +220,7 @@ impl Dense {
         // Within this a row holds, whatever the tolerance.
         let is_above = |number: usize, height: f64| {
             let plane = planes.plane(number);
-            let steepest = plane[1..].iter().fold(outer.price, |most, slope| {
-                if slope.abs() > most {
-                    slope.abs()
-                } else {
-                    most
-                }
-            });
+            let steepest = (plane[1..].iter()).fold(outer.price, |most, it| larger(most, it.abs()));
             height - paid > 2.0 * FEASIBLE * outer.problem.magnitude * steepest + 1e-14 * paid.abs()
         };
         let best = self.shortlist.search(planes, &point, bar, &is_above);

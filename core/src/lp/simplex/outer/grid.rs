@@ -20,8 +20,10 @@ pub struct Grid {
     /// By slot: `words` words, with a bit for each line.
     marks: Vec<u64>,
     words: usize,
-    /// Room to work: the parts of a pivot's line that are not 0, and the marks of its column.
-    filled: Vec<(u32, Part)>,
+    /// Room to work: the parts of a pivot's line that are not 0, their places, and the marks of its
+    /// column.
+    filled: Vec<Part>,
+    places: Vec<u32>,
     changed: Vec<u64>,
     /// Roughly how many multiplications it has done.
     pub work: u64,
@@ -35,12 +37,15 @@ impl Grid {
         self.parts.resize(room * self.stride, Part::ZERO);
         self.marks.clear();
         self.marks.resize(4 * self.stride * self.words, 0);
-        let entries: &mut [f64] = cast_slice_mut(&mut self.parts);
+        self.filled.resize(self.stride, Part::ZERO);
+        self.places.resize(self.stride, 0);
+        let (entries, words): (&mut [f64], _) = (cast_slice_mut(&mut self.parts), self.words);
         for line in 0..lines.len() {
             let entries = &mut entries[4 * line * self.stride..];
+            let (marks, bit) = (&mut self.marks[line / 64..], 1 << (line % 64));
             for (slot, entry) in lines.iter(line) {
                 entries[slot] = entry;
-                self.marks[slot * self.words + line / 64] |= 1 << (line % 64);
+                marks[slot * words] |= bit;
             }
         }
         self.work += (room * self.stride + 8 * lines.entries.len()) as u64;
@@ -123,38 +128,38 @@ impl Grid {
         let reciprocal = 1.0 / core::mem::take(self.entry(line, slot));
         self.changed.clear();
         (self.changed).extend_from_slice(&self.marks[slot * words..][..words]);
-        self.filled.clear();
-        for (group, parts) in (self.parts[line * stride..][..stride].chunks_mut(16)).enumerate() {
+        let (all, marks, changed) = (&mut self.parts[..], &mut self.marks[..], &self.changed[..]);
+        let (filled, places) = (&mut self.filled[..stride], &mut self.places[..stride]);
+        let mut kept = 0;
+        for (group, parts) in (all[line * stride..][..stride].chunks_mut(16)).enumerate() {
             let mut counts = 0;
-            for part in parts.iter_mut().rev() {
+            for (place, part) in parts.iter_mut().enumerate() {
                 let own = part.abs().simd_gt(Part::splat(NEGLIGIBLE));
                 *part = (*part & own) * Part::splat(-reciprocal);
-                counts = counts << 4 | u64::from(own.to_bitmask());
+                let own = u64::from(own.to_bitmask());
+                counts |= own << (4 * place);
+                // Every part is written and only some are kept, which takes no branch.
+                (filled[kept], places[kept]) = (*part, (16 * group + place) as u32);
+                kept += usize::from(own != 0);
             }
-            let firsts = (counts | counts >> 1 | counts >> 2 | counts >> 3) & 0x1111_1111_1111_1111;
-            each_bit(0, firsts, |first| {
-                (self.filled).push(((16 * group + first / 4) as u32, parts[first / 4]));
-            });
-            for (word, &changed) in self.changed.iter().enumerate() {
-                each_bit(group, counts, |slot| {
-                    self.marks[slot * words + word] |= changed
-                });
+            for (word, &changed) in changed.iter().enumerate().filter(|it| *it.1 != 0) {
+                each_bit(group, counts, |slot| marks[slot * words + word] |= changed);
             }
         }
-        let mut count = 0;
-        for (word, &changed) in self.changed.iter().enumerate() {
+        let (filled, mut count) = (&filled[..kept], 0);
+        for (word, &changed) in changed.iter().enumerate() {
             count += changed.count_ones() as usize;
             each_bit(word, changed, |other| {
-                let other = &mut self.parts[other * stride..][..stride];
+                let other = &mut all[other * stride..][..stride];
                 let times = cast_slice::<_, f64>(other)[slot];
-                for &(place, part) in &self.filled {
+                for (&part, &place) in filled.iter().zip(&*places) {
                     other[place as usize] += part * Part::splat(times);
                 }
                 cast_slice_mut::<_, f64>(other)[slot] = times * reciprocal;
             });
         }
         *self.entry(line, slot) = reciprocal;
-        self.work += (count * (6 * self.filled.len() + 16) + 40 * stride + 400) as u64;
+        self.work += (count * (6 * kept + 16) + 40 * stride + 400) as u64;
     }
 }
 

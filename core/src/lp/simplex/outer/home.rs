@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 use super::super::{Side, Simplex};
 use super::Dense;
 use crate::lp::sparse::Lines;
+use crate::lp::vector::NEGLIGIBLE;
 
 /// A larger tableau is not written out, and every solve goes to the simplex.
 const MOST_ENTRIES: usize = 1 << 24;
@@ -49,6 +50,11 @@ impl Stand {
 }
 
 impl Home {
+    /// How many its tableau has.
+    pub fn entries(&self) -> usize {
+        self.lines.entries.len()
+    }
+
     /// At the optimum that `simplex` has just found.
     pub(super) fn of_simplex(simplex: &mut Simplex) -> Self {
         let (count, levels) = (simplex.values.len(), simplex.data.levels.len());
@@ -102,7 +108,7 @@ impl Dense {
         home.stand.copy_from(&self.stand);
         for line in 0..self.levels + self.stand.basics.len() {
             for (slot, &entry) in self.grid.line(line).iter().enumerate() {
-                if entry != 0.0 {
+                if entry.abs() > NEGLIGIBLE {
                     home.lines.push(slot, entry);
                 }
             }

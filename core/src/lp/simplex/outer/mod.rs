@@ -16,7 +16,7 @@ use alloc::vec::Vec;
 
 pub use self::dense::Dense;
 pub use self::home::Home;
-use super::Simplex;
+use super::{Simplex, larger};
 use crate::lp::scaled::{Level, Scaled};
 use crate::lp::{End, Link, Planes, Problem, Stop, Variable};
 use crate::order::sort_by_key;
@@ -132,8 +132,7 @@ impl Outer {
         let slopes = || (self.over.iter().map(|at| at.index())).zip(&plane[1..]);
         let own = self.price * scale[self.height.index()];
         let largest = slopes().fold(own, |most, (j, slope)| {
-            let size = (slope * scale[j]).abs();
-            if size > most { size } else { most }
+            larger(most, (slope * scale[j]).abs())
         });
         let shrink = 1.0 / largest;
         term(self.height.index(), own * shrink);

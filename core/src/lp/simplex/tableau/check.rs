@@ -1,5 +1,7 @@
 //! The dual check, which stands between a solve's updated numbers and its answer.
 
+use core::mem::take;
+
 use super::Tableau;
 use super::nonbasics::Level;
 use super::start::{Place, Start};
@@ -26,8 +28,19 @@ impl Tableau {
                 return false;
             }
             let Level {
-                reduced, tolerance, ..
+                reduced,
+                tolerance,
+                changed,
             } = &self.nonbasics.levels[level];
+            // A long horizon has a penalty for each year, and few of them are touched.
+            if level < start.penalties.len() && !changed {
+                for (slot, reduced) in start.penalties.iter(level) {
+                    if reduced * take(&mut self.undecided[slot]) < 0.0 {
+                        return false;
+                    }
+                }
+                continue;
+            }
             let (tolerance, mut wrong, mut left) =
                 (Part::splat(*tolerance), Part::ZERO, Part::ZERO);
             for (ways, &reduced) in self.undecided.parts_mut().iter_mut().zip(reduced.parts()) {

@@ -48,6 +48,25 @@ impl Start {
     /// At the optimum that `simplex` has just found and factorised. None if that is no basis to
     /// start from, or if it would hold more than about `most` numbers.
     pub fn new(simplex: &mut Simplex, most: usize) -> Option<Self> {
+        Self::without(simplex, &[], most)
+    }
+
+    /// The same basis, with no slot for a variable that a penalty holds. Its rows are shorter, and
+    /// it gives up where a penalty must be paid. None if few are so held.
+    ///
+    /// All of them must go. If one could enter, the penalties' reduced costs would change, and
+    /// those that were left out might no longer be held.
+    pub fn lean(&self, simplex: &mut Simplex, most: usize) -> Option<Self> {
+        let (variables, ways) = (&self.nonbasics.variables, &self.nonbasics.ways);
+        let slots = (0..variables.len()).filter(|&slot| self.nonbasics.bars[slot] > 0.0);
+        let held: Vec<u32> = slots.clone().map(|slot| variables[slot]).collect();
+        // A variable without a slot rests on its lower bound.
+        let suits = slots.clone().all(|slot| ways[slot] > 0.0) && 5 * held.len() >= variables.len();
+        suits.then(|| Self::without(simplex, &held, most))?
+    }
+
+    /// `held` are variables in rising order.
+    fn without(simplex: &mut Simplex, held: &[u32], most: usize) -> Option<Self> {
         // The preference must be live, for whichever solve first meets a tie.
         simplex.basis.has_ties = true;
         // It is repriced if the basis turned out singular, and has been changed.
@@ -63,6 +82,7 @@ impl Start {
             let (place, list) = match side {
                 Side::Free => return None,
                 Side::Fixed => (Place::Fixed, None),
+                _ if held.binary_search(&(j as u32)).is_ok() => (Place::Fixed, None),
                 Side::Basic => (Place::Position(basic.len() as u32), Some(&mut basic)),
                 _ => (Place::Slot(movable.len() as u32), Some(&mut movable)),
             };

@@ -5,7 +5,8 @@ use alloc::vec::Vec;
 use core::mem::take;
 use core::ops::{BitOrAssign, Deref, DerefMut};
 
-use wide::bytemuck::{cast_slice, cast_slice_mut};
+use wide::bytemuck::{cast, cast_slice, cast_slice_mut};
+use wide::f64x2;
 
 use crate::lp::sparse::Entry;
 use crate::lp::vector::each_bit;
@@ -186,13 +187,13 @@ pub fn bits(mut test: impl FnMut(usize) -> Part) -> u64 {
 }
 
 /// The last bits of a peak, which tell apart more strips than any tableau has.
-const TAG: u64 = 0xffff;
+const TAG: i64 = 0xffff;
 
 /// The largest number in a strip, or 0 if none is positive, with the strip's place in its last
 /// bits. One comparison of whole numbers, which takes no branch, then finds both the largest of
-/// all and where it stands.
+/// all and where it stands. They are signed, since WebAssembly's vectors compare no others.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Peak(u64);
+pub struct Peak(i64);
 
 impl Peak {
     #[inline(always)]
@@ -200,14 +201,15 @@ impl Peak {
         let largest = strip[0]
             .fast_max(strip[1])
             .fast_max(strip[2].fast_max(strip[3]));
-        let largest = (largest.fast_reduce_max().to_bits() as i64).max(0) as u64;
-        Self(largest & !TAG | place as u64)
+        let [low, high]: [f64x2; 2] = cast(largest);
+        let [a, b]: [i64; 2] = cast(low.fast_max(high));
+        Self(a.max(b).max(0) & !TAG | place as i64)
     }
 
     /// At most the number, and within 2e-11 of it.
     #[inline(always)]
     pub fn height(self) -> f64 {
-        f64::from_bits(self.0 & !TAG)
+        f64::from_bits((self.0 & !TAG) as u64)
     }
 
     /// The strip's place, and the number's within it. None if it is not positive, or not a number.
