@@ -1,7 +1,7 @@
 //! What `annual` and `pooled` count on, against closed forms.
 
 use acrefoot_core::chance::Method;
-use acrefoot_core::model::{DryYears, Dryness, Flow, Limit, Profile, Series, Shape};
+use acrefoot_core::model::{DryYears, Dryness, Flow, Limit, Model, Profile, Series, Shape};
 use statrs::distribution::{ContinuousCDF, Gamma, Normal};
 
 use super::draws::distributions;
@@ -187,4 +187,25 @@ fn a_year_that_may_be_dry_is_either() {
         dryness,
         [Dryness::Dry, Dryness::Either, Dryness::Normal, Dryness::Dry]
     );
+}
+
+#[test]
+fn years_that_differ_only_in_mean_demand_count_on_what_each_would_alone() {
+    let supplies = || vec![normal(100.0, 60.0), normal(50.0, 40.0)];
+    let net = |model: &Model, year| {
+        let scenario = count_on(model, Method::Annual, 0.9).scenario;
+        scenario.volume(1, year) + scenario.volume(2, year) - scenario.volume(0, year)
+    };
+    // The third year differs in its spread too.
+    let years = [(200.0, 10.0), (260.0, 10.0), (260.0, 25.0), (900.0, 25.0)];
+    let shape = Shape::Normal {
+        mean: Series::Yearly(years.map(|year| year.0).into()),
+        sd: Series::Yearly(years.map(|year| year.1).into()),
+    };
+    let whole = model(4, drawn(shape, 0.0, f64::INFINITY), supplies());
+    for (year, (mean, sd)) in years.into_iter().enumerate() {
+        let alone = model(1, normal(mean, sd), supplies());
+        assert_near(net(&whole, year), net(&alone, 0), 1e-7);
+    }
+    assert_near(net(&whole, 0) - net(&whole, 1), 60.0, 1e-7);
 }

@@ -6,6 +6,7 @@
 
 use alloc::vec;
 use alloc::vec::Vec;
+use core::cell::RefCell;
 
 use super::piece::{Drawn, Piece, RISK_ROUNDING, TAIL_SCORE};
 use crate::sample::{normal, root};
@@ -23,6 +24,9 @@ const NARROW_CELLS: f64 = 6.0;
 const ATOMS_PER_CELL: f64 = 8.0;
 /// How often a slice of very uneven density is halved.
 const HALVINGS: u32 = 8;
+/// A cell with less is lost in the rounding of any risk, even over a long horizon.
+const LEAST_CELL: f64 = 1e-22;
+const LEAST_WEIGHT: f64 = 1e-18;
 
 /// A value, counted up from the lowest, with its probability.
 type Atom = (f64, f64);
@@ -39,6 +43,16 @@ pub struct Lattice {
     atoms: Vec<Atom>,
     /// Past this many, a new one joins them only if its probability is one in as many.
     most_atoms: usize,
+}
+
+/// A piece, counted up from its lowest value.
+pub struct Term {
+    low: f64,
+    cells: Vec<f64>,
+    /// Sorted.
+    atoms: Vec<Atom>,
+    /// What stands for both where it is added to an atom, if it is narrow.
+    narrow: Option<Vec<Atom>>,
 }
 
 /// How much of a sum's range a lattice must cover, and how finely.
@@ -75,6 +89,27 @@ impl Window {
     }
 }
 
+/// The lattice that was last made of some pieces, for when the next is of the same.
+#[derive(Clone, Default)]
+pub struct LastSum(RefCell<Option<(Recipe, Lattice)>>);
+
+/// Its pieces, its risk and its most atoms.
+type Recipe = (Vec<Piece>, f64, usize);
+
+impl LastSum {
+    /// Good for quantiles up to `risk`.
+    pub fn of(&self, pieces: Vec<Piece>, risk: f64, most_atoms: usize) -> Lattice {
+        let (recipe, mut last) = ((pieces, risk, most_atoms), self.0.borrow_mut());
+        last.take_if(|last| last.0 != recipe);
+        let made = || {
+            let empty = Lattice::new(Window::new(recipe.0.iter(), risk), most_atoms);
+            let sum = recipe.0.iter().fold(empty, |sum, piece| sum.plus(piece));
+            (recipe, sum)
+        };
+        last.get_or_insert_with(made).1.clone()
+    }
+}
+
 impl Lattice {
     /// The sum of nothing.
     pub fn new(window: Window, most_atoms: usize) -> Self {
@@ -94,9 +129,17 @@ impl Lattice {
         self.step * (self.cells.len() - MARGIN) as f64
     }
 
-    pub fn plus(&self, piece: &Piece) -> Self {
+    /// The same sum, and a certain amount.
+    pub fn shifted(mut self, by: f64) -> Self {
+        self.origin += by;
+        self.rounding += 2e-13 * by.abs();
+        self
+    }
+
+    /// A piece, made ready to be added to any lattice of this window.
+    pub fn term(&self, piece: &Piece) -> Term {
         let low = piece.at(-TAIL_SCORE);
-        let (mut kernel, atoms) = match piece {
+        let (cells, atoms) = match piece {
             Piece::Drawn(drawn) => self.slice(drawn, low),
             Piece::Listed(listed) => {
                 let atoms = listed
@@ -105,32 +148,48 @@ impl Lattice {
                 (Vec::new(), atoms.filter(|atom| atom.0 >= 0.0).collect())
             }
         };
+        Term {
+            low,
+            cells,
+            atoms,
+            narrow: self.narrow_atoms(piece, low),
+        }
+    }
+
+    pub fn plus(&self, piece: &Piece) -> Self {
+        self.plus_term(&self.term(piece))
+    }
+
+    pub fn plus_term(&self, term: &Term) -> Self {
         let mut sum = Self {
-            origin: self.origin + low,
+            origin: self.origin + term.low,
             cells: vec![0.0; self.cells.len()],
             atoms: Vec::new(),
             ..*self
         };
-        let narrow = self.narrow_atoms(piece, low);
         for &(value, mass) in &self.atoms {
-            for (cell, share) in shares(value / self.step)
-                .into_iter()
-                .filter(|_| narrow.is_none())
-            {
-                add_shifted(&mut sum.cells, cell, mass * share, &kernel);
+            if term.narrow.is_none() {
+                for (cell, share) in shares(value / self.step) {
+                    add_shifted(&mut sum.cells, cell, mass * share, &term.cells);
+                }
             }
-            for &(other, other_mass) in narrow.as_ref().unwrap_or(&atoms) {
+            for &(other, other_mass) in term.narrow.as_ref().unwrap_or(&term.atoms) {
                 sum.add_atom(value + other, mass * other_mass);
             }
         }
-        kernel.resize(self.cells.len(), 0.0);
-        for &(value, mass) in &atoms {
+        let highest = term.atoms.last().map_or(0.0, |atom| atom.0);
+        let mut kernel = term.cells.clone();
+        kernel.resize(self.cells_up_to(highest).max(kernel.len()), 0.0);
+        for &(value, mass) in &term.atoms {
             deposit(&mut kernel, value / self.step, mass);
         }
-        for (cell, &mass) in kernel.iter().enumerate() {
-            add_shifted(&mut sum.cells, cell, mass, &self.cells);
-        }
+        convolve(&mut sum.cells, &kernel, &self.cells);
         sum
+    }
+
+    /// How many cells a deposit at no more than this value can reach.
+    fn cells_up_to(&self, value: f64) -> usize {
+        ((value / self.step + 4.0) as usize).min(self.cells.len())
     }
 
     /// A piece too narrow for the cells, rounded down to atoms. Added to a clip it makes what is
@@ -164,7 +223,7 @@ impl Lattice {
         let atoms = vec![(0.0, below(0.0)), (high - low, 1.0 - below(high - low))];
         // The excess keeps a whole number of cells from rounding either way with the units.
         let slices = libm::ceil(span / self.step + 0.123).max(FEWEST_SLICES);
-        let mut cells = vec![0.0; self.cells.len()];
+        let mut cells = vec![0.0; self.cells_up_to(span)];
         let below = |place: f64| below(place * self.step);
         let mut from = (0.0, atoms[0].1);
         for slice in 1..=slices as usize {
@@ -173,7 +232,6 @@ impl Lattice {
             deposit_slice(&mut cells, &below, from, to, HALVINGS);
             from = to;
         }
-        cells.truncate((span / self.step) as usize + 4);
         (cells, atoms)
     }
 
@@ -210,7 +268,7 @@ impl Lattice {
         let (before, own, after) = (cells[cell - 1], cells[cell], cells[cell + 1]);
         let along = (place + 0.5 - cell as f64).min(1.0);
         // The cells sample the density, which is integrated as a parabola through three of them.
-        let start = cells[..cell].iter().sum::<f64>() + (own - before) / 24.0;
+        let start = total(&cells[..cell]) + (own - before) / 24.0;
         let mass = own + (before - 2.0 * own + after) / 24.0;
         start + along * (mass + 0.25 * (after - before) * (along - 1.0))
     }
@@ -222,6 +280,13 @@ impl Lattice {
         let near = |atom: &&Atom| (atom.0 - value).abs() <= 2.0 * self.rounding;
         self.origin + self.atoms.iter().find(near).map_or(value, |atom| atom.0)
     }
+}
+
+/// In four sums side by side, so that no addition waits for the last.
+fn total(cells: &[f64]) -> f64 {
+    let (fours, rest) = cells.as_chunks::<4>();
+    let add = |sums: [f64; 4], four: &[f64; 4]| core::array::from_fn(|at| sums[at] + four[at]);
+    fours.iter().fold([0.0; 4], add).iter().chain(rest).sum()
 }
 
 /// The cells that stand in for a point between them, by cubic interpolation.
@@ -268,10 +333,39 @@ fn deposit_slice(
 }
 
 fn add_shifted(sum: &mut [f64], shift: usize, weight: f64, cells: &[f64]) {
-    if weight.abs() > 1e-18 {
+    if weight.abs() > LEAST_WEIGHT {
         let shifted = sum.get_mut(shift..).unwrap_or_default();
         for (sum, cell) in shifted.iter_mut().zip(cells) {
             *sum += weight * cell;
+        }
+    }
+}
+
+/// Adds `cells` once for each of the kernel's, shifted by its place and times its weight.
+fn convolve(sum: &mut [f64], kernel: &[f64], cells: &[f64]) {
+    // A sum of many pieces lies in a small part of its window.
+    let counts = |cell: &f64| cell.abs() > LEAST_CELL;
+    let from = cells.iter().position(counts).unwrap_or(cells.len());
+    let to = cells.iter().rposition(counts).map_or(0, |last| last + 1);
+    // Four shifts at a time share each load and store of the sum.
+    for first in (0..kernel.len()).step_by(4) {
+        let weight = |tap: usize| kernel.get(first + tap).filter(|it| it.abs() > LEAST_WEIGHT);
+        let weights = [0, 1, 2, 3].map(|tap| weight(tap).copied().unwrap_or(0.0));
+        if weights == [0.0; 4] {
+            continue;
+        }
+        let sum = &mut sum[first..];
+        let (start, end) = (from.max(3), sum.len().min(to + 3));
+        for cell in from..end.min(3) {
+            (0..=cell).for_each(|tap| sum[cell] += weights[tap] * cells[cell - tap]);
+        }
+        if start < end {
+            let sum = &mut sum[start..end];
+            let [a, b, c, d] = [0, 1, 2, 3].map(|tap| &cells[start - tap..][..sum.len()]);
+            let [p, q, r, s] = weights;
+            for at in 0..sum.len() {
+                sum[at] = sum[at] + p * a[at] + q * b[at] + r * c[at] + s * d[at];
+            }
         }
     }
 }

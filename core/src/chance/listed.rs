@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use super::piece::{RISK_ROUNDING, rank};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Listed {
     /// Sorted.
     values: Vec<f64>,

@@ -3,6 +3,7 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
+use super::lattice::LastSum;
 use super::listed::Listed;
 use super::piece::{Drawn, Piece};
 use super::pools::pools;
@@ -25,6 +26,7 @@ pub struct Outlook<'a> {
     pub blocks: Option<Blocks>,
     pub correlated: Correlated,
     pub sums: Sums,
+    pub last_sum: LastSum,
     /// The years in which a plan must count on enough to rule out their being dry.
     pub not_dry: Vec<usize>,
 }
@@ -40,6 +42,7 @@ impl<'a> Outlook<'a> {
             blocks: Blocks::of(model),
             correlated: Correlated::new(model, first),
             sums: Sums::new(first > 0),
+            last_sum: LastSum::default(),
             not_dry: Vec::new(),
         };
         outlook.dryness = (0..model.years)

@@ -10,14 +10,14 @@ pub const TAIL_SCORE: f64 = 6.5;
 /// Lets a risk of `1 - 0.9` reach three years in thirty.
 pub const RISK_ROUNDING: f64 = 1e-12;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Piece {
     Drawn(Drawn),
     Listed(Listed),
 }
 
 /// `weight` times a clipped volume, whose score is normal about `centre`.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Drawn {
     pub clipped: Clipped,
     pub weight: f64,

@@ -31,11 +31,22 @@ pub struct Quantile {
 impl Sum {
     /// A pool's net supply in one year, good for risks up to `risk`.
     pub fn of_year(outlook: &Outlook, pool: &[usize], year: usize, risk: f64) -> Self {
-        let steps = steps(outlook, pool, year..year + 1).unwrap_or_default();
-        let pieces = pieces(&steps);
-        Self::simple(pieces.clone()).unwrap_or_else(|| {
-            let empty = Lattice::new(Window::new(pieces.clone(), risk), most_atoms(outlook, pool));
-            Self::Convolved(pieces.fold(empty, |sum, piece| sum.plus(piece)))
+        let step = steps(outlook, pool, year..year + 1).and_then(|mut steps| steps.pop());
+        let Step {
+            mut settled,
+            growing,
+        } = step.unwrap_or_default();
+        Self::simple(settled.iter().chain(&growing)).unwrap_or_else(|| {
+            // Years often differ only in their mean demand, and then share a lattice.
+            let mut mean = 0.0;
+            for mut piece in growing {
+                if let Piece::Drawn(normal) = &mut piece {
+                    mean += core::mem::take(&mut normal.clipped.offset);
+                }
+                settled.push(piece);
+            }
+            let most_atoms = most_atoms(outlook, pool);
+            Self::Convolved(outlook.last_sum.of(settled, risk, most_atoms).shifted(mean))
         })
     }
 
@@ -95,9 +106,14 @@ pub fn running_quantiles(outlook: &Outlook, pool: &[usize], risk: f64) -> Option
             windows.fold(Window::default(), Window::or),
             most_atoms(outlook, pool),
         );
+        let (mut pieces_made, mut terms) = (&[][..], Vec::new());
         for (year, step) in steps[..end].iter().enumerate() {
-            for piece in &step.settled {
-                settled = settled.plus(piece);
+            if core::mem::replace(&mut pieces_made, &step.settled) != step.settled {
+                terms.clear();
+                terms.extend(step.settled.iter().map(|piece| settled.term(piece)));
+            }
+            for term in &terms {
+                settled = settled.plus_term(term);
             }
             if year >= done {
                 let sum = Sum::simple(pieces(&steps[..=year])).unwrap_or_else(|| {
