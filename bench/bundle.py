@@ -112,12 +112,19 @@ class Reader:
 
     def planes(self, width: int) -> np.ndarray:
         _start = self.number()
-        if self.whole() == 8:
+        slope_bytes = self.whole()
+        if slope_bytes == 8:
             return np.frombuffer(self.take(self.whole()), "<f8").reshape(-1, 1 + width)
-        unit = self.number()
-        short = np.frombuffer(self.take(self.whole()), [("height", "<f4"), ("slopes", "<i2", (width,))])
-        slopes = short["slopes"].astype(int)
-        return np.column_stack([short["height"], unit * ((slopes >> 4) << (slopes & 15))])
+        unit, data = self.number(), self.take(self.whole())
+
+        def short(numbers: np.ndarray) -> np.ndarray:
+            return unit * ((numbers.astype(int) >> 4) << (numbers & 15))
+
+        if slope_bytes == 2:
+            planes = np.frombuffer(data, [("height", "<f4"), ("slopes", "<i2", (width,))])
+            return np.column_stack([planes["height"], short(planes["slopes"])])
+        planes = np.frombuffer(data, [("height", "<f4"), ("scale", "<i2", (1,)), ("slopes", "u1", (width,))])
+        return np.column_stack([planes["height"], short(planes["scale"]) * (planes["slopes"] - 239.0)])
 
     def year(self) -> Year:
         scale, readings = self.number(), self.each(lambda it: Reading(it.label(), it.number(), it.number()))

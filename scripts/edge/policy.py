@@ -13,7 +13,7 @@ from link import REFUSED
 from policy_link import CARRIED, KINDS, Entry, PolicyLink
 
 FLASH = 64 * 1024
-# The share of the priced total that packing should lose at most.
+# The share of the priced total that packing may lose at most.
 LOSS = 1e-3
 # As a share of the year's demand.
 TOLERANCE = 1e-6
@@ -34,7 +34,6 @@ class Case:
     drought: list[list[Entry]]
     # The most of each entry in a random state.
     ranges: list[Entry]
-    most_loss: float = LOSS
 
 
 def entries(kind: str, volumes: dict[str, float]) -> list[Entry]:
@@ -60,8 +59,6 @@ CASES = {
         32 * 1024,
         [regional_year(283e3 + 1800 * year, 0.3 if 8 <= year < 16 else 1.1) for year in range(30)],
         regional_year(340e3, 2.0),
-        # Its planes do not yet reach LOSS in 256 KB. This only keeps it from getting worse.
-        most_loss=2e-3,
     ),
 }
 
@@ -131,7 +128,7 @@ def check_case(desktop: Desktop, name: str, faults: list[str]) -> list[list[str]
             "stack": (usage["stack_peak"], usage["stack_size"] - 1),
             "work": (usage["work_peak"], packed["memory"]),
             "bundle": (packed["bytes"], case.bundle_budget),
-            "loss of priced total": (packed["loss"]["mean"], case.most_loss),
+            "loss of priced total": (packed["loss"]["mean"], LOSS),
             "gap to the desktop": (largest, TOLERANCE),
         }
         # Written so that a figure that is not a number fails too.
@@ -142,8 +139,6 @@ def check_case(desktop: Desktop, name: str, faults: list[str]) -> list[list[str]
         sizes += [max(it["iterations"] for it in decisions), costs[len(costs) // 2], costs[-1]]
         shares = [f"{packed['loss']['mean']:.3%}", f"{largest:.0e}"]
         rows.append([core, name, *(f"{size:,}" for size in sizes), *shares])
-    if packed["loss"]["mean"] > LOSS:
-        print(f"{name} misses the aim of losing at most {LOSS:.1%} of its priced total.")
     if name == "Castaic":
         refusals(desktop, bundle)
         if not c_example(desktop, bundle, [it[2] for it in questions]) <= TOLERANCE:

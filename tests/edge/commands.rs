@@ -100,7 +100,7 @@ fn a_bad_bundle_or_a_bad_use_of_one_is_explained() {
     for (bytes, words) in [
         (flipped, "checksum"),
         (STORED_BYTES[..700].to_vec(), "length"),
-        (sealed(4, payload(STORED_BYTES)), "newer Acrefoot"),
+        (sealed(5, payload(STORED_BYTES)), "newer Acrefoot"),
         (sealed(1, &[9; 30]), "do not follow the format"),
     ] {
         let path = scratch.write("bad.afb", bytes);

@@ -42,7 +42,7 @@ fn every_flipped_bit_is_refused() {
 
 #[test]
 fn another_format_is_refused_by_its_number() {
-    for newer in [0, 4, 256, u16::MAX] {
+    for newer in [0, 5, 256, u16::MAX] {
         let refusal = refusal(&sealed(newer, payload(STORED_BYTES)));
         assert!(matches!(refusal, Error::UnknownFormat { format, .. } if format == newer));
     }

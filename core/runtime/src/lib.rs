@@ -47,10 +47,12 @@ pub use entry::{Entry, Kind};
 pub use error::{Error, Fault};
 use reader::{List, Reader};
 #[doc(hidden)]
-pub use year::{Class, Planes, Year};
+pub use year::{BYTE_ZERO, Class, Planes, Year};
 
-/// The format of the bundles that hold a policy.
+/// The first format of the bundles that hold a policy.
 pub const FORMAT: u16 = 3;
+/// The last that this release reads.
+pub const LATEST_FORMAT: u16 = 4;
 
 /// A policy bundle whose checksum holds. It only points into the bundle's bytes.
 #[derive(Clone, Copy)]
@@ -67,7 +69,7 @@ impl<'a> Policy<'a> {
     /// Checks any bytes, without panicking. They must be the bundle and no more.
     pub fn open(bytes: &'a [u8]) -> Result<Self, Error<'static>> {
         match envelope::open(bytes)? {
-            (FORMAT, payload) => Self::read(payload).ok_or(Error::Malformed),
+            (FORMAT..=LATEST_FORMAT, payload) => Self::read(payload).ok_or(Error::Malformed),
             (format, _) => Err(Error::OtherFormat { format }),
         }
     }

@@ -2,6 +2,9 @@
 
 use crate::reader::{List, Reader};
 
+/// The byte of a slope of 0. More water seldom costs more later, so most bytes stand for a fall.
+pub const BYTE_ZERO: u8 = 239;
+
 /// The lists are those of docs/policy-bundle.md.
 #[derive(Clone, Copy)]
 pub struct Year<'a> {
@@ -31,8 +34,10 @@ pub struct Class<'a> {
 #[derive(Clone, Copy)]
 pub struct Planes<'a> {
     bytes: &'a [u8],
-    /// What short slopes count in. None where every number is an `f64`.
-    unit: Option<f64>,
+    /// What short numbers count in.
+    unit: f64,
+    /// The bytes of a plane's height, of its scale and of each slope.
+    sizes: [usize; 3],
     stride: usize,
 }
 
@@ -107,15 +112,17 @@ impl<'a> Year<'a> {
         self.classes.map(move |reader| {
             let mut reader = reader?;
             let start = reader.number()?;
-            let (unit, stride) = match reader.whole()? {
-                8 => (None, 8 + 8 * width),
-                2 => (Some(reader.number()?), 4 + 2 * width),
+            let (sizes, unit) = match reader.whole()? {
+                8 => ([8, 0, 8], 0.0),
+                2 => ([4, 0, 2], reader.number()?),
+                1 => ([4, 2, 1], reader.number()?),
                 _ => return None,
             };
             let planes = Planes {
                 bytes: reader.bytes()?,
                 unit,
-                stride,
+                sizes,
+                stride: sizes[0] + sizes[1] + sizes[2] * width,
             };
             let is_whole = planes.bytes.len().is_multiple_of(planes.stride);
             is_whole.then_some(Class { start, planes })
@@ -130,9 +137,13 @@ impl<'a> Planes<'a> {
 
     /// A plane's height at the origin, and its slope along each coordinate.
     pub fn plane(&self, number: usize) -> (f64, impl Iterator<Item = f64> + use<'a>) {
-        let [height_bytes, slope_bytes] = if self.unit.is_some() { [4, 2] } else { [8, 8] };
+        let [height_bytes, scale_bytes, slope_bytes] = self.sizes;
         let plane = &self.bytes[number * self.stride..][..self.stride];
-        let ((height, slopes), unit) = (plane.split_at(height_bytes), self.unit.unwrap_or(0.0));
+        let (height, rest) = plane.split_at(height_bytes);
+        let (unit, slopes) = match rest.split_at(scale_bytes) {
+            ([], slopes) => (self.unit, slopes),
+            (scale, slopes) => (read(scale, self.unit), slopes),
+        };
         let slopes = slopes.chunks(slope_bytes);
         (read(height, unit), slopes.map(move |it| read(it, unit)))
     }
@@ -140,6 +151,7 @@ impl<'a> Planes<'a> {
 
 fn read(bytes: &[u8], unit: f64) -> f64 {
     match *bytes {
+        [byte] => unit * f64::from(i32::from(byte) - i32::from(BYTE_ZERO)),
         [low, high] => {
             let short = i32::from(i16::from_le_bytes([low, high]));
             unit * f64::from((short >> 4) << (short & 15))

@@ -3,7 +3,7 @@
 use alloc::string::{String, ToString};
 use core::fmt;
 
-use acrefoot_runtime::FORMAT;
+use acrefoot_runtime::LATEST_FORMAT;
 use acrefoot_runtime::envelope::Damage;
 
 use crate::error::Error as Refusal;
@@ -88,7 +88,7 @@ impl fmt::Display for Error {
             Self::WrongChecksum => f.write_str("the bundle is damaged: its checksum is wrong"),
             Self::UnknownFormat { format } => write!(
                 f,
-                "the bundle is in format {format}, and this release reads formats 1 to {FORMAT}"
+                "the bundle is in format {format}, and this release reads formats 1 to {LATEST_FORMAT}"
             ),
             Self::Invalid { cause } => write!(f, "the bundle cannot be planned: {cause}"),
             Self::OutOfMemory { needed, budget } => write!(

@@ -124,7 +124,7 @@ fn check(model: &Model) -> Result<(), Error> {
 fn payload(bytes: &[u8]) -> Result<(u16, &[u8]), Error> {
     match envelope::open(bytes)? {
         (format @ 1..=LATEST_FORMAT, payload) => Ok((format, payload)),
-        (acrefoot_runtime::FORMAT, _) => Err(Error::invalid(
+        (acrefoot_runtime::FORMAT..=acrefoot_runtime::LATEST_FORMAT, _) => Err(Error::invalid(
             "it holds a policy, which `device::policy` runs",
         )),
         (format, _) => Err(Error::UnknownFormat { format }),

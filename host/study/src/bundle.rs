@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use acrefoot_core::bundle::{self, policy::Stored};
 use acrefoot_core::chance::Reliability;
-use acrefoot_core::device::{self, Error as Refusal};
+use acrefoot_core::device::Error as Refusal;
 use acrefoot_core::model::Model;
 
 use super::document::Document;
@@ -103,7 +103,7 @@ fn read(bytes: &[u8]) -> std::result::Result<(Model, Packed), Refusal> {
         let (model, stored) = bundle::policy::read(bytes)?;
         let packed = Packed {
             reliability: None,
-            format: device::policy::FORMAT,
+            format: stored.format,
             bytes: bytes.len(),
             memory: stored.memory,
             policy: Some(stored),

@@ -6,7 +6,7 @@ use acrefoot_core::device::{self, Bundle};
 use acrefoot_core::policy::Operate;
 use acrefoot_core::progress::Progress;
 
-use super::{DRY, STORED_BYTES};
+use super::{DRY, STORED_BYTES, STORED_IN_4};
 use crate::edge::{AMPLE, payload, sealed};
 
 #[test]
@@ -34,8 +34,12 @@ fn every_truncation_and_flipped_bit_is_refused() {
 fn each_runtime_says_that_the_others_bundle_is_not_for_it() {
     let refusal = Policy::open(crate::edge::STORED_BYTES).err().unwrap();
     assert!(refusal.to_string().contains("--operate optimal"));
-    let refusal = Bundle::open(STORED_BYTES, AMPLE).unwrap_err();
-    assert!(matches!(refusal, device::Error::Invalid { cause, .. } if cause.contains("policy")));
+    for bytes in [STORED_BYTES, STORED_IN_4] {
+        let refusal = Bundle::open(bytes, AMPLE).unwrap_err();
+        assert!(
+            matches!(refusal, device::Error::Invalid { cause, .. } if cause.contains("policy"))
+        );
+    }
 }
 
 #[test]
@@ -52,7 +56,8 @@ fn forged_bundles_with_sound_checksums_end_in_a_decision_or_an_error() {
     ];
     let (mut decided, mut refused) = (0, 0);
     for round in 0..12_000 {
-        let mut forged = payload(STORED_BYTES).to_vec();
+        let (format, stored) = [(3, STORED_BYTES), (4, STORED_IN_4)][round / 8 % 2];
+        let mut forged = payload(stored).to_vec();
         for _ in 0..1 << random.u8(..4) {
             // The years' records and the root lie near the two ends.
             let (anywhere, near) = (random.usize(..forged.len()), random.usize(..2500));
@@ -63,7 +68,7 @@ fn forged_bundles_with_sound_checksums_end_in_a_decision_or_an_error() {
                 _ => forged[place] ^= 1 << random.u8(..8),
             }
         }
-        let bytes = sealed(3, &forged);
+        let bytes = sealed(format, &forged);
         if let Some(Ok((model, stored))) = (round % 8 == 0).then(|| policy::read(&bytes)) {
             // The desktop may refuse it too, but only with an error.
             drop(Operate::Optimal(stored.trained).policy(&model, &[], Progress::UNHEARD));

@@ -1,8 +1,8 @@
-//! Format 3, byte by byte. These bytes follow `docs/policy-bundle.md`, and may never change.
+//! Formats 3 and 4, byte by byte. These bytes follow `docs/policy-bundle.md`, and may never change.
 
 use acrefoot_core::device::policy::{Entry, Kind, Policy};
 
-use super::{DRY, STORED_BYTES};
+use super::{DRY, STORED_BYTES, STORED_IN_4};
 use crate::edge::format::{Bytes, packed_text};
 use crate::edge::{model_in, payload, sealed};
 use crate::support::assert_near;
@@ -44,20 +44,25 @@ fn form(terms: &[(u8, f64)]) -> Vec<u8> {
 ///
 /// The values are: 1, the demand, its parameter; the columns well, tank, unserved and height; the
 /// row; and the tank's water value.
-fn by_hand() -> Vec<u8> {
+fn by_hand(format: u16) -> Vec<u8> {
     let mut pool = Pool::default();
     let bounds = |lower: &[_], upper: &[_]| raw(&form(lower)).raw(&form(upper));
     let level = |costs: &[_]| raw(&[]).numbers(&[1e-9]).raw(&form(costs));
     let demand = pool.label(0, "").numbers(&[f64::NAN, NONE]);
     let parameter = bounds(&[(1, 1.0)], &[(1, 1.5)]).numbers(&[0.0]).raw(&[0]);
-    // Short slopes, in units of 0.5: -4 shifted by 2 is -8, and -4 unshifted is -2.
-    let planes = raw(&[])
+    let (slope_bytes, slopes): (u8, [&[u8]; 2]) = match format {
+        // In units of 0.5: -4 shifted by 2 is -8, and -4 unshifted is -2.
+        3 => (2, [&[0xc2, 0xff], &[0xc0, 0xff]]),
+        // A scale of 1 shifted by 2, times 235 - 239; and one of 1 unshifted, times the same.
+        _ => (1, [&[0x12, 0x00, 235], &[0x10, 0x00, 235]]),
+    };
+    let planes = raw(&500f32.to_le_bytes()).raw(slopes[0]);
+    let planes = planes.raw(&320f32.to_le_bytes()).raw(slopes[1]).0;
+    let class = raw(&[])
         .numbers(&[-NONE])
-        .raw(&[2])
-        .numbers(&[0.5])
-        .raw(&[12]);
-    let planes = planes.raw(&500f32.to_le_bytes()).raw(&[0xc2, 0xff]);
-    let planes = planes.raw(&320f32.to_le_bytes()).raw(&[0xc0, 0xff]);
+        .raw(&[slope_bytes])
+        .numbers(&[0.5]);
+    let class = class.raw(&[planes.len() as u8]).raw(&planes);
     let results = [
         (10, "well", 3),
         (12, "", 5),
@@ -82,18 +87,22 @@ fn by_hand() -> Vec<u8> {
         .numbers(&[1.0])
         .raw(&pool.list([raw(&[1])]))
         .raw(&pool.add(raw(&form(&[]))))
-        .raw(&pool.list([planes]))
+        .raw(&pool.list([class]))
         .raw(&pool.list(results));
     let root = raw(&pool.add(raw(b"\x01T\0"))).raw(&[0xdc, 0x1f]);
     let root = root.raw(&pool.list([year])).raw(&pool.add(raw(&[0])));
     let offset = (pool.0.len() as u32).to_le_bytes();
-    sealed(3, &[&pool.0[..], &root.0, &offset].concat())
+    sealed(format, &[&pool.0[..], &root.0, &offset].concat())
 }
 
 #[test]
 fn a_bundle_made_by_hand_decides_as_arithmetic_says() {
-    let bytes = by_hand();
-    let (policy, mut work) = (Policy::open(&bytes).unwrap(), [0.0; 100]);
+    decides_as_arithmetic_says(&by_hand(3));
+    decides_as_arithmetic_says(&by_hand(4));
+}
+
+fn decides_as_arithmetic_says(bytes: &[u8]) {
+    let (policy, mut work) = (Policy::open(bytes).unwrap(), [0.0; 100]);
     assert_eq!((policy.name(), policy.years()), ("T", 2030..=2030));
     // Well, unserved, later cost, water value and tank. Demand comes first, though it saves nothing.
     for (demand, expected) in [
@@ -139,17 +148,22 @@ fn pack_writes_these_items_once_for_years_that_are_alike() {
 }
 
 #[test]
-fn the_stored_bundle_opens_and_decides_as_it_always_has() {
-    let (policy, mut work) = (Policy::open(STORED_BYTES).unwrap(), [0.0; 1500]);
-    assert_eq!(policy.years(), 2009..=2013);
-    let decision = policy.decide(2009, DRY, &mut work, 1000).unwrap();
-    for (kind, name, expected) in [
-        (Kind::Need, "", 78_800.0),
-        (Kind::Flow, "saugus", 11_293.465),
-        (Kind::Cost, "", 4_061_563.11),
+fn the_stored_bundles_open_and_decide_as_they_always_have() {
+    for (bytes, need, saugus, cost) in [
+        (STORED_BYTES, 78_800.0, 11_293.465, 4_061_563.11),
+        (STORED_IN_4, 82_740.0, 25_000.0, 5_873_380.0),
     ] {
-        let mut entries = decision.entries();
-        let entry = entries.find(|it| (it.kind, it.name) == (kind, name));
-        assert_near(entry.unwrap().value, expected, 0.01);
+        let (policy, mut work) = (Policy::open(bytes).unwrap(), [0.0; 1500]);
+        assert_eq!(policy.years(), 2009..=2013);
+        let decision = policy.decide(2009, DRY, &mut work, 1000).unwrap();
+        for (kind, name, expected) in [
+            (Kind::Need, "", need),
+            (Kind::Flow, "saugus", saugus),
+            (Kind::Cost, "", cost),
+        ] {
+            let mut entries = decision.entries();
+            let entry = entries.find(|it| (it.kind, it.name) == (kind, name));
+            assert_near(entry.unwrap().value, expected, 0.01);
+        }
     }
 }

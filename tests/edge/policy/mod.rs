@@ -10,7 +10,7 @@ use std::path::Path;
 use acrefoot_core::bundle::policy;
 use acrefoot_core::device::policy::{Entry, Error, Fault, Kind, Policy};
 use acrefoot_core::model::Model;
-use acrefoot_core::policy::optimal::{Course, Pupil};
+use acrefoot_core::policy::optimal::{Course, Pupil, Trained};
 use acrefoot_study::Study;
 
 use self::compare::device_follows_desktop;
@@ -20,6 +20,8 @@ use crate::support::{assert_near, root};
 
 const STORED: &str = "fixtures/bundles/v3/castaic-optimal.afb";
 pub const STORED_BYTES: &[u8] = include_bytes!("../../../fixtures/bundles/v3/castaic-optimal.afb");
+/// Castaic at 5% more demand, with slopes in bytes.
+const STORED_IN_4: &[u8] = include_bytes!("../../../fixtures/bundles/v4/castaic-optimal.afb");
 const DRY: [Entry; 1] = [Entry::new(Kind::Allocation, "swp", 0.0)];
 
 /// After a few passes only, since the device must follow any planes.
@@ -42,9 +44,27 @@ fn fixture(name: &str) -> Model {
 }
 
 #[test]
-fn the_stored_bundle_decides_as_the_desktop_does() {
-    let seen = device_follows_desktop(STORED_BYTES, 300);
-    assert!(seen.short > 20 && seen.iterations < 100, "{seen:?}");
+fn the_stored_bundles_decide_as_the_desktop_does() {
+    for bytes in [STORED_BYTES, STORED_IN_4] {
+        let seen = device_follows_desktop(bytes, 300);
+        assert!(seen.short > 20 && seen.iterations < 100, "{seen:?}");
+    }
+}
+
+#[test]
+fn slopes_go_into_bytes_only_where_room_is_short() {
+    let model = policy::read(STORED_IN_4).unwrap().0;
+    let trained = Trained::new(&model, 3000.0).unwrap();
+    for (most, format) in [(8000, 4), (16_000, 3)] {
+        let bytes = policy::write(&model, &trained, Some(most), &mut |_| true).unwrap();
+        let stored = policy::read(&bytes).unwrap().1;
+        assert!(bytes.len() <= most && stored.format == format, "{most}");
+        assert!(
+            stored.loss.mean < 1e-4 * stored.loss.full,
+            "{:?}",
+            stored.loss
+        );
+    }
 }
 
 #[test]

@@ -1,23 +1,23 @@
-//! Format 3: a policy, as each year's encoded program and the planes that matter.
+//! Formats 3 and 4: a policy, as each year's encoded program and the planes that matter.
 //!
 //! `acrefoot_runtime` reads the programs. The desktop reads only the planes and the model, and
 //! encodes the years afresh.
 
+mod coding;
 mod pool;
 mod program;
 mod prune;
 mod readings;
-mod short;
 mod trial;
 
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
-use acrefoot_runtime::{FORMAT, Policy, envelope};
+use acrefoot_runtime::{FORMAT, LATEST_FORMAT, Policy, envelope};
 
+use self::coding::Precision;
 use self::pool::{Item, Pool};
 use self::prune::Kept;
-use self::short::Short;
 pub use self::trial::Loss;
 use self::trial::Trial;
 use super::additions::Addition;
@@ -37,6 +37,7 @@ const MOST_NUMBERS: usize = 1 << 25;
 /// What a policy bundle holds.
 #[derive(Clone, Debug)]
 pub struct Stored {
+    pub format: u16,
     /// The one that it is for.
     pub model: Arc<Model>,
     /// With only the planes that were kept.
@@ -96,9 +97,9 @@ variants!(Bound, else Newer:
     2 => Correlations(count: usize),
 );
 
-/// Whether these bytes are a whole bundle in this format.
+/// Whether these bytes are a whole bundle that holds a policy.
 pub fn is_one(bytes: &[u8]) -> bool {
-    matches!(envelope::open(bytes), Ok((FORMAT, _)))
+    matches!(envelope::open(bytes), Ok((FORMAT..=LATEST_FORMAT, _)))
 }
 
 pub fn plane_count(trained: &Trained) -> usize {
@@ -114,7 +115,8 @@ pub fn write(
     go_on: &mut dyn FnMut(f64) -> bool,
 ) -> Result<Vec<u8>, Unpacked> {
     let years = &Year::all(model, trained.shortage_price, Aim::NeverShortByChoice)?;
-    let bare = assemble(model, trained, years, &Kept::none(trained), Loss::default());
+    let none = Kept::none(trained, Precision::Exact);
+    let bare = assemble(model, trained, years, &none, Loss::default());
     Policy::open(&bare).map_err(|_| Unpacked::TooLarge)?;
     // With planes, no two classes are alike, and offsets are longer.
     let classes: usize = trained.years.iter().map(|year| year.planes.len()).sum();
@@ -138,22 +140,8 @@ fn assemble(model: &Model, trained: &Trained, years: &[Year], kept: &Kept, loss:
     for (number, (head, results)) in programs.into_iter().enumerate() {
         let starts = &trained.years[number].classes.starts;
         let starts = [&f64::NEG_INFINITY].into_iter().chain(starts);
-        let classes = starts
-            .zip(&kept.planes[number])
-            .zip(&trained.years[number].planes);
-        let classes = classes.map(|((start, planes), all)| {
-            let (numbers, class) = (
-                (0..planes.len()).map(|at| planes.plane(at)),
-                Item::of(start),
-            );
-            if kept.are_short {
-                let short = Short::of(all);
-                let bytes: Vec<u8> = numbers.flat_map(|plane| short.bytes(plane)).collect();
-                return class.and(&2u32).and(&short.unit).bytes(&bytes);
-            }
-            let bytes: Vec<u8> = numbers.flatten().flat_map(|it| it.to_le_bytes()).collect();
-            class.and(&8u32).bytes(&bytes)
-        });
+        let classes = starts.zip(&kept.coded[number]);
+        let classes = classes.map(|(&start, coded)| coded.item(start));
         records.push(head.and(&pool.list(classes)).and(&results));
     }
 
@@ -173,16 +161,21 @@ fn assemble(model: &Model, trained: &Trained, years: &[Year], kept: &Kept, loss:
         .and(&model.start)
         .and(&pool.list(records))
         .and(&pool.add(Item::default().bytes(&office.0)));
-    seal(FORMAT, &pool.finish(root))
+    // A device that reads only the earlier format still takes what that can hold.
+    let is_later = kept.precision == Precision::Byte;
+    seal(
+        if is_later { LATEST_FORMAT } else { FORMAT },
+        &pool.finish(root),
+    )
 }
 
 pub fn read(bytes: &[u8]) -> Result<(Model, Stored), Error> {
-    envelope::open(bytes)?;
+    let (format, _) = envelope::open(bytes)?;
     let policy = Policy::open(bytes).map_err(|_| Unread::Malformed.refusal())?;
     let (model, training) = office(policy.office()).map_err(Unread::refusal)?;
     check(&model)?;
-    let stored = stored(&policy, &model, training).ok_or_else(|| Unread::Malformed.refusal())?;
-    Ok((model, stored))
+    let stored = stored(format, &policy, &model, training);
+    Ok((model, stored.ok_or_else(|| Unread::Malformed.refusal())?))
 }
 
 fn office(bytes: &[u8]) -> Result<(Model, Training), Unread> {
@@ -194,7 +187,7 @@ fn office(bytes: &[u8]) -> Result<(Model, Training), Unread> {
 }
 
 /// None unless it all fits the model.
-fn stored(policy: &Policy, model: &Model, training: Training) -> Option<Stored> {
+fn stored(format: u16, policy: &Policy, model: &Model, training: Training) -> Option<Stored> {
     let quantities = model.quantity_count();
     let (mut years, mut room, mut fits) = (Vec::new(), MOST_NUMBERS, true);
     for year in 0..model.years {
@@ -234,6 +227,7 @@ fn stored(policy: &Policy, model: &Model, training: Training) -> Option<Stored> 
     fits &= (f64::MIN_POSITIVE..1e30).contains(&trained.shortage_price)
         && trained.water_values.len() == model.stores().len();
     fits.then(|| Stored {
+        format,
         model: Arc::new(model.clone()),
         trained: Arc::new(trained),
         trained_planes: training.planes,
