@@ -3,8 +3,9 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use super::builder::{Bound, Builder, more, raise};
+use super::builder::{Bound, Builder};
 use super::inputs::Input;
+use super::rules::{more, raise};
 use super::steps::{Spread, scaled};
 use super::storage::Stored;
 use super::title::{Role, Title};

@@ -1,4 +1,4 @@
-//! What the encoders of supplies, banks and shared rules have in common.
+//! The program so far, and how the encoders add its columns, rows, parameters and costs.
 
 use alloc::vec;
 use alloc::vec::Vec;
@@ -9,13 +9,10 @@ use super::projects::Owned;
 use super::scale::scale;
 use super::size::Size;
 use super::supplies::total_may_break;
-use super::title::{Role, Title, When};
-use super::{
-    BROKEN, Encoded, Lapse, Layout, Names, OVERFULL, Relaxation, Situation, StepLayout, UNSERVED,
-    Varying, YearLayout,
-};
-use crate::lp::{End, Form, Link, Problem, Shift, Variable};
-use crate::model::{DryYears, Model, Rule, Series, Year};
+use super::title::{Role, Title};
+use super::{Encoded, Layout, Names, Situation, UNSERVED, Varying};
+use crate::lp::{End, Form, Link, Problem, Variable};
+use crate::model::{DryYears, Model, Series, Year};
 
 /// A bound: a constant, or a multiple of a parameter.
 #[derive(Clone, Copy)]
@@ -53,23 +50,6 @@ pub(super) enum Naming {
     All,
 }
 
-/// The columns that one year closes with, and the next opens with.
-struct Stores {
-    /// By bank.
-    storage: Vec<Variable>,
-    /// By allocation.
-    carryover: Vec<Option<Variable>>,
-}
-
-impl Stores {
-    fn columns(&self) -> impl Iterator<Item = Variable> + '_ {
-        self.storage
-            .iter()
-            .chain(self.carryover.iter().flatten())
-            .copied()
-    }
-}
-
 /// The penalties that come after each year's unserved volume.
 pub(super) struct Levels {
     /// These two are only in a model that has steps, or zones.
@@ -100,8 +80,7 @@ pub(super) struct Builder<'a> {
     pub hands_on: bool,
     /// Whether equal shortages are told apart, which a program that only prices them has no use for.
     pub ranks_shortage: bool,
-    naming: Naming,
-    is_yearly: bool,
+    pub naming: Naming,
     /// While set, variables are only counted, and this one stands for them all.
     pub counting: Option<(Size, Variable)>,
     pub prices: PriceList<'a>,
@@ -111,7 +90,7 @@ pub(super) struct Builder<'a> {
     pub short_steps: &'a [(usize, usize)],
     pub levels: Levels,
     /// The first parameter of the year that is being encoded.
-    year_inputs: usize,
+    pub year_inputs: usize,
     /// The project that adds the table being encoded, and the year.
     pub owner: Option<(usize, usize)>,
     /// Kept only if asked for.
@@ -119,7 +98,7 @@ pub(super) struct Builder<'a> {
     pub problem: Problem,
     pub inputs: Inputs,
     pub layout: Layout,
-    names: Names,
+    pub names: Names,
 }
 
 impl<'a> Builder<'a> {
@@ -138,7 +117,6 @@ impl<'a> Builder<'a> {
             hands_on: false,
             ranks_shortage: true,
             naming,
-            is_yearly: model.is_yearly(),
             counting: None,
             prices: PriceList::new(situation),
             totals_may_break: (0..model.sources.len())
@@ -167,72 +145,6 @@ impl<'a> Builder<'a> {
             },
             names: Names::default(),
         }
-    }
-
-    /// One year's rules.
-    fn year(&mut self, year: Year, opening: &Stores) -> Stores {
-        self.year_inputs = self.inputs.list.len();
-        let mut flows = Vec::with_capacity(self.model.flow_count());
-        let carryover = self.allocations(year, &opening.carryover, &mut flows);
-        self.sources(year, &mut flows);
-        let stored = self.banks(year, &opening.storage, &mut flows);
-        self.links(year, &mut flows);
-        self.now_encoding(None, year);
-        self.project_charge(year);
-        for step in self.steps(year) {
-            self.deposit_routes(year, step, &flows);
-        }
-        self.limits(year, &flows);
-        let served = self.demand(year, &flows);
-
-        let steps = self
-            .steps(year)
-            .enumerate()
-            .map(|(place, step)| StepLayout {
-                flows: flows.iter().map(|flow| flow.at(step)).collect(),
-                storage: stored
-                    .iter()
-                    .map(|bank| bank.steps[place].clone())
-                    .collect(),
-            });
-        let storage: Vec<_> = stored.iter().map(|bank| bank.year).collect();
-        self.layout.years.push(YearLayout {
-            flows: flows.iter().map(|flow| flow.year).collect(),
-            storage: storage.clone(),
-            carryover: carryover.clone(),
-            cuts: served.cuts,
-            unserved: served.unserved,
-            needs: served.needs,
-            steps: steps.filter(|_| !self.is_yearly).collect(),
-        });
-        Stores { storage, carryover }
-    }
-
-    /// The years in a chain, then the rules that span them.
-    pub fn chain(&mut self) {
-        let first = self.model.year(self.layout.first_year);
-        let mut stores = Stores {
-            storage: self.opening_storage(first),
-            carryover: self.opening_carryover(first),
-        };
-        let mut totals_left = Vec::new();
-        if self.hands_on {
-            totals_left = self.opening_totals(first);
-            self.layout.opening = stores
-                .columns()
-                .chain(totals_left.iter().map(|total| total.1))
-                .collect();
-        }
-        for year in self.layout.first_year..self.end {
-            stores = self.year(self.model.year(year), &stores);
-        }
-        if self.hands_on {
-            let totals_left = self.closing_totals(&totals_left);
-            self.layout.closing = stores.columns().chain(totals_left).collect();
-        } else {
-            self.totals();
-        }
-        self.plugin_rules();
     }
 
     pub fn build(mut self) -> Encoded {
@@ -391,107 +303,5 @@ impl<'a> Builder<'a> {
         if year.index + 1 < self.end || self.end == self.model.years {
             self.charge(variable, self.model.year(year.index + 1), price);
         }
-    }
-
-    pub fn penalise(&mut self, variable: Variable, level: usize, weight: f64) {
-        if self.counting.is_none() {
-            self.problem.penalties[level].push((variable, weight));
-        }
-    }
-
-    /// A column for missing an obligation, which comes after serving demand.
-    pub fn missed(&mut self, title: Title, rule: Rule) -> Variable {
-        self.lapse(title, rule, self.levels.missed, false)
-    }
-
-    /// A column for breaking a rule that some futures leave no way to keep.
-    pub fn broken(&mut self, title: Title, rule: Rule) -> Variable {
-        let level = if matches!(rule, Rule::Capacity(_) | Rule::StepCapacity(_)) {
-            OVERFULL
-        } else {
-            BROKEN
-        };
-        self.lapse(title, rule, level, true)
-    }
-
-    pub fn lapse(&mut self, title: Title, rule: Rule, level: usize, is_limit: bool) -> Variable {
-        let variable = self.column(title, Role::Other, 0.0, f64::INFINITY);
-        self.rank_lapse(variable, title, rule, level, is_limit);
-        variable
-    }
-
-    /// Takes a column for the volume by which a rule is missed.
-    pub fn rank_lapse(
-        &mut self,
-        variable: Variable,
-        title: Title,
-        rule: Rule,
-        level: usize,
-        is_limit: bool,
-    ) {
-        self.penalise(variable, level, 1.0);
-        if self.counting.is_none() {
-            self.layout.lapses.push(Lapse {
-                variable,
-                rule,
-                year: title.when.year.index,
-                step: title.when.step.map(|step| step.index),
-                is_limit,
-            });
-        }
-    }
-
-    pub fn keeps_rules(&self) -> bool {
-        self.naming != Naming::Nothing
-    }
-
-    /// Records how a rule eases, and returns the record if names are kept and the limit is one.
-    pub fn relaxation<'t>(
-        &mut self,
-        rule: Rule,
-        when: impl Into<When<'t>>,
-        limit: f64,
-        shifts: &[Shift],
-    ) -> Option<&mut Relaxation> {
-        if !self.keeps_rules() || self.is_unlimited(limit) || self.is_unbuilt() {
-            return None;
-        }
-        let When { year, step } = when.into();
-        self.names.relaxations.push(Relaxation {
-            rule,
-            year: Some(year.index),
-            step: step.map(|step| step.index),
-            limit,
-            shifts: shifts.to_vec(),
-            unit: 1.0,
-        });
-        self.names.relaxations.last_mut()
-    }
-}
-
-/// Raises a maximum.
-pub(super) fn more(variable: Variable) -> Shift {
-    Shift {
-        variable,
-        end: End::Upper,
-        step: 1.0,
-    }
-}
-
-/// Lowers a minimum.
-pub(super) fn less(variable: Variable) -> Shift {
-    Shift {
-        variable,
-        end: End::Lower,
-        step: -1.0,
-    }
-}
-
-/// Raises a minimum.
-pub(super) fn raise(variable: Variable) -> Shift {
-    Shift {
-        variable,
-        end: End::Lower,
-        step: 1.0,
     }
 }

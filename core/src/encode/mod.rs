@@ -10,9 +10,11 @@
 
 mod banks;
 mod builder;
+mod chain;
 mod inputs;
 mod prices;
 mod projects;
+mod rules;
 mod scale;
 mod shared;
 mod size;

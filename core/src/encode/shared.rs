@@ -3,8 +3,9 @@
 use alloc::vec::Vec;
 
 use super::BROKEN;
-use super::builder::{Bound, Builder, less, more};
+use super::builder::{Bound, Builder};
 use super::inputs::Input;
+use super::rules::{less, more};
 use super::steps::{Spread, monthly};
 use super::title::Title;
 use crate::lp::{End, Form};

@@ -7,8 +7,9 @@
 use alloc::vec::Vec;
 
 use super::OVERFULL;
-use super::builder::{Bound, Builder, less, more};
+use super::builder::{Bound, Builder};
 use super::inputs::Input;
+use super::rules::{less, more};
 use super::title::{Role, Title};
 use crate::lp::{Shift, Variable};
 use crate::model::{Flow, MAX_STEPS, Portion, Rule, Split, Step, Year};

@@ -4,7 +4,8 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use super::OVERFULL;
-use super::builder::{Builder, less, more, raise};
+use super::builder::Builder;
+use super::rules::{less, more, raise};
 use super::steps::scaled;
 use super::title::{Role, Title};
 use crate::lp::{Form, Shift, Variable};

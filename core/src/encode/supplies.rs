@@ -4,8 +4,9 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use super::Situation;
-use super::builder::{Bound, Builder, less, more, raise};
+use super::builder::{Bound, Builder};
 use super::inputs::Input;
+use super::rules::{less, more, raise};
 use super::steps::{Spread, scaled};
 use super::title::{Role, Title};
 use crate::lp::{Form, Shift, Variable};

@@ -3,7 +3,8 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use super::builder::{Bound, Builder, less, more};
+use super::builder::{Bound, Builder};
+use super::rules::{less, more};
 use super::steps::{Spread, scaled};
 use super::title::{Role, Title};
 use super::{Need, UNSERVED};

@@ -1,7 +1,7 @@
 //! What a policy decided for many futures, as a column for each output.
 
-use alloc::vec;
 use alloc::vec::Vec;
+use core::iter::once;
 use core::ops::Range;
 
 use crate::encode::{Layout, Situation, View};
@@ -37,6 +37,35 @@ pub enum Output {
     Shortage,
 }
 
+impl Output {
+    /// In their order.
+    const ALL: [Self; 12] = [
+        Self::Cost,
+        Self::Unserved,
+        Self::Missed,
+        Self::Cut,
+        Self::FirstYearCost,
+        Self::Foreseen,
+        Self::CutCost,
+        Self::Shortfall,
+        Self::Closing,
+        Self::Flows,
+        Self::Storage,
+        Self::Shortage,
+    ];
+
+    fn columns(self, model: &Model, years: &Range<usize>) -> usize {
+        match self {
+            Self::Closing if years.end == model.years => 0,
+            Self::Closing => model.banks.len() + model.allocations.len(),
+            Self::Flows => model.flow_count(),
+            Self::Storage => years.len(),
+            Self::Shortage => years.len() * (1 + model.shortages.len()),
+            _ => 1,
+        }
+    }
+}
+
 #[derive(Default)]
 pub struct Decisions {
     /// The years decided.
@@ -47,27 +76,15 @@ pub struct Decisions {
     pub values: Vec<f64>,
     count: usize,
     /// By output: its first column.
-    starts: [usize; Output::Shortage as usize + 2],
+    starts: [usize; Output::ALL.len() + 1],
 }
 
 impl Decisions {
     /// Makes room for the outputs up to `last`, of `count` futures.
     pub fn prepare(&mut self, model: &Model, years: Range<usize>, count: usize, last: Output) {
-        let stores =
-            usize::from(years.end < model.years) * (model.banks.len() + model.allocations.len());
-        let lists = [
-            stores,
-            model.flow_count(),
-            years.len(),
-            years.len() * (1 + model.shortages.len()),
-        ];
-        for (output, columns) in [1; Output::Closing as usize]
-            .iter()
-            .chain(&lists)
-            .enumerate()
-        {
-            self.starts[output + 1] =
-                self.starts[output] + usize::from(output <= last as usize) * columns;
+        for (at, output) in Output::ALL.into_iter().enumerate() {
+            let columns = usize::from(at <= last as usize) * output.columns(model, &years);
+            self.starts[at + 1] = self.starts[at] + columns;
         }
         self.values
             .resize(self.starts[last as usize + 1] * count, 0.0);
@@ -103,27 +120,28 @@ impl Decisions {
     /// Gives some futures the same plan.
     pub fn set(&mut self, model: &Model, members: Range<usize>, plan: &Plan) {
         let done = plan.first_years(model, self.years.len());
-        let (first, years) = (&done.years[0], done.years.iter());
-        let mut outputs = vec![
-            done.total_cost,
-            done.unserved(),
-            done.missed(),
-            years.clone().flat_map(|year| &year.cuts).sum(),
-            first.cost,
-            plan.unserved() + plan.missed(),
-            done.cut_cost(model),
-            done.discounted_shortfall(model),
-        ];
-        if self.years.end < model.years {
-            outputs.extend(first.storage.iter().chain(&first.carryover));
+        let (first, years, mut outputs) = (&done.years[0], || done.years.iter(), Vec::new());
+        for output in Output::ALL {
+            match output {
+                Output::Cost => outputs.push(done.total_cost),
+                Output::Unserved => outputs.push(done.unserved()),
+                Output::Missed => outputs.push(done.missed()),
+                Output::Cut => outputs.push(years().flat_map(|year| &year.cuts).sum()),
+                Output::FirstYearCost => outputs.push(first.cost),
+                Output::Foreseen => outputs.push(plan.unserved() + plan.missed()),
+                Output::CutCost => outputs.push(done.cut_cost(model)),
+                Output::Shortfall => outputs.push(done.discounted_shortfall(model)),
+                Output::Closing if self.years.end == model.years => {}
+                Output::Closing => outputs.extend(first.storage.iter().chain(&first.carryover)),
+                Output::Flows => outputs.extend(&first.flows),
+                Output::Storage => outputs.extend(
+                    years().map(|year| year.storage.iter().chain(&year.carryover).sum::<f64>()),
+                ),
+                Output::Shortage => {
+                    outputs.extend(years().flat_map(|year| once(&year.unserved).chain(&year.cuts)));
+                }
+            }
         }
-        outputs.extend(&first.flows);
-        outputs.extend(
-            years
-                .clone()
-                .map(|year| year.storage.iter().chain(&year.carryover).sum::<f64>()),
-        );
-        outputs.extend(years.flat_map(|year| [&year.unserved].into_iter().chain(&year.cuts)));
         for (column, output) in self.values.chunks_exact_mut(self.count).zip(outputs) {
             column[members.clone()].fill(output);
         }
@@ -141,54 +159,45 @@ impl Decisions {
         fn sum(variables: impl IntoIterator<Item = Variable>) -> Form {
             variables.into_iter().map(|at| (at, 1.0)).collect()
         }
-        let (first, done, end) = (
-            &layout.years[0],
-            &layout.years[..years],
-            layout.first_year + years,
-        );
-        let lapses = layout.lapses.iter().filter(|lapse| lapse.year < end);
-        let cuts = done.iter().flat_map(|year| year.cuts.iter().copied());
-        let unserved = done
-            .iter()
-            .zip(0..)
-            .map(|(year, after)| (year.unserved, after));
-        let missed = lapses
-            .clone()
-            .map(|lapse| (lapse.variable, lapse.year - layout.first_year));
-        let shortfalls = unserved
-            .chain(missed)
-            .map(|(at, after)| (at, layout.discounts[after]));
-        let mut forms = vec![
-            Form::new(),
-            sum(done.iter().map(|year| year.unserved)),
-            sum(lapses.map(|lapse| lapse.variable)),
-            sum(cuts.clone()),
-            Form::new(),
-            sum(layout.shortfalls().filter(|_| forecast)),
-            cuts.map(|cut| (cut, problem.cost[cut.index()])).collect(),
-            shortfalls.collect(),
-        ];
+        let each = |&at: &Variable| sum([at]);
+        let (first, done) = (&layout.years[0], || layout.years[..years].iter());
+        let end = layout.first_year + years;
+        let lapses = || layout.lapses.iter().filter(|lapse| lapse.year < end);
+        let cuts = || done().flat_map(|year| year.cuts.iter().copied());
+        let mut forms = Vec::new();
+        for output in Output::ALL {
+            match output {
+                Output::Cost | Output::FirstYearCost => forms.push(Form::new()),
+                Output::Unserved => forms.push(sum(done().map(|year| year.unserved))),
+                Output::Missed => forms.push(sum(lapses().map(|lapse| lapse.variable))),
+                Output::Cut => forms.push(sum(cuts())),
+                Output::Foreseen => forms.push(sum(layout.shortfalls().filter(|_| forecast))),
+                Output::CutCost => {
+                    forms.push(cuts().map(|cut| (cut, problem.cost[cut.index()])).collect());
+                }
+                Output::Shortfall => {
+                    let unserved = done().map(|year| year.unserved).zip(0..);
+                    let missed = lapses().map(|it| (it.variable, it.year - layout.first_year));
+                    let discounted = |(at, after): (_, usize)| (at, layout.discounts[after]);
+                    forms.push(unserved.chain(missed).map(discounted).collect());
+                }
+                Output::Closing if end == model.years => {}
+                Output::Closing => {
+                    forms.extend(first.storage.iter().map(each));
+                    forms.extend(first.carryover.iter().map(|&carryover| sum(carryover)));
+                }
+                Output::Flows => forms.extend(first.flows.iter().map(each)),
+                Output::Storage => forms.extend(done().map(|year| {
+                    let carryover = year.carryover.iter().flatten();
+                    sum(year.storage.iter().chain(carryover).copied())
+                })),
+                Output::Shortage => {
+                    let columns = done().flat_map(|year| once(&year.unserved).chain(&year.cuts));
+                    forms.extend(columns.map(each));
+                }
+            }
+        }
         Self::price(model, problem, layout, years, &mut forms);
-        if end < model.years {
-            forms.extend(first.storage.iter().map(|&storage| sum([storage])));
-            forms.extend(first.carryover.iter().map(|&carryover| sum(carryover)));
-        }
-        forms.extend(first.flows.iter().map(|&flow| sum([flow])));
-        for year in done {
-            forms.push(sum(year
-                .storage
-                .iter()
-                .chain(year.carryover.iter().flatten())
-                .copied()));
-        }
-        for year in done {
-            forms.extend(
-                [&year.unserved]
-                    .into_iter()
-                    .chain(&year.cuts)
-                    .map(|&at| sum([at])),
-            );
-        }
         forms
     }
 

@@ -1,6 +1,6 @@
 //! Solvers with a model loaded, and a typed call for each of their requests.
 
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use acrefoot_core::appraise::{Appraisal, Proposal};
 use acrefoot_core::chance::{Counted, Method, Reliability};
@@ -24,6 +24,7 @@ pub struct Pool {
     host: Host,
     engine: Engine,
     study: Arc<Study>,
+    size: OnceLock<Size>,
     idle: Mutex<Vec<Loaded>>,
 }
 
@@ -33,6 +34,7 @@ impl Pool {
             host: host.clone(),
             engine,
             study: Arc::clone(study),
+            size: OnceLock::new(),
             idle: Mutex::default(),
         }
     }
@@ -48,10 +50,8 @@ impl Pool {
     }
 
     fn start(&self) -> Result<Loaded> {
-        let (bytes, file) = (
-            Size::of(&self.study.model, 0).bytes(),
-            self.study.path.display(),
-        );
+        let size = self.size.get_or_init(|| Size::of(&self.study.model, 0));
+        let (bytes, file) = (size.bytes(), self.study.path.display());
         let remedy = "plan fewer years or steps, or use a machine with more memory";
         crate::memory::foresee(bytes, file, "solving this model", remedy)?;
         let relay = Relay::to(&self.host.user);
