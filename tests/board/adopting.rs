@@ -1,11 +1,10 @@
 //! What a board adopts: `[operate]`, the figures that go with a rule, and asking again from a state.
 
-use std::collections::BTreeMap;
 use std::fs::read_to_string;
 
 use serde_json::Value;
 
-use crate::support::{Scratch, assert_near, json, number, refused, root, text};
+use crate::support::{Scratch, assert_near, csv_rows, json, number, refused, root, text};
 
 /// The river brings 40 or 100 against a demand of 100, and the well 20 at $10. A dry year is then 40
 /// short before the bank: two stages of cuts take 20, and the rest goes unserved.
@@ -54,16 +53,6 @@ fn words<'a>(command: &'a str, files: &[&'a str]) -> Vec<&'a str> {
 
 fn ask(command: &str, files: &[&str]) -> Value {
     json(&words(command, files))
-}
-
-fn rows(path: &str) -> Vec<BTreeMap<String, f64>> {
-    let text = read_to_string(path).unwrap();
-    let mut lines = text.lines().map(|line| line.split(','));
-    let header = Vec::from_iter(lines.next().unwrap().map(String::from));
-    let figure = |cell: &str| cell.parse().unwrap_or(f64::NAN);
-    lines
-        .map(|cells| header.iter().cloned().zip(cells.map(figure)).collect())
-        .collect()
 }
 
 #[test]
@@ -122,7 +111,7 @@ fn the_yearly_rows_add_up_to_the_summary() {
             &[&model, &years, &members],
         );
         assert_eq!(risk, ask(&command, &[&model]));
-        let (rows, members) = (rows(&years), rows(&members));
+        let (rows, members) = (csv_rows(&years), csv_rows(&members));
         let (by_year, count) = (risk["by_year"].as_array().unwrap(), members.len() as f64);
         assert_eq!(rows.len(), members.len() * by_year.len());
         let (mut cuts, mut short) = (0.0, 0.0);
@@ -281,7 +270,7 @@ fn a_drought_under_a_rule_is_that_future_of_its_risk() {
             &format!("risk @ --operate {way} --futures @ --yearly @"),
             &[AGENCY, &future, &years],
         );
-        let (expected, written) = (rows(&years), rows(&sheet));
+        let (expected, written) = (csv_rows(&years), csv_rows(&sheet));
         assert_eq!(written.len(), 4);
         for ((year, expected), written) in run.iter().zip(expected).zip(written) {
             assert_near(number(&year["cost"]), expected["cost"], 1e-3);

@@ -7,6 +7,7 @@ mod records;
 mod report;
 mod rules;
 mod state;
+mod yearly;
 
 use serde_json::Value;
 

@@ -1,5 +1,6 @@
 //! Running the binary as a user does.
 
+use std::collections::BTreeMap;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -102,6 +103,17 @@ pub fn refused(args: &[&str], code: i32, words: &[&str]) {
             run.stderr
         );
     }
+}
+
+/// The figures of a CSV file, by row and heading.
+pub fn csv_rows(path: &str) -> Vec<BTreeMap<String, f64>> {
+    let text = std::fs::read_to_string(path).unwrap();
+    let mut lines = text.lines().map(|line| line.split(','));
+    let header = Vec::from_iter(lines.next().unwrap().map(String::from));
+    let figure = |cell: &str| cell.parse().unwrap_or(f64::NAN);
+    lines
+        .map(|cells| header.iter().cloned().zip(cells.map(figure)).collect())
+        .collect()
 }
 
 #[track_caller]

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use acrefoot_core::model::{Dryness, Future, Model};
-use acrefoot_core::plan::Plan;
+use acrefoot_core::model::{self, Dryness, Future, Model};
+use acrefoot_core::plan::{Plan, StepPlan, YearPlan, ZonePlan};
 use acrefoot_core::policy::Solver;
 use acrefoot_core::simulate::Detail;
 use acrefoot_study::error::{Error, Result};
@@ -33,7 +33,8 @@ pub(crate) fn write(run: &Run, file: &mut dyn Members) -> Result<()> {
             "write it with `acrefoot plan -o`, or choose another --operate",
         ));
     }
-    let columns = columns(model);
+    let columns = [by_year, by_zone, by_step].map(|of| of(model));
+    let columns = Vec::from_iter(columns.into_iter().flatten());
     let mut header = vec!["member".to_owned()];
     for (heading, _) in &columns {
         // A source may well be called `cost`.
@@ -74,53 +75,115 @@ pub(crate) fn write(run: &Run, file: &mut dyn Members) -> Result<()> {
     })
 }
 
+/// A column whose figure is the plan's alone.
+fn of_plan<'a>(
+    heading: impl Into<String>,
+    figure: impl Fn(&Plan, usize) -> f64 + Sync + 'a,
+) -> Column<'a> {
+    (
+        heading.into(),
+        Box::new(move |_, plan, at| figure(plan, at)),
+    )
+}
+
+fn of_year<'a>(
+    heading: impl Into<String>,
+    figure: impl Fn(&YearPlan) -> f64 + Sync + 'a,
+) -> Column<'a> {
+    of_plan(heading, move |plan, at| figure(&plan.years[at]))
+}
+
+fn of_quantity(model: &Model, heading: String, quantity: usize) -> Column<'_> {
+    let volume = move |future: &Future, _: &Plan, at: usize| future.volumes(model, quantity)[at];
+    (heading, Box::new(volume))
+}
+
 /// Headings are those of a plan's sheet, where it has the same figure.
-fn columns(model: &Model) -> Vec<Column<'_>> {
-    let mut columns: Vec<Column> = Vec::new();
-    macro_rules! column {
-        ($heading:expr, |$plan:pat_param, $year:ident| $figure:expr) => {
-            columns.push(($heading.into(), Box::new(move |_, $plan, $year| $figure)))
-        };
-    }
-    column!("year", |_, at| model.calendar_year(at).into());
-    column!("dry", |plan, at| f64::from(
-        plan.years[at].dryness == Dryness::Dry
-    ));
-    column!("demand", |plan, at| plan.years[at].demand);
-    column!("unserved", |plan, at| plan.years[at].unserved);
-    column!("missed", |plan, at| {
-        let misses = plan.misses.iter().filter(|miss| miss.year == at);
-        misses.map(|miss| miss.volume).sum()
-    });
-    column!("surplus", |plan, at| plan.years[at].surplus);
-    column!("cost", |plan, at| plan.years[at].cost);
-    column!("cut_cost", |plan, at| plan.years[at].cut_cost(model));
-    column!("closing_cost", |plan, at| f64::from(at + 1 == model.years)
-        * plan.closing_cost);
+fn by_year(model: &Model) -> Vec<Column<'_>> {
+    let mut columns = vec![
+        of_plan("year", |_, at| model.calendar_year(at).into()),
+        of_year("dry", |year| (year.dryness == Dryness::Dry).into()),
+        of_year("demand", |year| year.demand),
+        of_year("unserved", |year| year.unserved),
+        of_plan("missed", |plan, at| {
+            let misses = plan.misses.iter().filter(|miss| miss.year == at);
+            misses.fold(0.0, |sum, miss| sum + miss.volume)
+        }),
+        of_year("surplus", |year| year.surplus),
+        of_year("cost", |year| year.cost),
+        of_year("cut_cost", |year| year.cut_cost(model)),
+        of_plan("closing_cost", |plan, at| {
+            f64::from(at + 1 == model.years) * plan.closing_cost
+        }),
+    ];
     for quantity in 1..model.volume_count() {
         let heading = format!("{}.volume", model.quantity_name(quantity));
-        columns.push((
-            heading,
-            Box::new(move |future, _, at| future.volumes(model, quantity)[at]),
-        ));
+        columns.push(of_quantity(model, heading, quantity));
     }
     for (place, flow) in model.flows().enumerate() {
-        column!(model.flow_name(flow), |plan, at| plan.years[at].flows
-            [place]);
+        columns.push(of_year(model.flow_name(flow), move |it| it.flows[place]));
     }
     for (place, stage) in model.shortages.iter().enumerate() {
-        column!(format!("{}.cut", stage.name), |plan, at| plan.years[at]
-            .cuts[place]);
+        let heading = format!("{}.cut", stage.name);
+        columns.push(of_year(heading, move |year| year.cuts[place]));
     }
     for (place, bank) in model.banks.iter().enumerate() {
-        column!(format!("{}.storage", bank.name), |plan, at| plan.years[at]
-            .storage[place]);
+        let heading = format!("{}.storage", bank.name);
+        columns.push(of_year(heading, move |year| year.storage[place]));
     }
     for (place, allocation) in model.allocations.iter().enumerate() {
         if allocation.carryover.is_some() {
             let heading = format!("{}.carryover", allocation.name);
-            column!(heading, |plan, at| plan.years[at].carryover[place]);
+            columns.push(of_year(heading, move |year| year.carryover[place]));
         }
+    }
+    columns
+}
+
+/// Where a year falls short.
+fn by_zone(model: &Model) -> Vec<Column<'_>> {
+    let mut columns = Vec::new();
+    let needy = (0..model.zone_count()).filter(|&zone| model.demand_of(zone).is_some());
+    for zone in needy.filter(|_| model.zone_count() > 1) {
+        let mut add = |name: &str, figure: fn(&ZonePlan) -> f64| {
+            let heading = format!("{}.{name}", model.zone_name(zone));
+            columns.push(of_year(heading, move |year| {
+                (year.steps.iter()).fold(0.0, |sum, step| sum + figure(&step.zones[zone]))
+            }));
+        };
+        add("unserved", |zone| zone.unserved);
+        if !model.shortages.is_empty() {
+            add("cut", |zone| zone.cuts.iter().sum());
+        }
+    }
+    columns
+}
+
+/// When it falls short, and what is then in store. Flows by step would make a file ten times as wide.
+fn by_step(model: &Model) -> Vec<Column<'_>> {
+    fn each<'a>(
+        model: &Model,
+        name: &str,
+        figure: impl Fn(&StepPlan) -> f64 + Copy + Sync + 'a,
+    ) -> Vec<Column<'a>> {
+        let steps = model.steps().filter(|_| model.step_count() > 1);
+        let column = |step: model::Step| {
+            let (heading, index) = (format!("{name}.{}", step.name), step.index);
+            of_year(heading, move |year| figure(&year.steps[index]))
+        };
+        steps.map(column).collect()
+    }
+    let mut columns = each(model, "unserved", StepPlan::unserved);
+    if !model.shortages.is_empty() {
+        let cut = |step: &StepPlan| step.zones.iter().flat_map(|zone| &zone.cuts).sum();
+        columns.extend(each(model, "cut", cut));
+    }
+    for (place, bank) in model.banks.iter().enumerate() {
+        let name = format!("{}.storage", bank.name);
+        columns.extend(each(model, &name, move |step| step.storage[place]));
+    }
+    for part in model.volume_count()..model.quantity_count() {
+        columns.push(of_quantity(model, model.quantity_name(part).into(), part));
     }
     columns
 }
