@@ -50,6 +50,17 @@ fn the_driest_year_shows_the_season_that_runs_short() {
 }
 
 #[test]
+fn a_size_is_shortened_beside_a_long_name() {
+    let sources =
+        "source = [{ name = 'the-northern-well-field', max = 14000 }, { name = 'w', max = 5 }]";
+    let page = page(&format!(
+        "start = 2030\nyears = 1\ndemand.volume = 9000\n{sources}"
+    ));
+    let page = page.replace("&#x2f;", "/");
+    assert!(page.contains(">≤14,000 af/yr</text>") && page.contains(">up to 5"));
+}
+
+#[test]
 fn a_yearly_model_is_drawn_but_has_no_charts_by_step() {
     let page = page("start = 2030\nyears = 1\ndemand.volume = 9\nsource = [{ name = 'wells' }]");
     assert!(page.contains("It has 1 zone and 1 source."));

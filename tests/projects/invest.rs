@@ -234,7 +234,8 @@ fn the_text_the_workbook_and_the_report_answer_the_board() {
         &workbook,
     ]);
     assert!(printed.contains("a search, and not a proof"), "{printed}");
-    text(&["report", TOWN, "--samples", "300", "-o", &page]);
+    let opening = text(&["report", TOWN, "--samples", "300", "-o", &page]);
+    assert!(opening.contains("Put in service: "), "{opening}");
     for shown in [printed, std::fs::read_to_string(page).unwrap()] {
         for words in [
             "costs and saves",

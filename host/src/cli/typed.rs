@@ -3,6 +3,8 @@
 use std::ffi::OsString;
 use std::sync::OnceLock;
 
+use acrefoot_study::words::shell_quoted;
+
 /// Under Python, the process's own arguments are the interpreter's.
 pub static ARGUMENTS: OnceLock<Vec<OsString>> = OnceLock::new();
 
@@ -38,13 +40,4 @@ pub fn as_typed(added: &[&str]) -> String {
     kept.splice(end..end, added.iter().map(|&word| word.to_owned()));
     let words: Vec<String> = kept.iter().map(|word| shell_quoted(word)).collect();
     format!("acrefoot {}", words.join(" "))
-}
-
-/// Crates for this also quote `=` and `,`, which nearly every command here holds.
-fn shell_quoted(word: &str) -> String {
-    let plain = |c: char| c.is_alphanumeric() || "-_./=:,+".contains(c);
-    match !word.is_empty() && word.chars().all(plain) {
-        true => word.into(),
-        false => format!("'{}'", word.replace('\'', r"'\''")),
-    }
 }

@@ -14,6 +14,15 @@ pub fn quoted(text: &str) -> String {
     }
 }
 
+/// A word for a shell. Crates for this also quote `=` and `,`, which most commands here hold.
+pub fn shell_quoted(word: &str) -> String {
+    let plain = |c: char| c.is_alphanumeric() || "-_./=:,+".contains(c);
+    match !word.is_empty() && word.chars().all(plain) {
+        true => word.into(),
+        false => format!("'{}'", word.replace('\'', r"'\''")),
+    }
+}
+
 pub fn listed<'a>(words: impl IntoIterator<Item = &'a str>) -> String {
     let mut words = words.into_iter();
     let mut list: Vec<_> = words.by_ref().take(LONGEST_LIST).map(quoted).collect();

@@ -21,6 +21,12 @@ const FIRST_LANE: f64 = 740.0;
 const WIDTH: f64 = 900.0;
 /// The width of a letter, with some to spare.
 const LETTER: f64 = 7.2;
+const SHORT_WORDS: [(&str, &str); 4] = [
+    ("up to ", "≤"),
+    (" a year", "/yr"),
+    (" a month", "/mo"),
+    (" on average", " avg"),
+];
 /// Neighbouring lanes differ, so that the eye can follow one across the others.
 const LANE_COLOURS: [&str; 4] = [plot::SLATE, plot::BLUE, plot::PURPLE, plot::ORANGE];
 
@@ -213,11 +219,19 @@ fn draw_asset(chart: &mut Chart, asset: &Asset, y: f64) {
     }
 }
 
-/// A name at the left and a size at the right. A long name takes the size's room.
+/// A name at the left and a size at the right. Beside a long name the size is shortened, or left out.
 fn draw_names(chart: &mut Chart, [left, right]: [f64; 2], y: f64, name: &str, size: &str) {
     chart.label((left, y), "start", "tick", fitted(name, right - left));
-    if !size.is_empty() && LETTER * (name.width() + size.width()) as f64 <= right - left {
-        chart.label((right, y), "end", "tick", size.into());
+    let short = (SHORT_WORDS.iter()).fold(size.to_owned(), |size, (long, short)| {
+        size.replace(long, short)
+    });
+    let fits = |size: &String| LETTER * (name.width() + size.width()) as f64 <= right - left;
+    if let Some(size) = [size.into(), short]
+        .into_iter()
+        .find(fits)
+        .filter(|size| !size.is_empty())
+    {
+        chart.label((right, y), "end", "tick", size);
     }
 }
 

@@ -146,7 +146,11 @@ impl Findings<'_> {
             &summary.cost,
             &summary.risk,
             &summary.rule,
-        ] {
+            &summary.projects,
+        ]
+        .into_iter()
+        .filter(|sentences| !sentences.is_empty())
+        {
             page.gap();
             page.lines(sentences);
         }

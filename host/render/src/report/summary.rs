@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::Findings;
 use crate::text::plan::action_lines;
-use crate::text::{drought, guide, policy, risk};
+use crate::text::{drought, guide, invest, policy, risk};
 
 /// How many actions the opening sentence names.
 const NAMED: usize = 6;
@@ -18,6 +18,8 @@ pub struct Summary {
     pub cost: Vec<String>,
     pub risk: Vec<String>,
     pub rule: Vec<String>,
+    /// Empty unless some are still to be decided.
+    pub projects: Vec<String>,
     /// The figures at the head of the page, each with what it is.
     headlines: Vec<[String; 2]>,
     /// Each action, with its volume.
@@ -49,6 +51,7 @@ impl Findings<'_> {
                 false => self.risk_sentences(),
             },
             rule: self.rule_sentences(),
+            projects: self.project_sentences(),
             headlines: self.headlines(),
             action_rows: (actions.map(|(action, volume)| [action, units.volume(volume)])).collect(),
         }
@@ -189,6 +192,15 @@ impl Findings<'_> {
         }
         sentences.extend(policy::proof(model, &self.report.risk));
         sentences
+    }
+
+    fn project_sentences(&self) -> Vec<String> {
+        let sentences = |investment| {
+            let schedule = invest::Choice::new(self.model(), investment).schedule();
+            let counted = "The figures above count only the projects that are already decided.";
+            vec![schedule, counted.into()]
+        };
+        self.investment.as_ref().map(sentences).unwrap_or_default()
     }
 
     fn certain_sentences(&self) -> Vec<String> {

@@ -9,6 +9,7 @@ use acrefoot_analysis::questions::invest::{
 };
 use acrefoot_core::model::Model;
 use acrefoot_study::text::{Units, counted, level, list, percent, significant};
+use acrefoot_study::words::shell_quoted;
 
 use super::{advise, risk};
 use crate::page::Page;
@@ -25,14 +26,8 @@ pub fn text(investment: &Answer<Investment>) -> String {
         page.figures(Some(figures));
     }
     let changes = choice.newly_built().into_iter().map(|(name, year)| {
-        let plain = |letter: char| letter.is_ascii_alphanumeric() || "-_.".contains(letter);
-        match name.chars().all(plain) {
-            true => format!("  --set {name}.in_service={year}"),
-            false => format!(
-                "  --set '{}.in_service={year}'",
-                name.replace('\'', r"'\''")
-            ),
-        }
+        let change = format!("{name}.in_service={year}");
+        format!("  --set {}", shell_quoted(&change))
     });
     let changes: Vec<String> = changes.collect();
     if !changes.is_empty() {
@@ -84,15 +79,19 @@ impl<'a> Choice<'a> {
         )
     }
 
+    /// The choice, in a sentence.
+    pub fn schedule(&self) -> String {
+        let dated = |(name, year): &(&str, i32)| format!("{name} in {year}");
+        match &self.newly_built()[..] {
+            [] => "Build nothing more.".into(),
+            built => format!("Put in service: {}.", list(built.iter().map(dated))),
+        }
+    }
+
     /// Paragraphs: the choice, and how far it can be trusted.
     pub fn findings(&self) -> Vec<String> {
         let (found, chosen) = (self.investment, &self.investment.chosen);
-        let dated = |(name, year): &(&str, i32)| format!("{name} in {year}");
-        let schedule = match &self.newly_built()[..] {
-            [] => "Build nothing more.".into(),
-            built => format!("Put in service: {}.", list(built.iter().map(dated))),
-        };
-        let mut findings = vec![schedule];
+        let mut findings = vec![self.schedule()];
         findings.extend(found.target.as_ref().map(|target| self.verdict(target)));
         findings.push(self.standing());
         if chosen.run.risk.operation.operate == Operate::Foresight {
