@@ -2,7 +2,7 @@
 
 use super::by_year::is_by_year;
 use super::document::{Document, Entry, Mistake, Node, Origin, Parsed, Value};
-use super::keys::{Key, Kind, TOP};
+use super::keys::{Key, Kind, TOP, is_top};
 use super::shape::{quantity_keys, suggest_key};
 use super::words::{listed, quoted, suggest};
 use crate::error::Result;
@@ -77,8 +77,8 @@ fn yearly_lists(node: &Node, kind: Kind, path: &str, lists: &mut Vec<String>) {
 /// Splits a change into the steps from the root, and the value. A table's name may itself hold
 /// dots and equals signs, so names are matched before anything is split.
 fn steps<'a>(root: &Node, change: &'a str, origin: Origin) -> Parsed<(Vec<String>, &'a str)> {
-    let kinds = || TOP.iter().filter(|key| matches!(key.kind, Kind::Tables(_)));
-    let tables = kinds().flat_map(|kind| {
+    let kinds = TOP.iter().filter(|key| matches!(key.kind, Kind::Tables(_)));
+    let tables = kinds.flat_map(|kind| {
         let tables = root.list(kind.name).iter().zip(1usize..);
         tables.filter_map(|(table, number)| Some((kind.name, number, table.text("name")?)))
     });
@@ -88,7 +88,7 @@ fn steps<'a>(root: &Node, change: &'a str, origin: Origin) -> Parsed<(Vec<String
             .and_then(|rest| rest.strip_prefix('.'));
         let rests = [after_kind, Some(change)].map(|path| path?.strip_prefix(name));
         // A bare name that is also a top key, as in `years=5`, means that key.
-        let whole_table = after_kind.is_some() || TOP.iter().all(|key| key.name != name);
+        let whole_table = after_kind.is_some() || !is_top(name);
         let fits = |rest: &&str| rest.starts_with('.') || (whole_table && rest.starts_with('='));
         Some((kind, number, rests.into_iter().flatten().find(fits)?))
     });
@@ -109,7 +109,7 @@ fn steps<'a>(root: &Node, change: &'a str, origin: Origin) -> Parsed<(Vec<String
             .skip(usize::from(found))
             .map(str::to_owned),
     );
-    if !found && TOP.iter().all(|key| key.name != steps[0]) {
+    if !found && !is_top(&steps[0]) {
         let names = tables.map(|(_, _, name)| name);
         let keys = TOP
             .iter()

@@ -8,60 +8,42 @@ use super::values::given;
 /// Prices each stage that has no `cost`, where `[demand]` has a retail price and an elasticity.
 pub fn apply(root: &Node, model: &mut Model) -> Parsed<()> {
     let demand = root.nearest("demand");
+    let refuse = |key, cause: &str, remedy: &str| {
+        Err(demand.mistake(key, format!("`{key}` {cause}"), remedy))
+    };
     let (retail, elasticity) = match (given(demand, "retail_price"), demand.number("elasticity")) {
         (None, None) => return Ok(()),
         (Some(retail), Some(elasticity)) => (retail, elasticity),
         (Some(_), None) => {
-            return Err(demand.mistake(
-                "retail_price",
-                "`retail_price` needs an `elasticity`",
-                "add one, such as elasticity = -0.2",
-            ));
+            let remedy = "add one, such as elasticity = -0.2";
+            return refuse("retail_price", "needs an `elasticity`", remedy);
         }
         (None, Some(_)) => {
             let remedy = "add what customers pay for a unit, such as retail_price = 1500";
-            return Err(demand.mistake(
-                "elasticity",
-                "`elasticity` needs a `retail_price`",
-                remedy,
-            ));
+            return refuse("elasticity", "needs a `retail_price`", remedy);
         }
     };
     if !(-10.0..=-0.01).contains(&elasticity) {
         let remedy =
             "use falls as the price rises, so write -0.2 if 10% dearer water cuts use by 2%";
-        return Err(demand.mistake(
-            "elasticity",
-            "`elasticity` must be from -10 to -0.01",
-            remedy,
-        ));
+        return refuse("elasticity", "must be from -10 to -0.01", remedy);
     }
-    let wrong_length = matches!(&retail, Series::Yearly(prices) if prices.len() != model.years);
-    if wrong_length
-        || (0..model.years).any(|year| !(retail.at(year) > 0.0 && retail.at(year).is_finite()))
-    {
-        let remedy = format!(
-            "give one price above 0, or one for each of the {} years",
-            model.years
-        );
-        return Err(demand.mistake(
-            "retail_price",
-            "`retail_price` is not a price for every year",
-            remedy,
-        ));
+    let years = model.years;
+    let wrong_length = matches!(&retail, Series::Yearly(prices) if prices.len() != years);
+    let is_priced = |year| retail.at(year) > 0.0 && retail.at(year).is_finite();
+    if wrong_length || !(0..years).all(is_priced) {
+        let remedy = format!("give one price above 0, or one for each of the {years} years");
+        return refuse("retail_price", "is not a price for every year", &remedy);
     }
     let tables = root.list("shortage").iter().enumerate();
     let unpriced: Vec<_> = tables
         .filter(|(_, table)| table.get("cost").is_none())
         .collect();
     if unpriced.is_empty() {
+        let cause = "there is no stage of cuts for `elasticity` to price";
         let remedy =
             "add a [[shortage]] stage with an `up_to` and no `cost`, or remove the two keys";
-        return Err(demand.mistake(
-            "elasticity",
-            "there is no stage of cuts for `elasticity` to price",
-            remedy,
-        ));
+        return Err(demand.mistake("elasticity", cause, remedy));
     }
     for (stage, table) in unpriced {
         let price = |year| {

@@ -10,6 +10,7 @@ use unicode_width::UnicodeWidthStr;
 
 use crate::error::{Error, Result};
 use crate::text::{count, escape};
+use crate::words::cut_short;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Origin {
@@ -163,6 +164,21 @@ impl Node {
         self.get(key)?.as_text()
     }
 
+    /// The numbers at a key, which may be absent.
+    pub fn numbers(&self, key: &str) -> impl Iterator<Item = f64> {
+        self.list(key).iter().filter_map(Node::as_number)
+    }
+
+    pub fn is_true(&self, key: &str) -> bool {
+        self.get(key)
+            .is_some_and(|node| matches!(node.value, Value::Flag(true)))
+    }
+
+    /// A table's name, or nothing.
+    pub fn name(&self) -> &str {
+        self.text("name").unwrap_or_default()
+    }
+
     /// The value at a dotted path, or the last on the way to it. List items count from 1.
     pub fn nearest(&self, path: &str) -> &Node {
         let mut node = self;
@@ -224,16 +240,16 @@ impl Document {
     }
 
     pub fn parse(path: &Path, text: &str) -> Result<Self> {
-        let start = Origin::File(0);
         let mut document = Self::without_tree(path, text);
         measure(&document.text).map_err(|mistake| document.error(mistake))?;
         match toml_edit::Document::parse(&*document.text) {
-            Ok(toml) => document.root = Node::of_table(toml.as_table(), start),
+            Ok(toml) => document.root = Node::of_table(toml.as_table(), Origin::File(0)),
             Err(error) => {
-                let origin = start.at(error.span());
+                let offset = error.span().map_or(0, |span| span.start);
                 let cause = format!("this is not valid TOML: {}", error.message().trim());
-                let remedy = syntax_remedy(error.message(), document.line(origin));
-                return Err(document.error(origin.mistake(cause, remedy)));
+                let (_, before, after) = document.split_line(offset);
+                let remedy = syntax_remedy(error.message(), &[before, after].concat());
+                return Err(document.error(Origin::File(offset).mistake(cause, remedy)));
             }
         }
         Ok(document)
@@ -287,14 +303,14 @@ impl Document {
             Origin::Change(index) => escape(&format!("--set {}", self.changes[index])),
             Origin::File(offset) => {
                 let (number, before, _) = self.split_line(offset);
-                let place = format!(
-                    "{}:{number}:{}",
-                    self.path.display(),
-                    before.chars().count() + 1
-                );
-                escape(&place)
+                let column = before.chars().count() + 1;
+                escape(&format!("{}:{number}:{column}", self.path.display()))
             }
         }
+    }
+
+    pub fn warning(&self, node: &Node, doubt: &str) -> String {
+        format!("{}: {doubt}", self.place(node.origin))
     }
 
     pub fn error(&self, mistake: Mistake) -> Error {
@@ -318,14 +334,6 @@ impl Document {
         )
     }
 
-    fn line(&self, origin: Origin) -> String {
-        let Origin::File(offset) = origin else {
-            return String::new();
-        };
-        let (_, before, after) = self.split_line(offset);
-        [before, after].concat()
-    }
-
     fn excerpt(&self, offset: usize) -> String {
         let (number, before, after) = self.split_line(offset);
         if before.is_empty() && after.is_empty() {
@@ -335,10 +343,7 @@ impl Document {
             Some((cut, _)) => format!("...{}", &before[cut..]),
             None => before.to_owned(),
         };
-        let after = match after.char_indices().nth(CONTEXT) {
-            Some((cut, _)) => format!("{}...", &after[..cut]),
-            None => after.to_owned(),
-        };
+        let after = cut_short(after, CONTEXT);
         let [before, after] = [before, after].map(|text| escape(&text.replace('\t', " ")));
         let indent = " ".repeat(before.width());
         format!("\n{number:>6} | {before}{after}\n       | {indent}^")
@@ -376,7 +381,7 @@ fn measure(text: &str) -> Parsed<()> {
 }
 
 /// The slips that people make who are used to spreadsheets and word processors.
-fn syntax_remedy(message: &str, line: String) -> &'static str {
+fn syntax_remedy(message: &str, line: &str) -> &'static str {
     let line = line.split('#').next().unwrap_or_default();
     let grouped =
         |bytes: &[u8]| bytes[1] == b',' && [0, 2, 3, 4].iter().all(|&i| bytes[i].is_ascii_digit());

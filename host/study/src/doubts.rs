@@ -3,7 +3,6 @@
 use acrefoot_core::model::Model;
 
 use super::Study;
-use super::document::Node;
 use super::order::holders;
 use super::quantity::shape_keys;
 use super::words::quoted;
@@ -13,51 +12,31 @@ impl Study {
     pub(super) fn doubts(&self) -> Vec<String> {
         let root = &self.document.root;
         let mut doubts = Vec::new();
-        let mut doubt = |node: &Node, doubt: String| {
-            doubts.push(format!("{}: {doubt}", self.document.place(node.origin)));
-        };
-        if root.get("dry_years").is_none() {
-            let dry = root
-                .list("source")
-                .iter()
-                .filter_map(|source| source.get("dry"));
-            if let Some(node) = root
-                .nearest("demand")
-                .get("dry_factor")
-                .into_iter()
-                .chain(dry)
-                .next()
-            {
-                doubt(
-                    node,
-                    "no year is dry, so this has no effect; add [dry_years]".into(),
-                );
-            }
+        let mut warn = |node, doubt: &str| doubts.push(self.document.warning(node, doubt));
+        let factor = root.nearest("demand").get("dry_factor");
+        let dry = factor.or_else(|| root.list("source").iter().find_map(|it| it.get("dry")));
+        if let (Some(dry), None) = (dry, root.get("dry_years")) {
+            warn(
+                dry,
+                "no year is dry, so this has no effect; add [dry_years]",
+            );
         }
         for stage in root.list("shortage") {
-            if stage.get("up_to").is_none() {
-                doubt(
-                    stage,
-                    "this stage has no `up_to`, so it cuts nothing".into(),
-                );
-            } else if stage.get("cost").is_none() {
-                doubt(
-                    stage,
-                    "this stage has no `cost`, so its cuts come before any purchase".into(),
-                );
-            }
+            let doubt = match (stage.get("up_to"), stage.get("cost")) {
+                (None, _) => "this stage has no `up_to`, so it cuts nothing",
+                (_, None) => "this stage has no `cost`, so its cuts come before any purchase",
+                _ => continue,
+            };
+            warn(stage, doubt);
         }
         for (index, holder) in holders(root).iter().enumerate() {
             let volume = holder.volume();
             let needed = volume.text("distribution").map_or(&[][..], shape_keys);
-            for key in needed
-                .iter()
-                .filter(|&&key| volume.get(key).is_none() && key != "probabilities")
-            {
-                doubt(
-                    volume,
-                    format!("this distribution has no `{key}`, which is taken as 0"),
-                );
+            for &key in needed {
+                if volume.get(key).is_none() && key != "probabilities" {
+                    let doubt = format!("this distribution has no `{key}`, which is taken as 0");
+                    warn(volume, &doubt);
+                }
             }
             if let Some(recorded) = self.record_of(index) {
                 let mean = mean(&recorded.column.values) * recorded.scale.at(0);
@@ -66,10 +45,9 @@ impl Study {
                         true => " (65% is read as 65, so `scale` is a hundredth of the contract)",
                         false => "",
                     };
-                    doubt(
-                        volume,
-                        format!("the record of {scale}; check its units and `scale`{percent}"),
-                    );
+                    let doubt =
+                        format!("the record of {scale}; check its units and `scale`{percent}");
+                    warn(volume, &doubt);
                 }
             }
         }

@@ -43,6 +43,14 @@ impl Error {
         }
     }
 
+    /// The same error, with more words after its remedy.
+    pub(crate) fn adding(mut self, advice: &str) -> Self {
+        if let Self::Input { remedy, .. } = &mut self {
+            remedy.push_str(advice);
+        }
+        self
+    }
+
     /// What the command line exits with.
     pub fn exit_code(&self) -> u8 {
         match self {

@@ -2,7 +2,7 @@
 
 use acrefoot_core::model::Model;
 
-use super::document::{Node, Parsed, Value};
+use super::document::{Node, Parsed};
 use super::order::sorted;
 
 #[derive(Clone, Debug, Default)]
@@ -18,15 +18,6 @@ pub struct Filing {
 
 /// The keys' kinds are already checked.
 pub fn read(root: &Node, model: &Model) -> Parsed<Filing> {
-    let marked = |source: &Node| {
-        matches!(
-            source.get("augmentation"),
-            Some(Node {
-                value: Value::Flag(true),
-                ..
-            })
-        )
-    };
     let sources = sorted(root, "source").into_iter().enumerate();
     let table = root.get("uwmp");
     let year = |key| Some(table?.number(key)? as i32);
@@ -38,7 +29,7 @@ pub fn read(root: &Node, model: &Model) -> Parsed<Filing> {
         single_dry: year("single_dry"),
         multiple_dry: year("multiple_dry"),
         augmentation: sources
-            .filter(|(_, source)| marked(source))
+            .filter(|(_, source)| source.is_true("augmentation"))
             .map(|(index, _)| index)
             .collect(),
     })
@@ -47,26 +38,20 @@ pub fn read(root: &Node, model: &Model) -> Parsed<Filing> {
 fn table_years(node: &Node, model: &Model) -> Parsed<Vec<usize>> {
     let (first, last) = (model.start, model.calendar_year(model.years - 1));
     let mut years = Vec::new();
-    for item in [node].into_iter().chain(node.items()) {
-        match item.as_number().map(|year| year as i32) {
-            Some(year) if (first..=last).contains(&year) => years.push((year - first) as usize),
-            Some(year) => {
-                let cause =
-                    format!("{year} is outside the plan, which runs from {first} to {last}");
-                return Err(item
-                    .origin
-                    .mistake(cause, "remove it, or raise the model's `years` to reach it"));
-            }
-            None => {}
+    for item in node.items() {
+        let year = item.as_number().unwrap_or_default() as i32;
+        if !(first..=last).contains(&year) {
+            let cause = format!("{year} is outside the plan, which runs from {first} to {last}");
+            let remedy = "remove it, or raise the model's `years` to reach it";
+            return Err(item.origin.mistake(cause, remedy));
         }
+        years.push((year - first) as usize);
+    }
+    if years.is_empty() {
+        let remedy = "list the years of the tables, or leave the key out";
+        return Err(node.origin.mistake("`years` is empty", remedy));
     }
     years.sort_unstable();
     years.dedup();
-    match years.is_empty() {
-        true => Err(node.origin.mistake(
-            "`years` is empty",
-            "list the years of the tables, or leave the key out",
-        )),
-        false => Ok(years),
-    }
+    Ok(years)
 }

@@ -48,10 +48,8 @@ const fn optional(name: &'static str, kind: Kind, about: &'static str) -> Key {
 
 const fn required(name: &'static str, kind: Kind, about: &'static str) -> Key {
     Key {
-        name,
-        kind,
         required: true,
-        about,
+        ..optional(name, kind, about)
     }
 }
 
@@ -87,6 +85,10 @@ pub const TOP: &[Key] = &[
     optional("project", Tables(PROJECT), "What could be built or bought into, and when it is in service"),
     optional("plugin", Tables(PLUGIN), "Plugins that set prices, rules or decisions, in order"),
 ];
+
+pub fn is_top(name: &str) -> bool {
+    TOP.iter().any(|key| key.name == name)
+}
 
 const NAME: Key = required("name", Text, "A name that no other table has");
 const KNOWN: Key = optional(

@@ -39,7 +39,6 @@ use crate::error::{Error, Result};
 use document::Document;
 use order::{holders, place_fault};
 use portfolio::Builder;
-use quantity::Quantities;
 
 pub use adopted::Adopted;
 pub use bundle::Packed;
@@ -93,12 +92,8 @@ pub enum Parameter {
 impl Study {
     /// Reads a model file, with each `PATH=VALUE` of `--set` applied.
     pub fn load(files: &dyn Files, path: &Path, changes: &[String]) -> Result<Self> {
-        Self::parse(
-            files,
-            path,
-            &table::read_whole(files, path, MAX_MODEL_BYTES)?,
-            changes,
-        )
+        let bytes = table::read_whole(files, path, MAX_MODEL_BYTES)?;
+        Self::parse(files, path, &bytes, changes)
     }
 
     fn parse(files: &dyn Files, path: &Path, bytes: &[u8], changes: &[String]) -> Result<Self> {
@@ -115,21 +110,15 @@ impl Study {
                 remedy,
             ));
         }
-        let mut document = Document::parse(path, &table::decode(bytes))?;
-        for change in changes {
-            change::apply(&mut document, change)?;
-        }
-        Self::build(files, document, InputFile::of(path, bytes), &[])
+        let document = Document::parse(path, &table::decode(bytes))?;
+        Self::build(files, document, changes, InputFile::of(path, bytes), &[])
     }
 
     /// The study with more of `PATH=VALUE`. It keeps its demand scale, and reads no file again.
     pub fn with_changes(&self, files: &dyn Files, changes: &[String]) -> Result<Self> {
         self.refuse_changes_to_a_bundle(changes)?;
-        let mut document = Document::clone(&self.document);
-        for change in changes {
-            change::apply(&mut document, change)?;
-        }
-        let mut study = Self::build(files, document, self.inputs[0].clone(), &self.records)?;
+        let (document, file) = (Document::clone(&self.document), self.inputs[0].clone());
+        let mut study = Self::build(files, document, changes, file, &self.records)?;
         study.model.demand.scale = self.model.demand.scale;
         Ok(study)
     }
@@ -171,10 +160,14 @@ impl Study {
 
     fn build(
         files: &dyn Files,
-        document: Document,
+        mut document: Document,
+        changes: &[String],
         file: InputFile,
         earlier: &[Recorded],
     ) -> Result<Self> {
+        for change in changes {
+            change::apply(&mut document, change)?;
+        }
         let root = &document.root;
         let placed = |mistake| document.error(mistake);
 
@@ -183,14 +176,10 @@ impl Study {
         validate_horizon(start, years).map_err(|fault| placed(place_fault(root, &fault)))?;
         let root = &by_year::as_lists(root, &(start..start + years)).map_err(placed)?;
 
-        let mut quantities = Quantities::new(files, &document, earlier);
         let holders = holders(root);
-        let volumes = quantities.read(&holders)?;
-        let Quantities {
-            records,
-            mut warnings,
-            ..
-        } = quantities;
+        let records = quantity::records(files, &document, &holders, earlier)?;
+        let volumes = quantity::quantities(&holders, &records).map_err(placed)?;
+        let mut warnings = quantity::warnings(&records);
         let title = document
             .path
             .file_stem()
@@ -202,17 +191,14 @@ impl Study {
         network::shape(&mut model, root, &holders, &records).map_err(placed)?;
         cut_prices::apply(root, &mut model).map_err(placed)?;
         for (node, doubt) in projects::read(root, &mut model).map_err(placed)? {
-            warnings.push(format!("{}: {doubt}", document.place(node.origin)));
+            warnings.push(document.warning(node, &doubt));
         }
         validate(&model).map_err(|fault| placed(place_fault(root, &fault)))?;
 
         let mut inputs = vec![file];
-        for recorded in &records {
-            if inputs
-                .iter()
-                .all(|input| input.path != recorded.column.file.path)
-            {
-                inputs.push(recorded.column.file.clone());
+        for file in records.iter().map(|recorded| &recorded.column.file) {
+            if inputs.iter().all(|input| input.path != file.path) {
+                inputs.push(file.clone());
             }
         }
         let mut study = Self {

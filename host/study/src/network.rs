@@ -1,15 +1,15 @@
 //! Steps, zones, links and reservoirs, and the keys that they bring to other tables.
 
 use acrefoot_core::model::{
-    Calendar, Link, Model, Monthly, Part, Profile, Quantity, Record, Reservoir, Season, Series,
-    Split, Variation, Zone, ZoneDemand,
+    Calendar, Link, Model, Part, Quantity, Record, Reservoir, Season, Series, Split, Variation,
+    Zone, ZoneDemand,
 };
 
-use super::document::{Node, Parsed, Value};
+use super::document::{Node, Parsed};
 use super::order::{Holder, sorted};
 use super::quantity::{Recorded, first_month};
 use super::table::MONTHS;
-use super::values::{limit, name, series, unlimited_if_huge};
+use super::values::{limit, monthly, name, profile, profile_with, series};
 use super::words::{quoted, suggest};
 
 /// Lets three shares of 0.333333 make a whole.
@@ -22,7 +22,7 @@ pub fn calendar(root: &Node) -> Parsed<Calendar> {
         months: 1,
     };
     let season = |table: &Node| Season {
-        name: table.text("name").unwrap_or_default().to_owned(),
+        name: table.name().to_owned(),
         months: table.number("months").unwrap_or(0.0) as usize,
     };
     let seasons: Vec<_> = match root.text("steps") {
@@ -39,30 +39,6 @@ pub fn calendar(root: &Node) -> Parsed<Calendar> {
     })
 }
 
-fn given(table: &Node, key: &str, read: fn(f64) -> f64) -> Option<Profile> {
-    let node = table.get(key)?;
-    let numbers = node.items().iter().filter_map(Node::as_number).map(read);
-    Some(match node.as_number() {
-        Some(number) => Profile::Constant(read(number)),
-        None => Profile::ByStep(numbers.collect()),
-    })
-}
-
-pub fn profile(table: &Node, key: &str) -> Profile {
-    given(table, key, |number| number).unwrap_or(Profile::ZERO)
-}
-
-pub fn profile_limit(table: &Node, key: &str) -> Profile {
-    given(table, key, unlimited_if_huge).unwrap_or(Profile::UNLIMITED)
-}
-
-pub fn monthly(table: &Node) -> Monthly {
-    Monthly {
-        min: profile(table, "monthly_min"),
-        max: profile_limit(table, "monthly_max"),
-    }
-}
-
 /// The zones' names, in the model's order.
 pub struct Zones<'a>(Vec<&'a str>);
 
@@ -74,35 +50,27 @@ impl<'a> Zones<'a> {
 
     /// The zone that a table names at `key`. In a model of one zone it need not.
     pub fn named(&self, table: &Node, key: &str) -> Parsed<usize> {
-        let (names, owner) = (
-            self.0.iter().copied(),
-            table.text("name").unwrap_or_default(),
-        );
-        match table.text(key) {
-            None if self.0.len() < 2 => Ok(0),
-            None => Err(table.origin.mistake(
-                format!(
-                    "{} has no `{key}`, and the model has several",
-                    quoted(owner)
-                ),
-                format!("say where it is, as in `{key} = {:?}`", self.0[0]),
-            )),
-            Some(name) => names
-                .clone()
-                .position(|known| known == name)
-                .ok_or_else(|| {
-                    let path = quoted(&format!("{owner}.{key}"));
-                    let cause = format!(
-                        "{path} names {}, which is not a zone of this model",
-                        quoted(name)
-                    );
-                    let remedy = match self.0.is_empty() {
-                        true => "add a [[zone]] table of that name".to_owned(),
-                        false => suggest(name, "zones", names),
-                    };
-                    table.mistake(key, cause, remedy)
-                }),
-        }
+        let (zones, owner) = (&self.0, table.name());
+        let Some(name) = table.text(key) else {
+            if zones.len() < 2 {
+                return Ok(0);
+            }
+            let cause = format!(
+                "{} has no `{key}`, and the model has several",
+                quoted(owner)
+            );
+            let remedy = format!("say where it is, as in `{key} = {:?}`", zones[0]);
+            return Err(table.origin.mistake(cause, remedy));
+        };
+        zones.iter().position(|&zone| zone == name).ok_or_else(|| {
+            let (path, zone) = (quoted(&format!("{owner}.{key}")), quoted(name));
+            let cause = format!("{path} names {zone}, which is not a zone of this model");
+            let remedy = match zones.is_empty() {
+                true => "add a [[zone]] table of that name".to_owned(),
+                false => suggest(name, "zones", zones.iter().copied()),
+            };
+            table.mistake(key, cause, remedy)
+        })
     }
 
     pub fn link(&self, table: &Node) -> Parsed<Link> {
@@ -173,16 +141,11 @@ pub fn shape(
         let recorded = records.iter().find(|recorded| recorded.name == holder.name);
         let monthly = recorded.filter(|recorded| !recorded.column.months.is_empty());
         let is_allocation = (1..=model.allocations.len()).contains(&quantity);
-        splits.push(match (holder.table.get("shape"), monthly) {
-            (None, _) if is_allocation => None,
-            (
-                None
-                | Some(Node {
-                    value: Value::Text(_),
-                    ..
-                }),
-                Some(recorded),
-            ) => Some(as_recorded(model, quantity, recorded)),
+        let shape = holder.table.get("shape");
+        let has_weights = shape.is_some_and(|shape| shape.as_text().is_none());
+        splits.push(match monthly {
+            _ if is_allocation && shape.is_none() => None,
+            Some(recorded) if !has_weights => Some(as_recorded(model, quantity, recorded)),
             _ => weights(holder.table)?,
         });
     }
@@ -212,7 +175,7 @@ fn weights(table: &Node) -> Parsed<Option<Split>> {
         let remedy = "give it a `record` of months, or give a weight for each step";
         return Err(table.mistake("shape", cause, remedy));
     }
-    Ok(given(table, "shape", |number| number).map(Split::Weights))
+    Ok(profile_with(table, "shape", |number| number).map(Split::Weights))
 }
 
 /// Adds a part for each step of a monthly record.

@@ -17,6 +17,10 @@ impl<'a> Holder<'a> {
     pub fn volume(&self) -> &'a Node {
         self.table.nearest(self.key)
     }
+
+    pub fn is_on_record(&self) -> bool {
+        self.volume().get("record").is_some()
+    }
 }
 
 /// In the model's order: demand, the allocations, the reservoirs, and the zones that have a demand.
@@ -34,7 +38,7 @@ pub fn holders(root: &Node) -> Vec<Holder<'_>> {
         let tables = sorted(root, kind).into_iter();
         let tables = tables.filter(|table| kind != "zone" || table.get(key).is_some());
         holders.extend(tables.map(|table| Holder {
-            name: table.text("name").unwrap_or_default(),
+            name: table.name(),
             table,
             key,
         }));

@@ -7,10 +7,13 @@ use acrefoot_core::model::{
     MAX_TIERS, Model, Monthly, Quantity, Series, Shortage, Source, Split, Terms, Tier, Withdraw,
 };
 
-use super::document::{Node, Parsed, Value};
-use super::network::{self, Zones, monthly, profile, profile_limit};
+use super::document::{Node, Parsed};
+use super::network::{self, Zones};
 use super::order::{holders, pair, sorted};
-use super::values::{amount, given, limit, name, series, series_with, unlimited_if_huge};
+use super::values::{
+    amount, given, limit, monthly, name, named, profile, profile_limit, series, series_with,
+    unlimited_if_huge,
+};
 use super::words::{quoted, suggest};
 
 pub struct Builder<'a> {
@@ -33,10 +36,8 @@ impl<'a> Builder<'a> {
             ("link", "", Flow::Link),
         ] {
             for (index, table) in sorted(root, kind).into_iter().enumerate() {
-                let name = table.text("name").unwrap_or_default();
-                flows
-                    .entry(format!("{name}{suffix}"))
-                    .or_insert(flow(index));
+                let name = format!("{}{suffix}", table.name());
+                flows.entry(name).or_insert(flow(index));
             }
         }
         Self {
@@ -62,8 +63,7 @@ impl<'a> Builder<'a> {
             currency: root.text("currency").unwrap_or("$").to_owned(),
             demand: Demand {
                 volume: volumes.next().unwrap_or(Quantity::fixed(Series::ZERO)),
-                dry_factor: given(root.nearest("demand"), "dry_factor")
-                    .unwrap_or(Series::Constant(1.0)),
+                dry_factor: given(root.nearest("demand"), "dry_factor").unwrap_or(Series::ONE),
                 scale: 1.0,
                 shape: Split::ByMonths,
             },
@@ -145,32 +145,24 @@ impl<'a> Builder<'a> {
 
     fn correlation(&self, table: &Node) -> Parsed<Correlation> {
         let holders = holders(self.root);
-        let quantity = |&(number, name): &(Option<usize>, &str)| {
-            number.ok_or_else(|| {
-                table.mistake(
-                    "between",
-                    format!(
-                        "`between` names {}, which is not a demand, an allocation or a reservoir",
-                        quoted(name)
-                    ),
-                    suggest(name, "volumes", holders.iter().map(|holder| holder.name)),
-                )
-            })
+        let mut between = Vec::new();
+        for (number, name) in pair(table, &holders) {
+            let Some(number) = number else {
+                let cause = format!(
+                    "`between` names {}, which is not a demand, an allocation or a reservoir",
+                    quoted(name)
+                );
+                let remedy = suggest(name, "volumes", holders.iter().map(|holder| holder.name));
+                return Err(table.mistake("between", cause, remedy));
+            };
+            between.push(number);
+        }
+        let Ok(between) = between.try_into() else {
+            let remedy = "write one [[correlation]] for each pair";
+            return Err(table.mistake("between", "`between` takes two names", remedy));
         };
-        let between: Vec<usize> = pair(table, &holders)
-            .iter()
-            .map(quantity)
-            .collect::<Parsed<_>>()?;
-        Ok(Correlation {
-            between: between.try_into().map_err(|_| {
-                table.mistake(
-                    "between",
-                    "`between` takes two names",
-                    "write one [[correlation]] for each pair",
-                )
-            })?,
-            value: amount(table, "value"),
-        })
+        let value = amount(table, "value");
+        Ok(Correlation { between, value })
     }
 
     fn dry_years(&self) -> Parsed<DryYears> {
@@ -181,13 +173,10 @@ impl<'a> Builder<'a> {
             [true, false, false] => Ok(DryYears::Listed(self.years(table, "years")?)),
             [false, true, true] => {
                 let is_allocation = |flow| matches!(flow, Flow::Allocation(_));
-                let named = self.flows(
-                    table,
-                    "when",
-                    ("an allocation", "allocations"),
-                    is_allocation,
-                )?;
-                let [Flow::Allocation(allocation)] = named[..] else {
+                let kind = ("an allocation", "allocations");
+                let [Flow::Allocation(allocation)] =
+                    self.flows(table, "when", kind, is_allocation)?[..]
+                else {
                     unreachable!("`when` holds one name, and only allocations fit");
                 };
                 Ok(DryYears::When {
@@ -206,54 +195,29 @@ impl<'a> Builder<'a> {
         &self,
         table: &Node,
         key: &str,
-        (one, many): (&str, &str),
+        kind: (&str, &str),
         fits: fn(Flow) -> bool,
     ) -> Parsed<Vec<Flow>> {
-        let flow = |node: &Node| {
-            let name = node.as_text().unwrap_or_default();
-            self.flows
-                .get(name)
-                .copied()
-                .filter(|&flow| fits(flow))
-                .ok_or_else(|| {
-                    let known = self.flows.iter().filter(|(_, flow)| fits(**flow));
-                    node.origin.mistake(
-                        format!(
-                            "`{key}` names {}, which is not {one} of this model",
-                            quoted(name)
-                        ),
-                        suggest(name, many, known.map(|(name, _)| name.as_str())),
-                    )
-                })
-        };
-        let mut flows = table
-            .list(key)
-            .iter()
-            .map(flow)
-            .collect::<Parsed<Vec<_>>>()?;
-        flows.sort();
-        Ok(flows)
+        let flows = self.flows.iter().map(|(name, &flow)| (name.as_str(), flow));
+        let known: Vec<_> = flows.filter(|&(_, flow)| fits(flow)).collect();
+        named(table, key, kind, &known)
     }
 
     /// Calendar years, as years of the model.
     fn years(&self, table: &Node, key: &str) -> Parsed<Vec<usize>> {
-        let year = |node: &Node| {
+        let mut years = Vec::new();
+        for node in table.list(key) {
             let year = node.as_number().unwrap_or_default();
             let index = year - f64::from(self.start);
-            if (0.0..self.years as f64).contains(&index) {
-                return Ok(index as usize);
+            if !(0.0..self.years as f64).contains(&index) {
+                let last = self.start + self.years as i32 - 1;
+                return Err(node.origin.mistake(
+                    format!("`{key}` names {year}, which is outside the model's years"),
+                    format!("give a calendar year from {} to {last}", self.start),
+                ));
             }
-            let last = self.start + self.years as i32 - 1;
-            Err(node.origin.mistake(
-                format!("`{key}` names {year}, which is outside the model's years"),
-                format!("give a calendar year from {} to {last}", self.start),
-            ))
-        };
-        let mut years = table
-            .list(key)
-            .iter()
-            .map(year)
-            .collect::<Parsed<Vec<_>>>()?;
+            years.push(index as usize);
+        }
         years.sort();
         Ok(years)
     }
@@ -264,7 +228,7 @@ fn allocation(table: &Node, volume: Quantity, zones: &Zones) -> Parsed<Allocatio
         name: name(table)?,
         volume,
         cost: series(table, "cost"),
-        must_take: matches!(table.nearest("must_take").value, Value::Flag(true)),
+        must_take: table.is_true("must_take"),
         carryover: table.get("carryover").map(|carryover| Carryover {
             initial: amount(carryover, "initial"),
             capacity: limit(carryover, "capacity"),
@@ -280,16 +244,12 @@ fn source(table: &Node, zones: &Zones) -> Parsed<Source> {
     let name = name(table)?;
     let mut tiers = heapless::Vec::new();
     for tier in table.list("tiers") {
-        let too_many = format!("{} has more than {MAX_TIERS} tiers", quoted(&name));
-        tiers
-            .push(Tier {
-                up_to: limit(tier, "up_to"),
-                cost: series(tier, "cost"),
-            })
-            .map_err(|_| {
-                tier.origin
-                    .mistake(too_many, "merge tiers of about the same price")
-            })?;
+        let (up_to, cost) = (limit(tier, "up_to"), series(tier, "cost"));
+        if tiers.push(Tier { up_to, cost }).is_err() {
+            let cause = format!("{} has more than {MAX_TIERS} tiers", quoted(&name));
+            let remedy = "merge tiers of about the same price";
+            return Err(tier.origin.mistake(cause, remedy));
+        }
     }
     if !tiers.is_empty() && table.get("cost").is_some() {
         let cause = format!("{} has both `cost` and `tiers`", quoted(&name));

@@ -4,14 +4,13 @@ use acrefoot_core::model::{Asset, Model, Project};
 
 use super::document::{Node, Parsed};
 use super::order::{node_of, sorted};
-use super::values::{amount, name};
-use super::words::{quoted, suggest};
+use super::values::{amount, name, named};
+use super::words::quoted;
 
 /// Gives a model its projects. Returns a warning for each key that has no effect.
 pub fn read<'a>(root: &'a Node, model: &mut Model) -> Parsed<Vec<(&'a Node, String)>> {
     let tables = sorted(root, "project");
-    let names = tables.iter().map(|table| table.text("name"));
-    let projects: Vec<_> = names.map(Option::unwrap_or_default).zip(0..).collect();
+    let projects: Vec<_> = tables.iter().map(|table| table.name()).zip(0..).collect();
     let assets = model.flows().map(|flow| model.asset_of(flow));
     let mut assets: Vec<_> = assets
         .filter_map(|asset| Some((model.asset_name(asset)?, asset)))
@@ -39,10 +38,8 @@ pub fn read<'a>(root: &'a Node, model: &mut Model) -> Parsed<Vec<(&'a Node, Stri
     for (table, project) in tables.into_iter().zip(model.projects.clone()) {
         if project.in_service.unwrap_or(project.lead_years) >= model.years {
             let name = quoted(&project.name);
-            doubts.push((
-                table,
-                format!("{name} is in service in no year of the plan"),
-            ));
+            let doubt = format!("{name} is in service in no year of the plan");
+            doubts.push((table, doubt));
         }
         for asset in project.adds {
             if let Some(key) = emptied(model, asset) {
@@ -87,29 +84,4 @@ fn in_service(table: &Node, start: i32) -> Parsed<Option<usize>> {
         )),
         year => Ok(year.map(|year| (year - f64::from(start)) as usize)),
     }
-}
-
-/// What a list of names stands for, sorted.
-fn named<T: Copy + Ord>(
-    table: &Node,
-    key: &str,
-    (one, many): (&str, &str),
-    known: &[(&str, T)],
-) -> Parsed<Vec<T>> {
-    let find = |node: &Node| {
-        let name = node.as_text().unwrap_or_default();
-        let found = known.iter().find(|known| known.0 == name);
-        found.map(|found| found.1).ok_or_else(|| {
-            node.origin.mistake(
-                format!(
-                    "`{key}` names {}, which is not {one} of this model",
-                    quoted(name)
-                ),
-                suggest(name, many, known.iter().map(|known| known.0)),
-            )
-        })
-    };
-    let mut found = (table.list(key).iter().map(find)).collect::<Parsed<Vec<_>>>()?;
-    found.sort();
-    Ok(found)
 }

@@ -27,147 +27,123 @@ pub struct Recorded {
     pub scale: Series,
 }
 
-pub struct Quantities<'a> {
-    files: &'a dyn Files,
-    document: &'a Document,
-    /// Records that need not be read again.
-    earlier: &'a [Recorded],
-    pub records: Vec<Recorded>,
-    pub warnings: Vec<String>,
+/// The records of the tables that are on one. Those of `earlier` need not be read again.
+pub fn records(
+    files: &dyn Files,
+    document: &Document,
+    tables: &[Holder],
+    earlier: &[Recorded],
+) -> Result<Vec<Recorded>> {
+    let placed = |mistake| document.error(mistake);
+    let first_month = first_month(&document.root).map_err(placed)?;
+    let mut records = Vec::new();
+    for table in tables.iter().filter(|table| table.is_on_record()) {
+        let volume = table.volume();
+        let selection = selection(document, volume, first_month).map_err(placed)?;
+        let mut read = earlier.iter().chain(&records);
+        let column = match read.find(|recorded| recorded.column.selection == selection) {
+            Some(recorded) => recorded.column.clone(),
+            None => Arc::new(column(files, document, volume, selection)?),
+        };
+        records.push(Recorded {
+            name: table.name.to_owned(),
+            column,
+            scale: given(volume, "scale").unwrap_or(Series::ONE),
+        });
+        let (first, last) = shared_years(&records);
+        if first > last {
+            let cause = "this record has no year in common with the model's other records";
+            let remedy = "records are drawn together, year by year: use ones that overlap";
+            return Err(placed(volume.mistake("record", cause, remedy)));
+        }
+    }
+    Ok(records)
 }
 
-impl<'a> Quantities<'a> {
-    pub fn new(files: &'a dyn Files, document: &'a Document, earlier: &'a [Recorded]) -> Self {
-        Self {
-            files,
-            document,
-            earlier,
-            records: Vec::new(),
-            warnings: Vec::new(),
-        }
-    }
+/// The first and the last year that all the records have.
+fn shared_years(records: &[Recorded]) -> (i32, i32) {
+    let columns = records.iter().map(|recorded| &recorded.column);
+    columns.fold((i32::MIN, i32::MAX), |(first, last), column| {
+        (first.max(column.first_year), last.min(column.last_year()))
+    })
+}
 
-    /// The quantity of each table, with all records cut to the years that they share.
-    pub fn read(&mut self, tables: &[Holder]) -> Result<Vec<Quantity>> {
-        let document = self.document;
-        let on_record = |table: &Holder| table.volume().get("record").is_some();
-        let first_month = first_month(&document.root).map_err(|mistake| document.error(mistake))?;
-        let mut shared = (i32::MIN, i32::MAX);
-        for table in tables.iter().filter(|table| on_record(table)) {
-            let volume = table.volume();
-            let column = self.column(volume, first_month)?;
-            shared = (
-                shared.0.max(column.first_year),
-                shared.1.min(column.last_year()),
-            );
-            if shared.0 > shared.1 {
-                let cause = "this record has no year in common with the model's other records";
-                let remedy = "records are drawn together, year by year: use ones that overlap";
-                return Err(document.error(volume.mistake("record", cause, remedy)));
-            }
-            let scale = given(volume, "scale").unwrap_or(Series::ONE);
-            self.records.push(Recorded {
-                name: table.name.to_owned(),
-                column,
-                scale,
-            });
-        }
-        self.warn_of_records(shared);
-
-        let mut records = self.records.iter();
-        let quantity = |table: &Holder| {
-            let volume = table.volume();
-            let variation = match (volume.text("distribution"), records.clone().next()) {
-                (Some(shape), _) => Variation::Distribution(distribution(volume, shape)?),
-                (None, Some(recorded)) if on_record(table) => {
-                    records.next();
-                    Variation::Record(record(volume, recorded, shared)?)
-                }
-                _ => Variation::Fixed(series(table.table, table.key)),
-            };
-            let known = volume
-                .list("known")
-                .iter()
-                .filter_map(Node::as_number)
-                .collect();
-            Ok(Quantity { known, variation })
+/// The quantity of each table, with all records cut to the years that they share.
+pub fn quantities(tables: &[Holder], records: &[Recorded]) -> Parsed<Vec<Quantity>> {
+    let (shared, mut records) = (shared_years(records), records.iter());
+    let quantity = |table: &Holder| {
+        let volume = table.volume();
+        let recorded = table.is_on_record().then(|| records.next()).flatten();
+        let variation = match (volume.text("distribution"), recorded) {
+            (Some(shape), _) => Variation::Distribution(distribution(volume, shape)?),
+            (None, Some(recorded)) => Variation::Record(record(volume, recorded, shared)?),
+            (None, None) => Variation::Fixed(series(table.table, table.key)),
         };
-        let quantities: Parsed<_> = tables.iter().map(quantity).collect();
-        quantities.map_err(|mistake| document.error(mistake))
-    }
+        let known = volume.numbers("known").collect();
+        Ok(Quantity { known, variation })
+    };
+    tables.iter().map(quantity).collect()
+}
 
-    fn column(&self, volume: &Node, first_month: u8) -> Result<Arc<Column>> {
-        let (unit, volume_unit) =
-            units(&self.document.root, volume).map_err(|mistake| self.document.error(mistake))?;
-        let text = |key| volume.text(key).map(str::to_owned);
-        let year = |key| volume.number(key).map(|year| year as i32);
-        let selection = Selection {
-            path: self
-                .document
-                .resolve(volume.text("record").unwrap_or_default()),
-            column: text("column"),
-            sheet: text("sheet"),
-            from: year("from"),
-            to: year("to"),
-            spelling: Spelling {
-                decimal: volume.text("decimal").and_then(Mark::named),
-                percent: volume.text("percent").and_then(Percent::named),
-            },
-            first_month,
-            unit,
-            volume_unit,
-            scaled: volume.get("scale").is_some(),
-        };
-        let mut read = self.earlier.iter().chain(&self.records);
-        if let Some(recorded) = read.find(|recorded| recorded.column.selection == selection) {
-            return Ok(recorded.column.clone());
+fn selection(document: &Document, volume: &Node, first_month: u8) -> Parsed<Selection> {
+    let (unit, volume_unit) = units(&document.root, volume)?;
+    let text = |key| volume.text(key).map(str::to_owned);
+    let year = |key| volume.number(key).map(|year| year as i32);
+    Ok(Selection {
+        path: document.resolve(volume.text("record").unwrap_or_default()),
+        column: text("column"),
+        sheet: text("sheet"),
+        from: year("from"),
+        to: year("to"),
+        spelling: Spelling {
+            decimal: volume.text("decimal").and_then(Mark::named),
+            percent: volume.text("percent").and_then(Percent::named),
+        },
+        first_month,
+        unit,
+        volume_unit,
+        scaled: volume.get("scale").is_some(),
+    })
+}
+
+fn column(
+    files: &dyn Files,
+    document: &Document,
+    volume: &Node,
+    selection: Selection,
+) -> Result<Column> {
+    // A file that will not open is most often a slip in the model, so that is the place shown.
+    let table = Table::open(files, &selection.path).map_err(|error| match error {
+        Error::Input {
+            place,
+            cause,
+            remedy,
+        } => {
+            let remedy = format!("{remedy} (a record's path is relative to the model file)");
+            document.error(volume.mistake("record", format!("{place}: {cause}"), remedy))
         }
-        // A file that will not open is most often a slip in the model, so that is the place shown.
-        let table = Table::open(self.files, &selection.path).map_err(|error| match error {
-            Error::Input {
-                place,
-                cause,
-                remedy,
-            } => {
-                let remedy = format!("{remedy} (a record's path is relative to the model file)");
-                self.document
-                    .error(volume.mistake("record", format!("{place}: {cause}"), remedy))
-            }
-            other => other,
-        })?;
-        Column::read(table, selection)
-            .map(Arc::new)
-            .map_err(|error| match error {
-                Error::Input {
-                    place,
-                    cause,
-                    remedy,
-                } => {
-                    let used = self.document.place(volume.nearest("record").origin);
-                    Error::Input {
-                        place,
-                        cause,
-                        remedy: format!("{remedy} (the record is named at {used})"),
-                    }
-                }
-                other => other,
-            })
-    }
+        other => other,
+    })?;
+    Column::read(table, selection).map_err(|error| {
+        let used = document.place(volume.nearest("record").origin);
+        error.adding(&format!(" (the record is named at {used})"))
+    })
+}
 
-    fn warn_of_records(&mut self, (first, last): (i32, i32)) {
-        for Recorded { name, column, .. } in &self.records {
-            self.warnings.extend(column.warnings.iter().cloned());
-            if (column.first_year, column.last_year()) != (first, last) {
-                self.warnings.push(format!(
-                    "the record of {} covers {} to {}, but only {first} to {last} are used, the \
-                     years that all the records share; `from` and `to` say so in the model",
-                    quoted(name),
-                    column.first_year,
-                    column.last_year(),
-                ));
-            }
+pub fn warnings(records: &[Recorded]) -> Vec<String> {
+    let (first, last) = shared_years(records);
+    let mut warnings = Vec::new();
+    for Recorded { name, column, .. } in records {
+        warnings.extend(column.warnings.iter().cloned());
+        let (name, from, to) = (quoted(name), column.first_year, column.last_year());
+        if (from, to) != (first, last) {
+            warnings.push(format!(
+                "the record of {name} covers {from} to {to}, but only {first} to {last} are used, the \
+                 years that all the records share; `from` and `to` say so in the model"
+            ));
         }
     }
+    warnings
 }
 
 /// The month that opens the plan's year, from 1.
@@ -189,26 +165,21 @@ fn units(root: &Node, volume: &Node) -> Parsed<(Option<Unit>, Option<Unit>)> {
     let Some(name) = volume.text("unit") else {
         return Ok((None, target));
     };
-    let Some(unit) = Unit::named(name) else {
-        let cause = format!("{} is not a known unit", quoted(name));
-        return Err(volume.mistake(
-            "unit",
-            cause,
+    let (cause, remedy) = match (Unit::named(name), target) {
+        (unit @ Some(_), Some(_)) => return Ok((unit, target)),
+        (None, _) => (
+            format!("{} is not a known unit", quoted(name)),
             format!("give one such as {}", Unit::EXAMPLES),
-        ));
-    };
-    if target.is_none() {
-        let cause = format!(
-            "`unit` cannot convert to the model's `volume_unit`, {}",
-            quoted(label)
-        );
-        return Err(volume.mistake(
-            "unit",
-            cause,
+        ),
+        (_, None) => (
+            format!(
+                "`unit` cannot convert to the model's `volume_unit`, {}",
+                quoted(label)
+            ),
             format!("make `volume_unit` one such as {}", Unit::VOLUMES),
-        ));
-    }
-    Ok((Some(unit), target))
+        ),
+    };
+    Err(volume.mistake("unit", cause, remedy))
 }
 
 /// The shape that a model file calls `name`, with `series` giving its keys.
@@ -260,27 +231,18 @@ fn distribution(volume: &Node, name: &str) -> Parsed<Distribution> {
 
 /// Sorted and with repeats merged, so that the order of a file changes no draw.
 fn discrete(volume: &Node) -> Parsed<Shape> {
-    let numbers = |key| {
-        volume
-            .list(key)
-            .iter()
-            .filter_map(Node::as_number)
-            .collect::<Vec<_>>()
-    };
-    let (values, mut chances) = (numbers("values"), numbers("probabilities"));
+    let values: Vec<_> = volume.numbers("values").collect();
+    let mut chances: Vec<_> = volume.numbers("probabilities").collect();
     if values.is_empty() {
         let remedy = "list the volumes that a year can bring, such as values = [100, 600, 1100]";
         return Err(volume.mistake("values", "a discrete distribution needs `values`", remedy));
     }
-    if let Some(node) = (volume
-        .list("values")
-        .iter()
-        .chain(volume.list("probabilities")))
-    .find(|node| node.as_number() < Some(0.0))
-    {
-        return Err(node
-            .origin
-            .mistake("this number is negative", "give a number that is 0 or more"));
+    let mut nodes = ["values", "probabilities"]
+        .into_iter()
+        .flat_map(|key| volume.list(key));
+    if let Some(node) = nodes.find(|node| node.as_number() < Some(0.0)) {
+        let remedy = "give a number that is 0 or more";
+        return Err(node.origin.mistake("this number is negative", remedy));
     }
     if volume.get("probabilities").is_none() {
         chances = vec![1.0 / values.len() as f64; values.len()];

@@ -2,7 +2,7 @@
 
 use super::by_year;
 use super::document::{Mistake, Node, Parsed, Value};
-use super::keys::{DISTRIBUTION, FORMAT, Key, Kind, RECORD, STEP, TOP};
+use super::keys::{DISTRIBUTION, FORMAT, Key, Kind, RECORD, STEP, TOP, is_top};
 use super::words::{listed, quoted, suggest};
 
 pub fn check(root: &Node) -> Parsed<()> {
@@ -68,29 +68,24 @@ fn table(node: &Node, keys: &[Key], path: &str) -> Parsed<()> {
         };
         value(&entry.node, key.kind, &format!("{path}{}", key.name))?;
     }
-    match keys
-        .iter()
-        .find(|key| key.required && node.get(key.name).is_none())
+    for Key {
+        name,
+        required,
+        about,
+        ..
+    } in keys
     {
-        Some(key) => Err(node.origin.mistake(
-            format!("{owner} has no `{}`", key.name),
-            format!(
-                "add `{}`: {}{}",
-                key.name,
-                key.about[..1].to_lowercase(),
-                &key.about[1..]
-            ),
-        )),
-        None => Ok(()),
+        if *required && node.get(name).is_none() {
+            let cause = format!("{owner} has no `{name}`");
+            let remedy = format!("add `{name}`: {}{}", about[..1].to_lowercase(), &about[1..]);
+            return Err(node.origin.mistake(cause, remedy));
+        }
     }
+    Ok(())
 }
 
 fn unknown_key_remedy(unknown: &str, keys: &[Key], path: &str) -> String {
-    if !path.is_empty()
-        && TOP
-            .iter()
-            .any(|key| key.name == unknown && key.name != "name")
-    {
+    if !path.is_empty() && unknown != "name" && is_top(unknown) {
         return format!("move `{unknown}` to the top of the file, above the first [table]");
     }
     suggest_key(unknown, keys)
@@ -181,7 +176,7 @@ fn wrong_kind(node: &Node, kind: Kind, path: &str) -> Mistake {
         Value::List(_) => "a list".to_owned(),
         Value::Table(_) => "a table".to_owned(),
     };
-    let top = !path.contains('.') && TOP.iter().any(|key| key.name == path);
+    let top = is_top(path);
     let remedy = match kind {
         Kind::Table(_) if top => format!("write it once, as [{path}] with its keys below"),
         Kind::Tables(_) if top => format!("write each as [[{path}]], with double brackets"),

@@ -86,6 +86,11 @@ pub fn years(model: &Model, years: &[usize]) -> String {
     ))
 }
 
+/// All of a model's years: "2009-2013".
+pub fn horizon(model: &Model) -> String {
+    years(model, &Vec::from_iter(0..model.years))
+}
+
 /// Sorted calendar years: "2009 and 2011-2013".
 pub fn spans(years: &[i32]) -> String {
     list(years.chunk_by(|a, b| a + 1 == *b).map(|run| match run {

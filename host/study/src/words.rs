@@ -8,9 +8,14 @@ const LONGEST_LIST: usize = 16;
 
 /// Text from a file, safe and short enough to print.
 pub fn quoted(text: &str) -> String {
-    match text.char_indices().nth(LONGEST_QUOTE) {
-        Some((cut, _)) => format!("`{}...`", escape(&text[..cut])),
-        None => format!("`{}`", escape(text)),
+    format!("`{}`", escape(&cut_short(text, LONGEST_QUOTE)))
+}
+
+/// No more than this many characters, and then "...".
+pub(crate) fn cut_short(text: &str, most: usize) -> String {
+    match text.char_indices().nth(most) {
+        Some((cut, _)) => format!("{}...", &text[..cut]),
+        None => text.to_owned(),
     }
 }
 
@@ -96,8 +101,5 @@ fn is_spelling(one: &str, other: &str) -> bool {
 
 /// A plugin's text, cut short and on one harmless line.
 pub fn shortened(text: &str) -> String {
-    match text.char_indices().nth(LONGEST_LINE) {
-        Some((end, _)) => escape(&text[..end]) + "...",
-        None => escape(text),
-    }
+    escape(&cut_short(text, LONGEST_LINE))
 }

@@ -1,7 +1,7 @@
 //! The rows under a futures file's headings: futures, then perhaps totals and notes.
 
 use super::{Columns, split};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::table::{Numbers, Row, Rows, Sheet, is_missing_value, is_rule, is_summary, is_total};
 use crate::text::count;
 use crate::words::quoted;
@@ -40,25 +40,24 @@ impl<'a> Body<'a> {
     }
 
     pub fn read(mut self, rows: Rows, warnings: &mut Vec<String>) -> Result<Vec<Vec<f64>>> {
+        let (sheet, first) = (self.sheet, self.wanted[0]);
+        let unread = |row: &Row, what: &str| {
+            let (place, row) = (sheet.place(), row.number);
+            format!("{place}: row {row} is taken for {what}, and is not read")
+        };
         // Rows that are no futures if they end the file. If a future follows, they are read as such.
         let mut footer: Vec<Row> = Vec::new();
         for row in rows {
             let row = row?;
             if self.opens_table(&row, footer.last()) {
-                return Err(Error::input(
-                    self.sheet.cell_place(row.number, self.wanted[0]),
-                    "a second table starts here, under other headings or another title",
-                    "keep one table of futures in the file",
-                ));
+                let cause = "a second table starts here, under other headings or another title";
+                let remedy = "keep one table of futures in the file";
+                return Err(sheet.cell_error(row.number, first, cause, remedy));
             } else if self.is_filler(&row) {
                 self.last = row.number;
             } else if self.is_units(&row) {
                 self.last = row.number;
-                warnings.push(format!(
-                    "{}: row {} is taken for units, and is not read",
-                    self.sheet.place(),
-                    row.number
-                ));
+                warnings.push(unread(&row, "units"));
             } else if self.may_be_footer(&row) && footer.len() < MAX_FOOTER_ROWS {
                 footer.push(row);
             } else {
@@ -70,25 +69,11 @@ impl<'a> Body<'a> {
             footer.iter().try_for_each(|row| self.push(row))?;
         }
         if self.count == 0 {
-            let remedy = "add a row for each future";
-            return Err(Error::input(
-                self.sheet.place(),
-                "there are no futures under the headings",
-                remedy,
-            ));
+            let cause = "there are no futures under the headings";
+            return Err(sheet.error(cause, "add a row for each future"));
         }
-        let has_volumes = |row: &&Row| {
-            self.wanted
-                .iter()
-                .any(|&column| row.reading(column).is_some())
-        };
-        warnings.extend(footer.iter().filter(has_volumes).map(|row| {
-            format!(
-                "{}: row {} is taken for a summary, and is not read",
-                self.sheet.place(),
-                row.number
-            )
-        }));
+        let summaries = footer.iter().filter(|row| self.has_volumes(row));
+        warnings.extend(summaries.map(|row| unread(row, "a summary")));
         let columns = self
             .numbers
             .finish("save the numbers without thousands separators", warnings)?;
@@ -99,20 +84,25 @@ impl<'a> Body<'a> {
         };
         let varied = |column: &Vec<f64>| column.iter().filter(|&&value| value > 0.0).count() > 3;
         if columns.iter().any(varied) && columns.iter().all(ends_in_sum) {
-            let place = self.sheet.cell_place(self.last, self.wanted[0]);
-            return Err(Error::input(
-                place,
-                "the last row is the sum of the rows above it",
+            let cause = "the last row is the sum of the rows above it";
+            return Err(sheet.cell_error(
+                self.last,
+                first,
+                cause,
                 "remove it, or label it `Total`",
             ));
         }
         Ok(columns)
     }
 
+    fn has_volumes(&self, row: &Row) -> bool {
+        self.wanted.iter().any(|&column| row.has_number(column))
+    }
+
     /// Whether a row is a heading, and not merely the first one again on a new page.
     fn opens_table(&self, row: &Row, above: Option<&Row>) -> bool {
         let is_heading = |&column: &usize| {
-            row.reading(column).is_none()
+            !row.has_number(column)
                 && row.cell(column).contains('.')
                 && split(row.cell(column)).is_some()
         };
@@ -137,7 +127,7 @@ impl<'a> Body<'a> {
             !is_missing_value(cell) && !cell.contains(|c: char| c.is_ascii_digit() && c != '3')
         };
         self.last == self.heading.number
-            && (0..row.width()).all(|column| row.reading(column).is_none())
+            && (0..row.width()).all(|column| !row.has_number(column))
             && self
                 .wanted
                 .iter()
@@ -146,21 +136,14 @@ impl<'a> Body<'a> {
 
     /// A total, a statistic or a note, rather than a future with faults in it.
     fn may_be_footer(&self, row: &Row) -> bool {
-        let first = row.filled().next();
-        let Some((column, label)) = first.filter(|&(column, _)| row.reading(column).is_none())
-        else {
+        let Some((column, label)) = label_of(row) else {
             return false;
         };
         let apart = row.number > self.last + 1;
         if is_summary(label) {
             return is_total(label) || apart || !self.named;
         }
-        if is_missing_value(label)
-            || self
-                .wanted
-                .iter()
-                .any(|&column| row.reading(column).is_some())
-        {
+        if is_missing_value(label) || self.has_volumes(row) {
             return false;
         }
         let alone = self
@@ -174,24 +157,17 @@ impl<'a> Body<'a> {
     }
 
     fn push(&mut self, row: &Row) -> Result<()> {
+        let sheet = self.sheet;
         let most = MAX_FUTURES.min(MAX_VOLUMES / self.wanted.len());
         if self.count == most {
             let cause = format!("there are more than {} futures", count(most));
-            return Err(Error::input(
-                self.sheet.cell_place(row.number, 0),
-                cause,
-                "split the file",
-            ));
+            return Err(sheet.cell_error(row.number, 0, cause, "split the file"));
         }
         if self.heading.width() == 1 && self.count > 0 && row.number > self.last + 1 {
             let cause = format!("{} is empty", quoted(self.heading.cell(0)));
-            return Err(Error::input(
-                self.sheet.cell_place(self.last + 1, 0),
-                cause,
-                "fill it in, or remove the row",
-            ));
+            return Err(sheet.cell_error(self.last + 1, 0, cause, "fill it in, or remove the row"));
         }
-        self.sheet.check_width(row, self.heading)?;
+        sheet.check_width(row, self.heading)?;
         for (to, &column) in self.wanted.iter().enumerate() {
             let what = || {
                 format!(
@@ -204,12 +180,15 @@ impl<'a> Body<'a> {
             self.numbers.push(to, row, column, what)?;
         }
         self.numbers.take_hint(row);
-        self.named |= row
-            .filled()
-            .next()
-            .is_some_and(|(column, _)| row.reading(column).is_none());
+        self.named |= label_of(row).is_some();
         self.count += 1;
         self.last = row.number;
         Ok(())
     }
+}
+
+/// A row's first cell and its column, unless that is a number.
+fn label_of(row: &Row) -> Option<(usize, &str)> {
+    let first = row.filled().next();
+    first.filter(|&(column, _)| !row.has_number(column))
 }

@@ -8,15 +8,12 @@ use std::path::Path;
 use acrefoot_core::model::{Futures, Model};
 
 use super::doubts::{mean, out_of_scale};
-use super::table::{self, Row, Rows, Sheet, likeness};
+use super::table::{self, MAX_TITLE_ROWS, Row, Rows, Sheet, likeness};
 use super::words::{listed, quoted};
 use super::{Files, Study};
 
 use crate::error::{Error, Result};
 use body::Body;
-
-/// How far down a sheet its headings are looked for.
-const MAX_TITLE_ROWS: usize = 20_000;
 
 impl Study {
     /// Reads and checks a whole `--futures` file. What is doubtful in it comes back as warnings.
@@ -124,22 +121,13 @@ fn find_sheet(model: &Model, files: &dyn Files, path: &Path) -> Result<(Sheet, (
             fitting.push((sheet, (heading?, rows)));
         }
     }
-    table::only_sheet(
-        fitting,
-        "keep the futures on one sheet, or save that sheet as CSV",
-    )?
-    .ok_or_else(|| {
-        let example = model
-            .uncertain_quantities()
-            .first()
-            .copied()
-            .unwrap_or(model.quantity_count() - 1);
+    let remedy = "keep the futures on one sheet, or save that sheet as CSV";
+    table::only_sheet(fitting, remedy)?.ok_or_else(|| {
+        let uncertain = model.uncertain_quantities().first().copied();
+        let example = heading_of(model, uncertain.unwrap_or(model.quantity_count() - 1), 0);
         Error::input(
             table::shown(path),
-            format!(
-                "found no headings such as {}",
-                quoted(&heading_of(model, example, 0))
-            ),
+            format!("found no headings such as {}", quoted(&example)),
             "head each column NAME.YEAR, with a row a future; `risk --members` writes such a file",
         )
     })
@@ -168,11 +156,7 @@ impl Columns {
             match quantity_named(model, name).zip(year.filter(|&year| year < model.years)) {
                 Some(key) if places.insert(key, column).is_some() => {
                     let cause = format!("two columns are headed {}", quoted(cell));
-                    return Err(Error::input(
-                        sheet.cell_place(heading.number, column),
-                        cause,
-                        "remove one",
-                    ));
+                    return Err(sheet.cell_error(heading.number, column, cause, "remove one"));
                 }
                 None if cell.contains('.') => unused.push(cell),
                 _ => {}
@@ -186,19 +170,13 @@ impl Columns {
             None => given(quantity) || model.quantity(quantity).is_uncertain(),
         };
         let mut quantities: Vec<_> = (0..model.quantity_count()).filter(needed).collect();
-        if places.is_empty()
-            && quantities
-                .iter()
-                .all(|&quantity| model.quantity(quantity).known.len() == model.years)
-        {
+        let known = |quantity| model.quantity(quantity).known.len();
+        if places.is_empty() && quantities.iter().all(|&it| known(it) == model.years) {
             quantities = vec![0];
         }
         let missing: Vec<_> = quantities
             .iter()
-            .flat_map(|&quantity| {
-                (model.quantity(quantity).known.len()..model.years)
-                    .map(move |year| (quantity, year))
-            })
+            .flat_map(|&quantity| (known(quantity)..model.years).map(move |year| (quantity, year)))
             .filter(|key| !places.contains_key(key))
             .map(|(quantity, year)| heading_of(model, quantity, year))
             .collect();

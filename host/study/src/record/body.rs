@@ -9,7 +9,8 @@ use super::tables::is_aside;
 use super::timeline::are_monthly;
 use crate::error::{Error, Result};
 use crate::table::{
-    Row, Sheet, When, is_calendar_year, is_part_year, is_summary, month_of, read_dates,
+    MONTHS, Row, Sheet, When, is_calendar_year, is_part_year, is_summary, month_of, read_dates,
+    when_of,
 };
 use crate::words::quoted;
 
@@ -110,17 +111,17 @@ impl<'a> Body<'a> {
             ));
         }
         let (calendar, opening) = (self.calendar, self.opening(warnings));
+        let opens = if calendar.monthly {
+            opening
+        } else {
+            calendar.first_month
+        };
         let mut entries = Vec::new();
         for &(when, row) in &self.dated {
+            // A year's row may be dated by the day on which the year opens.
+            let year =
+                when.year + i32::from(!self.row_a_month && opens > 1 && when.month == Some(opens));
             for &(column, month) in &self.layout.values {
-                // A year's row may be dated by the day on which the year opens.
-                let opens = if calendar.monthly {
-                    opening
-                } else {
-                    calendar.first_month
-                };
-                let year = when.year
-                    + i32::from(!self.row_a_month && opens > 1 && when.month == Some(opens));
                 let period = match month.or(when.month) {
                     _ if !calendar.monthly => year,
                     Some(month) => calendar
@@ -141,8 +142,7 @@ impl<'a> Body<'a> {
     /// The month in which the file's own years open, which need not be the plan's.
     fn opening(&self, warnings: &mut Vec<String>) -> u8 {
         let has_dates = |row: &Row| {
-            crate::table::when_of(row.cell(self.layout.years))
-                .is_some_and(|when| when.month.is_some())
+            when_of(row.cell(self.layout.years)).is_some_and(|when| when.month.is_some())
         };
         if !self.calendar.monthly
             || (self.row_a_month && self.dated.iter().any(|(_, row)| has_dates(row)))
@@ -186,7 +186,7 @@ impl<'a> Body<'a> {
             "{}: the years are not headed as calendar years, so each is taken to open in {} of the \
              year before; if they are calendar years, head them `year`",
             self.sheet.place(),
-            crate::table::MONTHS[usize::from(headed) - 1],
+            MONTHS[usize::from(headed) - 1],
         ));
         headed
     }
@@ -215,20 +215,12 @@ impl<'a> Body<'a> {
         let value = |row: &Row| row.reading(values).map_or(0.0, |reading| reading.roughly());
         let sum: f64 = self.dated.iter().map(|(_, row)| value(row)).sum();
         let is_read = |(when, _): &&(When, &Row)| !self.row_a_month || when.month.is_some();
-        let years: BTreeSet<_> = self
-            .dated
-            .iter()
-            .filter(is_read)
-            .map(|(when, _)| when.year)
-            .collect();
-        let totals = self
-            .dated
-            .iter()
-            .filter(|dated| !is_read(dated))
-            .map(|(_, row)| row);
+        let (read, totals): (Vec<_>, Vec<_>) = self.dated.iter().partition(is_read);
+        let years: BTreeSet<_> = read.iter().map(|(when, _)| when.year).collect();
+        let totals = totals.iter().map(|(_, row)| row);
         self.warn_of_title((top.number, bottom.number), warnings);
         let has_volume = |row: &&&Row| {
-            row.reading(values).is_some()
+            row.has_number(values)
                 || (row.has_figure(values) && row.fault(self.layout.years).is_some())
         };
         for row in self.undated.iter().chain(totals).filter(has_volume) {

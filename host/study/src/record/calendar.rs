@@ -42,36 +42,35 @@ impl Calendar {
         }
     }
 
+    pub fn names(self, first: i32, last: i32) -> String {
+        format!("{} to {}", self.name(first), self.name(last))
+    }
+
+    /// `the year 1996`, or `October 1995`.
+    pub fn subject(self, period: i32) -> String {
+        match self.monthly {
+            true => self.name(period),
+            false => format!("the year {period}"),
+        }
+    }
+
     fn days_of_month(self, period: i32) -> u32 {
         let (year, month) = self.month(period);
         let leap = year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
-        [
-            31,
-            28 + u32::from(leap),
-            31,
-            30,
-            31,
-            30,
-            31,
-            31,
-            30,
-            31,
-            30,
-            31,
-        ][month]
+        match month + 1 {
+            2 => 28 + u32::from(leap),
+            4 | 6 | 9 | 11 => 30,
+            _ => 31,
+        }
     }
 
     /// The days in a period, and in its year.
     pub fn days(self, period: i32) -> (u32, u32) {
         let months = 12 * self.year(period)..12 * self.year(period) + 12;
         let year = months.map(|month| self.days_of_month(month)).sum();
-        (
-            if self.monthly {
-                self.days_of_month(period)
-            } else {
-                year
-            },
-            year,
-        )
+        match self.monthly {
+            true => (self.days_of_month(period), year),
+            false => (year, year),
+        }
     }
 }

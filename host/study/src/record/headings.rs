@@ -1,14 +1,15 @@
 //! What heads a column: its own cells in the heading rows, and those of the groups that it is in.
 
 use super::unit::Unit;
-use crate::table::{Likeness, Row, is_figure, likeness, month_named, when_of};
+use crate::table::{
+    Likeness, Row, before_brackets, is_figure, is_summary, likeness, month_named, month_of, when_of,
+};
 
 /// How many of the headings nearest the figures can be put together as a column's name.
 const MOST_JOINED: usize = 5;
 
 fn words_of(heading: &str) -> Vec<String> {
-    let bare = heading.split(['(', '[']).next().unwrap_or_default();
-    let words = bare
+    let words = before_brackets(heading)
         .split(|c: char| !c.is_alphabetic())
         .filter(|word| !word.is_empty());
     words.map(str::to_lowercase).collect()
@@ -23,11 +24,7 @@ fn has_word(heading: &str, among: &[&str]) -> bool {
 /// Whether a heading is a few words that end in one of `among`, and is not a rate.
 fn names_time(heading: &str, among: &[&str]) -> bool {
     let words = words_of(heading);
-    let is_rate = heading
-        .split(['(', '['])
-        .next()
-        .is_some_and(|bare| bare.contains('/'))
-        || has_word(heading, &["per"]);
+    let is_rate = before_brackets(heading).contains('/') || has_word(heading, &["per"]);
     // The USGS writes `year_nu` for a year's number.
     let last = words.iter().rfind(|word| *word != "nu");
     words.len() <= 3 && !is_rate && last.is_some_and(|word| among.contains(&word.as_str()))
@@ -130,17 +127,12 @@ fn centred_groups<'a>(row: &'a Row, lower: &Row, first: usize) -> Option<Vec<(us
     let within = |(group, &(column, _)): (usize, &(usize, &str))| {
         column >= starts[group] && starts.get(group + 1).is_none_or(|&next| column < next)
     };
-    (starts.len() > 1
+    let is_centred = starts.len() > 1
         && starts.len() == names.len()
         && names.iter().enumerate().all(within)
-        && names[0].0 > first)
-        .then(|| {
-            starts
-                .iter()
-                .zip(names)
-                .map(|(&start, (_, name))| (start, name))
-                .collect()
-        })
+        && names[0].0 > first;
+    let names = names.into_iter().map(|(_, name)| name);
+    is_centred.then(|| starts.into_iter().zip(names).collect())
 }
 
 impl<'a> Heading<'a> {
@@ -149,6 +141,10 @@ impl<'a> Heading<'a> {
             .iter()
             .filter(|part| part.own)
             .map(|part| part.text)
+    }
+
+    fn nearest(&self) -> &[Part<'a>] {
+        &self.parts[self.parts.len().saturating_sub(MOST_JOINED)..]
     }
 
     /// Every heading, the nearest to the figures first.
@@ -161,8 +157,7 @@ impl<'a> Heading<'a> {
         let is_name = |text: &&str| {
             text.contains(char::is_alphabetic) && !is_figure(text) && Unit::named(text).is_none()
         };
-        let nearest = &self.parts[self.parts.len().saturating_sub(MOST_JOINED)..];
-        nearest.iter().map(|part| part.text).filter(is_name)
+        self.nearest().iter().map(|part| part.text).filter(is_name)
     }
 
     /// What it is called in a heading row, or else by its nearest name.
@@ -210,7 +205,7 @@ impl<'a> Heading<'a> {
 
     /// `name` may be one heading, or several in order, as in `North Valley WYsum`.
     pub fn fit(&self, name: &str) -> Option<Fit> {
-        let nearest = &self.parts[self.parts.len().saturating_sub(MOST_JOINED)..];
+        let nearest = self.nearest();
         let spaced = name.replace(" / ", " ").replace(": ", " ");
         let fit = |joined, level, likeness| Fit {
             joined,
@@ -241,14 +236,14 @@ impl<'a> Heading<'a> {
         self.own().rev().take(3).find_map(|text| {
             let words = words_of(text);
             let mut months = words.iter().filter_map(|word| month_named(word));
-            months.next().filter(|_| {
-                months.next().is_none() && words.len() <= 3 && !crate::table::is_summary(text)
-            })
+            months
+                .next()
+                .filter(|_| months.next().is_none() && words.len() <= 3 && !is_summary(text))
         })
     }
 
     pub fn number(&self) -> Option<u8> {
-        self.own().rev().take(3).find_map(crate::table::month_of)
+        self.own().rev().take(3).find_map(month_of)
     }
 
     pub fn is_empty(&self) -> bool {

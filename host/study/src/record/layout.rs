@@ -6,7 +6,7 @@ use super::headings::{Heading, headings, is_year_heading};
 use super::miss::{Miss, no_record, no_such_column};
 use super::timeline::{is_dated, month_column, start, start_under, year_column};
 use crate::error::{Error, Result};
-use crate::table::{Row, Sheet, is_dash, is_rule, year_of};
+use crate::table::{Row, Sheet, is_dash, is_rule, prefer, year_of};
 use crate::words::{listed, quoted};
 
 /// How many rows are looked at to tell the layout.
@@ -51,7 +51,7 @@ pub fn find(sheet: &Sheet, rows: &[Row], column: Option<&str>) -> Result<Found> 
     let mut places: Vec<_> = heading_rows.rev().take(HEADING_ROWS).collect();
     places.reverse();
     let above: Vec<_> = places.iter().map(|&place| &rows[place]).collect();
-    let width = rows.iter().map(Row::width).max().unwrap_or(0);
+    let width = Row::widest(rows);
     let first_figure = (years + 1..width).find(|&column| rows[first].has_figure(column));
     let headings = headings(&above, width, first_figure.unwrap_or(years + 1));
     let grid = Grid {
@@ -147,7 +147,7 @@ impl<'a> Grid<'a> {
             .rfind(|&level| is_year_heading(row(level).cell(self.years)));
         let figures = |level| {
             (0..row(level).width())
-                .filter(|&column| row(level).reading(column).is_some())
+                .filter(|&column| row(level).has_number(column))
                 .count()
         };
         let last = (headed.unwrap_or(0)..levels.end).rev().take(3);
@@ -174,14 +174,16 @@ impl<'a> Grid<'a> {
             return Ok(Ok(self.layout(months, level, "the months".to_owned())));
         }
         match volumes[..] {
-            [] => Ok(Err(self
-                .no_numbers(self.headings.iter())
-                .unwrap_or_else(|| no_record(self.sheet, &self.rows[..1])))),
-            [heading] => Ok(Ok(self.layout(
-                vec![(heading.column, None)],
-                level,
-                heading.name(level),
-            ))),
+            [] => {
+                let miss = self.no_numbers(self.headings.iter());
+                Ok(Err(
+                    miss.unwrap_or_else(|| no_record(self.sheet, &self.rows[..1]))
+                ))
+            }
+            [heading] => {
+                let name = heading.name(level);
+                Ok(Ok(self.layout(vec![(heading.column, None)], level, name)))
+            }
             _ => Err(self.several(&volumes, "several columns hold numbers".to_owned())),
         }
     }
@@ -212,9 +214,7 @@ impl<'a> Grid<'a> {
             return Ok(Ok(self.layout(months, level, name.to_owned())));
         }
         tied.retain(|heading| has_figures(heading));
-        if tied.iter().any(|heading| !self.is_bookkeeping(heading)) {
-            tied.retain(|heading| !self.is_bookkeeping(heading));
-        }
+        prefer(&mut tied, |heading| !self.is_bookkeeping(heading));
         match tied[..] {
             [heading] => {
                 let name = heading.full_name(level, &self.volumes());
@@ -291,21 +291,14 @@ impl<'a> Grid<'a> {
         if let ([one, other], Some(level)) = (&names[..], self.main_level())
             && one == other
         {
-            let place = self
+            let (row, column) = (self.rows[self.places[level]].number, columns[1].column);
+            let cause = format!("two columns are headed {}", quoted(one));
+            return self
                 .sheet
-                .cell_place(self.rows[self.places[level]].number, columns[1].column);
-            return Error::input(
-                place,
-                format!("two columns are headed {}", quoted(one)),
-                "rename one of them",
-            );
+                .cell_error(row, column, cause, "rename one of them");
         }
-        let names = listed(names.iter().map(String::as_str));
-        Error::input(
-            self.sheet.place(),
-            format!("{cause}: {names}"),
-            "choose one with `column`",
-        )
+        let cause = format!("{cause}: {}", listed(names.iter().map(String::as_str)));
+        self.sheet.error(cause, "choose one with `column`")
     }
 
     fn no_column(&self, name: &str) -> Miss {
@@ -331,25 +324,14 @@ impl<'a> Grid<'a> {
         let columns =
             columns.filter(|heading| !heading.is_empty() && !self.is_bookkeeping(heading));
         let cells = columns.flat_map(|heading| self.dated().map(move |row| (heading, row)));
-        let faults = cells.filter(|(heading, row)| row.reading(heading.column).is_none());
+        let faults = cells.filter(|(heading, row)| !row.has_number(heading.column));
         // Text with a digit in it is more likely a number that was spoiled.
         let (heading, row) = faults
             .min_by_key(|(heading, row)| !row.cell(heading.column).contains(char::is_numeric))?;
         let (cause, remedy) = row.not_a_number(heading.column);
-        let cause = format!(
-            "{} in {} {cause}",
-            quoted(&heading.name(self.main_level())),
-            row.cell(self.years)
-        );
-        let error = Error::input(
-            self.sheet.cell_place(row.number, heading.column),
-            cause,
-            remedy,
-        );
-        Some(Miss {
-            nearness: 3,
-            error,
-            names: Vec::new(),
-        })
+        let (name, column) = (quoted(&heading.name(self.main_level())), heading.column);
+        let cause = format!("{name} in {} {cause}", row.cell(self.years));
+        let error = self.sheet.cell_error(row.number, column, cause, remedy);
+        Some(Miss::new(3, error))
     }
 }

@@ -13,22 +13,26 @@ pub struct Miss {
     pub names: Vec<String>,
 }
 
+impl Miss {
+    pub fn new(nearness: u8, error: Error) -> Self {
+        let names = Vec::new();
+        Self {
+            nearness,
+            error,
+            names,
+        }
+    }
+}
+
 /// Why there are no years here.
 pub fn no_record(sheet: &Sheet, rows: &[Row]) -> Miss {
-    let miss = |nearness, error| Miss {
-        nearness,
-        error,
-        names: Vec::new(),
-    };
     for pair in rows.windows(2) {
         let headed = pair[0].filled().find(|(_, cell)| is_year_heading(cell));
-        let Some((column, heading)) =
-            headed.filter(|&(column, _)| !pair[1].cell(column).is_empty())
-        else {
+        let Some((column, heading)) = headed else {
             continue;
         };
         let (row, cell) = (&pair[1], pair[1].cell(column));
-        if !(0..row.width()).any(|other| other != column && row.has_figure(other)) {
+        if cell.is_empty() || !row.has_figure_beside(column) {
             continue;
         }
         let (cause, remedy) = row.fault(column).unwrap_or((
@@ -36,10 +40,7 @@ pub fn no_record(sheet: &Sheet, rows: &[Row]) -> Miss {
             "write it as 1996, 1996-09 or 1996-09-30; in a spreadsheet, give dates a date format",
         ));
         let cause = format!("{} {cause}", quoted(heading));
-        return miss(
-            1,
-            Error::input(sheet.cell_place(row.number, column), cause, remedy),
-        );
+        return Miss::new(1, sheet.cell_error(row.number, column, cause, remedy));
     }
     let cause = match rows {
         [] => "it is empty",
@@ -49,12 +50,11 @@ pub fn no_record(sheet: &Sheet, rows: &[Row]) -> Miss {
         _ => "found no column of years with volumes beside it",
     };
     let remedy = "a record is CSV or a workbook, with a column headed `year` or `date` and a column of numbers";
-    miss(0, Error::input(sheet.place(), cause, remedy))
+    Miss::new(0, sheet.error(cause, remedy))
 }
 
 pub fn no_such_column(sheet: &Sheet, name: &str, names: &[String]) -> Error {
-    Error::input(
-        sheet.place(),
+    sheet.error(
         format!("there is no column {} with numbers in it", quoted(name)),
         suggest(name, "columns", names.iter().map(String::as_str)),
     )

@@ -82,6 +82,7 @@ impl Column {
             rows,
             layout,
             mut warnings,
+            ..
         } = search::find(table.sheets()?, &selection)?;
         let body = Body::new(&sheet, &rows, &layout, selection.first_month);
         let calendar = body.calendar;
@@ -92,17 +93,14 @@ impl Column {
             if let Some(heading) = layout.heading {
                 sheet.check_width(entry.row, &rows[heading])?;
             }
+            let when = || calendar.name(entry.period);
             let what = || match layout.values.len() {
-                1 => format!(
-                    "{} in {}",
-                    quoted(&layout.name),
-                    calendar.name(entry.period)
-                ),
-                _ => calendar.name(entry.period),
+                1 => format!("{} in {}", quoted(&layout.name), when()),
+                _ => when(),
             };
             numbers
                 .push(0, entry.row, entry.column, what)
-                .map_err(offer_range)?;
+                .map_err(|error| error.adding(", or leave the year out with `from` and `to`"))?;
         }
         entries
             .iter()
@@ -175,19 +173,4 @@ fn check_unit(body: &Body, selection: &Selection, warnings: &mut Vec<String>) ->
         _ => {}
     }
     Ok(())
-}
-
-fn offer_range(error: Error) -> Error {
-    match error {
-        Error::Input {
-            place,
-            cause,
-            remedy,
-        } => Error::input(
-            place,
-            cause,
-            remedy + ", or leave the year out with `from` and `to`",
-        ),
-        other => other,
-    }
 }

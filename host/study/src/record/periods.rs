@@ -19,17 +19,11 @@ impl Entry<'_> {
 
     /// Empty, or marked as missing by a word or by a code such as -999.
     fn is_absent(&self) -> bool {
-        match self
-            .row
-            .reading(self.column)
-            .map(|reading| reading.roughly())
-        {
-            Some(value) => value <= -99.0 && self.text().chars().all(|c| "-9.,0".contains(c)),
-            None => {
-                self.row.fault(self.column).is_none()
-                    && (is_missing_value(self.text()) || is_dash(self.text()))
-                    || self.text() == "#N/A"
-            }
+        let text = self.text();
+        match self.row.reading(self.column) {
+            Some(code) => code.roughly() <= -99.0 && text.chars().all(|c| "-9.,0".contains(c)),
+            None if self.row.fault(self.column).is_some() => text == "#N/A",
+            None => is_missing_value(text) || is_dash(text),
         }
     }
 }
@@ -79,25 +73,17 @@ pub fn wanted<'a>(
         }
     }
     let missing = range.clone().find(|period| !found.contains_key(period));
+    let is_outside = from < first || to > last;
     // With both ends given and every year found, no other row can matter.
-    if missing.is_some()
-        || selection.from.is_none()
-        || selection.to.is_none()
-        || from < first
-        || to > last
-    {
+    if missing.is_some() || selection.from.is_none() || selection.to.is_none() || is_outside {
         body.check_undated(warnings)?;
     }
-    let covered = format!("{} to {}", calendar.name(start), calendar.name(end));
+    let covered = calendar.names(start, end);
     if first > last {
         let cause = format!("the record runs from {covered}, which holds no whole year");
-        return Err(Error::input(
-            sheet.place(),
-            cause,
-            "give twelve months from the `first_month` on",
-        ));
+        return Err(sheet.error(cause, "give twelve months from the `first_month` on"));
     }
-    if from > to || from < first || to > last {
+    if from > to || is_outside {
         let cause = format!(
             "`from` and `to` ask for {from} to {to}, but the record runs from {first} to {last}"
         );
@@ -105,7 +91,7 @@ pub fn wanted<'a>(
             true => format!("give whole years within {covered}, the earlier first"),
             false => "give years within the record, the earlier first".to_owned(),
         };
-        return Err(Error::input(sheet.place(), cause, remedy));
+        return Err(sheet.error(cause, remedy));
     }
     let unread = found
         .values()
@@ -133,11 +119,7 @@ pub fn wanted<'a>(
     {
         let months = match lacks.len() {
             1 => calendar.name(lacks.start),
-            _ => format!(
-                "{} to {}",
-                calendar.name(lacks.start),
-                calendar.name(lacks.end - 1)
-            ),
+            _ => calendar.names(lacks.start, lacks.end - 1),
         };
         warnings.push(format!(
             "{}: {} is only a part year, and is left out: it lacks {months}",
@@ -145,13 +127,9 @@ pub fn wanted<'a>(
             calendar.year(has.start),
         ));
     }
-    let last_row = found
-        .values()
-        .next_back()
-        .filter(|_| !calendar.monthly)
-        .map(|entry| entry.row);
-    if let Some((row, (_, note))) =
-        last_row.and_then(|row| Some((row, row.filled().find(|(_, cell)| is_part_year(cell))?)))
+    if !calendar.monthly
+        && let Some(&Entry { row, .. }) = found.values().next_back()
+        && let Some((_, note)) = row.filled().find(|(_, cell)| is_part_year(cell))
     {
         warnings.push(format!(
             "{}: {} is read as a whole year; if it is not one, leave it out with `to`",
@@ -173,33 +151,18 @@ fn zero_dashes(entries: &[Entry]) -> [bool; 12] {
 }
 
 fn repeated(body: &Body, earlier: Entry, entry: Entry) -> Error {
-    let (name, other) = (
-        body.calendar.name(entry.period),
-        body.sheet.line(earlier.row.number),
-    );
-    let (name, remedy) = match body.calendar.monthly {
-        true => (
-            name,
-            "keep one volume a month, of one station; add up days before reading them",
-        ),
-        false => (
-            format!("the year {name}"),
-            "keep one row a year, or give each row its month in a column headed `month`",
-        ),
+    let name = body.calendar.subject(entry.period);
+    let other = body.sheet.line(earlier.row.number);
+    let remedy = match body.calendar.monthly {
+        true => "keep one volume a month, of one station; add up days before reading them",
+        false => "keep one row a year, or give each row its month in a column headed `month`",
     };
-    Error::input(
-        body.place(entry.row),
-        format!("{name} is repeated: it is also in {other}"),
-        remedy,
-    )
+    let cause = format!("{name} is repeated: it is also in {other}");
+    Error::input(body.place(entry.row), cause, remedy)
 }
 
 fn absent(body: &Body, entries: &[Entry], period: i32) -> Error {
-    let calendar = body.calendar;
-    let name = match calendar.monthly {
-        true => calendar.name(period),
-        false => format!("the year {period}"),
-    };
+    let (calendar, name) = (body.calendar, body.calendar.subject(period));
     let later = entries.iter().filter(|entry| entry.period >= period);
     let (place, detail) = match later.min_by_key(|entry| entry.period) {
         Some(entry) if entry.period == period => {

@@ -8,7 +8,7 @@ use super::layout::{self, Layout};
 use super::miss::{Miss, no_such_column};
 use super::tables::{stacked, turned};
 use crate::error::{Error, Result};
-use crate::table::{Row, Rows, Sheet, likeness, only_sheet, shown, year_of};
+use crate::table::{Row, Rows, Sheet, likeness, only_sheet, prefer, shown, year_of};
 use crate::words::{listed, quoted, suggest};
 
 const MAX_ROWS: usize = 2 * MAX_RECORD_YEARS;
@@ -19,28 +19,36 @@ pub struct Found {
     pub sheet: Sheet,
     pub rows: Vec<Row>,
     pub layout: Layout,
+    /// The first and the last of the years that label its rows.
+    span: (i32, i32),
     pub warnings: Vec<String>,
+}
+
+impl Found {
+    /// One dated row is more likely a stamp, such as the day of printing.
+    fn has_several_years(&self) -> bool {
+        self.span.0 < self.span.1
+    }
+
+    /// The cell of its first year.
+    fn opening(&self) -> String {
+        let row = self.rows[self.layout.first].number;
+        self.sheet.cell_name(row, self.layout.years)
+    }
 }
 
 pub fn find(mut sheets: Vec<(Sheet, Rows)>, selection: &Selection) -> Result<Found> {
     let file = shown(&selection.path);
     if let Some(wanted) = &selection.sheet {
-        let names: Vec<_> = sheets
-            .iter()
-            .filter_map(|(sheet, _)| sheet.name.clone())
-            .collect();
         let alike = |sheet: &Sheet| likeness(sheet.name.as_deref()?, wanted);
         let Some(best) = sheets.iter().filter_map(|(sheet, _)| alike(sheet)).min() else {
-            let remedy = suggest(wanted, "sheets", names.iter().map(String::as_str));
-            return Err(Error::input(
-                file,
-                format!("there is no sheet {}", quoted(wanted)),
-                remedy,
-            ));
+            let names = sheets.iter().filter_map(|(sheet, _)| sheet.name.as_deref());
+            let cause = format!("there is no sheet {}", quoted(wanted));
+            return Err(Error::input(file, cause, suggest(wanted, "sheets", names)));
         };
         sheets.retain(|(sheet, _)| alike(sheet) == Some(best));
     }
-    let (mut upright, mut across, mut misses) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut fitting, mut across, mut misses) = (Vec::new(), Vec::new(), Vec::new());
     for (sheet, rows) in sheets {
         let rows = rows.take(MAX_ROWS + 1).collect::<Result<Vec<_>>>()?;
         let (too_long, sideways) = (rows.len() > MAX_ROWS, turned(&sheet, &rows));
@@ -49,39 +57,27 @@ pub fn find(mut sheets: Vec<(Sheet, Rows)>, selection: &Selection) -> Result<Fou
                 let remedy = format!(
                     "a record has a row a year or a month, and at most {MAX_RECORD_YEARS} years"
                 );
-                return Err(Error::input(
-                    sheet.place(),
-                    format!("there are more than {MAX_ROWS} rows"),
-                    remedy,
-                ));
+                return Err(sheet.error(format!("there are more than {MAX_ROWS} rows"), remedy));
             }
-            Some(found) => upright.push((sheet, found)),
+            Some(found) => fitting.push((sheet, found)),
             None => across.push((sheet, sideways)),
         }
     }
     // A summary often has its years across the top, so it counts only where nothing else fits.
-    let mut fitting = upright;
     if fitting.is_empty() {
         for (sheet, tables) in across {
             fitting.extend(choose(tables, selection, &mut misses)?.map(|found| (sheet, found)));
         }
     }
-    match only_sheet(fitting, "choose one with `sheet`")? {
-        Some((_, found)) => Ok(found),
-        None => Err(misses
-            .into_iter()
-            .rev()
-            .max_by_key(|miss| miss.nearness)
-            .map_or_else(
-                || {
-                    Error::input(
-                        file,
-                        "the workbook has no sheet of cells",
-                        "check that it is the right file",
-                    )
-                },
-                |miss| miss.error,
-            )),
+    if let Some((_, found)) = only_sheet(fitting, "choose one with `sheet`")? {
+        return Ok(found);
+    }
+    match misses.into_iter().rev().max_by_key(|miss| miss.nearness) {
+        Some(nearest) => Err(nearest.error),
+        None => {
+            let cause = "the workbook has no sheet of cells";
+            Err(Error::input(file, cause, "check that it is the right file"))
+        }
     }
 }
 
@@ -101,27 +97,24 @@ fn choose(
     misses: &mut Vec<Miss>,
 ) -> Result<Option<Found>> {
     let column = selection.column.as_deref();
-    // Each table that fits, with its first and last years.
-    let mut fitting: Vec<(Found, (i32, i32))> = Vec::new();
+    let mut fitting: Vec<Found> = Vec::new();
     let mut names = Vec::new();
     let (mut follows_fit, mut nearest) = (false, None::<Miss>);
     for (sheet, rows) in tables.into_iter().take(MAX_TABLES) {
-        if let Some((above, span)) = fitting.last_mut().filter(|_| follows_fit) {
-            above.warnings.extend(continuation(above, *span, &rows));
+        if let Some(above) = fitting.last_mut().filter(|_| follows_fit) {
+            above.warnings.extend(continuation(above, &rows));
         }
         follows_fit = false;
         match layout::find(&sheet, &rows, column) {
             Ok(Ok(layout)) => {
                 let span = Body::new(&sheet, &rows, &layout, selection.first_month).span();
-                fitting.push((
-                    Found {
-                        sheet,
-                        rows,
-                        layout,
-                        warnings: Vec::new(),
-                    },
+                fitting.push(Found {
+                    sheet,
+                    rows,
+                    layout,
                     span,
-                ));
+                    warnings: Vec::new(),
+                });
                 follows_fit = true;
             }
             Ok(Err(mut miss)) => {
@@ -134,27 +127,18 @@ fn choose(
                     .filter(|nearest| nearest.nearness > miss.nearness)
                     .or(Some(miss));
             }
-            Err(_) if column.is_none() && fitting.iter().any(|(_, (first, last))| first < last) => {
-            }
+            Err(_) if column.is_none() && fitting.iter().any(Found::has_several_years) => {}
             Err(ambiguity) => return Err(ambiguity),
         }
     }
     misses.extend(nearest);
-    let mut prefer = |fits: &dyn Fn((i32, i32)) -> bool| {
-        if fitting.iter().any(|(_, span)| fits(*span)) {
-            fitting.retain(|(_, span)| fits(*span));
-        }
-    };
-    prefer(&|(first, last)| {
-        [selection.from, selection.to]
-            .iter()
-            .flatten()
-            .all(|year| (first..=last).contains(year))
+    prefer(&mut fitting, |found| {
+        let mut ends = selection.from.iter().chain(&selection.to);
+        ends.all(|year| (found.span.0..=found.span.1).contains(year))
     });
-    // One dated row is more likely a stamp, such as the day of printing.
-    prefer(&|(first, last)| first < last);
+    prefer(&mut fitting, Found::has_several_years);
 
-    let mut fitting = fitting.into_iter().map(|(found, _)| found);
+    let mut fitting = fitting.into_iter();
     let Some(mut found) = fitting.next() else {
         return Ok(None);
     };
@@ -164,16 +148,13 @@ fn choose(
         .find(|other| column.is_some() || other.layout.name == found.layout.name)
     {
         let cause = format!(
-            "two tables have a column {}: one starts at {}",
+            "two tables have a column {}: one starts at {}, and one at {}",
             quoted(&found.layout.name),
-            opening(&found),
+            found.opening(),
+            twin.opening(),
         );
         let remedy = "put the table's title before the heading in `column`, or give its years with `from` and `to`";
-        return Err(Error::input(
-            found.sheet.place(),
-            format!("{cause}, and one at {}", opening(twin)),
-            remedy,
-        ));
+        return Err(found.sheet.error(cause, remedy));
     }
     if !others.is_empty() {
         found.warnings = vec![format!(
@@ -186,15 +167,9 @@ fn choose(
     Ok(Some(found))
 }
 
-fn opening(found: &Found) -> String {
-    found
-        .sheet
-        .cell_name(found.rows[found.layout.first].number, found.layout.years)
-}
-
 /// A warning if the next table takes up the years where this one ends, and so may be more of it.
-fn continuation(above: &Found, (first, last): (i32, i32), next: &[Row]) -> Option<String> {
-    let years = above.layout.years;
+fn continuation(above: &Found, next: &[Row]) -> Option<String> {
+    let (years, (first, last)) = (above.layout.years, above.span);
     let (row, year) = next
         .iter()
         .find_map(|row| Some((row, year_of(row.cell(years))?)))?;

@@ -3,24 +3,16 @@
 use std::ops::Range;
 
 use super::headings::is_year_heading;
-use crate::table::{Row, Sheet, is_calendar_year, is_missing_value, is_summary, when_of, year_of};
+use crate::table::{
+    MAX_TITLE_ROWS, Row, Sheet, is_calendar_year, is_missing_value, is_summary, when_of, year_of,
+};
 
-/// How far down a table may start.
-const MAX_TITLE_ROWS: usize = 20_000;
 /// How many rows may stand between a heading and its first year.
 const MAX_HEADING_ROWS: usize = 6;
 /// How many rows of titles and notes are kept above a table.
 const KEPT_ROWS: usize = 200;
 /// How many rows a table with its years across the top may have.
 const MAX_TURNED_ROWS: usize = 2_000;
-
-fn has_figure(row: &Row) -> bool {
-    (0..row.width()).any(|column| row.has_figure(column))
-}
-
-fn has_figure_beside(row: &Row, years: usize) -> bool {
-    (0..row.width()).any(|column| column != years && row.has_figure(column))
-}
 
 /// The rows of each table, with its titles and headings.
 pub fn stacked(rows: &[Row]) -> Vec<Range<usize>> {
@@ -39,7 +31,7 @@ pub fn stacked(rows: &[Row]) -> Vec<Range<usize>> {
         let next = (first + 1..rows.len()).find(|&place| {
             let opens = is_heading(rows, last, place)
                 && !is_repeated(&rows[top..first], &rows[last + 1..=place]);
-            if !opens && has_figure(&rows[place]) {
+            if !opens && rows[place].has_any_figure() {
                 last = place;
             }
             opens
@@ -61,7 +53,7 @@ fn follows(above: &Row, row: &Row) -> bool {
             Some(step) => step == 1 || (step == 0 && is_calendar_year(year)),
             None => is_year_heading(above.cell(column)),
         };
-        year_of(cell).is_some_and(steps) && has_figure_beside(row, column)
+        year_of(cell).is_some_and(steps) && row.has_figure_beside(column)
     })
 }
 
@@ -69,21 +61,14 @@ fn follows(above: &Row, row: &Row) -> bool {
 fn is_heading(rows: &[Row], last: usize, place: usize) -> bool {
     let row = &rows[place];
     let apart = row.number > rows[last].number + 1;
-    let figures = has_figure(row);
+    let figures = row.has_any_figure();
     if figures && !apart {
         return false;
     }
-    let dated = |row: &Row| {
-        row.filled()
-            .find(|(_, cell)| year_of(cell).is_some())
-            .map(|(column, _)| column)
-    };
     let mut below = rows[place + 1..].iter().take(MAX_HEADING_ROWS);
     let Some((next, years)) = below.find_map(|row| {
-        Some((
-            row,
-            dated(row).filter(|&years| has_figure_beside(row, years))?,
-        ))
+        let (years, _) = row.filled().find(|(_, cell)| year_of(cell).is_some())?;
+        row.has_figure_beside(years).then_some((row, years))
     }) else {
         return false;
     };

@@ -42,8 +42,7 @@ pub fn year_column(rows: &[Row], body: usize, values: Option<usize>) -> Option<u
             (false, false) => None,
         }
     };
-    let width = rows.iter().map(Row::width).max().unwrap_or(0);
-    let columns = (0..width).filter(|&column| Some(column) != values);
+    let columns = (0..Row::widest(rows)).filter(|&column| Some(column) != values);
     let ranked: Vec<_> = columns
         .filter_map(|column| Some((rank(column)?, column)))
         .collect();
@@ -116,10 +115,8 @@ pub fn start(rows: &[Row]) -> Option<(usize, usize)> {
             && rows[place..].iter().any(|row| is_dated(row, years))
     };
     let headed = (0..rows.len()).find(heads);
-    let has_figure =
-        |row: &Row| (0..row.width()).any(|column| column != years && row.has_figure(column));
     let is_data = |&place: &usize| {
-        is_dated(&rows[place], years) && (headed.is_some() || has_figure(&rows[place]))
+        is_dated(&rows[place], years) && (headed.is_some() || rows[place].has_figure_beside(years))
     };
     Some((years, (headed.unwrap_or(0)..rows.len()).find(is_data)?))
 }

@@ -115,12 +115,6 @@ impl Columns {
         let headings = joined(&cells, |_, next| {
             next.starts_with('(') || next.eq_ignore_ascii_case("year")
         });
-        let texts = |words: &[Word]| {
-            words
-                .iter()
-                .map(|word| word.text.clone())
-                .collect::<Vec<_>>()
-        };
         let is_title =
             phrases.len() == 1 && !cells.iter().skip(1).any(|cell| is_figure(&cell.text));
         let row = match &self.spans {
@@ -141,6 +135,10 @@ impl Columns {
         };
         row.into()
     }
+}
+
+fn texts(words: &[Word]) -> Vec<String> {
+    words.iter().map(|word| word.text.clone()).collect()
 }
 
 /// Puts each word in the column that it stands over. A heading goes to the first of several.

@@ -84,6 +84,11 @@ pub fn is_part_year(label: &str) -> bool {
             .any(|words| label.contains(words))
 }
 
+/// Without a unit or a note in brackets, or anything after it.
+pub fn before_brackets(cell: &str) -> &str {
+    cell.split(['(', '[']).next().unwrap_or_default()
+}
+
 /// A number, a year or a date.
 pub fn is_figure(cell: &str) -> bool {
     super::Reading::of(cell).is_some() || super::when_of(cell).is_some()

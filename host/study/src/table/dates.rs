@@ -127,7 +127,7 @@ fn within(digits: &str, most: u8) -> Option<u8> {
 
 /// Without a note, a footnote's mark or a time of day.
 fn bare(cell: &str) -> &str {
-    let cell = cell.split(['(', '[']).next().unwrap_or_default();
+    let cell = super::before_brackets(cell);
     let cell = match cell.split_once(':') {
         Some((before, _)) => {
             let date = before.trim_end_matches(|c: char| c.is_ascii_digit());

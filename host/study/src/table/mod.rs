@@ -13,14 +13,14 @@ use std::io::{self, Cursor, Read};
 use std::path::Path;
 use std::rc::Rc;
 
-use super::words::quoted;
+use super::words::{listed, quoted};
 use crate::error::{Error, Result};
 use crate::files::{Files, InputFile};
 use crate::text::escape;
 
 pub use cells::{
-    Likeness, is_dash, is_error, is_figure, is_missing_value, is_part_year, is_rule, is_summary,
-    is_total, likeness,
+    Likeness, before_brackets, is_dash, is_error, is_figure, is_missing_value, is_part_year,
+    is_rule, is_summary, is_total, likeness,
 };
 pub use dates::{
     MONTHS, When, is_calendar_year, month_named, month_of, read_dates, when_of, year_of,
@@ -36,6 +36,8 @@ pub use workbook::is_workbook;
 const MAX_BYTES: u64 = 256 << 20;
 /// Excel's own limit, and one column for each year of every quantity that a model can have.
 const MAX_COLUMNS: usize = 1 << 17;
+/// How far down a sheet a table may start.
+pub const MAX_TITLE_ROWS: usize = 20_000;
 
 pub type Rows = Box<dyn Iterator<Item = Result<Row>>>;
 
@@ -107,39 +109,43 @@ impl Sheet {
         }
     }
 
+    pub fn error(&self, cause: impl ToString, remedy: impl ToString) -> Error {
+        Error::input(self.place(), cause, remedy)
+    }
+
+    pub fn cell_error(
+        &self,
+        row: u64,
+        column: usize,
+        cause: impl ToString,
+        remedy: impl ToString,
+    ) -> Error {
+        Error::input(self.cell_place(row, column), cause, remedy)
+    }
+
     /// Refuses a text row that runs past its heading, as `1996,12,500` does under `year,volume`.
     pub fn check_width(&self, row: &Row, heading: &Row) -> Result<()> {
-        if self.turned.is_some() {
+        if self.turned.is_some() || self.delimiter.is_none() {
             return Ok(());
         }
-        let spilled = (heading.width()..row.width()).find(|&column| row.reading(column).is_some());
-        let bare =
-            |&column: &usize| heading.cell(column).is_empty() && row.reading(column).is_some();
+        let (top, headings, cells) = (heading.number, heading.width(), row.width());
+        let bare = |&column: &usize| heading.cell(column).is_empty() && row.has_number(column);
         if self.delimiter == Some(b' ')
-            && let Some(column) = (1..row.width()).find(bare)
+            && let Some(column) = (1..cells).find(bare)
         {
-            return Err(Error::input(
-                self.cell_place(row.number, column),
-                format!(
-                    "this number stands under no heading of row {}",
-                    heading.number
-                ),
-                "line the columns up, and write numbers without spaces in them; or save the table as CSV",
-            ));
+            let cause = format!("this number stands under no heading of row {top}");
+            let remedy = "line the columns up, and write numbers without spaces in them; or save the table as CSV";
+            return Err(self.cell_error(row.number, column, cause, remedy));
         }
-        match spilled.filter(|_| self.delimiter.is_some()) {
-            Some(column) => Err(Error::input(
-                self.cell_place(row.number, column),
-                format!(
-                    "this row has {} cells, but the headings in row {} have {}",
-                    row.width(),
-                    heading.number,
-                    heading.width()
-                ),
-                "give every column a heading, and put \"quotes\" round a number with a comma in it",
-            )),
-            None => Ok(()),
+        if let Some(column) = (headings..cells).find(bare) {
+            let cause = format!(
+                "this row has {cells} cells, but the headings in row {top} have {headings}"
+            );
+            let remedy =
+                "give every column a heading, and put \"quotes\" round a number with a comma in it";
+            return Err(self.cell_error(row.number, column, cause, remedy));
         }
+        Ok(())
     }
 }
 
@@ -243,22 +249,22 @@ pub fn unreadable(path: &Path, cause: &io::Error) -> Error {
     Error::input(shown(path), cause, remedy)
 }
 
+/// Keeps only the candidates that fit, if any does.
+pub fn prefer<T>(candidates: &mut Vec<T>, fits: impl Fn(&T) -> bool) {
+    if candidates.iter().any(&fits) {
+        candidates.retain(fits);
+    }
+}
+
 /// The one sheet that fits. Hidden sheets count only where no other does.
 pub fn only_sheet<T>(mut fitting: Vec<(Sheet, T)>, remedy: &str) -> Result<Option<(Sheet, T)>> {
-    if fitting.iter().any(|(sheet, _)| !sheet.hidden) {
-        fitting.retain(|(sheet, _)| !sheet.hidden);
-    }
+    prefer(&mut fitting, |(sheet, _)| !sheet.hidden);
     if let [(first, _), _, ..] = &fitting[..] {
-        let names = super::words::listed(
-            fitting
-                .iter()
-                .filter_map(|(sheet, _)| sheet.name.as_deref()),
-        );
-        return Err(Error::input(
-            &first.file,
-            format!("several sheets fit: {names}"),
-            remedy,
-        ));
+        let names = fitting
+            .iter()
+            .filter_map(|(sheet, _)| sheet.name.as_deref());
+        let cause = format!("several sheets fit: {}", listed(names));
+        return Err(Error::input(&first.file, cause, remedy));
     }
     Ok(fitting.pop())
 }

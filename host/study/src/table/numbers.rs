@@ -124,21 +124,11 @@ impl<'a> Numbers<'a> {
         }
         let value = match &self.mark {
             None => reading.roughly(),
-            Some((mark, proof)) => {
-                let value = if *mark == Mark::Point {
-                    reading.point
-                } else {
-                    reading.comma
-                };
-                value.ok_or_else(|| {
-                    let cause = format!(
-                        "is {}, but {proof} has a decimal {}",
-                        quoted(text),
-                        mark.word()
-                    );
-                    refuse(&cause, "write all the numbers with the same decimal mark")
-                })?
-            }
+            Some((mark, proof)) => reading.with(*mark).ok_or_else(|| {
+                let (text, mark) = (quoted(text), mark.word());
+                let cause = format!("is {text}, but {proof} has a decimal {mark}");
+                refuse(&cause, "write all the numbers with the same decimal mark")
+            })?,
         };
         if !(0.0..HUGE).contains(&value) {
             let fault = if value < 0.0 { "negative" } else { "too large" };
@@ -149,7 +139,7 @@ impl<'a> Numbers<'a> {
             ));
         }
         if self.mark.is_none() {
-            match reading.comma.filter(|&comma| comma != value) {
+            match reading.with(Mark::Comma).filter(|&comma| comma != value) {
                 Some(comma) => {
                     self.undecided.push((to, self.columns[to].len(), comma));
                     self.first_undecided.get_or_insert_with(cell);
@@ -210,20 +200,12 @@ impl<'a> Numbers<'a> {
     }
 
     fn check_percentages(&self, warnings: &mut Vec<String>) -> Result<()> {
-        let Firsts {
-            fraction,
-            unsettled,
-            small,
-            large,
-            ..
-        } = &self.firsts;
+        let firsts = &self.firsts;
         // A futures file may hold several quantities, of which only one is in percentages.
-        let among_fractions = large
-            .as_ref()
-            .filter(|_| fraction.is_some() && self.columns.len() == 1);
-        if let Some(Cell { place, text }) =
-            small.as_ref().filter(|_| self.percent).or(among_fractions)
-        {
+        let in_fractions = firsts.fraction.is_some() && self.columns.len() == 1;
+        let among_fractions = firsts.large.as_ref().filter(|_| in_fractions);
+        let among_percentages = firsts.small.as_ref().filter(|_| self.percent);
+        if let Some(Cell { place, text }) = among_percentages.or(among_fractions) {
             let cause =
                 format!("{text} stands among percentages, and may be a share or a percentage");
             return Err(Error::input(
@@ -232,7 +214,7 @@ impl<'a> Numbers<'a> {
                 "write every cell with a % sign, or none",
             ));
         }
-        if let Some(Cell { place, text }) = unsettled {
+        if let Some(Cell { place, text }) = &firsts.unsettled {
             let remedy = match self.spelling {
                 Some(_) => {
                     "settle it with `percent = \"fraction\"` (85% is 0.85) or `percent = \"shown\"` (85% is 85)"
@@ -276,13 +258,9 @@ impl<'a> Numbers<'a> {
         let Some(Cell { place, text }) = &self.first_undecided else {
             return Ok(Mark::Point);
         };
-        let delimiter = self.sheet.delimiter;
         let has_comma = text.contains(',');
-        let assumed = match (
-            &self.mark,
-            self.padded.filter(|_| self.ungrouped),
-            delimiter,
-        ) {
+        let padded = self.padded.filter(|_| self.ungrouped);
+        let assumed = match (&self.mark, padded, self.sheet.delimiter) {
             (Some((mark, _)), _, _) => return Ok(*mark),
             (_, Some(Mark::Point), _) => return Ok(Mark::Point),
             (_, None, Some(b',')) => return Ok(Mark::Point),

@@ -27,8 +27,8 @@ impl Mark {
 /// What a cell is worth under each decimal mark. `1,234` is worth something under both.
 #[derive(Clone, Copy)]
 pub struct Reading {
-    pub(super) point: Option<f64>,
-    pub(super) comma: Option<f64>,
+    point: Option<f64>,
+    comma: Option<f64>,
     pub(super) percent: bool,
 }
 
@@ -45,7 +45,7 @@ impl Reading {
 
     pub(super) fn of_typed(cell: &str) -> Option<Self> {
         let (figure, percent) = without_percent(cell);
-        let value = figure.parse().ok().filter(|value: &f64| value.is_finite());
+        let value = finite(figure);
         value.map(|_| Self {
             point: value,
             comma: value,
@@ -68,6 +68,13 @@ impl Reading {
         self.point.or(self.comma).unwrap_or_default()
     }
 
+    pub(super) fn with(self, mark: Mark) -> Option<f64> {
+        match mark {
+            Mark::Point => self.point,
+            Mark::Comma => self.comma,
+        }
+    }
+
     /// The decimal mark, if the cell can be read with only one.
     pub(super) fn proves(self) -> Option<Mark> {
         match (self.point, self.comma) {
@@ -83,8 +90,11 @@ fn without_percent(cell: &str) -> (&str, bool) {
         .map_or((cell, false), |figure| (figure.trim_end(), true))
 }
 
+fn finite(text: &str) -> Option<f64> {
+    text.parse().ok().filter(|value: &f64| value.is_finite())
+}
+
 fn parse(figure: &str, decimal: char, other: char) -> Option<f64> {
-    let finite = |text: &str| text.parse().ok().filter(|value: &f64| value.is_finite());
     // Nearly every cell of a long file is plain, and takes this way.
     if decimal == '.'
         && let Some(value) = finite(figure)

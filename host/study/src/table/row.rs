@@ -37,6 +37,10 @@ impl Row {
         self.cells.len()
     }
 
+    pub fn widest(rows: &[Self]) -> usize {
+        rows.iter().map(Self::width).max().unwrap_or(0)
+    }
+
     pub(super) fn held(&self, column: usize) -> Held {
         self.held.get(column).copied().unwrap_or(Held::Text)
     }
@@ -58,6 +62,10 @@ impl Row {
         cells.filter(|(_, cell)| !cell.is_empty())
     }
 
+    pub(super) fn is_blank(&self) -> bool {
+        self.filled().next().is_none()
+    }
+
     pub fn reading(&self, column: usize) -> Option<Reading> {
         match self.held(column) {
             Held::Text => Reading::of(self.cell(column)),
@@ -67,7 +75,19 @@ impl Row {
 
     /// Whether a cell holds a number, or a formula that would give one.
     pub fn has_figure(&self, column: usize) -> bool {
-        self.held(column) == Held::Uncalculated || self.reading(column).is_some()
+        self.held(column) == Held::Uncalculated || self.has_number(column)
+    }
+
+    pub fn has_any_figure(&self) -> bool {
+        (0..self.width()).any(|column| self.has_figure(column))
+    }
+
+    pub fn has_figure_beside(&self, years: usize) -> bool {
+        (0..self.width()).any(|column| column != years && self.has_figure(column))
+    }
+
+    pub fn has_number(&self, column: usize) -> bool {
+        self.reading(column).is_some()
     }
 
     /// The cause and the remedy, if a cell is a formula that failed or was never calculated.
@@ -105,15 +125,12 @@ impl Row {
 
     /// Each column that has something in it, as a row numbered by its place.
     pub(super) fn columns_of(rows: &[Self]) -> Vec<Self> {
-        let width = rows.iter().map(Self::width).max().unwrap_or(0);
-        let columns = (0..width).map(|column| Self {
+        let columns = (0..Self::widest(rows)).map(|column| Self {
             number: column as u64 + 1,
             cells: rows.iter().map(|row| row.cell(column)).collect(),
             held: rows.iter().map(|row| row.held(column)).collect(),
         });
-        columns
-            .filter(|row| row.filled().next().is_some())
-            .collect()
+        columns.filter(|row| !row.is_blank()).collect()
     }
 }
 

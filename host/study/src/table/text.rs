@@ -73,26 +73,18 @@ pub fn rows(path: &Path, head: Vec<u8>, rest: impl Read + 'static) -> Result<(Sh
     let (path, placed) = (path.to_owned(), sheet.clone());
     let mut record = ByteRecord::new();
     let rows = std::iter::from_fn(move || {
-        loop {
-            match reader.read_byte_record(&mut record) {
-                Ok(true) => {}
-                Ok(false) => return None,
-                Err(cause) => return Some(Err(unreadable(&path, &cause.into()))),
-            }
-            if let Some(columns) = &spaced {
-                record = columns.split(&decode(record.as_slice())).into_byte_record();
-            }
-            match row(
-                &placed,
-                &record,
-                reader.position().line(),
-                reader.get_ref().is_spent(),
-            ) {
-                Ok(row) if row.filled().next().is_none() => {}
-                row => return Some(row),
-            }
+        match reader.read_byte_record(&mut record) {
+            Ok(true) => {}
+            Ok(false) => return None,
+            Err(cause) => return Some(Err(unreadable(&path, &cause.into()))),
         }
+        if let Some(columns) = &spaced {
+            record = columns.split(&decode(record.as_slice())).into_byte_record();
+        }
+        let (next_line, at_end) = (reader.position().line(), reader.get_ref().is_spent());
+        Some(row(&placed, &record, next_line, at_end))
     });
+    let rows = rows.filter(|row| !row.as_ref().is_ok_and(Row::is_blank));
     Ok((sheet, Box::new(rows)))
 }
 
@@ -118,21 +110,14 @@ fn row(sheet: &Sheet, record: &ByteRecord, next_line: u64, at_end: bool) -> Resu
     };
     // Every line ends in a break, so only an open quote carries a record to the end of the input.
     if at_end {
-        let place = sheet.cell_place(next_line - breaks as u64, record.len().saturating_sub(1));
-        return Err(Error::input(
-            place,
-            "a quote opens here and never closes",
-            "close or remove it",
-        ));
+        let (line, column) = (next_line - breaks as u64, record.len().saturating_sub(1));
+        let cause = "a quote opens here and never closes";
+        return Err(sheet.cell_error(line, column, cause, "close or remove it"));
     }
     let number = next_line - 1 - breaks as u64;
     if record.len() > MAX_COLUMNS {
         let cause = format!("the row has more than {MAX_COLUMNS} cells");
-        return Err(Error::input(
-            sheet.cell_place(number, 0),
-            cause,
-            "check that it is the right file",
-        ));
+        return Err(sheet.cell_error(number, 0, cause, "check that it is the right file"));
     }
     let cells = StringRecord::from_byte_record(record.clone())
         .unwrap_or_else(|_| record.iter().map(decode_narrow).collect());
@@ -148,7 +133,8 @@ fn row(sheet: &Sheet, record: &ByteRecord, next_line: u64, at_end: bool) -> Resu
 fn delimiter(head: &[u8]) -> u8 {
     let candidates = [b'\t', b';', b'|', b','];
     let counts = candidates.map(|delimiter| {
-        let mut counts = [0; 3];
+        // How many rows of several cells have at least no figure, one and two.
+        let mut counts = [0usize; 3];
         for record in reader(head, delimiter)
             .byte_records()
             .take(SAMPLE_LINES)
@@ -156,22 +142,13 @@ fn delimiter(head: &[u8]) -> u8 {
         {
             let cells = record.iter().map(decode_narrow);
             let figures = cells.filter(|cell| is_figure(cell.trim())).take(2).count();
-            for count in counts
-                .iter_mut()
-                .take(if record.len() > 1 { figures + 1 } else { 0 })
-            {
-                *count += 1;
+            if record.len() > 1 {
+                counts[..=figures].iter_mut().for_each(|count| *count += 1);
             }
         }
         counts
     });
-    let most = |figures: usize| {
-        counts
-            .iter()
-            .map(|counts| counts[figures])
-            .max()
-            .unwrap_or(0)
-    };
+    let most = |figures: usize| counts.iter().map(|it| it[figures]).max().unwrap_or(0);
     // A line of notes with commas in it must not outvote a table that has one figure a row.
     let figures = if most(2) * 2 > most(1).min(20) {
         2

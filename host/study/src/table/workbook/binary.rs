@@ -33,14 +33,13 @@ struct Formats {
 }
 
 impl Formats {
+    fn define(&mut self, format: u32, code: &str) {
+        self.custom.insert(format, shows_percent(code));
+    }
+
     fn note(&self, style: u32, formula: bool) -> Note {
         // The built-in formats 9 and 10 are `0%` and `0.00%`.
-        let percent = |format: &u32| {
-            self.custom
-                .get(format)
-                .copied()
-                .unwrap_or(matches!(format, 9 | 10))
-        };
+        let percent = |format| *self.custom.get(format).unwrap_or(&matches!(format, 9 | 10));
         Note {
             share: self.styles.get(style as usize).is_some_and(percent),
             formula,
@@ -91,18 +90,12 @@ pub fn xls_notes(bytes: &[u8]) -> Read<Vec<Notes>> {
             SHEET => starts.push(number(record, 0, 4)),
             STYLE => formats.styles.push(number(record, 2, 2)),
             FORMAT => {
+                let width = 1 + (number(record, 4, 1) & 1) as usize;
                 let code = match old {
                     true => text(record, 3, number(record, 2, 1), 1),
-                    false => text(
-                        record,
-                        5,
-                        number(record, 2, 2),
-                        1 + (number(record, 4, 1) & 1) as usize,
-                    ),
+                    false => text(record, 5, number(record, 2, 2), width),
                 };
-                formats
-                    .custom
-                    .insert(number(record, 0, 2), shows_percent(&code));
+                formats.define(number(record, 0, 2), &code);
             }
             _ => {}
         }
@@ -158,21 +151,15 @@ pub fn xlsb_notes(package: &mut Package) -> Read<Vec<Notes>> {
     let (mut formats, styles) = (Formats::default(), package.bytes("xl/styles.bin")?);
     for (kind, record) in xlsb_records(&styles) {
         match kind {
-            FORMAT => drop(
-                formats
-                    .custom
-                    .insert(number(record, 0, 2), shows_percent(&wide(record, 2))),
-            ),
+            FORMAT => formats.define(number(record, 0, 2), &wide(record, 2)),
             // Those before it are named styles, which cells do not refer to.
             CELL_STYLES => formats.styles.clear(),
             STYLE => formats.styles.push(number(record, 2, 2)),
             _ => {}
         }
     }
-    let (links, workbook) = (
-        package.links("xl/workbook.bin")?,
-        package.bytes("xl/workbook.bin")?,
-    );
+    let links = package.links("xl/workbook.bin")?;
+    let workbook = package.bytes("xl/workbook.bin")?;
     let stale = xlsb_records(&workbook)
         .any(|(kind, record)| kind == CALCULATION && number(record, 24, 1) & 1 == 1);
     let mut sheets = Vec::new();

@@ -151,7 +151,7 @@ impl<'a> Grid<'a> {
                 *held = zero;
             }
         }
-        self.rows.retain(|row| row.filled().next().is_some());
+        self.rows.retain(|row| !row.is_blank());
         Ok(self.rows)
     }
 }
