@@ -8,22 +8,22 @@ use acrefoot_study::text::{Units, percent};
 
 use crate::page::Page;
 use crate::sheets::{self, Cell, Sheet};
-use crate::table::Table;
+use crate::table::{Table, grouped, labelled};
 
 const ORDINALS: [&str; 5] = ["First", "Second", "Third", "Fourth", "Fifth"];
 
 /// As filed: a row for each figure, and a column for each period. The first heading is the title.
 fn form(
-    name: &'static str,
-    title: &str,
     about: &About,
-    periods: impl Iterator<Item = String>,
+    (name, title): (&'static str, &str),
+    periods: impl IntoIterator<Item = impl ToString>,
+    rows: impl IntoIterator<Item = Vec<Cell>>,
 ) -> Sheet {
-    let title = format!("{title} ({})", about.volume_unit);
+    let periods = periods.into_iter().map(|period| period.to_string());
     Sheet {
         name,
-        header: [title].into_iter().chain(periods).collect(),
-        rows: Vec::new(),
+        header: labelled(format!("{title} ({})", about.volume_unit), periods),
+        rows: rows.into_iter().collect(),
     }
 }
 
@@ -39,82 +39,56 @@ fn whole(number: impl Into<f64>) -> Cell {
 }
 
 fn totals<'a>(before: &str, years: impl Iterator<Item = &'a Balance> + Clone) -> [Vec<Cell>; 3] {
+    let total = |label, volume: fn(&Balance) -> f64| {
+        row(format!("{before}{label}"), years.clone().map(volume))
+    };
     [
-        row(
-            format!("{before}Supply totals"),
-            years.clone().map(|year| year.supply),
-        ),
-        row(
-            format!("{before}Use totals"),
-            years.clone().map(|year| year.demand),
-        ),
-        row(
-            format!("{before}Surplus (shortfall if negative)"),
-            years.map(|year| year.surplus),
-        ),
+        total("Supply totals", |year| year.supply),
+        total("Use totals", |year| year.demand),
+        total("Surplus (shortfall if negative)", |year| year.surplus),
     ]
 }
 
 fn uwmp_forms(uwmp: &Answer<Uwmp>) -> [Sheet; 5] {
-    let (about, years) = (&uwmp.about, || {
-        uwmp.normal.iter().map(|row| row.year.to_string())
+    let (about, years) = (&uwmp.about, || uwmp.normal.iter().map(|row| row.year));
+    let normal = ("7-2 Normal year", "Table 7-2: Normal year");
+    let single = ("7-3 Single dry year", "Table 7-3: Single dry year");
+    let multiple = ("7-4 Multiple dry years", "Table 7-4: Five dry years from");
+    let dry_years = ORDINALS.iter().zip(1..).flat_map(|(ordinal, place)| {
+        let years = uwmp.multiple_dry.iter().filter(|it| it.dry_year == place);
+        totals(&format!("{ordinal} year: "), years.map(|it| &it.balance))
     });
-    let headings = ["Base year", "Volume available", "Share of average"].map(String::from);
-    let mut types = form(
-        "7-1 Year types",
-        "Table 7-1: Basis of water year data",
-        about,
-        headings.into_iter(),
-    );
+    [
+        year_types(uwmp),
+        form(about, normal, years(), totals("", uwmp.normal.iter())),
+        form(about, single, years(), totals("", uwmp.single_dry.iter())),
+        form(about, multiple, years(), dry_years),
+        drought_risk(uwmp),
+    ]
+}
+
+fn year_types(uwmp: &Answer<Uwmp>) -> Sheet {
     let dry_years = ORDINALS.map(|ordinal| format!("{ordinal} of five dry years"));
     let names = ["Average year".into(), "Single dry year".into()]
         .into_iter()
         .chain(dry_years);
-    for (name, kind) in names.zip(&uwmp.year_types) {
-        let cells = [
+    let rows = names.zip(&uwmp.year_types).map(|(name, kind)| {
+        vec![
+            Cell::Text(name),
             kind.base_year.map(whole).into(),
             kind.volume.into(),
             Cell::Share(kind.share_of_average),
-        ];
-        types.rows.push(row(name, cells.into_iter()));
-    }
+        ]
+    });
+    let name = ("7-1 Year types", "Table 7-1: Basis of water year data");
+    let headings = ["Base year", "Volume available", "Share of average"];
+    form(&uwmp.about, name, headings, rows)
+}
 
-    let mut normal = form("7-2 Normal year", "Table 7-2: Normal year", about, years());
-    normal.rows.extend(totals("", uwmp.normal.iter()));
-    let mut single = form(
-        "7-3 Single dry year",
-        "Table 7-3: Single dry year",
-        about,
-        years(),
-    );
-    single.rows.extend(totals("", uwmp.single_dry.iter()));
-    let mut multiple = form(
-        "7-4 Multiple dry years",
-        "Table 7-4: Five dry years from",
-        about,
-        years(),
-    );
-    for (ordinal, place) in ORDINALS.iter().zip(1..) {
-        let years = uwmp
-            .multiple_dry
-            .iter()
-            .filter(|year| year.dry_year == place);
-        multiple.rows.extend(totals(
-            &format!("{ordinal} year: "),
-            years.map(|year| &year.balance),
-        ));
-    }
-
+fn drought_risk(uwmp: &Answer<Uwmp>) -> Sheet {
     let drought = || uwmp.drought_risk.iter();
-    let years = drought().map(|year| year.balance.year.to_string());
-    let mut risk = form(
-        "7-5 Drought risk",
-        "Table 7-5: Drought risk assessment",
-        about,
-        years,
-    );
     let volumes = |label, volume: fn(&DroughtYear) -> f64| row(label, drought().map(volume));
-    risk.rows = vec![
+    let rows = [
         row(
             "Year of the record",
             drought().map(|year| year.balance.record_year.map(whole)),
@@ -132,28 +106,25 @@ fn uwmp_forms(uwmp: &Answer<Uwmp>) -> [Sheet; 5] {
         volumes("Use reduction", |year| year.response.reduction),
         volumes("Revised surplus", |year| year.response.revised_surplus),
     ];
-    [types, normal, single, multiple, risk]
+    let name = ("7-5 Drought risk", "Table 7-5: Drought risk assessment");
+    form(&uwmp.about, name, drought().map(|it| it.balance.year), rows)
 }
 
 /// A column for each period; a row for each source that any of them has.
 fn by_source(about: &About, periods: &[(String, &Named<f64>)]) -> Sheet {
-    let headings = periods.iter().map(|period| period.0.clone());
-    let mut sheet = form("Supply by source", "Supply by source", about, headings);
-    let mut names = Vec::new();
-    for (name, _) in periods.iter().flat_map(|period| period.1.entries()) {
-        if !names.contains(&name) {
-            names.push(name);
-            let volumes = periods
-                .iter()
-                .map(|period| period.1.named(name).copied().unwrap_or(0.0));
-            sheet.rows.push(row(name, volumes));
-        }
-    }
-    sheet.rows.push(row(
-        "Total",
-        periods.iter().map(|period| period.1.iter().sum::<f64>()),
-    ));
-    sheet
+    let sources = grouped(periods.iter().flat_map(|period| period.1.entries()));
+    let rows = sources.into_iter().map(|(name, _)| {
+        let volume = |supplies: &Named<f64>| supplies.named(name).copied().unwrap_or(0.0);
+        row(name, periods.iter().map(|period| volume(period.1)))
+    });
+    let sums = periods.iter().map(|period| period.1.iter().sum::<f64>());
+    let (name, headings) = ("Supply by source", periods.iter().map(|period| &period.0));
+    form(
+        about,
+        (name, name),
+        headings,
+        rows.chain([row("Total", sums)]),
+    )
 }
 
 fn closing_sheets(about: &About, assumptions: &[String], command: &str) -> [Sheet; 2] {
@@ -167,27 +138,20 @@ fn closing_sheets(about: &About, assumptions: &[String], command: &str) -> [Shee
 }
 
 pub fn uwmp_sheets(uwmp: &Answer<Uwmp>, command: &str) -> Vec<Sheet> {
-    let normal = uwmp
-        .normal
-        .iter()
-        .map(|row| (format!("Normal {}", row.year), &row.supplies));
-    let single = uwmp
-        .single_dry
-        .iter()
-        .map(|row| (format!("Single dry {}", row.year), &row.supplies));
-    let multiple = uwmp.multiple_dry.iter().map(|row| {
-        (
-            format!("Dry year {} from {}", row.dry_year, row.balance.year),
-            &row.balance.supplies,
-        )
-    });
-    let risk = uwmp.drought_risk.iter().map(|row| {
-        (
-            format!("Drought risk {}", row.balance.year),
-            &row.balance.supplies,
-        )
-    });
-    let periods: Vec<_> = normal.chain(single).chain(multiple).chain(risk).collect();
+    let mut periods = Vec::new();
+    for (kind, years) in [("Normal", &uwmp.normal), ("Single dry", &uwmp.single_dry)] {
+        for Balance { year, supplies, .. } in years {
+            periods.push((format!("{kind} {year}"), supplies));
+        }
+    }
+    for dry in &uwmp.multiple_dry {
+        let Balance { year, supplies, .. } = &dry.balance;
+        periods.push((format!("Dry year {} from {year}", dry.dry_year), supplies));
+    }
+    for dry in &uwmp.drought_risk {
+        let Balance { year, supplies, .. } = &dry.balance;
+        periods.push((format!("Drought risk {year}"), supplies));
+    }
     let mut sheets = Vec::from(uwmp_forms(uwmp));
     sheets.push(by_source(&uwmp.about, &periods));
     sheets.extend(closing_sheets(&uwmp.about, &uwmp.assumptions, command));
@@ -206,12 +170,6 @@ fn assessment_form(assessment: &Answer<Assessment>) -> Sheet {
         .filter(|_| assessment.about.model().step_count() > 1);
     let periods = || steps.clone().chain([&assessment.total]);
     let title = format!("{}, as dry as {}", assessment.year, assessment.record_year);
-    let mut sheet = form(
-        "Assessment",
-        &title,
-        &assessment.about,
-        periods().map(|period| period.name.clone()),
-    );
     let volumes = |label, volume: fn(&Period) -> f64| row(label, periods().map(volume));
     let shares = |label, percent: fn(&Period) -> f64| {
         row(
@@ -219,7 +177,7 @@ fn assessment_form(assessment: &Answer<Assessment>) -> Sheet {
             periods().map(|period| Cell::Share(percent(period) / 100.0)),
         )
     };
-    sheet.rows = vec![
+    let rows = [
         volumes("Unconstrained demand", |period| period.demand),
         volumes("Total supply", |period| period.supply),
         volumes("Surplus without shortage actions", |period| period.surplus),
@@ -235,7 +193,8 @@ fn assessment_form(assessment: &Answer<Assessment>) -> Sheet {
             period.revised_percent
         }),
     ];
-    sheet
+    let names = periods().map(|period| &period.name);
+    form(&assessment.about, ("Assessment", &title), names, rows)
 }
 
 pub fn assessment_sheets(assessment: &Answer<Assessment>, command: &str) -> Vec<Sheet> {

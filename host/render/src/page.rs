@@ -63,21 +63,14 @@ impl Page {
 
     /// An item of a list, broken between words to fit the page.
     pub fn bullet(&mut self, text: &str) {
-        let options = textwrap::Options::new(WIDTH)
-            .initial_indent("- ")
-            .subsequent_indent("  ");
-        self.lines(textwrap::wrap(
-            text,
-            options.word_splitter(textwrap::WordSplitter::NoHyphenation),
-        ));
+        let options = wrapping().initial_indent("- ").subsequent_indent("  ");
+        self.lines(textwrap::wrap(text, options));
     }
 
     /// Sentences, each starting a line and broken between words to fit the page.
     pub fn prose<T: AsRef<str>>(&mut self, sentences: impl IntoIterator<Item = T>) {
-        let options =
-            textwrap::Options::new(WIDTH).word_splitter(textwrap::WordSplitter::NoHyphenation);
         for sentence in sentences {
-            self.lines(textwrap::wrap(&escape(sentence.as_ref()), &options));
+            self.lines(textwrap::wrap(&escape(sentence.as_ref()), wrapping()));
         }
     }
 
@@ -97,4 +90,8 @@ impl Page {
     pub fn finish(self) -> String {
         self.0.trim_end().to_owned() + "\n"
     }
+}
+
+fn wrapping() -> textwrap::Options<'static> {
+    textwrap::Options::new(WIDTH).word_splitter(textwrap::WordSplitter::NoHyphenation)
 }

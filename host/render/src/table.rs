@@ -7,7 +7,6 @@ use comfy_table::{CellAlignment, presets};
 use serde::Serialize;
 
 /// Aligned columns, indented by two: words to the left, figures to the right. Cells are escaped.
-#[derive(Clone, Debug)]
 pub struct Table {
     rows: Vec<Vec<String>>,
     word_columns: Vec<usize>,
@@ -53,20 +52,6 @@ pub struct Figures {
 }
 
 impl Figures {
-    pub fn new<'a>(
-        title: String,
-        header: impl IntoIterator<Item = &'a str>,
-        rows: Vec<Vec<String>>,
-        note: String,
-    ) -> Self {
-        Self {
-            title,
-            header: strings(header),
-            rows,
-            note,
-        }
-    }
-
     pub fn table(&self) -> Table {
         let mut table = Table::new(&self.header);
         self.rows.iter().for_each(|row| table.row(row));
@@ -76,6 +61,23 @@ impl Figures {
 
 pub fn strings<'a>(texts: impl IntoIterator<Item = &'a str>) -> Vec<String> {
     texts.into_iter().map(String::from).collect()
+}
+
+/// A row that opens with its label.
+pub fn labelled(label: impl Into<String>, cells: impl IntoIterator<Item = String>) -> Vec<String> {
+    [label.into()].into_iter().chain(cells).collect()
+}
+
+/// The values that have each key, in the order in which the keys first come.
+pub fn grouped<K: PartialEq, V>(pairs: impl IntoIterator<Item = (K, V)>) -> Vec<(K, Vec<V>)> {
+    let mut groups: Vec<(K, Vec<V>)> = Vec::new();
+    for (key, value) in pairs {
+        match groups.iter_mut().rfind(|group| group.0 == key) {
+            Some((_, values)) => values.push(value),
+            None => groups.push((key, vec![value])),
+        }
+    }
+    groups
 }
 
 impl fmt::Display for Table {

@@ -7,7 +7,7 @@ use acrefoot_analysis::questions::risk::RiskRun;
 use acrefoot_analysis::questions::sweep::Sweep;
 use acrefoot_study::text::{Units, counted, percent};
 
-use super::plot::{self, Axis, Chart, Marker, Pen, Plot};
+use super::plot::{self, Axis, Chart, Marker, Pen, Plot, heights};
 
 /// The share of futures in each bin, met and failed. `axis` is given the bins' ends.
 pub(crate) fn histogram(bins: &[Bin], axis: impl Fn(Vec<f64>) -> Axis, height: f64) -> Plot {
@@ -44,17 +44,28 @@ pub(crate) fn risk(run: &Answer<RiskRun>) -> Vec<Chart> {
     let Some(variety) = &run.variety else {
         return Vec::new();
     };
-    let (units, mean) = (Units::of(run.about.model()), run.risk.mean_cost());
+    let units = Units::of(run.about.model());
+    let bins = &variety.histograms.average_annual_cost;
+    vec![costs(&units, &run.risk, bins, Units::money)]
+}
+
+/// `money` shows the mean in the caption.
+pub(crate) fn costs(
+    units: &Units,
+    risk: &Risk,
+    bins: &[Bin],
+    money: fn(&Units, f64) -> String,
+) -> Chart {
     let axis = |ends| Axis::measure("Average annual cost", &units.currency, ends);
-    let mut plot = histogram(&variety.histograms.average_annual_cost, axis, 280.0);
-    plot.upright("Mean", mean);
+    let mut plot = histogram(bins, axis, 280.0);
+    plot.upright("Mean", risk.mean_cost());
     let caption = format!(
         "Across {}, the cost averages {} a year, and {} fail.",
-        counted(run.risk.samples, "future"),
-        units.money(mean),
-        percent(run.risk.failure.rate)
+        counted(risk.samples, "future"),
+        money(units, risk.mean_cost()),
+        percent(risk.failure.rate)
     );
-    vec![plot.finish("Cost across the futures", caption)]
+    plot.finish("Cost across the futures", caption)
 }
 
 pub(crate) fn sweep(sweep: &Answer<Sweep>) -> Vec<Chart> {
@@ -76,8 +87,8 @@ pub(crate) fn sweep(sweep: &Answer<Sweep>) -> Vec<Chart> {
         plot.finish(format!("{what} against {parameter}"), caption)
     };
     let currency = &sweep.about.model().currency;
-    let money = Axis::measure("Mean cost a year", currency, costs.iter().map(|it| it.1));
-    let shares = Axis::share("Share of futures", rates.iter().map(|it| it.1));
+    let money = Axis::measure("Mean cost a year", currency, heights(&costs));
+    let shares = Axis::share("Share of futures", heights(&rates));
     let lacking = "Where futures fail, the cost leaves out the water that they lack.";
     let failing = "A future fails if demand goes unserved or an obligation is missed.";
     vec![

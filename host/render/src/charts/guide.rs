@@ -10,7 +10,7 @@ use acrefoot_core::chance::Method;
 use acrefoot_core::model::Model;
 use acrefoot_study::text::{Units, counted, percent};
 
-use super::plot::{self, Axis, Chart, Marker, Pen, Plot};
+use super::plot::{self, Axis, Chart, Marker, Pen, Plot, heights, in_places};
 use super::years_axis;
 use crate::text::guide::{store_label, worth};
 
@@ -44,10 +44,7 @@ pub fn water_values(model: &Model, guide: &Guide) -> Vec<Chart> {
         let points = Vec::from_iter(curve.points.iter().map(|at| (at.storage, at.value)));
         let levels = points.iter().map(|point| point.0).chain([curve.planned]);
         // A worth that is only rounding must not fill the chart.
-        let values = points
-            .iter()
-            .map(|point| point.1)
-            .chain([0.0, dearest / 100.0]);
+        let values = heights(&points).chain([0.0, dearest / 100.0]);
         let mut plot = Plot::of_height(
             240.0,
             Axis::measure(
@@ -93,11 +90,7 @@ pub fn tradeoff(model: &Model, tradeoff: &Tradeoff, own: Operation) -> Chart {
     let mut plot = Plot::of_height(
         320.0,
         Axis::share("Futures that fail", all.iter().map(|point| point.0)),
-        Axis::measure(
-            "Mean cost a year",
-            &model.currency,
-            all.iter().map(|point| point.1),
-        ),
+        Axis::measure("Mean cost a year", &model.currency, heights(&all)),
     );
     for method in METHODS {
         let points = of(&|way| way.reliability.is_some_and(|rule| rule.method == method));
@@ -144,39 +137,20 @@ pub fn tradeoff(model: &Model, tradeoff: &Tradeoff, own: Operation) -> Chart {
 
 pub fn stages(model: &Model, risk: &Risk) -> Option<Chart> {
     let years = &risk.shortage.as_ref()?.by_year;
-    let course = |rate: &dyn Fn(&YearRisk) -> f64| {
-        Vec::from_iter((0..).map(f64::from).zip(years.iter().map(rate)))
+    let line = |name, mut pen: Pen, rate: &dyn Fn(&YearRisk) -> f64| {
+        if years.len() > 30 {
+            pen.marker = Marker::None;
+        }
+        (name, pen, in_places(years.iter().map(rate)))
     };
-    let stages = model
-        .shortages
-        .iter()
-        .zip(STAGE_PENS.into_iter().cycle())
-        .enumerate();
-    let mut lines = Vec::from_iter(stages.map(|(place, (stage, pen))| {
-        (
-            stage.name.as_str(),
-            pen,
-            course(&|year| year.stage_rates[place]),
-        )
-    }));
-    lines.push((
-        "Demand unserved",
-        Pen::new(plot::VERMILION, Marker::Triangle),
-        course(&|year| year.unserved_rate),
-    ));
-    let rates = lines.iter().flat_map(|line| &line.2).map(|point| point.1);
-    let mut plot = Plot::new(
-        years_axis(model, "Year", model.start),
-        Axis::share("Share of futures", rates),
-    );
-    for (name, pen, points) in &lines {
-        let marker = if points.len() > 30 {
-            Marker::None
-        } else {
-            pen.marker
-        };
-        plot.line(name, Pen { marker, ..*pen }, points);
+    let mut lines = Vec::new();
+    for (place, stage) in model.shortages.iter().enumerate() {
+        let pen = STAGE_PENS[place % STAGE_PENS.len()];
+        lines.push(line(&*stage.name, pen, &|year| year.stage_rates[place]));
     }
+    let pen = Pen::new(plot::VERMILION, Marker::Triangle);
+    lines.push(line("Demand unserved", pen, &|year| year.unserved_rate));
+    let plot = Plot::of_rates(years_axis(model, "Year", model.start), &lines);
     let short = |year: &YearRisk| {
         year.stage_rates
             .iter()

@@ -4,7 +4,7 @@ use acrefoot_analysis::plan::{Plan, YearPlan};
 use acrefoot_core::model::{Flow, Model};
 use acrefoot_study::text::Units;
 
-use super::plot::{self, Axis, Chart, Marker, Pen, Plot};
+use super::plot::{self, Axis, Chart, Plot};
 use super::years_axis;
 use crate::text::balance::sum_of;
 
@@ -31,6 +31,8 @@ pub struct Mix<'a> {
 }
 
 impl Mix<'_> {
+    pub const KEY: &'static str = "Each bar is a year's water, by where it comes from.";
+
     fn charted_years(&self) -> impl Iterator<Item = &YearPlan> {
         self.plans.iter().flat_map(|plan| &plan.years)
     }
@@ -151,14 +153,7 @@ impl Mix<'_> {
                 }
             }
         }
-        let steps = (plan.years.iter()).flat_map(|year| {
-            [-0.5, 0.5].map(|side| (f64::from(year.year - model.start) + side, year.demand))
-        });
-        plot.line(
-            "Demand",
-            Pen::new(plot::BLACK, Marker::None),
-            &Vec::from_iter(steps),
-        );
+        plot.demand(plan.years.iter().map(|year| year.demand));
         caption += &self.above_demand(&Vec::from_iter(&plan.years));
         plot.finish(title, caption)
     }

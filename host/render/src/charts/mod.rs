@@ -9,7 +9,7 @@ pub(crate) mod steps;
 mod system;
 
 use acrefoot_analysis::answer::Answer;
-use acrefoot_analysis::plan::{Plan, YearPlan};
+use acrefoot_analysis::plan::Plan;
 use acrefoot_analysis::questions::check::Check;
 use acrefoot_analysis::questions::drought::{Drought, Droughts};
 use acrefoot_analysis::questions::plan::{Basis, Planned};
@@ -17,9 +17,10 @@ use acrefoot_analysis::questions::policy::Policy;
 use acrefoot_core::model::{Model, State};
 use acrefoot_study::text::Units;
 
+use crate::text::balance::stored;
 pub(crate) use mix::Mix;
 pub use plot::Chart;
-use plot::{Axis, Marker, Pen, Plot};
+use plot::{Axis, Marker, Pen, Plot, in_places};
 pub use system::system;
 
 pub(crate) fn check(check: &Check) -> Vec<Chart> {
@@ -62,31 +63,40 @@ pub(crate) fn drought_run(run: &Drought) -> Vec<Chart> {
 
 /// Where a plan's water comes from, and what it leaves in storage.
 fn course(model: &Model, plan: &Plan, when: &str) -> Vec<Chart> {
-    let plans = vec![plan];
-    let supply = Mix { model, plans }.chart(
-        plan,
-        format!("Supply against demand, {when}"),
-        "Each bar is a year's water, by where it comes from.".into(),
-    );
-    let (units, state) = (Units::of(model), State::initial(model));
-    let today: f64 = state.storage.iter().chain(&state.carryover).sum();
-    let held = |year: &YearPlan| year.storage.iter().chain(&year.carryover).sum();
-    let stored = Vec::from_iter([today].into_iter().chain(plan.years.iter().map(held)));
-    let volumes = stored.iter().copied().chain([0.0]);
-    let mut plot = Plot::new(
-        years_axis(model, "End of year", model.start - 1),
-        Axis::measure("Water in storage", &units.volume_unit, volumes),
-    );
-    let points = Vec::from_iter((0..).map(f64::from).zip(stored.iter().copied()));
-    plot.line("Storage", Pen::new(plot::BLUE, Marker::None), &points);
-    if stored.iter().all(|&volume| units.negligible(volume)) {
-        plot.notice("Nothing is stored");
-    }
-    let [today, last] = [today, stored[stored.len() - 1]].map(|volume| units.volume(volume));
+    let (plans, title) = (vec![plan], format!("Supply against demand, {when}"));
+    let supply = Mix { model, plans }.chart(plan, title, Mix::KEY.into());
+    let units = Units::of(model);
+    let stored = storage_course(model, plan.years.iter().map(stored));
+    let mut plot = storage_plot(model, &stored);
+    let [today, last] = [stored[0], stored[stored.len() - 1]].map(|volume| units.volume(volume));
+    let pen = Pen::new(plot::BLUE, Marker::None);
+    plot.line("Storage", pen, &in_places(stored));
     let caption = format!("Storage and carryover hold {today} today, and {last} at the end.");
     let mut charts = vec![supply, plot.finish(format!("Storage, {when}"), caption)];
     charts.extend(steps::of_plan(model, plan, when));
     charts
+}
+
+/// What is stored today, and then at each year's end.
+pub(crate) fn storage_course(model: &Model, closing: impl Iterator<Item = f64>) -> Vec<f64> {
+    let state = State::initial(model);
+    let today = state.storage.iter().chain(&state.carryover).sum();
+    [today].into_iter().chain(closing).collect()
+}
+
+/// An empty plot with room for a [`storage_course`].
+pub(crate) fn storage_plot(model: &Model, volumes: &[f64]) -> Plot {
+    let units = Units::of(model);
+    let years = years_axis(model, "End of year", model.start - 1);
+    let mut plot = Plot::new(years, storage_axis(&units, volumes.iter().copied()));
+    if volumes.iter().all(|&volume| units.negligible(volume)) {
+        plot.notice("Nothing is stored");
+    }
+    plot
+}
+
+fn storage_axis(units: &Units, volumes: impl Iterator<Item = f64>) -> Axis {
+    Axis::measure("Water in storage", &units.volume_unit, volumes.chain([0.0]))
 }
 
 /// The years from `first` to the model's last.

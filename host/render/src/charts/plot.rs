@@ -58,6 +58,9 @@ impl Pen {
     }
 }
 
+/// A line's name, its pen and its points.
+pub type Line<'a> = (&'a str, Pen, Vec<(f64, f64)>);
+
 pub struct Axis {
     low: f64,
     high: f64,
@@ -162,6 +165,16 @@ impl Plot {
         Self::of_height(280.0, x, y)
     }
 
+    /// Lines of shares of futures, each with its name.
+    pub fn of_rates(x: Axis, lines: &[Line]) -> Self {
+        let rates = lines.iter().flat_map(|line| heights(&line.2));
+        let mut plot = Self::new(x, Axis::share("Share of futures", rates));
+        for (name, pen, points) in lines {
+            plot.line(name, *pen, points);
+        }
+        plot
+    }
+
     pub fn of_height(height: f64, x: Axis, y: Axis) -> Self {
         let widest = y.ticks.iter().map(|(_, label)| label.len()).max();
         let mut plot = Self {
@@ -249,6 +262,13 @@ impl Plot {
         self.chart.key(name, class, pen.colour, pen.marker);
     }
 
+    /// Demand as a step over each of the bars.
+    pub fn demand(&mut self, demands: impl Iterator<Item = f64>) {
+        let ends = in_places(demands).into_iter();
+        let ends = Vec::from_iter(ends.flat_map(|(x, y)| [(x - 0.5, y), (x + 0.5, y)]));
+        self.line("Demand", Pen::new(BLACK, Marker::None), &ends);
+    }
+
     /// A line from the foot of the plot to its top.
     pub fn upright(&mut self, name: &str, x: f64) {
         let pen = Pen::new(BLACK, Marker::None).dashed();
@@ -264,6 +284,15 @@ impl Plot {
     pub fn finish(self, title: impl Into<String>, caption: impl Into<String>) -> Chart {
         self.chart.titled(title, caption)
     }
+}
+
+/// The points of values that stand one at each of an axis's [places](Axis::places).
+pub fn in_places(values: impl IntoIterator<Item = f64>) -> Vec<(f64, f64)> {
+    (0..).map(f64::from).zip(values).collect()
+}
+
+pub fn heights(points: &[(f64, f64)]) -> impl Iterator<Item = f64> {
+    points.iter().map(|point| point.1)
 }
 
 /// An axis's title holds the user's unit, which may be longer than the chart is wide.

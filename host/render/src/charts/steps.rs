@@ -4,9 +4,9 @@ use acrefoot_analysis::plan::{Plan, StepPlan, YearPlan};
 use acrefoot_core::model::{MONTHS_A_YEAR, Model};
 use acrefoot_study::text::Units;
 
-use super::Mix;
 use super::mix::SUPPLY_COLOURS;
 use super::plot::{self, Axis, Chart, Marker, Pen, Plot};
+use super::{Mix, storage_axis};
 
 /// What the model's steps are to a reader.
 pub fn noun(model: &Model) -> &'static str {
@@ -61,12 +61,10 @@ pub fn supply(
             ends,
         ),
     );
-    let mut demand = Vec::new();
     for (x, step) in (0..).map(f64::from).zip(&year.steps) {
         stack(&mut plot, &units, x, &step.name, &layers(step));
-        demand.extend([(x - 0.5, step.demand), (x + 0.5, step.demand)]);
     }
-    plot.line("Demand", Pen::new(plot::BLACK, Marker::None), &demand);
+    plot.demand(year.steps.iter().map(|step| step.demand));
     let caption = format!(
         "{opening} {}{}",
         shortage(&units, year),
@@ -101,10 +99,9 @@ pub fn stores(model: &Model, year: &YearPlan, title: String) -> Chart {
     let mut banks = Vec::from_iter(0..model.banks.len());
     banks.sort_by(|&a, &b| held(b).total_cmp(&held(a)));
     let (largest, others) = banks.split_at(banks.len().min(SUPPLY_COLOURS.len()));
-    let totals = year.steps.iter().map(stored).chain([0.0]);
     let mut plot = Plot::new(
         steps_axis(model, &format!("End of {}, {}", noun(model), year.year)),
-        Axis::measure("Water in storage", &units.volume_unit, totals),
+        storage_axis(&units, year.steps.iter().map(stored)),
     );
     for (x, step) in (0..).map(f64::from).zip(&year.steps) {
         let own = (largest.iter().zip(SUPPLY_COLOURS))
@@ -147,10 +144,10 @@ pub fn storage(model: &Model, plans: &[(&str, &Plan)], title: String) -> Chart {
         points
     };
     let courses = Vec::from_iter(plans.iter().map(|plan| course(plan.1)));
-    let volumes = courses.iter().flatten().map(|point| point.1).chain([0.0]);
+    let volumes = courses.iter().flatten().map(|point| point.1);
     let mut plot = Plot::new(
         super::years_axis(model, "Year", model.start),
-        Axis::measure("Water in storage", &units.volume_unit, volumes),
+        storage_axis(&units, volumes),
     );
     let pens = [
         Pen::new(plot::BLUE, Marker::None),

@@ -5,7 +5,7 @@ use acrefoot_study::text::{counted, level, percent};
 
 use super::Findings;
 use super::risks::demand_label;
-use crate::table::{Figures, strings};
+use crate::table::{Figures, labelled, strings};
 use crate::text::balance::{BALANCE, balance};
 use crate::text::check::{Description, Section};
 use crate::text::guide;
@@ -32,13 +32,8 @@ impl Findings<'_> {
             row.push(units.money(year.cost));
             row
         });
-        let which = if self.certain {
-            ""
-        } else {
-            ", in an average future"
-        };
         Figures {
-            title: format!("Year by year{which}"),
+            title: format!("Year by year{}", self.in_average()),
             header: strings(["Year"].into_iter().chain(BALANCE).chain(["Cost"])),
             rows: rows.collect(),
             note: format!(
@@ -49,14 +44,9 @@ impl Findings<'_> {
     }
 
     fn risk_cells(&self, risk: &Risk) -> Vec<String> {
-        match risk::unreachable_cells(risk) {
-            Some(cells) => [&cells[..], &vec![String::new(); 4]].concat(),
-            None => [
-                &risk::risk_cells(risk)[..],
-                &[self.units().money(risk.mean_cost())],
-            ]
-            .concat(),
-        }
+        let mut cells = risk::run_cells(&self.units(), risk);
+        cells.resize(RISK_COLUMNS.len() + 1, String::new());
+        cells
     }
 
     fn on_chart_futures(&self) -> String {
@@ -66,13 +56,9 @@ impl Findings<'_> {
 
     fn demand_figures(&self) -> Figures {
         let rows = self.demands.iter().map(|point| {
-            let bound = vec![percent(point.bound.failure.rate)];
-            [
-                vec![demand_label(point.factor)],
-                self.risk_cells(&point.risk),
-                bound,
-            ]
-            .concat()
+            let mut row = labelled(demand_label(point.factor), self.risk_cells(&point.risk));
+            row.push(percent(point.bound.failure.rate));
+            row
         });
         let last = ["Mean cost", "Fails with foresight"];
         Figures {

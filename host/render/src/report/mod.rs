@@ -14,8 +14,9 @@ use std::path::Path;
 use acrefoot_analysis::answer::Answer;
 use acrefoot_analysis::operation::Operation;
 use acrefoot_analysis::questions::report::{Choice, Details, Report};
+use acrefoot_core::model::Model;
 use acrefoot_study::error::{Error, Result};
-use acrefoot_study::text::{counted, escape, significant};
+use acrefoot_study::text::{Units, counted, decimals_for, escape, horizon, number, significant};
 use minijinja::Environment;
 use minijinja::value::Serde;
 use serde::Serialize;
@@ -30,11 +31,7 @@ use crate::text::plan;
 
 pub use notebook::figures;
 
-/// Under a name that ends in `.html`, everything that a template prints is escaped.
-const TEMPLATE: (&str, &str) = (
-    "page.html",
-    concat!(include_str!("figure.html"), include_str!("page.html")),
-);
+const TEMPLATE: &str = concat!(include_str!("figure.html"), include_str!("page.html"));
 const STYLE: &str = include_str!("page.css");
 
 /// The page. `command` makes the same page again.
@@ -96,6 +93,22 @@ struct Context<'a> {
 }
 
 impl Findings<'_> {
+    fn model(&self) -> &Model {
+        self.report.about.model()
+    }
+
+    fn units(&self) -> Units {
+        Units::of(self.model())
+    }
+
+    /// What a title adds where its plan is one of many.
+    fn in_average(&self) -> &'static str {
+        match self.certain {
+            true => "",
+            false => ", in an average future",
+        }
+    }
+
     fn html(&self, command: &str) -> Result<String> {
         let (about, model) = (&self.report.about, self.model());
         let mut changes = about.set.clone();
@@ -108,7 +121,7 @@ impl Findings<'_> {
         let context = Context {
             name: &model.name,
             start: model.start.to_string(),
-            horizon: self.horizon(),
+            horizon: horizon(model),
             changes,
             summary: self.summary(),
             sections: self.sections(),
@@ -125,13 +138,7 @@ impl Findings<'_> {
             command,
             hashes: about.hashes(),
         };
-        let mut context = serde_json::to_value(context).unwrap_or_default();
-        disarm(&mut context);
-        let source = TEMPLATE.1.replace("/* page.css */", STYLE);
-        let page = Environment::new().render_named_str(TEMPLATE.0, &source, Serde(&context));
-        let page =
-            page.map_err(|cause| Error::Internal(format!("cannot lay out the page: {cause}")));
-        Ok(page? + "\n")
+        Ok(fill("page", &TEMPLATE.replace("/* page.css */", STYLE), context)? + "\n")
     }
 
     fn text(&self) -> String {
@@ -164,6 +171,28 @@ impl Findings<'_> {
         ));
         page.finish()
     }
+}
+
+/// To three digits, since a mean over futures knows no more: "$5.42 million".
+fn round_money(units: &Units, amount: f64) -> String {
+    let (size, word) = match amount.abs() {
+        1e9.. => (1e9, "billion"),
+        1e6.. => (1e6, "million"),
+        _ => return units.money(amount),
+    };
+    let scaled = (amount / size).abs();
+    let round = number(scaled, decimals_for(scaled, 3));
+    let exact = units.bare_money(amount.abs());
+    (units.money(amount)).replacen(&exact, &format!("{round} {word}"), 1)
+}
+
+fn fill(what: &str, template: &str, context: impl Serialize) -> Result<String> {
+    let mut context = serde_json::to_value(context).unwrap_or_default();
+    disarm(&mut context);
+    // Under a name that ends in `.html`, everything that a template prints is escaped.
+    Environment::new()
+        .render_named_str(&format!("{what}.html"), template, Serde(&context))
+        .map_err(|cause| Error::Internal(format!("cannot lay out the {what}: {cause}")))
 }
 
 /// HTML's escapes leave control characters, and those that reorder the text around them.

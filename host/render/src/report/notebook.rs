@@ -1,11 +1,9 @@
 //! The report's figures by themselves, to stand in a page that is not ours.
 
-use acrefoot_study::error::{Error, Result};
-use minijinja::Environment;
-use minijinja::value::Serde;
+use acrefoot_study::error::Result;
 use serde_json::json;
 
-use super::{STYLE, disarm};
+use super::{STYLE, fill};
 use crate::charts::Chart;
 
 const TEMPLATE: &str = concat!(
@@ -20,11 +18,7 @@ pub fn figures(charts: &[Chart]) -> Result<String> {
     if charts.is_empty() {
         return Ok(String::new());
     }
-    let mut context = json!({ "charts": charts });
-    disarm(&mut context);
-    let figures = Environment::new()
-        .render_named_str("figures.html", TEMPLATE, Serde(&context))
-        .map_err(|cause| Error::Internal(format!("cannot lay out the charts: {cause}")))?;
+    let figures = fill("charts", TEMPLATE, json!({ "charts": charts }))?;
     Ok(format!(
         "<style>.acrefoot {{ {PAPER}\n{STYLE} }}</style>\n\
          <div class=\"acrefoot\"><div class=\"charts\">{figures}</div></div>"

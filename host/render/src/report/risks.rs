@@ -6,12 +6,11 @@ use acrefoot_analysis::questions::compare::{LEVELS, METHODS};
 use acrefoot_analysis::questions::report::AtDemand;
 use acrefoot_analysis::words;
 use acrefoot_core::chance::{Method, Reliability};
-use acrefoot_study::text::{counted, level, percent};
+use acrefoot_study::text::{level, percent};
 
-use super::Findings;
-use crate::charts::futures::histogram;
+use super::{Findings, round_money};
 use crate::charts::guide::method_pen;
-use crate::charts::plot::{self, Axis, Chart, Marker, Pen, Plot};
+use crate::charts::plot::{self, Axis, Chart, Marker, Pen, Plot, heights, in_places};
 
 const RULE: Pen = Pen::new(plot::BLUE, Marker::Circle);
 const BOUND: Pen = Pen::new(plot::SLATE, Marker::Square).dashed();
@@ -36,25 +35,8 @@ impl Findings<'_> {
         Axis::measure(what, &self.units().currency, costs)
     }
 
-    pub fn cost_chart(&self) -> Chart {
-        let axis = |ends| self.cost_axis("Average annual cost", ends);
-        let mut plot = histogram(&self.costs, axis, 280.0);
-        let mean = self.report.risk.mean_cost();
-        plot.upright("Mean", mean);
-        let caption = format!(
-            "Across {}, the cost averages {} a year, and {} fail.",
-            counted(self.report.risk.samples, "future"),
-            self.round_money(mean),
-            percent(self.report.risk.failure.rate)
-        );
-        plot.finish("Cost across the futures", caption)
-    }
-
     pub fn demand_charts(&self) -> Vec<Chart> {
-        let course = |figure: fn(&AtDemand) -> f64| -> Vec<(f64, f64)> {
-            let figures = self.demands.iter().map(figure);
-            (0..).map(f64::from).zip(figures).collect()
-        };
+        let course = |figure: fn(&AtDemand) -> f64| in_places(self.demands.iter().map(figure));
         let demands = || {
             let labels = self.demands.iter().map(|point| demand_label(point.factor));
             Axis::places("Demand, against that planned for", labels.collect())
@@ -66,13 +48,13 @@ impl Findings<'_> {
             course(|at| at.risk.mean_cost()),
             course(|at| at.bound.mean_cost()),
         );
-        let costs = rule.iter().chain(&bound).map(|point| point.1);
+        let costs = heights(&rule).chain(heights(&bound));
         let mut costs = Plot::new(demands(), self.cost_axis("Mean cost a year", costs));
         costs.line("This report's rule", RULE, &rule);
         costs.line("Perfect foresight", BOUND, &bound);
         let mut caption = format!(
             "At {most} the mean cost is {} a year.",
-            self.round_money(last.risk.mean_cost())
+            round_money(&self.units(), last.risk.mean_cost())
         );
         if last.risk.failure.count > 0 {
             caption += " Where futures fail, it leaves out the water that they lack.";
@@ -99,11 +81,7 @@ impl Findings<'_> {
                 course(|at| at.risk.planned_cut_rate),
             ));
         }
-        let rates = lines.iter().flat_map(|line| &line.2).map(|point| point.1);
-        let mut failures = Plot::new(demands(), Axis::share("Share of futures", rates));
-        for (name, pen, points) in &lines {
-            failures.line(name, *pen, points);
-        }
+        let failures = Plot::of_rates(demands(), &lines);
         let caption = format!(
             "At {most}, {} of futures fail, and {} leave demand unserved.",
             percent(last.risk.failure.rate),

@@ -42,7 +42,7 @@ impl Findings<'_> {
             );
         }
         match (self.verdict, self.choice) {
-            (Some(found), Choice::WithinRisk(most)) => sentences.extend(verdict(found, most)),
+            (Some(found), Choice::WithinRisk(most)) => sentences.push(verdict(found, most)),
             (None, Choice::Usual)
                 if !self.certain && self.report.risk.operation != Operation::PLUGIN =>
             {
@@ -90,14 +90,14 @@ impl Findings<'_> {
     }
 }
 
-fn verdict(verdict: Verdict, max_risk: f64) -> Vec<String> {
+fn verdict(verdict: Verdict, max_risk: f64) -> String {
     let most = level(max_risk);
     let why = match verdict {
         Verdict::Certified => {
-            return vec![format!(
+            return format!(
                 "It is the cheapest rule found for a risk of at most {most}, and a check on fresh \
                  futures certifies that it keeps within it."
-            )];
+            );
         }
         Verdict::OverlappingRecord => "a record's overlapping runs can certify no risk",
         Verdict::FewDistinctFutures => "the record gives too few different futures",
@@ -105,7 +105,5 @@ fn verdict(verdict: Verdict, max_risk: f64) -> Vec<String> {
         Verdict::TooClose => "the measured risk is too near it to be sure",
         Verdict::OutOfReach => "this rule, the best found, fails more often than that",
     };
-    vec![format!(
-        "The risk asked for, at most {most}, is NOT certified: {why}."
-    )]
+    format!("The risk asked for, at most {most}, is NOT certified: {why}.")
 }

@@ -4,7 +4,7 @@ use acrefoot_analysis::operation::Operate;
 use acrefoot_study::text::counted;
 use serde::Serialize;
 
-use super::{Findings, steps};
+use super::{Findings, round_money, steps};
 use crate::charts::{self, Chart};
 use crate::table::Figures;
 use crate::text::{drought, guide};
@@ -36,7 +36,8 @@ impl Findings<'_> {
         let (model, risk, shown) = (self.model(), &self.report.risk, &self.report.guide);
         let mut ahead = self.water_charts();
         ahead.extend(charts::guide::stages(model, risk).filter(|_| !self.certain));
-        ahead.push(self.cost_chart());
+        let costs = charts::futures::costs(&self.units(), risk, &self.costs, round_money);
+        ahead.push(costs);
         let mut sections = vec![
             Section {
                 below: guide::action_table(model, shown),

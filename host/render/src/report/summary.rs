@@ -1,13 +1,12 @@
 //! The report's opening: this year's actions, the cost and the risk, in plain sentences.
 
 use acrefoot_analysis::words;
-use acrefoot_core::model::Model;
-use acrefoot_study::text::{self, Units, counted, level, list, percent, spans};
+use acrefoot_study::text::{counted, horizon, level, list, percent};
 use serde::Serialize;
 
-use super::Findings;
-use crate::text::plan::action_lines;
-use crate::text::{drought, guide, invest, policy, risk};
+use super::{Findings, round_money};
+use crate::text::plan::{action_lines, year_spans};
+use crate::text::{advise, drought, guide, invest, policy, risk};
 
 /// How many actions the opening sentence names.
 const NAMED: usize = 6;
@@ -27,19 +26,6 @@ pub struct Summary {
 }
 
 impl Findings<'_> {
-    pub fn model(&self) -> &Model {
-        self.report.about.model()
-    }
-
-    pub fn units(&self) -> Units {
-        Units::of(self.model())
-    }
-
-    /// "2009-2013".
-    pub fn horizon(&self) -> String {
-        text::years(self.model(), &Vec::from_iter(0..self.model().years))
-    }
-
     pub fn summary(&self) -> Summary {
         let units = self.units();
         let actions = action_lines(self.model(), &self.average.years[0]).into_iter();
@@ -57,38 +43,25 @@ impl Findings<'_> {
         }
     }
 
-    /// To three digits, since a mean over futures knows no more: "$5.42 million".
-    pub fn round_money(&self, amount: f64) -> String {
-        let units = self.units();
-        let (size, word) = match amount.abs() {
-            1e9.. => (1e9, "billion"),
-            1e6.. => (1e6, "million"),
-            _ => return units.money(amount),
-        };
-        let scaled = (amount / size).abs();
-        let round = text::number(scaled, text::decimals_for(scaled, 3));
-        let exact = units.bare_money(amount.abs());
-        (units.money(amount)).replacen(&exact, &format!("{round} {word}"), 1)
-    }
-
     fn headlines(&self) -> Vec<[String; 2]> {
-        let (failure, horizon) = (&self.report.risk.failure, self.horizon());
-        let this_year = self.round_money(self.average.years[0].cost);
+        let (failure, horizon) = (&self.report.risk.failure, horizon(self.model()));
+        let units = self.units();
+        let this_year = round_money(&units, self.average.years[0].cost);
         let mut headlines = vec![
             [
                 this_year,
                 format!("cost of the actions for {}", self.model().start),
             ],
             [
-                self.round_money(self.report.risk.mean_cost()),
+                round_money(&units, self.report.risk.mean_cost()),
                 format!("a year on average, {horizon}"),
             ],
         ];
         if self.certain {
-            let unserved = self.units().volume(self.average.unserved);
+            let unserved = units.volume(self.average.unserved);
             headlines.push([unserved, format!("of demand goes unserved, {horizon}")]);
             if !self.average.misses.is_empty() {
-                let missed = self.units().volume(self.average.missed);
+                let missed = units.volume(self.average.missed);
                 headlines.push([missed, "of obligations are missed".into()]);
             }
         } else {
@@ -149,7 +122,7 @@ impl Findings<'_> {
             let unserved = units.volume(year.unserved);
             sentences.push(format!(
                 "Even so, {unserved} of demand goes unserved this year, and customers are {} short.",
- percent(year.short_share)
+                percent(year.short_share)
             ));
         }
         let volume = |name| units.volume(year.volume_of(name));
@@ -166,23 +139,22 @@ impl Findings<'_> {
 
     fn cost_sentences(&self) -> Vec<String> {
         let (model, costs) = (self.model(), self.report.risk.overall.average_annual_cost);
+        let units = self.units();
         let discounted = match model.discount_rate {
             0.0 => String::new(),
             rate => format!(", discounted to {} at {} a year", model.start, level(rate)),
         };
         let mut sentences = vec![format!(
             "This year costs {}. Over {} the cost averages {} a year{discounted}.",
-            self.round_money(self.average.years[0].cost),
-            self.horizon(),
-            self.round_money(costs.mean)
+            round_money(&units, self.average.years[0].cost),
+            horizon(model),
+            round_money(&units, costs.mean)
         )];
-        let [low, high] = [costs.p05, costs.p95].map(|cost| self.round_money(cost));
+        let [low, high] = [costs.p05, costs.p95].map(|cost| round_money(&units, cost));
         if low != high {
             sentences.push(format!("Nine futures in ten lie between {low} and {high}."));
         }
-        sentences.extend(guide::cash(model, &self.report.risk, |amount| {
-            self.round_money(amount)
-        }));
+        sentences.extend(guide::cash(model, &self.report.risk, round_money));
         if model.banks.iter().any(|bank| bank.end_value != 0.0) {
             sentences.push("The average is net of the value of water left in the banks.".into());
         }
@@ -206,13 +178,12 @@ impl Findings<'_> {
     fn certain_sentences(&self) -> Vec<String> {
         let (units, plan) = (self.units(), &self.average);
         let short = plan.years.iter().filter(|year| year.unserved > 0.0);
-        let short: Vec<i32> = short.map(|year| year.year).collect();
+        let short = year_spans(short);
         let mut sentences = vec![match short.is_empty() {
             true => "Demand is served in every year.".into(),
             false => format!(
-                "The plan fails: {} of demand goes unserved, in {}.",
-                units.volume(plan.unserved),
-                spans(&short)
+                "The plan fails: {} of demand goes unserved, in {short}.",
+                units.volume(plan.unserved)
             ),
         }];
         if !plan.misses.is_empty() {
@@ -231,11 +202,8 @@ impl Findings<'_> {
 
     fn risk_sentences(&self) -> Vec<String> {
         let (risk, failure) = (&self.report.risk, &self.report.risk.failure);
-        let (futures, horizon) = (counted(risk.samples, "future"), self.horizon());
-        let interval = failure
-            .interval_in_words()
-            .map(|ends| format!(" (95% interval {ends})"));
-        let interval = interval.unwrap_or_default();
+        let (futures, horizon) = (counted(risk.samples, "future"), horizon(self.model()));
+        let interval = advise::interval(risk);
         let [rate, unserved, missed] =
             [failure.rate, failure.unserved, failure.obligation_only].map(percent);
         let parts = match failure.obligation_only {

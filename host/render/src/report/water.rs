@@ -4,34 +4,26 @@ use acrefoot_analysis::futures::examples::Actions;
 use acrefoot_analysis::futures::histogram::Bin;
 use acrefoot_analysis::futures::spread::Spread;
 use acrefoot_analysis::words;
-use acrefoot_core::model::{Flow, State};
+use acrefoot_core::model::Flow;
 use acrefoot_study::text::{counted, list};
 
 use super::Findings;
 use crate::charts::futures::histogram;
-use crate::charts::plot::{self, Axis, Chart, Marker, Pen, Plot};
-use crate::charts::{Mix, years_axis};
+use crate::charts::plot::{self, Axis, Chart, Marker, Pen, in_places};
+use crate::charts::{Mix, storage_course, storage_plot};
 
 /// How many of this year's actions get a histogram.
 const CHARTED: usize = 2;
 
 impl Findings<'_> {
     pub fn water_charts(&self) -> Vec<Chart> {
-        let which = if self.certain {
-            ""
-        } else {
-            ", in an average future"
-        };
         let worst = self.worst.iter().map(|worst| &worst.plan);
         let mix = Mix {
             model: self.model(),
             plans: [&self.average].into_iter().chain(worst).collect(),
         };
-        let mut charts = vec![mix.chart(
-            &self.average,
-            format!("Supply against demand{which}"),
-            "Each bar is a year's water, by where it comes from.".into(),
-        )];
+        let title = format!("Supply against demand{}", self.in_average());
+        let mut charts = vec![mix.chart(&self.average, title, Mix::KEY.into())];
         if let Some(worst) = self.worst.as_ref().filter(|_| !self.certain) {
             let (units, plan) = (self.units(), &worst.plan);
             let kept = self.actions[0].samples;
@@ -65,36 +57,23 @@ impl Findings<'_> {
 
     fn storage_chart(&self) -> Chart {
         let (model, units) = (self.model(), self.units());
-        let state = State::initial(model);
-        let today: f64 = state.storage.iter().chain(&state.carryover).sum();
-        let course = |percentile: fn(&Spread) -> f64| -> Vec<(f64, f64)> {
-            let volumes = [today]
-                .into_iter()
-                .chain(self.storage.iter().map(percentile));
-            (0..).map(f64::from).zip(volumes).collect()
+        let course = |percentile: fn(&Spread) -> f64| {
+            storage_course(model, self.storage.iter().map(percentile))
         };
         let (low, median, high) = (course(|s| s.p05), course(|s| s.p50), course(|s| s.p95));
-        let volumes = high.iter().map(|point| point.1).chain([0.0]);
-        let mut plot = Plot::new(
-            years_axis(model, "End of year", model.start - 1),
-            Axis::measure("Water in storage", &units.volume_unit, volumes),
-        );
-        let stores = high.iter().any(|point| !units.negligible(point.1));
-        let last = median[median.len() - 1].1;
-        let (today, last) = (units.volume(today), units.volume(last));
+        let mut plot = storage_plot(model, &high);
+        let [today, last] = [median[0], median[median.len() - 1]].map(|it| units.volume(it));
         let mut caption = format!("Banks and carryover hold {today} today, and {last} at the end");
         if self.certain {
             caption += ".";
         } else {
             caption += " in the median. Nine futures in ten lie within the band each year.";
-            let outline = low.into_iter().chain(high.into_iter().rev());
-            plot.band("5th to 95th percentile", plot::SKY, outline.collect());
+            let mut outline = in_places(low);
+            outline.extend(in_places(high).iter().rev());
+            plot.band("5th to 95th percentile", plot::SKY, outline);
         }
         let name = if self.certain { "Storage" } else { "Median" };
-        plot.line(name, Pen::new(plot::BLUE, Marker::None), &median);
-        if !stores {
-            plot.notice("Nothing is stored");
-        }
+        plot.line(name, Pen::new(plot::BLUE, Marker::None), &in_places(median));
         plot.finish("Storage", caption)
     }
 

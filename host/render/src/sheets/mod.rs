@@ -1,6 +1,14 @@
 //! Plans, sweeps, comparisons and futures as sheets. Headings follow the JSON's keys.
 
+/// `record!["year" => 2009.0, ...]`.
+macro_rules! record {
+    ($($heading:expr => $cell:expr),* $(,)?) => {
+        vec![$(($heading.to_string(), Cell::from($cell))),*]
+    };
+}
+
 mod file;
+mod invest;
 mod steps;
 
 use acrefoot_analysis::answer::{About, Answer};
@@ -12,22 +20,14 @@ use acrefoot_analysis::questions::drought::Droughts;
 use acrefoot_analysis::questions::plan::{Basis, Planned};
 use acrefoot_analysis::questions::sweep::Sweep;
 use acrefoot_analysis::words;
-use acrefoot_core::model::{Dryness, Model};
+use acrefoot_core::model::Model;
 use acrefoot_study::error::Result;
 use acrefoot_study::text::spans;
 
+use crate::text;
 use file::Record;
 
 pub use file::{Cell, Sheet, Sink, TableFile, has_extension};
-
-/// `record!["year" => 2009.0, ...]`.
-macro_rules! record {
-    ($($heading:expr => $cell:expr),* $(,)?) => {
-        vec![$(($heading.to_string(), Cell::from($cell))),*]
-    };
-}
-
-mod invest;
 
 pub(crate) use invest::invest;
 
@@ -38,39 +38,35 @@ fn calendar(year: i32) -> Cell {
 pub(crate) fn plan(planned: &Answer<Planned>, command: &str) -> Vec<Sheet> {
     let (model, plan) = (planned.about.model(), &planned.plan);
     let years = (plan.years.iter()).map(|each| year(model, plan, each));
-    let step =
-        |name: Option<String>| (!model.is_yearly()).then(|| ("step".to_owned(), name.into()));
+    let with_step = |mut row: Record, step: Option<String>| {
+        row.extend((!model.is_yearly()).then(|| ("step".into(), step.into())));
+        row
+    };
     let misses = plan.misses.iter().map(|miss| {
-        record![
+        let row = record![
             "rule" => miss.rule.to_string(),
-            "year" => calendar( miss.year),
+            "year" => calendar(miss.year),
             "volume" => miss.volume,
-        ]
-        .into_iter()
-        .chain(step(miss.step.clone()))
-        .collect()
+        ];
+        with_step(row, miss.step.clone())
     });
     let causes = plan.causes.iter().map(|cause| {
-        record![
+        let row = record![
             "rule" => cause.rule.to_string(),
-            "years" => spans( &cause.years),
+            "years" => spans(&cause.years),
             "relieves" => cause.relieves,
             "per_unit" => cause.per_unit,
-        ]
-        .into_iter()
-        .chain(step(Some(cause.steps.join(", "))))
-        .collect()
+        ];
+        with_step(row, Some(cause.steps.join(", ")))
     });
     let binding = plan.binding.iter().map(|binding| {
-        record![
+        let row = record![
             "rule" => binding.rule.to_string(),
             "year" => binding.year.map(calendar),
             "limit" => binding.limit,
             "worth" => binding.worth,
-        ]
-        .into_iter()
-        .chain(step(binding.step.clone()))
-        .collect()
+        ];
+        with_step(row, binding.step.clone())
     });
     let mut totals = record![
         "status" => words::name(plan.status),
@@ -106,13 +102,9 @@ pub(crate) fn plan(planned: &Answer<Planned>, command: &str) -> Vec<Sheet> {
 fn year(model: &Model, plan: &Plan, year: &YearPlan) -> Record {
     let misses = plan.misses.iter().filter(|miss| miss.year == year.year);
     let mut row = record![
-        "year" => calendar( year.year),
+        "year" => calendar(year.year),
         "status" => words::name(plan.status),
-        "dry" => match year.dryness() {
-            Dryness::Normal => "no",
-            Dryness::Dry => "yes",
-            Dryness::Either => "maybe",
-        },
+        "dry" => text::plan::dry(year),
         "demand" => year.demand,
         "unserved" => year.unserved,
         "missed" => misses.map(|miss| miss.volume).sum::<f64>(),
@@ -152,11 +144,7 @@ fn add(row: &mut Record, mut heading: String, cell: Cell) {
 }
 
 pub(crate) fn drought(droughts: &Answer<Droughts>, command: &str) -> Vec<Sheet> {
-    let runs = droughts
-        .runs
-        .chunk_by(|a, b| a.length == b.length)
-        .map(|same| &same[0]);
-    let years = runs.flat_map(|run| {
+    let years = text::drought::earliest(droughts).flat_map(|run| {
         run.plan.years.iter().map(|each| {
             let lead = record![
                 "length" => Cell::Whole(run.length as f64),
@@ -189,12 +177,9 @@ pub(crate) fn sweep(sweep: &Answer<Sweep>, command: &str) -> Vec<Sheet> {
 }
 
 pub(crate) fn compare(comparison: &Answer<Comparison>, command: &str) -> Vec<Sheet> {
-    let rows = Sheet::of(
-        "Comparison",
-        comparison.rows.iter().map(|row| risk(&row.risk)),
-    );
+    let rows = comparison.rows.iter().map(|row| risk(&row.risk));
     vec![
-        rows,
+        Sheet::of("Comparison", rows),
         about(&comparison.about, comparison.sample.seed(), command),
     ]
 }

@@ -2,7 +2,7 @@
 
 use acrefoot_analysis::plan::{Plan, StepPlan};
 
-use super::file::{Record, Sheet};
+use super::file::{Cell, Record, Sheet};
 use super::{add, calendar};
 
 pub fn sheet(plan: &Plan) -> Sheet {
@@ -12,17 +12,17 @@ pub fn sheet(plan: &Plan) -> Sheet {
 }
 
 fn row(year: i32, step: &StepPlan) -> Record {
-    let mut row = vec![
-        ("year".into(), calendar(year)),
-        ("step".into(), step.name.as_str().into()),
-        ("demand".into(), step.demand.into()),
-        ("unserved".into(), step.unserved.into()),
-        ("surplus".into(), step.surplus.into()),
+    let mut row = record![
+        "year" => calendar(year),
+        "step" => step.name.as_str(),
+        "demand" => step.demand,
+        "unserved" => step.unserved,
+        "surplus" => step.surplus,
     ];
-    row.extend(
-        step.marginal_cost
-            .map(|cost| ("marginal_cost".into(), cost.into())),
-    );
+    if let Some(cost) = step.marginal_cost {
+        row.extend(record!["marginal_cost" => cost]);
+    }
+    let mut add = |heading, cell| add(&mut row, heading, cell);
     for (volumes, suffix) in [
         (&step.flows, ""),
         (&step.cuts, ".cut"),
@@ -30,17 +30,13 @@ fn row(year: i32, step: &StepPlan) -> Record {
         (&step.storage, ".storage"),
     ] {
         for (name, &volume) in volumes.entries() {
-            add(&mut row, format!("{name}{suffix}"), volume.into());
+            add(format!("{name}{suffix}"), volume.into());
         }
     }
     for (name, zone) in step.zones.entries() {
-        add(&mut row, format!("{name}.demand"), zone.demand.into());
-        add(&mut row, format!("{name}.unserved"), zone.unserved.into());
-        add(
-            &mut row,
-            format!("{name}.marginal_cost"),
-            zone.marginal_cost.into(),
-        );
+        add(format!("{name}.demand"), zone.demand.into());
+        add(format!("{name}.unserved"), zone.unserved.into());
+        add(format!("{name}.marginal_cost"), zone.marginal_cost.into());
     }
     row
 }

@@ -15,10 +15,16 @@ use crate::table::Table;
 
 pub fn text(advice: &Answer<Advice>) -> String {
     let about = &advice.about;
-    let model = about.model();
+    let (model, rules) = (about.model(), &advice.search.rules);
     let mut page = Page::of(about);
     page.gap();
-    page.lines(verdict(advice));
+    page.lines(verdict_on(Finding {
+        verdict: advice.verdict,
+        max_risk: advice.max_risk,
+        found: rules[0].eligible,
+        risk: &advice.risk,
+        foresight: &advice.foresight,
+    }));
     plan::actions(&mut page, model, &advice.this_year);
     page.lines(unannounced(model, &advice.unannounced, &advice.this_year));
     beside_foresight(
@@ -32,18 +38,13 @@ pub fn text(advice: &Answer<Advice>) -> String {
     let price = Units::of(model).price(advice.shortage_price);
     page.paragraph(format!(
         "{} rules were tried on {}.",
-        count(advice.search.rules.len()),
+        count(rules.len()),
         risk::futures(model, &advice.search.sample)
     ));
     page.line(format!(
         "They were ranked by mean cost, with whatever falls short priced at {price}."
     ));
-    if advice
-        .search
-        .rules
-        .iter()
-        .all(|rule| rule.ties(&advice.search.rules[0]))
-    {
+    if rules.iter().all(|rule| rule.ties(&rules[0])) {
         page.line(
             "All had the same risk and cost, so the method and level make no difference here.",
         );
@@ -52,13 +53,8 @@ pub fn text(advice: &Answer<Advice>) -> String {
         let method = words::name(rule.method);
         format!(" --method {method} --reliability {}", rule.level)
     });
-    page.line("To repeat the figures above, run `acrefoot risk` on the same model and flags with");
-    page.line(format!(
-        "  --operate replan{} --samples {} --seed {}",
-        rule.unwrap_or_default(),
-        advice.sample.count,
-        advice.sample.seed().unwrap_or_default()
-    ));
+    let way = format!("--operate replan{}", rule.unwrap_or_default());
+    to_repeat(&mut page, &way, &advice.sample);
     page.paragraph(format!(
         "These are rules of thumb. `acrefoot policy --max-risk {}` finds the policy of least cost.",
         advice.max_risk
@@ -76,23 +72,26 @@ pub struct Finding<'a> {
     pub foresight: &'a Risk,
 }
 
-pub fn verdict(advice: &Advice) -> Vec<String> {
-    verdict_on(Finding {
-        verdict: advice.verdict,
-        max_risk: advice.max_risk,
-        found: advice.search.rules[0].eligible,
-        risk: &advice.risk,
-        foresight: &advice.foresight,
-    })
+/// Says how to get a run's figures again. `way` holds the flags of its way of operating.
+pub fn to_repeat(page: &mut Page, way: &str, sample: &Sample) {
+    let (samples, seed) = (sample.count, sample.seed().unwrap_or_default());
+    page.line("To repeat the figures above, run `acrefoot risk` on the same model and flags with");
+    page.line(format!("  {way} --samples {samples} --seed {seed}"));
 }
 
 /// "2.1% of futures (95% interval 1.9% to 2.4%)".
 pub fn fails(risk: &Risk) -> String {
-    let interval = risk.failure.interval_in_words();
-    let interval = interval.map_or(String::new(), |interval| {
-        format!(" (95% interval {interval})")
-    });
-    format!("{} of futures{interval}", percent(risk.failure.rate))
+    format!(
+        "{} of futures{}",
+        percent(risk.failure.rate),
+        interval(risk)
+    )
+}
+
+/// " (95% interval 1.9% to 2.4%)", or nothing.
+pub fn interval(risk: &Risk) -> String {
+    let ends = risk.failure.interval_in_words();
+    ends.map_or(String::new(), |ends| format!(" (95% interval {ends})"))
 }
 
 /// Whether the risk is certified, and if not, why not.
@@ -195,13 +194,8 @@ pub fn beside_foresight(page: &mut Page, model: &Model, sample: &Sample, runs: [
         true => format!("Validated once, on a fresh sample of {futures}"),
         false => format!("Measured on {futures}"),
     });
-    let labels = [
-        "Futures that fail",
-        "  95% interval",
-        "  with demand unserved",
-        "  only missing an obligation",
-        "Futures with planned cuts",
-    ];
+    let [failed, unserved, missed, cut] = risk::RATES;
+    let labels = [failed, "  95% interval", unserved, missed, cut];
     let [rule, bound] = runs.map(risk::risk_cells);
     // Beside the optimal policy, "the bound" is that of its priced total.
     let mut table = Table::new(match runs[0].priced {

@@ -23,8 +23,13 @@ pub fn balance(model: &Model, year: &YearPlan) -> [f64; 7] {
         sum(|flow| matches!(flow, Flow::Deposit(_))),
         year.cuts.iter().sum(),
         year.unserved,
-        year.storage.iter().chain(&year.carryover).sum(),
+        stored(year),
     ]
+}
+
+/// What banks and carryover hold at the year's end.
+pub fn stored(year: &YearPlan) -> f64 {
+    year.storage.iter().chain(&year.carryover).sum()
 }
 
 pub fn sum_of(model: &Model, year: &YearPlan, kind: fn(Flow) -> bool) -> f64 {

@@ -21,19 +21,12 @@ pub fn text(comparison: &Answer<Comparison>) -> String {
     let mut table = Table::new(header.chain(RISK_COLUMNS).chain(["Mean cost"])).words_in(&[0, 1]);
     for risk in rows() {
         let promised = risk.operation.promised_risk().map_or("-".into(), level);
-        let mut cells = vec![
+        let way = [
             risk.operation.basis(),
             words::name(risk.operation.operate),
             promised,
         ];
-        match risk::unreachable_cells(risk) {
-            Some(unreachable) => cells.extend(unreachable),
-            None => {
-                cells.extend(risk::risk_cells(risk));
-                cells.push(units.money(risk.mean_cost()));
-            }
-        }
-        table.row(cells);
+        table.row(way.into_iter().chain(risk::run_cells(&units, risk)));
     }
     page.gap();
     page.table(&table);

@@ -9,7 +9,7 @@ use acrefoot_study::text::{Units, count, percent};
 
 use super::{plan, risk};
 use crate::page::Page;
-use crate::table::Table;
+use crate::table::{Table, labelled};
 
 const SIDES: [&str; 2] = ["A", "B"];
 
@@ -23,27 +23,23 @@ pub fn text(diff: &Diff) -> String {
         page.lines(heading.lines().map(|line| format!("   {line}")));
     }
     let Some(changes) = &diff.change else {
-        for (side, risk) in risks.iter().enumerate() {
+        for (name, Side { about, risk, .. }) in SIDES.iter().zip(sides) {
             if let Some(held) = risk.held.as_ref().filter(|_| risk.unreachable()) {
-                let name = SIDES[side];
                 page.paragraph(format!("{name} has no such plan, so there is no change."));
-                plan::unreachable(
-                    &mut page,
-                    sides[side].about.model(),
-                    &held.plan,
-                    &held.promise,
-                );
+                plan::unreachable(&mut page, about.model(), &held.plan, &held.promise);
             }
         }
         return page.finish();
     };
     // The side that has a record, or else anything uncertain, says most about the futures.
-    let telling = (0..2).max_by_key(|&side| {
-        let records = records(sides[side].about.model());
-        (records.count(), sides[side].sample.quantities.len())
-    });
-    let telling = telling.unwrap_or(0);
-    let (model, sample) = (sides[telling].about.model(), &sides[telling].sample);
+    let tells = |side: &Side| {
+        (
+            records(side.about.model()).count(),
+            side.sample.quantities.len(),
+        )
+    };
+    let telling = std::cmp::max_by_key(&diff.a, &diff.b, |side| tells(side));
+    let (model, sample) = (telling.about.model(), &telling.sample);
     let (units, operation) = (Units::of(model), risks[0].operation);
     page.gap();
     page.lines(verdict(diff, changes, &units));
@@ -68,7 +64,7 @@ pub fn text(diff: &Diff) -> String {
         ));
         page.line(match operation.operate {
             Operate::Fixed => "A future fails here when it breaks the plan's promise.",
-            _ => "A failing future can look cheap, since the water that it lacks costs nothing.",
+            _ => risk::FAILING_IS_FREE,
         });
     }
     if operation == Operation::FORESIGHT && !sample.quantities.is_empty() {
@@ -130,8 +126,7 @@ fn table(diff: &Diff, changes: &Changes, units: &Units) -> Table {
                 text if value > 0.0 && text != show(0.0) => format!("+{text}"),
                 text => text,
             };
-            let mut cells = vec![label.to_owned()];
-            cells.extend(sides);
+            let mut cells = labelled(label, sides);
             cells.push(signed(change.estimate));
             let ends = change.interval;
             cells.extend(ends.map(|(low, high)| format!("{} to {}", signed(low), signed(high))));
@@ -139,29 +134,16 @@ fn table(diff: &Diff, changes: &Changes, units: &Units) -> Table {
         };
     let sides = |figure: fn(&Risk) -> f64| risks(diff).map(figure);
     let rates = [
+        (sides(|r| r.failure.rate), changes.failure_rate),
+        (sides(|r| r.failure.unserved), changes.unserved_rate),
         (
-            "Futures that fail",
-            sides(|r| r.failure.rate),
-            changes.failure_rate,
-        ),
-        (
-            "  with demand unserved",
-            sides(|r| r.failure.unserved),
-            changes.unserved_rate,
-        ),
-        (
-            "  only missing an obligation",
             sides(|r| r.failure.obligation_only),
             changes.obligation_only_rate,
         ),
-        (
-            "Futures with planned cuts",
-            sides(|r| r.planned_cut_rate),
-            changes.planned_cut_rate,
-        ),
+        (sides(|r| r.planned_cut_rate), changes.planned_cut_rate),
     ];
     let points = |change: f64| percent(change).replace('%', " pts");
-    for (label, rates, change) in rates {
+    for (label, (rates, change)) in risk::RATES.into_iter().zip(rates) {
         row(label, rates.map(percent), change, &points);
     }
     let money = |change: f64| units.money(visible(diff, change));

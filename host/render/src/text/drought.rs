@@ -2,6 +2,7 @@
 
 use acrefoot_analysis::answer::Answer;
 use acrefoot_analysis::operation::Operation;
+use acrefoot_analysis::plan::YearPlan;
 use acrefoot_analysis::questions::drought::{Drought, Droughts};
 use acrefoot_study::text::{Units, counted, list, percent};
 
@@ -12,12 +13,9 @@ use crate::table::{Figures, strings};
 
 pub fn text(droughts: &Answer<Droughts>) -> String {
     let mut page = Page::of(&droughts.about);
-    for run in droughts.runs.chunk_by(|a, b| a.length == b.length) {
-        print(
-            &run[0],
-            droughts.operation == Operation::FORESIGHT,
-            &mut page,
-        );
+    let foreseen = droughts.operation == Operation::FORESIGHT;
+    for run in earliest(droughts) {
+        print(run, foreseen, &mut page);
     }
     page.gap();
     let price = droughts.operation.shortage_price;
@@ -25,6 +23,12 @@ pub fn text(droughts: &Answer<Droughts>) -> String {
     page.lines(price.map(|price| format!("The policy prices shortage at {price}.")));
     page.prose(&droughts.notes);
     page.finish()
+}
+
+/// The first run of each length.
+pub fn earliest(droughts: &Droughts) -> impl Iterator<Item = &Drought> {
+    let lengths = droughts.runs.chunk_by(|a, b| a.length == b.length);
+    lengths.map(|runs| &runs[0])
 }
 
 fn span(run: &Drought, first: i32) -> String {
@@ -101,46 +105,27 @@ pub fn figures(run: &Drought) -> Figures {
 /// What the drought would do to customers.
 pub fn sentence(run: &Drought) -> String {
     let (units, plan) = (Units::of(&run.model), &run.plan);
-    let cut = plan
-        .years
-        .iter()
-        .filter(|year| year.stage().is_some())
-        .count();
-    let deepest = plan
-        .years
-        .iter()
-        .map(|year| year.short_share)
-        .fold(0.0, f64::max);
-    let effects = [
-        (
-            cut > 0,
-            format!(
-                "use would be cut in {cut} of {}",
-                counted(run.length, "year")
-            ),
-        ),
-        (
-            plan.unserved > 0.0,
-            format!(
-                "{} of demand would go unserved",
-                units.volume(plan.unserved)
-            ),
-        ),
-        (
-            plan.missed > 0.0,
-            format!(
-                "obligations would be missed by {}",
-                units.volume(plan.missed)
-            ),
-        ),
-        (
-            cut > 0 || plan.unserved > 0.0,
-            format!("customers would be {} short at worst", percent(deepest)),
-        ),
-    ];
-    let effects = match list(effects.into_iter().filter(|it| it.0).map(|it| it.1)) {
-        none if none.is_empty() => "demand would be met in full".into(),
-        effects => effects,
+    let cut = plan.years.iter().filter_map(YearPlan::stage).count();
+    let shares = plan.years.iter().map(|year| year.short_share);
+    let mut effects = Vec::new();
+    if cut > 0 {
+        let years = counted(run.length, "year");
+        effects.push(format!("use would be cut in {cut} of {years}"));
+    }
+    let [unserved, missed] = [plan.unserved, plan.missed].map(|volume| units.volume(volume));
+    if plan.unserved > 0.0 {
+        effects.push(format!("{unserved} of demand would go unserved"));
+    }
+    if plan.missed > 0.0 {
+        effects.push(format!("obligations would be missed by {missed}"));
+    }
+    if cut > 0 || plan.unserved > 0.0 {
+        let deepest = percent(shares.fold(0.0, f64::max));
+        effects.push(format!("customers would be {deepest} short at worst"));
+    }
+    let effects = match effects.is_empty() {
+        true => "demand would be met in full".into(),
+        false => list(effects),
     };
     format!(
         "If the record's worst drought, {}, began again now, {effects}.",

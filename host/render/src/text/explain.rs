@@ -2,16 +2,18 @@
 //! price can move.
 
 use acrefoot_analysis::answer::Answer;
-use acrefoot_analysis::plan::{Binding, Plan, PriceRange, Promise, YearPlan};
+use acrefoot_analysis::plan::{Binding, Plan, PriceRange, YearPlan};
 use acrefoot_analysis::questions::plan::{Basis, Explanation, Planned};
 use acrefoot_analysis::words;
 use acrefoot_core::model::{Flow, Model, Rule};
-use acrefoot_study::text::{Units, list, spans};
+use acrefoot_study::text::{Units, list};
 
 use super::plan::steps::step_spans;
-use super::plan::{action_lines, left_out, one_future, outcome, unreachable};
+use super::plan::{
+    action_lines, at_reliability, left_out, one_future, outcome, unreachable, year_spans,
+};
 use crate::page::Page;
-use crate::table::Table;
+use crate::table::{Table, grouped};
 
 /// How many rows of limits the text lists; the JSON has them all.
 const LISTED: usize = 30;
@@ -24,12 +26,8 @@ pub fn text(explained: &Answer<Explanation>) -> String {
             unreachable(&mut page, model, plan, promise);
             return page.finish();
         }
-        Basis::Promise(Promise { reliability, .. }) => vec![
-            format!(
-                "This is the {} plan: {}.",
-                words::reliability(*reliability),
-                words::promise(*reliability)
-            ),
+        Basis::Promise(promise) => vec![
+            at_reliability(promise.reliability),
             "Every figure holds with the volumes that it counts on left as they are.".into(),
         ],
         Basis::Future { given } => one_future(model, given),
@@ -78,28 +76,29 @@ fn standing(model: &Model, year: &YearPlan, flow: Flow) -> String {
     let units = Units::of(model);
     let at = |volume: f64, limit: f64| units.negligible(volume - limit);
     let volume = year.flows[model.flow_index(flow)];
+    let between = |min: f64, max: f64| {
+        vec![
+            (at(volume, max), "at its maximum"),
+            (min > 0.0 && at(volume, min), "at its minimum"),
+        ]
+    };
     let own: Vec<(bool, &str)> = match flow {
         _ if !model.is_in_service(flow, 0) => return "not in service".into(),
         Flow::Allocation(index) => {
             let carried = model.allocations[index].carryover.as_ref();
             let offered = year.counted_on[index] + carried.map_or(0.0, |carried| carried.initial);
-            match at(offered, 0.0) {
-                true => return "none is on offer".into(),
-                false => vec![
-                    (at(volume, offered), "all that is on offer"),
-                    (
-                        !at(volume, offered) && !at(volume, 0.0),
-                        "part of what is on offer",
-                    ),
-                ],
+            if at(offered, 0.0) {
+                return "none is on offer".into();
             }
+            let all = at(volume, offered);
+            vec![
+                (all, "all that is on offer"),
+                (!all && !at(volume, 0.0), "part of what is on offer"),
+            ]
         }
         Flow::Source(index) => match model.sources[index].limits(0, year.dryness()) {
             (min, max) if min == max => return "fixed by the model".into(),
-            (min, max) => vec![
-                (at(volume, max), "at its maximum"),
-                (min > 0.0 && at(volume, min), "at its minimum"),
-            ],
+            (min, max) => between(min, max),
         },
         Flow::Deposit(index) => {
             let (bank, stored) = (&model.banks[index], year.storage[index]);
@@ -122,13 +121,7 @@ fn standing(model: &Model, year: &YearPlan, flow: Flow) -> String {
             ]
         }
         Flow::Spill(_) => Vec::new(),
-        Flow::Link(index) => {
-            let (min, max) = (model.links[index].min.at(0), model.links[index].max.at(0));
-            vec![
-                (at(volume, max), "at its maximum"),
-                (min > 0.0 && at(volume, min), "at its minimum"),
-            ]
-        }
+        Flow::Link(index) => between(model.links[index].min.at(0), model.links[index].max.at(0)),
     };
     let shared = model.limits.iter().filter(|limit| {
         let used = (limit.flows.iter()).map(|&flow| year.flows[model.flow_index(flow)]);
@@ -165,8 +158,7 @@ fn marginal_costs(page: &mut Page, model: &Model, plan: &Plan) {
     ));
     let mut table = Table::default();
     for same in plan.years.chunk_by(|a, b| cost(a) == cost(b)) {
-        let years: Vec<i32> = same.iter().map(|year| year.year).collect();
-        table.row([spans(&years), cost(&same[0])]);
+        table.row([year_spans(same), cost(&same[0])]);
     }
     page.table(&table);
 }
@@ -189,24 +181,18 @@ fn direction(rule: &Rule) -> &'static str {
 
 /// The dearest rule first, each with its dearest years, so that none crowds out the others.
 fn listed(binding: &[Binding]) -> Vec<&Binding> {
-    let mut rules: Vec<Vec<&Binding>> = Vec::new();
-    for limit in binding {
-        match rules.iter_mut().find(|same| same[0].rule == limit.rule) {
-            Some(same) => same.push(limit),
-            None => rules.push(vec![limit]),
-        }
-    }
+    let mut rules = grouped(binding.iter().map(|it| (&it.rule, it)));
     rules.truncate(LISTED);
     let years = if binding.len() > LISTED {
         LISTED / rules.len()
     } else {
         LISTED
     };
-    for same in &mut rules {
+    for (_, same) in &mut rules {
         same.truncate(years);
         same.sort_by_key(|limit| limit.year);
     }
-    rules.concat()
+    rules.into_iter().flat_map(|(_, same)| same).collect()
 }
 
 fn limits(page: &mut Page, model: &Model, plan: &Plan) {

@@ -4,7 +4,7 @@ use acrefoot_analysis::questions::fit::{Fitted, LEVELS, Reached};
 use acrefoot_study::table::MONTHS;
 use acrefoot_study::text::{decimals_for, escape, level, number};
 
-use crate::table::Table;
+use crate::table::{Table, labelled, strings};
 
 fn volume(fitted: &Fitted, volume: f64) -> String {
     number(volume, decimals_for(fitted.sample.mean, 3))
@@ -85,44 +85,21 @@ fn summary(fitted: &Fitted) -> Vec<String> {
 
 fn table(fitted: &Fitted) -> Table {
     let levels = LEVELS.map(|share| format!("{} reach", level(share)));
-    let errors = ["Dry error", "Dry bias", "All years"].map(String::from);
-    let mut table = Table::new(
-        ["", "Mean", "Sd"]
-            .map(String::from)
-            .into_iter()
-            .chain(levels)
-            .chain(errors),
-    );
+    let errors = strings(["Dry error", "Dry bias", "All years"]);
+    let mut table = Table::new([strings(["", "Mean", "Sd"]), levels.into(), errors].concat());
+    let shown = |it| volume(fitted, it);
     let figures = |name: &str, mean, sd, reached: [Reached; LEVELS.len()]| {
-        let volumes = [mean, sd]
-            .into_iter()
-            .chain(reached.map(|it| it.volume))
-            .map(|it| volume(fitted, it));
-        [name.to_owned()]
-            .into_iter()
-            .chain(volumes)
-            .collect::<Vec<_>>()
+        let volumes = [mean, sd].into_iter().chain(reached.map(|it| it.volume));
+        labelled(name, volumes.map(shown))
     };
-    let sample = &fitted.sample;
-    table.row(figures(
-        "record",
-        sample.mean,
-        sample.sd,
-        fitted.record.reached,
-    ));
+    let (sample, record) = (&fitted.sample, &fitted.record);
+    table.row(figures("record", sample.mean, sample.sd, record.reached));
     for fit in &fitted.fits {
         let side = if fit.dry_bias > 0.0 { "wet" } else { "dry" };
-        let bias = format!("{} {side}", volume(fitted, fit.dry_bias.abs()));
-        let errors = [
-            volume(fitted, fit.dry_error),
-            bias,
-            volume(fitted, fit.error),
-        ];
-        table.row(
-            figures(fit.name, fit.mean, fit.sd, fit.reached)
-                .into_iter()
-                .chain(errors),
-        );
+        let bias = format!("{} {side}", shown(fit.dry_bias.abs()));
+        let mut row = figures(fit.name, fit.mean, fit.sd, fit.reached);
+        row.extend([shown(fit.dry_error), bias, shown(fit.error)]);
+        table.row(row);
     }
     table
 }

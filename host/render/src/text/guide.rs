@@ -7,7 +7,7 @@ use acrefoot_analysis::questions::guide::{Action, Guide, Tradeoff, TradeoffPoint
 use acrefoot_core::model::{Model, Store};
 use acrefoot_study::text::{Units, counted, list, number, percent};
 
-use crate::table::{Figures, strings};
+use crate::table::{Figures, labelled, strings};
 
 /// Of a longer horizon, only every so many years get a row.
 const MOST_YEARS: usize = 30;
@@ -36,19 +36,12 @@ pub fn water_values(model: &Model, guide: &Guide) -> Option<Figures> {
     for (name, curve) in guide.water_value_curves.entries() {
         let points = || curve.points.iter().step_by(2);
         let label = format!("{} ({})", store_label(curve.store, name), units.volume_unit);
-        rows.push(
-            [label]
-                .into_iter()
-                .chain(points().map(|at| units.bare_volume(at.storage)))
-                .collect(),
-        );
+        rows.push(labelled(
+            label,
+            points().map(|at| units.bare_volume(at.storage)),
+        ));
         let label = format!("  worth ({}/{})", units.currency, units.volume_unit);
-        rows.push(
-            [label]
-                .into_iter()
-                .chain(points().map(|at| worth(model, at.value)))
-                .collect(),
-        );
+        rows.push(labelled(label, points().map(|at| worth(model, at.value))));
     }
     (!rows.is_empty()).then(|| Figures {
         title: format!(
@@ -75,24 +68,11 @@ pub fn action_table(model: &Model, guide: &Guide) -> Option<Figures> {
         _ if table.of_demand => "Demand",
         _ => "Supply",
     };
-    let totals = table
-        .columns
-        .iter()
-        .map(|offer| volume(offer.volumes.iter().sum()));
-    let header = [format!("{what} ({})", units.volume_unit)]
-        .into_iter()
-        .chain(totals)
-        .collect();
-    let chances = table
-        .columns
-        .iter()
-        .map(|offer| number(100.0 * offer.chance, 0) + "%");
-    let mut rows: Vec<Vec<String>> = vec![
-        ["  chance of this or worse".into()]
-            .into_iter()
-            .chain(chances)
-            .collect(),
-    ];
+    let offers = || table.columns.iter();
+    let totals = offers().map(|offer| volume(offer.volumes.iter().sum()));
+    let header = labelled(format!("{what} ({})", units.volume_unit), totals);
+    let chances = offers().map(|offer| number(100.0 * offer.chance, 0) + "%");
+    let mut rows = vec![labelled("  chance of this or worse", chances)];
 
     let storage = |cell: &Action| match cell.from_storage {
         drawn if drawn.abs() < units.resolution() => "hold".into(),
@@ -129,38 +109,26 @@ pub fn action_table(model: &Model, guide: &Guide) -> Option<Figures> {
         let stored = units.volume(row.storage.iter().sum());
         rows.extend(stores.then(|| vec![format!("With {stored} stored")]));
         for (_, label, cell) in lines.iter().filter(|line| line.0) {
-            rows.push(
-                [format!("  {label}")]
-                    .into_iter()
-                    .chain(row.cells.iter().map(cell))
-                    .collect(),
-            );
+            rows.push(labelled(format!("  {label}"), row.cells.iter().map(cell)));
         }
     }
-    let mut note = vec![format!(
-        "Find the year's volume along the top{}.",
-        if stores {
-            ", and its opening storage down the side"
-        } else {
-            ""
-        }
-    )];
-    note.extend((names.len() > 1).then(|| {
-        format!(
-            "It is that of {} together, each as rare as the chance says.",
-            list(&names)
-        )
-    }));
-    note.extend(
-        (table.rows[0].storage.len() > 1)
-            .then(|| "In each row, all the stores are about equally full.".into()),
-    );
-    note.push("For any other case, run: acrefoot plan --state".into());
+    let mut note = String::from(match stores {
+        true => "Find the year's volume along the top, and its opening storage down the side.",
+        false => "Find the year's volume along the top.",
+    });
+    if names.len() > 1 {
+        let names = list(names);
+        note += &format!(" It is that of {names} together, each as rare as the chance says.");
+    }
+    if table.rows[0].storage.len() > 1 {
+        note += " In each row, all the stores are about equally full.";
+    }
+    note += " For any other case, run: acrefoot plan --state";
     Some(Figures {
         title: format!("What to do in {}, once its volumes are known", table.year),
         header,
         rows,
-        note: note.join(" "),
+        note,
     })
 }
 
@@ -175,12 +143,9 @@ fn point_label(units: &Units, operation: Operation) -> String {
 pub fn tradeoff(model: &Model, tradeoff: &Tradeoff, own: Operation) -> Figures {
     let units = Units::of(model);
     let mut points = Vec::from_iter(&tradeoff.points);
-    let key = |point: &TradeoffPoint| (point.average_annual_cost, point.failure_rate);
     points.sort_by(|a, b| {
-        key(a)
-            .0
-            .total_cmp(&key(b).0)
-            .then(key(a).1.total_cmp(&key(b).1))
+        let by_cost = a.average_annual_cost.total_cmp(&b.average_annual_cost);
+        by_cost.then(a.failure_rate.total_cmp(&b.failure_rate))
     });
     let mut least = f64::INFINITY;
     points.retain(|point| {
@@ -211,24 +176,25 @@ pub fn tradeoff(model: &Model, tradeoff: &Tradeoff, own: Operation) -> Figures {
     }
 }
 
+/// "the futures", or "the first 1,000 futures" where not all were kept.
+pub fn futures_kept(kept: usize, all: usize) -> String {
+    match kept < all {
+        true => format!("the first {}", counted(kept, "future")),
+        false => "the futures".into(),
+    }
+}
+
 pub fn by_year(model: &Model, risk: &Risk) -> Option<Figures> {
     let (shortage, units) = (risk.shortage.as_ref()?, Units::of(model));
     let row = |year: &YearRisk| {
         let shares =
             (year.stage_rates.iter().copied()).chain([year.unserved_rate, year.short_share.worst]);
         let storage = [year.storage.p05, year.storage.p50].map(|volume| units.bare_volume(volume));
-        [year.year.to_string()]
-            .into_iter()
-            .chain(shares.map(percent))
-            .chain(storage)
-            .collect()
+        labelled(year.year.to_string(), shares.map(percent).chain(storage))
     };
     let stages = model.shortages.iter().map(|stage| stage.name.as_str());
     let last = ["Unserved", "Worst short", "Low storage", "Median storage"];
-    let among = match shortage.year_samples {
-        kept if kept < risk.samples => format!("the first {}", counted(kept, "future")),
-        _ => "the futures".into(),
-    };
+    let among = futures_kept(shortage.year_samples, risk.samples);
     let years = shortage
         .by_year
         .iter()
@@ -251,13 +217,13 @@ pub fn by_year(model: &Model, risk: &Risk) -> Option<Figures> {
 }
 
 /// How much of the yearly cost is spent. `money` shows an amount.
-pub fn cash(model: &Model, risk: &Risk, money: impl Fn(f64) -> String) -> Option<String> {
+pub fn cash(model: &Model, risk: &Risk, money: fn(&Units, f64) -> String) -> Option<String> {
     let shortage = risk
         .shortage
         .as_ref()
         .filter(|_| risk.planned_cut_rate > 0.0)?;
-    let [cash, cuts] =
-        [shortage.cash_cost, shortage.cut_cost].map(|all| money(all / model.years as f64));
+    let [cash, cuts] = [shortage.cash_cost, shortage.cut_cost]
+        .map(|all| money(&Units::of(model), all / model.years as f64));
     Some(format!(
         "Of the mean cost a year, {cash} is cash, and {cuts} is the price put on planned cuts."
     ))

@@ -11,9 +11,9 @@ use acrefoot_core::model::Model;
 use acrefoot_study::text::{Units, counted, level, list, percent, significant};
 use acrefoot_study::words::shell_quoted;
 
-use super::{advise, risk};
+use super::{advise, plan, risk};
 use crate::page::Page;
-use crate::table::Figures;
+use crate::table::{Figures, labelled, strings};
 
 pub fn text(investment: &Answer<Investment>) -> String {
     let choice = Choice::new(investment.about.model(), investment);
@@ -202,17 +202,15 @@ impl<'a> Choice<'a> {
         if !self.newly_built().is_empty() {
             rows.push(row("Nothing more built", &found.without));
         }
-        let (run, header) = (
-            &found.chosen.run,
-            [
-                "",
-                "Cost a year",
-                "Fails",
-                "Has planned cuts",
-                "Priced total",
-            ],
-        );
-        let price = units.price(run.risk.operation.shortage_price.unwrap_or_default());
+        let run = &found.chosen.run;
+        let header = [
+            "",
+            "Cost a year",
+            "Fails",
+            "Has planned cuts",
+            "Priced total",
+        ];
+        let price = plan::shortage_price(self.model, run.risk.operation);
         let note = match (self.is_within_risk(), run.risk.operation.operate) {
             (false, _) => format!(
                 "Costs are in today's money, and include projects' charges. A priced total is that \
@@ -221,8 +219,12 @@ impl<'a> Choice<'a> {
             (true, Operate::Optimal) => format!("The policy's shortage price is {price}."),
             (true, _) => String::new(),
         };
-        let title = format!("Means over {}", risk::futures(self.model, &run.sample));
-        Figures::new(title, header.into_iter().take(rows[0].len()), rows, note)
+        Figures {
+            title: format!("Means over {}", risk::futures(self.model, &run.sample)),
+            header: strings(header.into_iter().take(rows[0].len())),
+            rows,
+            note,
+        }
     }
 
     fn worths(&self, chosen: bool) -> Figures {
@@ -246,25 +248,23 @@ impl<'a> Choice<'a> {
         };
         let avoided = format!("Avoids ({})", units.volume_unit);
         let mut header = vec!["Project", "From", "Costs", "Saves", &avoided, "Per unit"];
+        let shortage = if within_risk {
+            ""
+        } else {
+            " and the price on shortage"
+        };
         let mut note = vec![match chosen {
             true => format!(
                 "Each is set against the same schedule without it, in today's money. It saves \
-                 other costs{}. It avoids cuts, unserved demand and missed obligations, summed over \
-                 the years, and \"Per unit\" is its cost over that volume.",
-                if within_risk {
-                    ""
-                } else {
-                    " and the price on shortage"
-                }
+                 other costs{shortage}. It avoids cuts, unserved demand and missed obligations, summed over \
+                 the years, and \"Per unit\" is its cost over that volume."
             ),
             false => "Each is added to the schedule, as early as it can be.".into(),
         }];
         header.extend(chosen.then_some("A year's delay"));
-        header.extend(
-            ["Fails without", "if delayed"]
-                .into_iter()
-                .filter(|_| chosen && within_risk),
-        );
+        if chosen && within_risk {
+            header.extend(["Fails without", "if delayed"]);
+        }
         for worth in worths.iter().filter(|worth| !worth.along_with.is_empty()) {
             let others = list(&worth.along_with);
             note.push(format!(
@@ -276,12 +276,12 @@ impl<'a> Choice<'a> {
             true => "What each project costs and saves",
             false => "The projects that are left out",
         };
-        Figures::new(
-            title.into(),
-            header,
-            worths.iter().map(row).collect(),
-            note.join(" "),
-        )
+        Figures {
+            title: title.into(),
+            header: strings(header),
+            rows: worths.iter().map(row).collect(),
+            note: note.join(" "),
+        }
     }
 
     fn alternatives(&self) -> Figures {
@@ -303,12 +303,12 @@ impl<'a> Choice<'a> {
             true => "",
             false => "These are the next best of those that were tried.",
         };
-        Figures::new(
-            "The next best schedules".into(),
-            header,
-            rows.collect(),
-            note.into(),
-        )
+        Figures {
+            title: "The next best schedules".into(),
+            header: strings(header),
+            rows: rows.collect(),
+            note: note.into(),
+        }
     }
 
     /// A column for each demand, the model's own in the middle.
@@ -318,7 +318,7 @@ impl<'a> Choice<'a> {
         let row = |name: &str, own: String, of: &dyn Fn(&OtherDemand) -> String| {
             let mut cells = Vec::from_iter(others.iter().map(of));
             cells.insert(lower, own);
-            [vec![name.into()], cells].concat()
+            labelled(name, cells)
         };
         let year = |year: Option<i32>| year.map_or("-".into(), |year| year.to_string());
         let mut rows = Vec::new();

@@ -9,7 +9,7 @@ use acrefoot_study::words::shortened;
 use serde_json::Value;
 
 use crate::page::Page;
-use crate::table::Table;
+use crate::table::{Table, grouped};
 
 pub fn text(check: &PluginCheck) -> String {
     let (mut page, plugin, effect) = (Page::default(), &check.plugin, check.changes.as_ref());
@@ -109,7 +109,7 @@ fn describe(page: &mut Page, kind: PluginKind, effect: &Effect) {
         page.paragraph("Prices that it changes in the average future");
         let rows = effect.prices.iter().map(|it| {
             let [before, after] = [&it.without, &it.with].map(|slices| tariff(&units, slices));
-            (it.year, [it.flow.clone(), before, after])
+            ([it.flow.clone(), before, after], it.year)
         });
         page.table(&by_years(["Flow", "Without it", "With it"], rows));
     } else {
@@ -118,17 +118,15 @@ fn describe(page: &mut Page, kind: PluginKind, effect: &Effect) {
             let ends = [("at least", rule.min), ("at most", rule.max)].into_iter();
             let ends = ends.filter(|(_, end)| end.is_finite());
             let ends = ends.map(|(side, end)| format!("{side} {}", units.volume(end)));
-            (rule.year, [rule.name.clone(), sum(rule), list(ends)])
+            ([rule.name.clone(), sum(rule), list(ends)], rule.year)
         });
         page.table(&by_years(["Rule", "Holds", "To"], rows));
     }
     if !effect.surcharges.is_empty() {
         page.paragraph("Surcharges that it adds");
         let rows = effect.surcharges.iter().map(|it| {
-            (
-                it.year,
-                [it.flow.clone(), it.step.clone(), units.price(it.surcharge)],
-            )
+            let price = units.price(it.surcharge);
+            ([it.flow.clone(), it.step.clone(), price], it.year)
         });
         page.table(&by_years(["Flow", "Step", "Surcharge"], rows));
     }
@@ -161,16 +159,9 @@ fn outcome(units: &Units, plan: &Plan) -> String {
 }
 
 /// One row for all the years that read alike.
-fn by_years(header: [&str; 3], rows: impl Iterator<Item = (i32, [String; 3])>) -> Table {
-    let mut groups: Vec<([String; 3], Vec<i32>)> = Vec::new();
-    for (year, cells) in rows {
-        match groups.iter_mut().rfind(|(alike, _)| *alike == cells) {
-            Some((_, years)) => years.push(year),
-            None => groups.push((cells, vec![year])),
-        }
-    }
+fn by_years(header: [&str; 3], rows: impl Iterator<Item = ([String; 3], i32)>) -> Table {
     let mut table = Table::new([header[0], "Years", header[1], header[2]]).words_in(&[0, 1, 2, 3]);
-    for ([name, left, right], mut which) in groups {
+    for ([name, left, right], mut which) in grouped(rows) {
         which.sort_unstable();
         which.dedup();
         table.row([name, spans(&which), left, right]);

@@ -52,9 +52,7 @@ pub fn text(policy: &Answer<Policy>) -> String {
     page.figures((policy.guide.as_ref()).and_then(|guide| guide::water_values(model, guide)));
     advise::beside_foresight(&mut page, model, &policy.sample, [risk, &policy.foresight]);
     page.lines(guide::shortfall(model, risk));
-    page.lines(guide::cash(model, risk, |amount| {
-        Units::of(model).money(amount)
-    }));
+    page.lines(guide::cash(model, risk, Units::money));
     priced_total(&mut page, model, risk);
     if let Some(target) = &policy.target {
         advise::obstacles(&mut page, &target.causes);
@@ -67,12 +65,8 @@ pub fn text(policy: &Answer<Policy>) -> String {
     if policy.target.is_none() {
         page.line("A higher --shortage-price buys a lower risk, and --max-risk R finds the price for you.");
     }
-    page.line("To repeat the figures above, run `acrefoot risk` on the same model and flags with");
-    page.line(format!(
-        "  --operate optimal --shortage-price {price} --samples {} --seed {}",
-        policy.sample.count,
-        policy.sample.seed().unwrap_or_default()
-    ));
+    let way = format!("--operate optimal --shortage-price {price}");
+    advise::to_repeat(&mut page, &way, &policy.sample);
     page.line(
         "To adopt this policy, and make it the default of the other commands, add to the model",
     );

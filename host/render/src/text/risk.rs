@@ -16,7 +16,7 @@ use acrefoot_study::text::{Units, count, counted, list, percent};
 use super::plan::{self, YearTables};
 use super::{guide, policy};
 use crate::page::Page;
-use crate::table::Table;
+use crate::table::{Table, labelled};
 
 const BAR: usize = 40;
 /// How many of this year's actions get a histogram in the text.
@@ -62,9 +62,7 @@ pub fn text(run: &Answer<RiskRun>) -> String {
     page.lines(sample_remarks(model, &run.sample));
     page.lines(record_remark(risk));
     cost_table(&mut page, model, risk);
-    page.lines(guide::cash(model, risk, |amount| {
-        Units::of(model).money(amount)
-    }));
+    page.lines(guide::cash(model, risk, Units::money));
     policy::priced_total(&mut page, model, risk);
     page.gap();
     page.lines(policy::proof(model, risk));
@@ -102,8 +100,7 @@ fn remarks(run: &Answer<RiskRun>) -> Vec<String> {
         (Operate::Replan, _) => vec!["Every year's forecast could be met.".into()],
         (Operate::Optimal, _) => vec![format!(
             "Whatever falls short is priced at {}. A higher --shortage-price buys a lower risk.",
-            Units::of(run.about.model())
-                .price(run.risk.operation.shortage_price.unwrap_or_default())
+            plan::shortage_price(run.about.model(), run.risk.operation)
         )],
         (Operate::Fixed, Some(rule)) => {
             let promise = format!("The plan promises that {}.", words::promise(rule));
@@ -254,10 +251,7 @@ fn varies(units: &Units, spread: &Spread) -> bool {
 
 fn action_spreads(page: &mut Page, model: &Model, variety: &Variety, samples: usize) {
     let units = Units::of(model);
-    let among = match variety.action_samples {
-        kept if kept < samples => format!("the first {}", counted(kept, "future")),
-        _ => "the futures".into(),
-    };
+    let among = guide::futures_kept(variety.action_samples, samples);
     let (year, unit) = (model.start, &units.volume_unit);
     page.paragraph(format!(
         "This year's actions ({year}, {unit}), across {among}"
@@ -266,34 +260,29 @@ fn action_spreads(page: &mut Page, model: &Model, variety: &Variety, samples: us
     for (flow, spread) in model.flows().zip(&variety.action_spreads) {
         if !units.negligible(spread.p95) {
             let volumes = [spread.p50, spread.p05, spread.p95].map(|v| units.bare_volume(v));
-            table.row([words::action(model, flow)].into_iter().chain(volumes));
+            table.row(labelled(words::action(model, flow), volumes));
         }
     }
     page.table(&table);
 }
 
 /// The failure rate with its interval and its two parts, beside the rate of planned cuts.
-pub fn failure_table(page: &mut Page, risk: &Risk) {
+fn failure_table(page: &mut Page, risk: &Risk) {
     let failure = &risk.failure;
     let mut detail = format!("{} of {}", count(failure.count), count(risk.samples));
     if let Some(interval) = failure.interval_in_words() {
         detail += &format!("; 95% interval {interval}");
     }
-    let [failed, unserved] = match risk.operation.operate {
-        Operate::Fixed => [
-            "Futures with the plan broken",
-            "  short of the water counted on",
-        ],
-        _ => ["Futures that fail", "  with demand unserved"],
-    };
+    let [mut failed, mut unserved, missed, cut] = RATES;
+    if risk.operation.operate == Operate::Fixed {
+        failed = "Futures with the plan broken";
+        unserved = "  short of the water counted on";
+    }
     let mut table = Table::default().words_in(&[0, 2]);
     table.row([failed, &percent(failure.rate), &detail]);
     table.row([unserved, &percent(failure.unserved)]);
-    table.row([
-        "  only missing an obligation",
-        &percent(failure.obligation_only),
-    ]);
-    table.row(["Futures with planned cuts", &percent(risk.planned_cut_rate)]);
+    table.row([missed, &percent(failure.obligation_only)]);
+    table.row([cut, &percent(risk.planned_cut_rate)]);
     page.table(&table);
 }
 
@@ -320,24 +309,18 @@ fn cost_table(page: &mut Page, model: &Model, risk: &Risk) {
         for (label, spread) in spreads {
             let figures = [spread.mean, spread.p05, spread.p50, spread.p95];
             let figures = figures.map(|cost| units.bare_money(cost));
-            table.row([format!("{label}{among}")].into_iter().chain(figures));
+            table.row(labelled(format!("{label}{among}"), figures));
         }
     };
+    let some_fail = risk.failure.count > 0;
     if let Some(costs) = &risk.when_met {
-        rows(
-            if risk.failure.count == 0 {
-                ""
-            } else {
-                ", futures met"
-            },
-            costs,
-        );
+        rows(if some_fail { ", futures met" } else { "" }, costs);
     }
-    if risk.failure.count > 0 {
+    if some_fail {
         rows(", all futures", &risk.overall);
     }
     page.table(&table);
-    if risk.failure.count > 0 {
+    if some_fail {
         page.line(FAILING_IS_FREE);
     }
 }
@@ -372,6 +355,14 @@ fn verification_text(page: &mut Page, verification: &Verification) {
     page.table(&table);
 }
 
+/// The labels of the failure rate, its two parts, and the rate of planned cuts.
+pub const RATES: [&str; 4] = [
+    "Futures that fail",
+    "  with demand unserved",
+    "  only missing an obligation",
+    "Futures with planned cuts",
+];
+
 pub const FAILING_IS_FREE: &str =
     "A failing future can look cheap, since the water that it lacks costs nothing.";
 
@@ -397,14 +388,15 @@ pub fn risk_cells(risk: &Risk) -> [String; 5] {
     ]
 }
 
-/// What stands in a table for the figures of a fixed plan that does not exist.
-pub fn unreachable_cells(risk: &Risk) -> Option<[String; 2]> {
-    let held = risk.held.as_ref().filter(|held| !held.reachable())?;
-    let best = held
-        .promise
-        .best_reliability
-        .flatten()
-        .map(words::best_reliability);
-    let best = best.map_or("no level works".into(), |best| format!("best is {best}"));
-    Some(["unreachable".into(), best])
+/// A run's [`risk_cells`] and its mean cost, or two cells for a fixed plan that does not exist.
+pub fn run_cells(units: &Units, risk: &Risk) -> Vec<String> {
+    let Some(held) = risk.held.as_ref().filter(|held| !held.reachable()) else {
+        let cost = units.money(risk.mean_cost());
+        return risk_cells(risk).into_iter().chain([cost]).collect();
+    };
+    let best = match held.promise.best_reliability.flatten() {
+        Some(best) => format!("best is {}", words::best_reliability(best)),
+        None => "no level works".into(),
+    };
+    vec!["unreachable".into(), best]
 }

@@ -8,7 +8,7 @@ use acrefoot_study::text::{Units, significant};
 
 use super::risk::{self, RISK_COLUMNS, RISK_COLUMNS_KEY};
 use crate::page::Page;
-use crate::table::Table;
+use crate::table::{Table, labelled};
 
 pub fn text(sweep: &Answer<Sweep>) -> String {
     let (about, sample) = (&sweep.about, &sweep.sample);
@@ -63,18 +63,14 @@ fn table(sweep: &Sweep, units: &Units, parameter: &str, fixed: bool) -> Table {
     };
     let mut table = Table::new([parameter].into_iter().chain(RISK_COLUMNS).chain(costs));
     for Point { value, risk, .. } in &sweep.points {
-        let mut cells = vec![significant(*value, 12)];
-        if let Some(unreachable) = risk::unreachable_cells(risk) {
-            cells.extend(unreachable);
-        } else {
+        let mut cells = labelled(significant(*value, 12), risk::run_cells(units, risk));
+        if !risk.unreachable() {
             let met = risk.when_met.map(|costs| costs.average_annual_cost);
             let others = match &risk.held {
                 Some(held) => [held.plan.total_cost, held.plan.years[0].cost].map(Some),
                 None => [met.map(|met| met.p50), met.map(|met| met.p95)],
             };
             let money = |cost: Option<f64>| cost.map_or("none met".into(), |c| units.money(c));
-            cells.extend(risk::risk_cells(risk));
-            cells.push(units.money(risk.mean_cost()));
             cells.extend(others.map(money));
         }
         table.row(cells);

@@ -12,8 +12,10 @@ use acrefoot_analysis::operation::Operation;
 use acrefoot_analysis::questions::check::Check;
 use acrefoot_core::model::Model;
 use acrefoot_study::Study;
-use acrefoot_study::text::{self, Units, counted, escape, level};
+use acrefoot_study::text::{Units, counted, horizon, level};
 use serde::Serialize;
+
+use crate::page::Page;
 
 /// What `check` prints, and what the report lists as its assumptions. No text is escaped yet.
 pub struct Description {
@@ -47,21 +49,22 @@ struct Words<'a> {
 pub fn text(check: &Check) -> String {
     let (study, description) = (&check.about.study, Description::of(&check.about));
     let (file, name) = (study.path.display(), &study.model.name);
-    let mut lines = vec![format!("{file} is a valid model: {name}")];
-    lines.extend(description.opening);
+    let mut page = Page::default();
+    page.line(format!("{file} is a valid model: {name}"));
+    page.lines(description.opening);
     for section in description.sections {
-        lines.extend([String::new(), section.title.into()]);
+        page.paragraph(section.title);
         for entry in section.entries {
-            lines.push(format!("  {}", entry.subject));
-            lines.extend(entry.facts.iter().map(|fact| format!("    {fact}")));
+            page.line(format!("  {}", entry.subject));
+            page.lines(entry.facts.iter().map(|fact| format!("    {fact}")));
         }
     }
-    lines.extend([String::new(), description.futures]);
-    lines.iter().map(|line| escape(line) + "\n").collect()
+    page.paragraph(description.futures);
+    page.finish()
 }
 
 impl Description {
-    pub fn of(about: &About) -> Self {
+    pub fn of<'a>(about: &'a About) -> Self {
         let (study, plugins) = (&*about.study, &about.plugins);
         let model = &study.model;
         let words = Words {
@@ -69,7 +72,9 @@ impl Description {
             model,
             units: Units::of(model),
         };
-        let allocations = (0..model.allocations.len()).map(|it| words.allocation(it));
+        let section = |title, count, entry: fn(&Words<'a>, usize) -> Entry| {
+            Section::new(title, (0..count).map(|index| entry(&words, index)))
+        };
         let banks = (0..model.banks.len()).filter(|&it| model.reservoir_of(it).is_none());
         let adopted = study.adopted.map(Operation::from).map(|rule| {
             let price = rule.shortage_price.map(|price| words.units.price(price));
@@ -78,31 +83,16 @@ impl Description {
         });
         let sections = [
             Section::of_statements("Demand", words.demand()),
-            Section::new("Zones", (0..model.zones.len()).map(|it| words.zone(it))),
-            Section::new("Links", (0..model.links.len()).map(|it| words.link(it))),
-            Section::new("Allocations", allocations),
-            Section::new(
-                "Sources",
-                (0..model.sources.len()).map(|it| words.source(it)),
-            ),
+            section("Zones", model.zones.len(), Words::zone),
+            section("Links", model.links.len(), Words::link),
+            section("Allocations", model.allocations.len(), Words::allocation),
+            section("Sources", model.sources.len(), Words::source),
             Section::new("Banks", banks.map(|it| words.bank(it))),
-            Section::new(
-                "Reservoirs",
-                (0..model.reservoirs.len()).map(|it| words.reservoir(it)),
-            ),
-            Section::new(
-                "Shared limits",
-                model.limits.iter().map(|it| words.limit(it)),
-            ),
-            Section::new(
-                "Planned cuts",
-                model.shortages.iter().map(|it| words.stage(it)),
-            ),
+            section("Reservoirs", model.reservoirs.len(), Words::reservoir),
+            section("Shared limits", model.limits.len(), Words::limit),
+            section("Planned cuts", model.shortages.len(), Words::stage),
             Section::of_statements("The adopted rule", Vec::from_iter(adopted)),
-            Section::new(
-                "Projects",
-                model.projects.iter().map(|it| words.project(it)),
-            ),
+            section("Projects", model.projects.len(), Words::project),
             Section::new("Plugins", plugins.iter().map(Entry::of_plugin)),
         ];
         let filled = sections.into_iter().filter(|it| !it.entries.is_empty());
@@ -160,7 +150,7 @@ impl Words<'_> {
         let mut lines = vec![format!(
             "It covers {} ({}), with volumes in {} and costs in {}, {discount}.",
             counted(model.years, "year"),
-            text::years(model, &Vec::from_iter(0..model.years)),
+            horizon(model),
             self.units.volume_unit,
             self.units.currency,
         )];

@@ -6,6 +6,7 @@ use acrefoot_study::table::MONTHS;
 use acrefoot_study::text::{counted, level, list, percent};
 
 use super::{Entry, Words};
+use crate::table::grouped;
 use crate::text::plan::steps::step_spans;
 
 impl Words<'_> {
@@ -38,13 +39,7 @@ impl Words<'_> {
 
     /// Its usual value, and then each other with its steps; or, where all differ, its two ends.
     fn profile(&self, profile: &dyn Fn(Step) -> f64, show: &dyn Fn(f64) -> String) -> String {
-        let mut values: Vec<(f64, Vec<&str>)> = Vec::new();
-        for step in self.model.steps() {
-            match values.iter_mut().find(|same| same.0 == profile(step)) {
-                Some(same) => same.1.push(step.name),
-                None => values.push((profile(step), vec![step.name])),
-            }
-        }
+        let mut values = grouped(self.model.steps().map(|step| (profile(step), step.name)));
         let when = |(value, steps): &(f64, Vec<&str>)| {
             format!("{} in {}", show(*value), step_spans(self.model, steps))
         };

@@ -1,6 +1,6 @@
 //! Each named table of the model, as a list of facts.
 
-use acrefoot_core::model::{Flow, Limit, Profile, Series, Shortage};
+use acrefoot_core::model::{Flow, Profile, Series};
 use acrefoot_study::text::{self, level};
 
 use super::{Entry, Words};
@@ -168,14 +168,16 @@ impl Words<'_> {
         Entry::new(&bank.name, lines)
     }
 
-    pub(super) fn limit(&self, limit: &Limit) -> Entry {
+    pub(super) fn limit(&self, index: usize) -> Entry {
+        let limit = &self.model.limits[index];
         let (flows, most) = (self.flows(&limit.flows), self.at_most(&limit.max));
         let mut lines = vec![format!("{flows} together: {most}")];
         lines.extend(self.by_step("a month's most", &limit.monthly_max, Profile::UNLIMITED));
         Entry::new(&limit.name, lines)
     }
 
-    pub(super) fn stage(&self, stage: &Shortage) -> Entry {
+    pub(super) fn stage(&self, index: usize) -> Entry {
+        let stage = &self.model.shortages[index];
         let (share, price) = (self.series(&stage.up_to, level), self.prices(&stage.cost));
         let cut = format!("takes the cut up to {share} of demand, at {price}");
         Entry::new(&stage.name, vec![cut])

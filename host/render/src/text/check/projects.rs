@@ -1,13 +1,12 @@
 //! Each project, as a list of facts.
 
-use acrefoot_core::model::Project;
 use acrefoot_study::text::{list, significant};
 
 use super::{Entry, Words};
 
 impl Words<'_> {
-    pub(super) fn project(&self, project: &Project) -> Entry {
-        let (model, units) = (self.model, &self.units);
+    pub(super) fn project(&self, index: usize) -> Entry {
+        let (model, units, project) = (self.model, &self.units, &self.model.projects[index]);
         let added = project
             .adds
             .iter()

@@ -4,17 +4,19 @@ pub mod steps;
 mod years;
 
 use acrefoot_analysis::answer::Answer;
+use acrefoot_analysis::operation::Operation;
 use acrefoot_analysis::plan::{Miss, Plan, Promise, Status, YearPlan};
 use acrefoot_analysis::questions::plan::{Basis, Export, Planned, Replanned};
 use acrefoot_analysis::words;
+use acrefoot_core::chance::Reliability;
 use acrefoot_core::model::{Flow, Model};
 use acrefoot_study::text::{self, Units, list, percent, significant, spans};
 
 use crate::page::Page;
-use crate::table::Table;
+use crate::table::{Table, grouped, labelled};
 
 use steps::step_spans;
-pub use years::YearTables;
+pub use years::{YearTables, dry};
 
 /// How many binding limits or causes the text lists; the JSON has them all.
 const LISTED: usize = 20;
@@ -27,12 +29,8 @@ pub fn text(planned: &Answer<Planned>) -> String {
         return page.finish();
     }
     actions(&mut page, model, &plan.years[0]);
-    outcome(
-        &mut page,
-        model,
-        plan,
-        !matches!(planned.basis, Basis::Policy(_)),
-    );
+    let foreseen = !matches!(planned.basis, Basis::Policy(_));
+    outcome(&mut page, model, plan, foreseen);
     page.gap();
     let mut offer = "counted on";
     match &planned.basis {
@@ -43,8 +41,7 @@ pub fn text(planned: &Answer<Planned>) -> String {
         Basis::Promise(promise) => promised(&mut page, plan, promise),
         Basis::State(replanned) => from_state(&mut page, model, plan, replanned),
         Basis::Policy(decided) => {
-            let price =
-                Units::of(model).price(decided.operation.shortage_price.unwrap_or_default());
+            let price = shortage_price(model, decided.operation);
             page.line(format!(
                 "Each year is decided by the optimal policy, with shortage priced at {price}."
             ));
@@ -124,10 +121,24 @@ pub fn one_future(model: &Model, given: &[usize]) -> Vec<String> {
     ]
 }
 
+/// "$5,000/af".
+pub fn shortage_price(model: &Model, operation: Operation) -> String {
+    Units::of(model).price(operation.shortage_price.unwrap_or_default())
+}
+
+/// "2009 and 2011-2013".
+pub fn year_spans<'a>(years: impl IntoIterator<Item = &'a YearPlan>) -> String {
+    spans(&Vec::from_iter(years.into_iter().map(|year| year.year)))
+}
+
+/// Says which promise a plan keeps.
+pub fn at_reliability(reliability: Reliability) -> String {
+    let (rule, promise) = (words::reliability(reliability), words::promise(reliability));
+    format!("This is the {rule} plan: {promise}.")
+}
+
 fn promised(page: &mut Page, plan: &Plan, promised: &Promise) {
-    let rule = words::reliability(promised.reliability);
-    let promise = words::promise(promised.reliability);
-    page.paragraph(format!("This is the {rule} plan: {promise}."));
+    page.paragraph(at_reliability(promised.reliability));
     page.lines(words::caveat(promised.reliability.method));
     if promised.conservative {
         page.line("The plan is conservative: its promise holds with room to spare.");
@@ -148,12 +159,10 @@ fn promised(page: &mut Page, plan: &Plan, promised: &Promise) {
 
 /// The years that are planned for as dry, though they may well not be.
 fn maybe_dry(plan: &Plan, promised: &Promise) -> Option<String> {
-    let years = plan.years.iter().filter(|year| year.dry.is_none());
-    let years: Vec<i32> = years.map(|year| year.year).collect();
+    let years = year_spans(plan.years.iter().filter(|year| year.dry.is_none()));
     (promised.conservative && !years.is_empty()).then(|| {
         format!(
-            "The promise does not rule out a dry year in {}, so the plan is conservative: it must hold either way.",
-            spans( &years)
+            "The promise does not rule out a dry year in {years}, so the plan is conservative: it must hold either way."
         )
     })
 }
@@ -180,8 +189,10 @@ pub fn unreachable(page: &mut Page, model: &Model, plan: &Plan, promised: &Promi
     let mut table = Table::new(["Year".into(), "Demand".into()].into_iter().chain(names));
     for year in &plan.years {
         let volumes = [&year.demand].into_iter().chain(&year.counted_on);
-        let label = year.year.to_string();
-        table.row([label].into_iter().chain(volumes.map(|&v| units.volume(v))));
+        table.row(labelled(
+            year.year.to_string(),
+            volumes.map(|&v| units.volume(v)),
+        ));
     }
     page.gap();
     page.table(&table);
@@ -231,8 +242,7 @@ pub fn actions(page: &mut Page, model: &Model, year: &YearPlan) {
 pub fn outcome(page: &mut Page, model: &Model, plan: &Plan, foreseen: bool) {
     let units = Units::of(model);
     let cuts = |year: &YearPlan| year.cuts.iter().sum::<f64>();
-    let cut_years = plan.years.iter().filter(|y| !units.negligible(cuts(y)));
-    let cut_years: Vec<i32> = cut_years.map(|year| year.year).collect();
+    let cut_years = year_spans(plan.years.iter().filter(|y| !units.negligible(cuts(y))));
     if plan.failed() {
         page.paragraph(if foreseen {
             "The plan FAILS, and no other does better:"
@@ -245,13 +255,11 @@ pub fn outcome(page: &mut Page, model: &Model, plan: &Plan, foreseen: bool) {
         page.paragraph("Demand and obligations are met in every year.");
     } else {
         page.paragraph(format!(
-            "Demand and obligations are met, after planned cuts of {} in {}.",
-            units.volume(plan.years.iter().map(cuts).sum()),
-            spans(&cut_years)
+            "Demand and obligations are met, after planned cuts of {} in {cut_years}.",
+            units.volume(plan.years.iter().map(cuts).sum())
         ));
     }
-    let years: Vec<i32> = plan.years.iter().map(|year| year.year).collect();
-    let mut total = format!("Total cost, {}", spans(&years));
+    let mut total = format!("Total cost, {}", year_spans(&plan.years));
     if model.discount_rate != 0.0 {
         total += &format!(", discounted at {}", text::level(model.discount_rate));
     }
@@ -360,19 +368,13 @@ pub fn details(page: &mut Page, model: &Model, plan: &Plan, offer: &str) {
             "year or step"
         },
     ));
-    let mut rules = Vec::new();
-    for binding in &plan.binding {
-        if !rules.contains(&&binding.rule) {
-            rules.push(&binding.rule);
-        }
-    }
+    let rules = grouped(plan.binding.iter().map(|it| (&it.rule, it)));
     let mut table = Table::new(["Limit", "", "In", "Saves"]).words_in(&[0, 1, 2]);
-    for &rule in rules.iter().take(LISTED) {
-        let binds = || plan.binding.iter().filter(|binding| binding.rule == *rule);
-        let mut years: Vec<i32> = binds().filter_map(|binding| binding.year).collect();
+    for (rule, binds) in rules.iter().take(LISTED) {
+        let mut years: Vec<i32> = binds.iter().filter_map(|binding| binding.year).collect();
         years.sort_unstable();
         years.dedup();
-        let worths = || binds().map(|binding| binding.worth);
+        let worths = || binds.iter().map(|binding| binding.worth);
         let ends = [
             worths().fold(f64::MAX, f64::min),
             worths().fold(0.0, f64::max),

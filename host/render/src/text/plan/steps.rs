@@ -9,7 +9,7 @@ use acrefoot_study::error::{Error, Result};
 use acrefoot_study::table::MONTHS;
 use acrefoot_study::text::{Units, list, percent};
 
-use super::years::YearTables;
+use super::years::{Rows, YearTables};
 use crate::page::Page;
 
 /// How many zones a line names.
@@ -94,82 +94,48 @@ pub fn text(planned: &Answer<Planned>, only: Option<i32>) -> Result<String> {
 }
 
 fn table(model: &Model, year: &YearPlan) -> YearTables {
-    let (units, mut rows) = (Units::of(model), Vec::new());
-    let cells =
-        |cell: &dyn Fn(&StepPlan) -> String| year.steps.iter().map(cell).collect::<Vec<_>>();
-    let volumes = |label: &str, volume: &dyn Fn(&StepPlan) -> f64| {
-        let any = year
-            .steps
-            .iter()
-            .any(|step| !units.negligible(volume(step)));
-        any.then(|| {
-            (
-                format!("  {label}"),
-                cells(&|step| units.bare_volume(volume(step))),
-            )
-        })
-    };
+    let units = Units::of(model);
+    let mut rows = Rows::new(&units, &year.steps);
     let heading = |step: &StepPlan| match MONTHS.contains(&&*step.name) {
         true => step.name[..3].to_owned(),
         false => step.name.clone(),
     };
     let zones = || model.zones.iter().map(|zone| &zone.name).enumerate();
-    rows.push((format!("Water ({})", units.volume_unit), cells(&heading)));
-    rows.extend(volumes("Demand", &|step| step.demand));
+    rows.words(format!("Water ({})", units.volume_unit), heading);
+    rows.volumes_if_any("Demand", |step| step.demand);
     for (zone, name) in zones() {
-        rows.extend(volumes(&format!("  {name}"), &|step| {
-            step.zones[zone].demand
-        }));
+        rows.volumes_if_any(&format!("  {name}"), |step| step.zones[zone].demand);
     }
     for (place, (name, _)) in year.steps[0].inflows.entries().enumerate() {
-        rows.extend(volumes(&format!("{name} inflow"), &|step| {
-            step.inflows[place]
-        }));
+        rows.volumes_if_any(&format!("{name} inflow"), |step| step.inflows[place]);
     }
     for (place, (name, _)) in year.flows.entries().enumerate() {
-        rows.extend(volumes(name, &|step| step.flows[place]));
+        rows.volumes_if_any(name, |step| step.flows[place]);
     }
-    rows.extend(volumes("Planned cuts", &|step| step.cuts.iter().sum()));
-    rows.extend(volumes("Surplus", &|step| step.surplus));
-    rows.extend(volumes("UNSERVED", &|step| step.unserved));
+    rows.volumes_if_any("Planned cuts", |step| step.cuts.iter().sum());
+    rows.volumes_if_any("Surplus", |step| step.surplus);
+    rows.volumes_if_any("UNSERVED", |step| step.unserved);
     for (zone, name) in zones() {
-        rows.extend(volumes(&format!("  {name}"), &|step| {
-            step.zones[zone].unserved
-        }));
+        rows.volumes_if_any(&format!("  {name}"), |step| step.zones[zone].unserved);
     }
     if !model.banks.is_empty() {
-        rows.push((
-            format!("Closing storage ({})", units.volume_unit),
-            Vec::new(),
-        ));
+        rows.subheading(format!("Closing storage ({})", units.volume_unit));
     }
     for (place, (name, _)) in year.storage.entries().enumerate() {
-        rows.push((
-            format!("  {name}"),
-            cells(&|step| units.bare_volume(step.storage[place])),
-        ));
+        rows.volumes(name, |step| step.storage[place]);
     }
 
     let cost = |cost: Option<f64>| cost.map_or("none".into(), |cost| units.bare_money(cost));
     let label = format!("Marginal cost ({}/{})", units.currency, units.volume_unit);
+    let mut costs = year.steps.iter().map(|step| step.marginal_cost.flatten());
     let is_priced = |step: &StepPlan| step.zones.iter().any(|zone| zone.marginal_cost.is_some());
-    if year
-        .steps
-        .iter()
-        .any(|step| step.marginal_cost.flatten().is_some())
-    {
-        rows.push((label, cells(&|step| cost(step.marginal_cost.flatten()))));
+    if costs.any(|cost| cost.is_some()) {
+        rows.words(label, |step| cost(step.marginal_cost.flatten()));
     } else if year.steps.iter().any(is_priced) {
-        rows.push((label, Vec::new()));
+        rows.subheading(label);
         for (zone, name) in zones() {
-            rows.push((
-                format!("  {name}"),
-                cells(&|step| cost(step.zones[zone].marginal_cost)),
-            ));
+            rows.words(format!("  {name}"), |it| cost(it.zones[zone].marginal_cost));
         }
     }
-    YearTables {
-        rows,
-        years: year.steps.len(),
-    }
+    rows.finish()
 }

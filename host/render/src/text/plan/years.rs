@@ -13,25 +13,19 @@ use crate::table::Table;
 /// The years, or a year's steps, stand in columns, and go on in a further table where they outgrow the page.
 pub struct YearTables {
     /// A label, and a cell a year; no cells under a subheading.
-    pub(super) rows: Vec<(String, Vec<String>)>,
-    pub(super) years: usize,
+    rows: Vec<(String, Vec<String>)>,
+    years: usize,
 }
 
 impl YearTables {
     /// `offer` says what an allocation's volume is to this plan, such as "counted on".
     pub fn of(model: &Model, plan: &Plan, offer: &str) -> Self {
-        let mut rows = Rows {
-            plan,
-            units: Units::of(model),
-            rows: Vec::new(),
-        };
+        let units = Units::of(model);
+        let mut rows = Rows::new(&units, &plan.years);
         rows.water(model, offer);
         rows.storage(model);
         rows.money();
-        Self {
-            rows: rows.rows,
-            years: plan.years.len(),
-        }
+        rows.finish()
     }
 
     pub fn print(&self, page: &mut Page) {
@@ -69,22 +63,65 @@ impl YearTables {
     }
 }
 
-struct Rows<'a> {
-    plan: &'a Plan,
-    units: Units,
+/// The rows of a table with a column for each period, which is a year or a step.
+pub(super) struct Rows<'a, P> {
+    units: &'a Units,
+    periods: &'a [P],
     rows: Vec<(String, Vec<String>)>,
 }
 
-impl Rows<'_> {
+impl<'a, P> Rows<'a, P> {
+    pub fn new(units: &'a Units, periods: &'a [P]) -> Self {
+        let rows = Vec::new();
+        Self {
+            units,
+            periods,
+            rows,
+        }
+    }
+
+    pub fn subheading(&mut self, label: String) {
+        self.rows.push((label, Vec::new()));
+    }
+
+    pub fn words(&mut self, label: String, cell: impl Fn(&P) -> String) {
+        let cells = self.periods.iter().map(cell);
+        self.rows.push((label, cells.collect()));
+    }
+
+    pub fn volumes(&mut self, label: &str, volume: impl Fn(&P) -> f64) {
+        let units = self.units;
+        self.words(format!("  {label}"), |it| units.bare_volume(volume(it)));
+    }
+
+    pub fn volumes_if_any(&mut self, label: &str, volume: impl Fn(&P) -> f64) {
+        let mut volumes = self.periods.iter().map(&volume);
+        if volumes.any(|volume| !self.units.negligible(volume)) {
+            self.volumes(label, volume);
+        }
+    }
+
+    pub fn finish(self) -> YearTables {
+        let (rows, years) = (self.rows, self.periods.len());
+        YearTables { rows, years }
+    }
+}
+
+/// Whether a year is dry, in a word.
+pub fn dry(year: &YearPlan) -> &'static str {
+    match year.dryness() {
+        Dryness::Normal => "no",
+        Dryness::Dry => "yes",
+        Dryness::Either => "maybe",
+    }
+}
+
+impl Rows<'_, YearPlan> {
     fn water(&mut self, model: &Model, offer: &str) {
         let heading = format!("Water ({})", self.units.volume_unit);
         self.words(heading, |year| year.year.to_string());
-        if (self.plan.years.iter()).any(|year| year.dryness() != Dryness::Normal) {
-            self.words("  Dry year".into(), |year| match year.dryness() {
-                Dryness::Normal => "no".into(),
-                Dryness::Dry => "yes".into(),
-                Dryness::Either => "maybe".into(),
-            });
+        if (self.periods.iter()).any(|year| year.dryness() != Dryness::Normal) {
+            self.words("  Dry year".into(), |year| dry(year).into());
         }
         self.volumes("Demand", |year| year.demand);
         for (place, flow) in model.flows().enumerate() {
@@ -113,9 +150,9 @@ impl Rows<'_> {
     }
 
     fn storage(&mut self, model: &Model) {
-        let heading = format!("Closing storage ({})", self.units.volume_unit);
-        self.rows.push((heading, Vec::new()));
-        let before = self.rows.len();
+        if !model.banks.is_empty() || model.allocations.iter().any(|it| it.carryover.is_some()) {
+            self.subheading(format!("Closing storage ({})", self.units.volume_unit));
+        }
         for (index, bank) in model.banks.iter().enumerate() {
             self.volumes(&bank.name, |year| year.storage[index]);
         }
@@ -125,36 +162,16 @@ impl Rows<'_> {
                 self.volumes(&label, |year| year.carryover[index]);
             }
         }
-        if self.rows.len() == before {
-            self.rows.pop();
-        }
     }
 
     fn money(&mut self) {
-        let units = self.units.clone();
+        let units = self.units;
         let (currency, unit) = (&units.currency, &units.volume_unit);
         self.words(format!("Cost ({currency})"), |y| units.bare_money(y.cost));
-        if self.plan.years.iter().any(|y| y.marginal_cost.is_some()) {
+        if self.periods.iter().any(|y| y.marginal_cost.is_some()) {
             self.words(format!("Marginal cost ({currency}/{unit})"), |year| {
                 (year.marginal_cost).map_or("no supply".into(), |cost| units.bare_money(cost))
             });
-        }
-    }
-
-    fn words(&mut self, label: String, cell: impl Fn(&YearPlan) -> String) {
-        let cells = self.plan.years.iter().map(cell);
-        self.rows.push((label, cells.collect()));
-    }
-
-    fn volumes(&mut self, label: &str, volume: impl Fn(&YearPlan) -> f64) {
-        let units = self.units.clone();
-        self.words(format!("  {label}"), |year| units.bare_volume(volume(year)));
-    }
-
-    fn volumes_if_any(&mut self, label: &str, volume: impl Fn(&YearPlan) -> f64) {
-        let mut volumes = self.plan.years.iter().map(&volume);
-        if volumes.any(|volume| !self.units.negligible(volume)) {
-            self.volumes(label, volume);
         }
     }
 }
