@@ -149,6 +149,7 @@ fn every_printed_line_loads() {
             .filter(|line| line.starts_with("  volume = "))
             .collect();
         assert_eq!(lines.len(), 7, "{printed}");
+        assert!(printed.contains("Or run the record itself, with its real droughts"));
         let tables = lines
             .iter()
             .zip(1..)

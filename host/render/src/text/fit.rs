@@ -14,7 +14,7 @@ pub fn text(fitted: &Fitted) -> String {
     let lines = fitted.fits.iter().map(|fit| format!("  {}\n", fit.line));
     format!(
         "{}\n\n{}\n{}\nTo use a fit, paste its line into the allocation's table. The best on the dry tail is first.\n\n{}\n\
-             Or run the record itfitted, with its real droughts (the path is relative to the model file):\n\n  {}\n",
+             Or run the record itself, with its real droughts (the path is relative to the model file):\n\n  {}\n",
         summary(fitted).join("\n"),
         table(fitted),
         legend(fitted),
