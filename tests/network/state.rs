@@ -116,3 +116,51 @@ fn a_year_that_went_to_plan_so_far_ends_where_it_would_have() {
         number(&whole["next_state"]["used"]["town-wells"]),
     );
 }
+
+#[test]
+fn an_overrun_of_one_limit_still_counts_towards_every_other() {
+    let pipe = "limit = [{ name = 'pipe', flows = ['river'], max = 600 }]";
+    let plant = "limit = [{ name = 'plant', flows = ['wells', 'canal'], max = 600 }]";
+    let river = "allocation = [{ name = 'river', volume = [700, 0], cost = 10, carryover = { capacity = 500 } }]";
+    let canal = "{ name = 'wells', max = 300, cost = 100 }, { name = 'canal', cost = 200 },";
+    let capped = "{ name = 'wells', max = 600, total_max = 900, cost = 100 },";
+    let promised = "{ name = 'wells', min = 300, total_max = 900, cost = 100 },";
+    // Summer needs 400, the next year 1,200, and the market's price is 700.
+    for (tables, sources, so_far, cost) in [
+        // All of the river is gone, so none is carried over.
+        (
+            &*[river, pipe].join("\n"),
+            "",
+            "river = 700",
+            1600.0 * 700.0,
+        ),
+        // The plant has room for 100 more, and then for 300 from each.
+        (
+            plant,
+            canal,
+            "wells = 500, canal = 0",
+            900.0 * 700.0 + 110_000.0,
+        ),
+        // The wells have 200 left in all, whatever their minimum asks.
+        ("", capped, "wells = 700", 1400.0 * 700.0 + 20_000.0),
+        ("", promised, "wells = 700", 1400.0 * 700.0 + 20_000.0),
+    ] {
+        let scratch = Scratch::new();
+        let sources = format!("source = [{sources} {{ name = 'market', cost = 700 }}]");
+        let model = format!("{TWO_SEASONS}years = 2\ndemand.volume = 1200\n{sources}\n{tables}");
+        let carryover = if so_far.contains("river") {
+            "carryover.river = 0"
+        } else {
+            ""
+        };
+        let state = format!("year = 2030\nstep = 'summer'\nso_far = {{ {so_far} }}\n{carryover}");
+        let (model, state) = (
+            scratch.write("m.toml", model),
+            scratch.write("s.toml", state),
+        );
+        assert_same(
+            &json("plan", &model, &["--state", &state])["total_cost"],
+            cost,
+        );
+    }
+}

@@ -12,7 +12,7 @@ use super::supplies::total_may_break;
 use super::title::{Role, Title};
 use super::{Encoded, Layout, Names, Situation, UNSERVED, Varying};
 use crate::lp::{End, Form, Link, Problem, Variable};
-use crate::model::{DryYears, Model, Series, Year};
+use crate::model::{DryYears, Flow, Model, Series, Year};
 
 /// A bound: a constant, or a multiple of a parameter.
 #[derive(Clone, Copy)]
@@ -89,6 +89,8 @@ pub(super) struct Builder<'a> {
     /// Each year and step in which demand is known to go unserved.
     pub short_steps: &'a [(usize, usize)],
     pub levels: Levels,
+    /// In a year that has begun: by how much each flow has overrun its own limit.
+    pub overruns: Vec<(Flow, Variable)>,
     /// The first parameter of the year that is being encoded.
     pub year_inputs: usize,
     /// The project that adds the table being encoded, and the year.
@@ -124,6 +126,7 @@ impl<'a> Builder<'a> {
                 .collect(),
             short_steps: &[],
             levels,
+            overruns: Vec::new(),
             year_inputs: 0,
             owner: None,
             owned: None,

@@ -28,7 +28,8 @@ impl Builder<'_> {
                 limit.max.at(year.index),
             );
             if !self.is_unlimited(max) {
-                let terms: Form = shared().map(|flow| (flow.year, 1.0)).collect();
+                let mut terms: Form = shared().map(|flow| (flow.year, 1.0)).collect();
+                terms.extend(self.overruns_of(title, &limit.flows, year.index));
                 let row = self.row(title, &terms, -NONE, max);
                 self.relaxation(Rule::Limit(index), year, max, &[more(row)]);
             }
@@ -75,6 +76,13 @@ impl Builder<'_> {
                 .collect();
             let varies = (self.varying.state && terms.len() < rule.terms.len())
                 || (self.varying.terms && index >= model.terms.rules.len());
+            for term in &rule.terms {
+                if let Amount::Flow(flow) = term.amount
+                    && let Some(overrun) = self.overrun(flow, term.year)
+                {
+                    terms.push((overrun, term.coefficient / unit));
+                }
+            }
 
             let mut ends = [Bound::from(-NONE), Bound::from(NONE)];
             let sides = [

@@ -11,7 +11,7 @@ use super::builder::{Bound, Builder};
 use super::inputs::Input;
 use super::rules::{less, more};
 use super::title::{Role, Title};
-use crate::lp::{Shift, Variable};
+use crate::lp::{Form, Shift, Variable};
 use crate::model::{Flow, MAX_STEPS, Portion, Rule, Split, Step, Year};
 
 const NONE: f64 = f64::INFINITY;
@@ -105,8 +105,8 @@ impl<'a> Builder<'a> {
     }
 
     /// What a flow has come to before the step reached. It counts towards the year's limits and
-    /// tiers, but is already paid for. Whatever has overrun a limit is set aside, so that the rest
-    /// of the year can still be planned.
+    /// tiers, but is already paid for. Whatever has overrun the flow's own limit is set aside, so
+    /// that the rest of the year can still be planned.
     fn so_far(&mut self, flow: Flow, title: Title) -> [(Variable, f64); 2] {
         let year = title.when.year;
         let volume = self.situation.state.so_far[self.model.flow_index(flow)];
@@ -116,7 +116,32 @@ impl<'a> Builder<'a> {
         let overrun = self.column(title.detail("overrun"), Role::Other, 0.0, volume);
         self.charge(overrun, year, price);
         self.penalise(overrun, OVERFULL, 1.0);
+        self.overruns.push((flow, overrun));
         [(used, 1.0), (overrun, -1.0)]
+    }
+
+    /// What has been set aside of a flow in a year. Any other rule on that flow must still count it.
+    pub(super) fn overrun(&self, flow: Flow, year: usize) -> Option<Variable> {
+        let own = self.overruns.iter().find(|overrun| overrun.0 == flow)?;
+        (year == self.layout.first_year).then_some(own.1)
+    }
+
+    /// Further terms for a limit on the sum of some flows from `year` on, where that year has begun.
+    /// It counts all that they have come to, and leaves nothing once that is too much.
+    pub(super) fn overruns_of(&mut self, title: Title, flows: &[Flow], year: usize) -> Form {
+        let overruns = flows.iter().filter_map(|&flow| self.overrun(flow, year));
+        let mut terms: Form = overruns.map(|overrun| (overrun, 1.0)).collect();
+        if !terms.is_empty() {
+            let so_far = &self.situation.state.so_far;
+            let most: f64 = flows
+                .iter()
+                .map(|&it| so_far[self.model.flow_index(it)])
+                .sum();
+            let overrun = self.column(title.detail("overrun"), Role::Other, 0.0, most);
+            self.penalise(overrun, OVERFULL, 1.0);
+            terms.push((overrun, -1.0));
+        }
+        terms
     }
 
     /// The year's volume of a quantity. A demand has its scale and dry factor.

@@ -232,13 +232,13 @@ impl Builder<'_> {
     }
 
     /// From a source, in all the years encoded.
-    fn taken(&self, source: usize) -> Form {
-        let flow = self.model.flow_index(Flow::Source(source));
-        self.layout
-            .years
-            .iter()
-            .map(|year| (year.flows[flow], 1.0))
-            .collect()
+    fn taken(&mut self, source: usize) -> Form {
+        let (model, flow, first) = (self.model, Flow::Source(source), self.layout.first_year);
+        let years = self.layout.years.iter();
+        let mut terms: Form = (years.map(|it| (it.flows[model.flow_index(flow)], 1.0))).collect();
+        let title = Title::new(&model.sources[source].name, "total_max", model.year(first));
+        terms.extend(self.overruns_of(title, &[flow], first));
+        terms
     }
 
     /// Each source's `total_max`, where no later program needs what is left of it.
@@ -335,5 +335,7 @@ pub(super) fn total_may_break(
                 .sum::<f64>()
                 <= total_max
         });
-    total_max.is_finite() && (most > total_max - situation.state.used[source] || !foreseen)
+    let has_begun = situation.state.step > 0;
+    total_max.is_finite()
+        && (has_begun || most > total_max - situation.state.used[source] || !foreseen)
 }
