@@ -178,3 +178,65 @@ fn a_record_has_a_bound_only_when_its_years_are_drawn_one_by_one() {
         );
     }
 }
+
+#[test]
+fn a_jump_keeps_its_chance_however_closely_it_follows_other_quantities() {
+    let normal = "volume = { distribution = 'normal', mean = 400, sd = 120 }, cost = 2000";
+    let lumpy = |low| {
+        format!(
+            "volume = {{ distribution = 'discrete', values = [0, 50], probabilities = [{low}, {}] }}",
+            1.0 - low
+        )
+    };
+    let text = |volumes: &[&str], value: f64, more: &str| {
+        let tables =
+            (volumes.iter().enumerate()).map(|(at, it)| format!("{{ name = 'a{at}', {it} }}"));
+        let pairs = (0..volumes.len()).flat_map(|one| (0..one).map(move |other| (one, other)));
+        let pairs = pairs
+            .map(|(one, other)| format!("{{ between = ['a{one}', 'a{other}'], value = {value} }}"));
+        format!(
+            "start = 2030\nyears = 1\ndemand.volume = 100\nallocation = [{}]\ncorrelation = [{}]
+            source = [{{ name = 'wells', cost = 100{more}",
+            Vec::from_iter(tables).join(", "),
+            Vec::from_iter(pairs).join(", ")
+        )
+    };
+    for value in [0.9, 0.99, 1.0] {
+        for sign in ["a0", "a3"] {
+            let dry =
+                format!(", dry.cost = 1000 }}]\ndry_years = {{ when = '{sign}', below = 310 }}");
+            let truth = 100.0 * (100.0 + 900.0 * below(-0.75));
+            assert_bounds(&text(&[normal; 4], value, &dry), truth, 1e-9);
+        }
+        assert_bounds(
+            &text(&[&lumpy(0.2), normal, normal], value, " }]"),
+            6000.0,
+            1e-9,
+        );
+    }
+    assert_bounds(
+        &text(&[&lumpy(0.2), &lumpy(0.35), normal], 1.0, " }]"),
+        2750.0,
+        1e-9,
+    );
+    // Here the second jump falls between the points, and no bound is better than a wrong one.
+    let blurred = text(&[&lumpy(0.2), &lumpy(0.35), normal, normal], 0.9999, " }]");
+    let bound = Trained::new(&model(&blurred), 1e5).unwrap().bound;
+    assert_eq!(bound, Err(Unproven::Correlations { count: 4 }));
+}
+
+#[test]
+fn closely_correlated_volumes_are_bounded_where_cost_bends() {
+    // Four that move as one are a single normal volume.
+    let volume = "distribution = 'normal', mean = 250, sd = 40";
+    let pairs = [(1, 0), (2, 0), (2, 1), (3, 0), (3, 1), (3, 2)];
+    let pairs =
+        pairs.map(|(one, other)| format!("{{ between = ['a{one}', 'a{other}'], value = 1 }}"));
+    let text = newsvendor(
+        &[volume; 4],
+        &format!("correlation = [{}]", pairs.join(", ")),
+    );
+    let text = text.replace("known = [0]", "known = [250]");
+    let truth = least_cost(|level| normal_lacking(1000.0, 160.0, level)) - CHEAP * DEMAND;
+    assert_bounds(&text, truth, 1e-3);
+}

@@ -127,7 +127,9 @@ pub(crate) fn in_words(model: &Model, unproven: Unproven) -> String {
             format!("{name} {how}, and the proof needs years that are independent of one another")
         }
         Unproven::Correlations { count } => {
-            format!("{count} quantities are correlated, too many to work out their chances exactly")
+            format!(
+                "{count} quantities are correlated, too many or too closely to work out their chances exactly"
+            )
         }
     }
 }

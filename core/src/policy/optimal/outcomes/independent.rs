@@ -34,9 +34,7 @@ pub fn cells(model: &Model, quantities: &[usize], gains: &[f64]) -> Result<Vec<C
             let mut more = Cells::new(gains, 1);
             let mut volumes = vec![0.0; gains.len()];
             integrate::outcomes(&together, &correlated, year, &mut |chance, means| {
-                for (part, &mean) in together.iter().zip(means) {
-                    volumes[part.place] = mean;
-                }
+                means.for_each(|(place, mean)| volumes[place] = mean);
                 let holds = |place| together.iter().any(|part| part.place == place);
                 more.push(sets.kind(&volumes, &holds), &[chance], &volumes);
             })?;

@@ -3,9 +3,13 @@
 //! A score is cut into slices, with an edge wherever its volume jumps or bends, or makes a year
 //! dry. Each slice is integrated by the Gauss rule of two points, which is exact for a normal
 //! volume, and the next score is conditioned on each point.
+//!
+//! A score that the earlier ones all but settle would jump, or change slices, between those two
+//! points. So the scores whose volumes jump come first, and one that is nearly settled splits no box.
 
 use alloc::vec;
 use alloc::vec::Vec;
+use core::mem::take;
 
 use libm::sqrt;
 
@@ -24,6 +28,9 @@ const GRIDS: [(f64, i32, f64); 6] = [
     (1.0, 3, 5e5),
 ];
 
+/// Further from the truth than this, the chance of a jump proves no bound.
+const CHANCE_ERROR: f64 = 1e-5;
+
 /// One quantity in one year.
 pub struct Part {
     /// Among the uncertain quantities.
@@ -34,6 +41,16 @@ pub struct Part {
     pub threshold: Option<f64>,
 }
 
+impl Part {
+    /// The scores at which cost may jump.
+    fn jumps(&self) -> Vec<f64> {
+        match &self.marginal {
+            Marginal::Discrete(discrete) => discrete.edges.clone(),
+            Marginal::Smooth(clipped) => Vec::from_iter(self.threshold.map(|it| clipped.score(it))),
+        }
+    }
+}
+
 struct Score<'a> {
     part: &'a Part,
     mean: f64,
@@ -41,6 +58,8 @@ struct Score<'a> {
     follows: Vec<f64>,
     /// From minus to plus infinity.
     edges: Vec<f64>,
+    /// Those of them that part one box from the next.
+    walls: Vec<f64>,
     curve: Option<Curve>,
 }
 
@@ -53,15 +72,18 @@ struct Boxes<'a> {
     means: Vec<f64>,
 }
 
-/// Gives `each` box's chance, and its mean of each part.
+type Means<'a> = &'a mut dyn Iterator<Item = (usize, f64)>;
+
+/// Gives `each` box's chance, and the place and the mean of each part.
 pub fn outcomes(
     parts: &[Part],
     correlated: &Correlated,
     year: usize,
-    each: &mut dyn FnMut(f64, &[f64]),
+    each: &mut dyn FnMut(f64, Means),
 ) -> Result<(), Unproven> {
-    let mut scores: Vec<Score> = Vec::new();
-    for part in parts {
+    let (mut scores, mut order): (Vec<Score>, _) = (Vec::new(), Vec::from_iter(parts));
+    sort_by_key(&mut order, |part| part.jumps().is_empty().into());
+    for part in order {
         let place = correlated.place(part.quantity);
         let mut follows: Vec<f64> = Vec::new();
         for earlier in &scores {
@@ -82,6 +104,7 @@ pub fn outcomes(
             mean: place.map_or(0.0, |place| correlated.years[year].mean[place]),
             follows,
             edges: Vec::new(),
+            walls: Vec::new(),
             curve: tabled.map(Curve::new),
         });
     }
@@ -89,19 +112,23 @@ pub fn outcomes(
     // A cell of smooth volumes loses far more than the finest grid would gain.
     let grids = &GRIDS[usize::from(!parts.iter().all(is_discrete))..];
     let mut fits = |&(width, reach, most): &(f64, i32, f64)| {
-        let mut points = 1.0;
+        let (mut points, mut others) = (1.0, settled_jumps(&scores));
         for (score, place) in scores.iter_mut().zip(1..) {
             // Nothing is conditioned on the last, so its chances are exact on any slices.
             let needs_grid = place < parts.len() || !is_discrete(score.part);
-            score.slice(width, if needs_grid { reach } else { 0 });
-            points *= 2.0 * (score.edges.len() - 1) as f64;
+            score.slice(width, if needs_grid { reach } else { 0 }, take(&mut others));
+            points *= match score.spread() > 0.0 {
+                true => 2.0 * (score.edges.len() - 1) as f64,
+                false => (score.walls.len() - 1) as f64,
+            };
         }
         points <= most || parts.len() == 1
     };
+    let unproven = Err(Unproven::Correlations { count: parts.len() });
     if !grids.iter().any(&mut fits) {
-        return Err(Unproven::Correlations { count: parts.len() });
+        return unproven;
     }
-    let count: usize = scores.iter().map(|score| score.edges.len() - 1).product();
+    let count: usize = scores.iter().map(|score| score.walls.len() - 1).product();
     let mut boxes = Boxes {
         scores: &scores,
         surprises: vec![0.0; parts.len()],
@@ -109,12 +136,30 @@ pub fn outcomes(
         means: vec![0.0; count * (1 + parts.len())],
     };
     boxes.descend(0, 0, 1.0);
-    for means in boxes.means.chunks_exact(1 + parts.len()) {
-        if means[0] > 0.0 {
-            each(means[0], &means[1..]);
-        }
+    if !(1..scores.len()).all(|level| boxes.has_true_jumps(level)) {
+        return unproven;
+    }
+    for means in boxes
+        .means
+        .chunks_exact(1 + parts.len())
+        .filter(|means| means[0] > 0.0)
+    {
+        let places = scores.iter().map(|score| score.part.place);
+        each(means[0], &mut places.zip(means[1..].iter().copied()));
     }
     Ok(())
+}
+
+/// Where the first score makes a later one jump, if it settles that one all by itself.
+fn settled_jumps(scores: &[Score]) -> Vec<f64> {
+    let (first, mut edges) = (&scores[0], Vec::new());
+    for score in &scores[1..] {
+        if score.follows[0] != 0.0 && score.follows[1..].iter().all(|&other| other == 0.0) {
+            let at = |jump| first.mean + (jump - score.mean) / score.follows[0] * first.follows[0];
+            edges.extend(score.part.jumps().into_iter().map(at));
+        }
+    }
+    edges
 }
 
 fn dot(first: &[f64], second: &[f64]) -> f64 {
@@ -122,28 +167,60 @@ fn dot(first: &[f64], second: &[f64]) -> f64 {
 }
 
 impl Score<'_> {
-    fn slice(&mut self, width: f64, reach: i32) {
-        let width = width * sqrt(dot(&self.follows, &self.follows));
-        let mut edges = vec![f64::NEG_INFINITY, f64::INFINITY];
+    /// Its standard deviation, once the earlier scores are known.
+    fn spread(&self) -> f64 {
+        self.follows[self.follows.len() - 1]
+    }
+
+    fn deviation(&self) -> f64 {
+        sqrt(dot(&self.follows, &self.follows))
+    }
+
+    /// On a grid, and at some `others` too.
+    fn slice(&mut self, width: f64, reach: i32, others: Vec<f64>) {
+        let sorted = |mut edges: Vec<f64>| {
+            sort_by_key(&mut edges, |&edge| number_key(edge));
+            edges.dedup();
+            edges
+        };
+        let width = width * self.deviation();
+        let jumps = [vec![f64::NEG_INFINITY, f64::INFINITY], self.part.jumps()].concat();
+        let mut edges = [&jumps[..], &others].concat();
         edges.extend((-reach..=reach).map(|step| self.mean + width * f64::from(step)));
-        match &self.part.marginal {
-            Marginal::Discrete(discrete) => edges.extend(&discrete.edges),
-            Marginal::Smooth(clipped) => {
-                let bends = [Some(clipped.min), Some(clipped.max), self.part.threshold];
-                let bends = bends
-                    .into_iter()
-                    .flatten()
-                    .filter(|volume| volume.is_finite());
-                edges.extend(bends.map(|volume| clipped.score(volume)));
-            }
+        if let Marginal::Smooth(clipped) = &self.part.marginal {
+            let clips = [clipped.min, clipped.max]
+                .into_iter()
+                .filter(|it| it.is_finite());
+            edges.extend(clips.map(|volume| clipped.score(volume)));
         }
-        sort_by_key(&mut edges, |&edge| number_key(edge));
-        edges.dedup();
-        self.edges = edges;
+        self.edges = sorted(edges);
+        let is_settled = self.spread() < width / 2.0;
+        self.walls = if is_settled {
+            sorted(jumps)
+        } else {
+            self.edges.clone()
+        };
     }
 }
 
 impl Boxes<'_> {
+    /// Whether the boxes give a score its own distribution's chance of lying below each jump.
+    fn has_true_jumps(&self, level: usize) -> bool {
+        let (score, stride) = (&self.scores[level], 1 + self.scores.len());
+        let later: usize = (self.scores[level + 1..].iter().map(|it| it.walls.len() - 1)).product();
+        let mut chances = vec![0.0; score.walls.len() - 1];
+        for (number, means) in self.means.chunks_exact(stride).enumerate() {
+            chances[number / later % (score.walls.len() - 1)] += means[0];
+        }
+        score.part.jumps().into_iter().all(|jump| {
+            let below = score.walls.partition_point(|&wall| wall < jump);
+            let truth = normal::below((jump - score.mean) / score.deviation());
+            // A score that has no spread at all gives no number, and has no chance to get wrong.
+            let error = (chances[..below].iter().sum::<f64>() - truth).abs();
+            error.is_nan() || error <= CHANCE_ERROR
+        })
+    }
+
     /// Integrates the scores from `level` on, at a point of the earlier ones in a box of theirs.
     fn descend(&mut self, level: usize, outer_box: usize, chance: f64) {
         let Some(score) = self.scores.get(level) else {
@@ -157,8 +234,8 @@ impl Boxes<'_> {
             return;
         };
         let centre = score.mean + dot(&self.surprises[..level], &score.follows);
-        let spread = score.follows[level];
-        for (slice, ends) in score.edges.windows(2).enumerate() {
+        let spread = score.spread();
+        for ends in score.edges.windows(2) {
             let points = match spread > 0.0 {
                 true => gauss((ends[0] - centre) / spread, (ends[1] - centre) / spread),
                 false => [
@@ -172,7 +249,8 @@ impl Boxes<'_> {
                     let mut volume = [centre + spread * surprise];
                     (score.part.marginal).volumes(score.curve.as_ref(), &mut volume);
                     (self.surprises[level], self.volumes[level]) = (surprise, volume[0]);
-                    let own_box = outer_box * (score.edges.len() - 1) + slice;
+                    let wall = score.walls.partition_point(|&wall| wall <= ends[0]) - 1;
+                    let own_box = outer_box * (score.walls.len() - 1) + wall;
                     self.descend(level + 1, own_box, chance * share);
                 }
             }

@@ -25,7 +25,7 @@ const FINEST: usize = 512;
 pub enum Unproven {
     /// This quantity's years depend on one another: by its autocorrelation, or as runs of a record.
     Persistence { quantity: usize },
-    /// So many quantities are correlated that their outcomes were sampled, not integrated.
+    /// So many quantities are correlated, or so closely, that their outcomes were sampled.
     Correlations { count: usize },
 }
 
