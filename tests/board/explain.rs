@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use super::{AGENCY, CASTAIC};
-use crate::support::{assert_near, json, number, text};
+use crate::support::{Scratch, assert_near, json, number, text};
 
 const TRACE: &str = "swp=0,10836,5408,19829.1,6835.5";
 
@@ -108,4 +108,26 @@ fn a_plan_at_a_reliability_is_the_one_that_plan_gives() {
         .concat(),
     );
     assert!(beyond.contains("Unreachable") && !beyond.contains("Up to"));
+}
+
+#[test]
+fn a_stages_worth_holds_until_the_next_stage_has_nothing_left_to_give() {
+    let model = "start = 2030\nyears = 4\ndemand.volume = 1077
+        allocation = [{ name = 'river', volume = 385, cost = 250, carryover = { capacity = 100 } }]
+        source = [{ name = 'wells', max = 520, cost = 120 }]
+        shortage = [{ name = 'ask', up_to = 0.1, cost = 700 }, { name = 'ban', up_to = 0.2, cost = 1100 }]";
+    let scratch = Scratch::new();
+    let explained = json(&["explain", &scratch.write("m.toml", model)]);
+    let binding = explained["binding"].as_array().unwrap().iter();
+    let stages = Vec::from_iter(binding.filter(|it| it["rule"] == "ask.up_to"));
+    assert_eq!(stages.len(), 4);
+    for stage in &stages {
+        assert_near(number(&stage["worth"]), 400.0, 1e-6);
+        assert!(number(&stage["holds_for"]) <= 107.7 + 1e-4, "{stage}");
+    }
+    assert!(
+        stages
+            .iter()
+            .any(|it| number(&it["holds_for"]) > 107.7 - 1e-4)
+    );
 }

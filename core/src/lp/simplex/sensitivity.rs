@@ -40,6 +40,14 @@ impl Simplex {
             let (first, mut gone) = (this.rates(direction), nudge);
             // A change of basis need not change the slope.
             for _ in 0..this.budget {
+                // Past where a variable's own bounds cross there is no solution, and no pivot says so.
+                let crosses = |shift: &Shift| {
+                    let j = shift.variable.index();
+                    this.lower[j] > this.upper[j] + FEASIBLE
+                };
+                if direction.iter().any(crosses) {
+                    return Ok(gone - nudge);
+                }
                 let room = this.room(direction);
                 if gone + room + nudge >= limit {
                     return Ok(limit);
