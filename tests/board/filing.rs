@@ -244,3 +244,48 @@ fn a_stage_is_priced_by_the_area_under_the_demand_curve() {
         &["a `cost` of its own"],
     );
 }
+
+fn on_the_river(scratch: &Scratch, tables: &str) -> String {
+    scratch.write("river.csv", RIVER);
+    scratch.write("m.toml", format!("start = 2026\nyears = 10\n{tables}"))
+}
+
+#[test]
+fn a_normal_year_takes_nothing_of_what_a_store_must_let_go() {
+    let scratch = Scratch::new();
+    let lake = "steps = [{ name = 'w', months = 6 }, { name = 's', months = 6 }]
+        demand.volume = 50\nuwmp.years = 2026\nsource = [{ name = 'wells', max = 10 }]
+        [[reservoir]]\nname = 'lake'\ninitial = 800\ninflow = { record = 'river.csv' }\nshape = [0, 1]";
+    for room in [
+        "capacity = 1000\nstep_capacity = [500, 1000]",
+        "capacity = 1000",
+    ] {
+        let tables = json(&["uwmp", &on_the_river(&scratch, &format!("{lake}\n{room}"))]);
+        // The river's mean and its driest year, with the wells.
+        assert_eq!(column(&tables["year_types"], "volume")[..2], [70.0, 20.0]);
+    }
+}
+
+#[test]
+fn a_total_max_that_is_spent_stays_spent_within_the_plan() {
+    let scratch = Scratch::new();
+    let tables = "discount_rate = 0.03\ndemand.volume = 150\nuwmp.years = 2035
+        allocation = [{ name = 'river', volume = { record = 'river.csv' }, cost = 50 }]
+        source = [{ name = 'wells', max = 100, cost = 100 }, { name = 'lease', max = 100, total_max = 500, cost = 10 }]";
+    let tables = json(&["uwmp", &on_the_river(&scratch, tables)]);
+    assert_eq!(column(&tables["single_dry"], "supply"), [110.0]);
+    assert_eq!(column(&tables["multiple_dry"], "supply")[0], 130.0);
+}
+
+#[test]
+fn an_assessments_sources_sum_to_its_supply_where_a_link_binds() {
+    let scratch = Scratch::new();
+    let tables = "zone = [{ name = 'town', demand = 100 }, { name = 'hill', demand = 10 }]
+        link = [{ name = 'pump', from = 'town', to = 'hill', max = 5 }]
+        allocation = [{ name = 'river', zone = 'town', volume = { record = 'river.csv' } }]
+        source = [{ name = 'wells', zone = 'town', max = 100, cost = 100 }]";
+    let assessed = json(&["assess", &on_the_river(&scratch, tables)]);
+    let sources = assessed["supplies"].as_object().unwrap().values();
+    assert_near(number(&assessed["total"]["supply"]), 105.0, 1e-6);
+    assert_near(sources.map(number).sum(), 105.0, 1e-6);
+}

@@ -98,6 +98,13 @@ impl Model {
             }
     }
 
+    /// The uncertain volumes that there is something to take in a year.
+    pub fn arriving_volumes(&self, year: usize) -> Vec<usize> {
+        let mut quantities = self.uncertain_volumes();
+        quantities.retain(|&quantity| self.arrives(quantity, year));
+        quantities
+    }
+
     /// What the projects in service cost in a year, undiscounted.
     pub fn project_charge(&self, year: usize) -> f64 {
         let serving = self.projects.iter().filter(|each| each.serves_in(year));

@@ -1,20 +1,25 @@
 //! A record's driest years in a row.
 
+use std::ops::Range;
+
 use acrefoot_core::model::{Future, Model, Record};
 use acrefoot_study::Study;
 use acrefoot_study::error::{Error, Result};
 
 /// The records of the allocations and inflows. There is at least one, and they share their years.
-pub struct Records<'a>(Vec<&'a Record>);
+pub struct Records<'a> {
+    model: &'a Model,
+    /// Each with its quantity.
+    records: Vec<(usize, &'a Record)>,
+}
 
 impl<'a> Records<'a> {
     pub fn of(study: &'a Study) -> Result<Self> {
         let model = &study.model;
         let water = (0..model.quantity_count()).filter(|&quantity| model.gain(quantity) > 0.0);
-        // What no project in service will take has no say in which years are driest.
         let records: Vec<_> = water
             .filter(|&one| model.arrives(one, model.years - 1))
-            .filter_map(|one| model.quantity(one).record())
+            .filter_map(|one| Some((one, model.quantity(one).record()?)))
             .collect();
         if records.is_empty() {
             return Err(Error::input(
@@ -24,33 +29,46 @@ impl<'a> Records<'a> {
                  your own with `acrefoot plan --trace NAME=V1,V2,...`",
             ));
         }
-        Ok(Self(records))
+        Ok(Self { model, records })
     }
 
     pub fn first_year(&self) -> i32 {
-        self.0[0].first_year
+        self.records[0].1.first_year
     }
 
     pub fn rows(&self) -> usize {
-        self.0[0].values.len()
+        self.records[0].1.values.len()
     }
 
-    /// The sum over all the records, and over so many years of the plan.
-    pub fn total(&self, years: usize, volume: impl Fn(&Record, usize) -> f64) -> f64 {
+    /// The quantities that have no say in which years are driest, as they arrive only later.
+    pub fn later_than(&self, years: Range<usize>) -> impl Iterator<Item = usize> {
+        let quantities = self.records.iter().map(|&(quantity, _)| quantity);
+        quantities.filter(move |&quantity| !self.model.arrives(quantity, years.end - 1))
+    }
+
+    /// The sum over some years of the plan. A record counts only once its project is in service.
+    pub fn total(&self, years: Range<usize>, volume: impl Fn(&Record, usize) -> f64) -> f64 {
         let in_year = |year| {
-            self.0
-                .iter()
-                .map(|record| volume(record, year))
-                .sum::<f64>()
+            let arriving = (self.records.iter()).filter(|it| self.model.arrives(it.0, year));
+            arriving.fold(0.0, |sum, (_, record)| sum + volume(record, year))
         };
-        (0..years).map(in_year).sum()
+        years.map(in_year).sum()
     }
 
-    /// The least water that so many years in a row bring, and the first row of each such run. The
-    /// record must be long enough for one.
-    pub fn driest(&self, years: usize) -> (f64, Vec<usize>) {
-        let from = |row: usize| self.total(years, |record, year| record.volume(row + year, year));
-        let sums: Vec<f64> = (0..=self.rows() - years).map(from).collect();
+    /// The least water that the record brings in those years, and the first row of each such run.
+    /// It must be long enough for one.
+    pub fn driest(&self, years: Range<usize>) -> (f64, Vec<usize>) {
+        if self.later_than(years.clone()).count() == self.records.len() {
+            // Any run would do for now, so it is the one that will matter once they all arrive.
+            let last = self.model.years - 1;
+            return (0.0, self.driest(last..last + years.len()).1);
+        }
+        let from = |row: usize| {
+            self.total(years.clone(), |record, year| {
+                record.volume(row + year - years.start, year)
+            })
+        };
+        let sums: Vec<f64> = (0..=self.rows() - years.len()).map(from).collect();
         let least = sums.iter().copied().fold(f64::INFINITY, f64::min);
         // Rounding must not choose between runs that hold the same volumes in another order.
         let rows: Vec<_> = (0..sums.len())
@@ -61,7 +79,7 @@ impl<'a> Records<'a> {
 }
 
 /// The average future, but for some years that repeat the records from `row` on.
-pub fn replayed(model: &Model, years: std::ops::Range<usize>, row: usize) -> Future {
+pub fn replayed(model: &Model, years: Range<usize>, row: usize) -> Future {
     let mut future = model.average_future();
     for (quantity, volumes) in future.chunks_mut(model.years).enumerate() {
         if let Some(record) = model.quantity(quantity).record() {

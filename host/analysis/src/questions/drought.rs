@@ -117,7 +117,7 @@ fn driest(whole: &Session, operation: Operation, years: usize, threads: usize) -
             format!("give --years {} or fewer", rows),
         ));
     }
-    let (record_total, driest) = records.driest(years);
+    let (record_total, driest) = records.driest(0..years);
     let row = driest[0];
 
     // Only foresight knows when the drought ends. A rule keeps the horizon that it was adopted for.
@@ -164,7 +164,7 @@ fn driest(whole: &Session, operation: Operation, years: usize, threads: usize) -
         plan,
         end_credit: f64::from(years == model.years) * end_value * model.discount(years),
         model: own_years,
-        usual_total: records.total(years, Record::mean),
+        usual_total: records.total(0..years, Record::mean),
     })
 }
 
@@ -225,7 +225,7 @@ fn basis(model: &Model, operation: Operation) -> Vec<String> {
         ));
         lines.push("It does not know when its drought ends, and still provides for the model's later years.".into());
     }
-    for index in model.uncertain_volumes() {
+    for index in model.arriving_volumes(model.years - 1) {
         let (name, quantity) = (model.quantity_name(index), model.quantity(index));
         if quantity.record().is_none() {
             lines.push(format!(

@@ -325,11 +325,10 @@ pub(super) fn unannounced(session: &Session, sample: &Sample, demand: f64) -> Re
             .iter()
             .any(|v| (v - volumes[0]).abs() > 1e-4 * demand)
     };
+    let arriving = session.model().arriving_volumes(0);
     let open = futures.quantities.iter().zip(first_years);
     Ok(open
-        .filter(|&(&quantity, volumes)| {
-            quantity < session.model().volume_count() && varies(volumes)
-        })
+        .filter(|&(quantity, volumes)| arriving.contains(quantity) && varies(volumes))
         .map(|(&quantity, _)| session.model().quantity_name(quantity).into())
         .collect())
 }

@@ -32,7 +32,7 @@ pub struct Assessment {
     pub record_year: i32,
     pub steps: Vec<Period>,
     pub total: Period,
-    /// The year's supply by source, when every step and zone gets the same share of its demand.
+    /// By source. They sum to the total's supply.
     pub supplies: Named<f64>,
     pub assumptions: Vec<String>,
 }
@@ -54,13 +54,14 @@ pub struct Period {
 
 pub fn assess(session: &Session, options: &AssessOptions) -> Result<Answer<Assessment>> {
     let model = session.model();
-    let row = base_row(session, "single_dry", session.study.filing.single_dry, 1)?;
     let file = options
         .state
         .as_ref()
         .map(|path| StateFile::load(&*session.host.files, path));
     let file = file.transpose()?;
     let year = file.as_ref().map_or(Ok(0), |file| file.year(model))?;
+    let single_dry = session.study.filing.single_dry;
+    let row = base_row(session, "single_dry", single_dry, year..year + 1)?;
     let (mut future, mut assumptions) =
         (replayed(model, year..year + 1, row), assumptions(session));
 
@@ -91,7 +92,7 @@ pub fn assess(session: &Session, options: &AssessOptions) -> Result<Answer<Asses
     };
     let steps = model.steps_from(state.step);
     let dry = Year::new(session, state, scenario)?;
-    let (deliveries, deepest) = (dry.deliveries()?, dry.deepest_cut());
+    let ((deliveries, supplies), deepest) = (dry.deliveries()?, dry.deepest_cut());
     let steps = steps.zip(deliveries.chunks(model.zone_count()));
     if !model.is_yearly() {
         assumptions.push(
@@ -107,7 +108,7 @@ pub fn assess(session: &Session, options: &AssessOptions) -> Result<Answer<Asses
             .map(|(step, zones)| Period::of(step.name, zones, deepest))
             .collect(),
         total: Period::of("total", &deliveries, deepest),
-        supplies: dry.supply()?.parts,
+        supplies,
         assumptions,
     }))
 }

@@ -4,6 +4,8 @@ pub mod assess;
 mod supply;
 pub mod uwmp;
 
+use std::ops::Range;
+
 use acrefoot_core::model::{DryYears, Model, State};
 use acrefoot_core::plan::Plan;
 use acrefoot_study::error::{Error, Result};
@@ -49,10 +51,10 @@ fn difference(supply: f64, demand: f64) -> f64 {
     }
 }
 
-/// The record's row that opens a drought of so many years: the year that `[uwmp]` gives under
-/// `key`, or else the driest.
-fn base_row(session: &Session, key: &str, given: Option<i32>, years: usize) -> Result<usize> {
-    let study = &session.study;
+/// The record's row that opens a drought in some years of the plan: the year that `[uwmp]` gives
+/// under `key`, or else the driest.
+fn base_row(session: &Session, key: &str, given: Option<i32>, run: Range<usize>) -> Result<usize> {
+    let (study, years) = (&session.study, run.len());
     let records = Records::of(study)?;
     let Some(last) = records.rows().checked_sub(years) else {
         return Err(Error::input(
@@ -65,7 +67,7 @@ fn base_row(session: &Session, key: &str, given: Option<i32>, years: usize) -> R
         ));
     };
     let Some(year) = given else {
-        return Ok(records.driest(years).1[0]);
+        return Ok(records.driest(run).1[0]);
     };
     let (first, last) = (records.first_year(), records.first_year() + last as i32);
     match (first..=last).contains(&year) {
@@ -116,7 +118,7 @@ fn assumptions(session: &Session) -> Vec<String> {
             "A shortage is met by augmentation first, and then by the [[shortage]] stages.".into()
         }
     });
-    for quantity in model.uncertain_quantities() {
+    for quantity in model.arriving_volumes(model.years - 1) {
         if model.quantity(quantity).record().is_none() {
             let name = model.quantity_name(quantity);
             lines.push(format!("{name} is not on the record and stays at its average in dry years, which it may not."));

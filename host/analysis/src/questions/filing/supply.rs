@@ -76,21 +76,16 @@ impl<'a> Year<'a> {
     pub fn supply_without_storage(mut self) -> Result<Supply> {
         self.state.carryover.fill(0.0);
         let (model, year) = (&self.ordinary, self.state.year);
+        // What a bank must let go, for floods or as its capacity falls, is no supply of this year's.
+        for (bank, stored) in model.banks.iter().zip(&mut self.state.storage) {
+            let room = model.steps().map(|step| bank.step_capacity.at(step));
+            *stored = room.fold(stored.min(bank.capacity.at(year)), f64::min);
+        }
         let mut encoded = self.encode(model);
-        for (index, bank) in model.banks.iter().enumerate() {
-            let kept: f64 = model
-                .steps()
-                .map(|step| model.kept(index, year, step))
-                .product();
-            let mut left = (kept * self.state.storage[index]).min(bank.capacity.at(year));
-            // A reservoir that must be drawn down for floods cannot keep more than that.
-            if model.reservoir_of(index).is_some() {
-                left = model
-                    .steps()
-                    .map(|step| kept * bank.step_capacity.at(step))
-                    .fold(left, f64::min);
-            }
-            encoded.problem.lower[encoded.layout.years[0].storage[index].index()] = left;
+        for (index, stored) in self.state.storage.iter().enumerate() {
+            let kept = model.steps().map(|step| model.kept(index, year, step));
+            let closing = encoded.layout.years[0].storage[index];
+            encoded.problem.lower[closing.index()] = kept.product::<f64>() * stored;
         }
         self.most(encoded)
     }
@@ -107,23 +102,18 @@ impl<'a> Year<'a> {
 
     /// By step that is left, then by zone. Each gets the share of its demand that all could get at
     /// once. Below the whole, each then gets what more it can, so a shortage shows where it binds.
-    pub fn deliveries(&self) -> Result<Vec<Delivery>> {
-        let (encoded, all) = (self.encode(&self.ordinary), self.demand());
-        let demands: Vec<f64> = encoded.layout.years[0]
-            .needs
-            .iter()
-            .map(|need| need.demand)
-            .collect();
-        let share = if all > 0.0 {
-            self.supply()?.total / all
-        } else {
-            1.0
-        };
+    /// With them comes their supply by source.
+    pub fn deliveries(&self) -> Result<(Vec<Delivery>, Named<f64>)> {
+        let encoded = self.encode(&self.ordinary);
+        let needs = encoded.layout.years[0].needs.iter();
+        let demands: Vec<f64> = needs.map(|need| need.demand).collect();
+        let (all, Supply { total, mut parts }) = (self.demand(), self.supply()?);
+        let share = if all > 0.0 { total / all } else { 1.0 };
         let mut supplies: Vec<f64> = demands.iter().map(|demand| share * demand).collect();
         let mut augmented = supplies.clone();
         if share < 1.0 {
-            supplies = self.served(encoded, &supplies)?;
-            augmented = self.served(self.encode(self.session.model()), &supplies)?;
+            (supplies, parts) = self.served(encoded, &supplies)?;
+            augmented = self.served(self.encode(self.session.model()), &supplies)?.0;
         }
         let needs = demands.into_iter().zip(supplies).zip(augmented);
         let delivery = |((demand, supply), augmented): ((f64, f64), f64)| Delivery {
@@ -131,7 +121,7 @@ impl<'a> Year<'a> {
             supply,
             augmentation: (augmented - supply).max(0.0),
         };
-        Ok(needs.map(delivery).collect())
+        Ok((needs.map(delivery).collect(), parts))
     }
 
     /// With no cuts, and with obligations ahead of demand.
@@ -163,8 +153,15 @@ impl<'a> Year<'a> {
 
     fn most(&self, encoded: Encoded) -> Result<Supply> {
         let ((problem, total), flows) = free_demand(encoded, NONE);
-        let (model, values) = (&self.ordinary, self.solve(&problem)?);
+        let values = self.solve(&problem)?;
         let total = values[total.index()].max(0.0);
+        let parts = self.parts(total, &flows, &values);
+        Ok(Supply { total, parts })
+    }
+
+    /// Where a solution's `total` comes from.
+    fn parts(&self, total: f64, flows: &[lp::Variable], values: &[f64]) -> Named<f64> {
+        let model = &self.ordinary;
         let clean = |volume: f64| if volume > 1e-9 * total { volume } else { 0.0 };
         let mut parts = Vec::new();
         for (flow, column) in model.flows().zip(flows) {
@@ -182,14 +179,11 @@ impl<'a> Year<'a> {
         if lost > 0.0 {
             parts.push(("(not delivered)".into(), -lost));
         }
-        Ok(Supply {
-            total,
-            parts: parts.into_iter().collect(),
-        })
+        parts.into_iter().collect()
     }
 
-    /// By need: the most that is served, where each has `least` already.
-    fn served(&self, mut encoded: Encoded, least: &[f64]) -> Result<Vec<f64>> {
+    /// By need: the most that is served, where each has `least` already. Then all that by source.
+    fn served(&self, mut encoded: Encoded, least: &[f64]) -> Result<(Vec<f64>, Named<f64>)> {
         let (needs, rounding) = (
             &encoded.layout.years[0].needs,
             encoded.layout.least_shortfall(),
@@ -205,7 +199,9 @@ impl<'a> Year<'a> {
         let served = needs
             .iter()
             .map(|need| need.demand - need.unserved.and_then(short).unwrap_or(0.0));
-        Ok(served.collect())
+        let served: Vec<f64> = served.collect();
+        let parts = self.parts(served.iter().sum(), &encoded.layout.years[0].flows, &values);
+        Ok((served, parts))
     }
 
     fn solve(&self, problem: &Problem) -> Result<Vec<f64>> {

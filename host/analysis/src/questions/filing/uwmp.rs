@@ -2,7 +2,7 @@
 
 use acrefoot_core::model::{Dryness, Future, Model, Scenario, State};
 use acrefoot_study::error::{Error, Result};
-use acrefoot_study::text::counted;
+use acrefoot_study::text::{counted, list};
 use serde::{Deserialize, Serialize};
 
 use super::supply::{Supply, Year};
@@ -109,13 +109,14 @@ pub fn uwmp(session: &Session, options: &UwmpOptions) -> Result<Answer<Uwmp>> {
         ));
     }
     let operation = operation.priced(session)?;
-    let single = base_row(session, "single_dry", filing.single_dry, 1)?;
-    let multiple = base_row(session, "multiple_dry", filing.multiple_dry, DROUGHT)?;
+    let single = base_row(session, "single_dry", filing.single_dry, 0..1)?;
+    let multiple = base_row(session, "multiple_dry", filing.multiple_dry, 0..DROUGHT)?;
     let years = table_years(session)?;
+    let records = Records::of(&session.study)?;
     let tables = Tables {
         session,
         operation,
-        first_record_year: Records::of(&session.study)?.first_year(),
+        first_record_year: records.first_year(),
     };
     let step = |place| Step::WHOLE.part(place, years.len() + 2);
     let opens = tables.openings(session, model.average_future(), step(0))?;
@@ -164,6 +165,13 @@ pub fn uwmp(session: &Session, options: &UwmpOptions) -> Result<Answer<Uwmp>> {
     }
     uwmp.assumptions
         .extend(basis(model, operation, years[years.len() - 1]));
+    let later = list(records.later_than(0..1).map(|it| model.quantity_name(it)));
+    if !later.is_empty() && (filing.single_dry.is_none() || filing.multiple_dry.is_none()) {
+        uwmp.assumptions.push(format!(
+            "The dry years are the driest for what is in service as the plan starts. Other years \
+             may be drier once {later} arrives, and [uwmp] can name them."
+        ));
+    }
     Ok(session.answer(uwmp))
 }
 
@@ -205,7 +213,7 @@ fn basis(model: &Model, operation: Operation, last_table_year: usize) -> Vec<Str
     }
     if last_table_year + DROUGHT > model.years {
         lines.push(format!(
-            "The model ends in {}. Later years of a drought repeat its demand, limits and prices, and each total_max grows in proportion.",
+            "The model ends in {}. Later years of a drought repeat its demand, limits and prices, and each total_max grows in proportion for those years.",
             model.calendar_year(model.years - 1)
         ));
     }
@@ -306,8 +314,9 @@ impl<'a> Tables<'a> {
         let session = &Session::open(&self.session.host, study, &self.session.settings)?;
         let (model, future) = (session.model(), replayed(session.model(), 0..DROUGHT, row));
         let scenario = Scenario::of_future(model, future.clone());
-        let mut rows = Vec::new();
-        for state in self
+        let (whole, opening, first, mut rows) =
+            (self.session.model(), state, state.year, Vec::new());
+        for mut state in self
             .openings(session, future, step)?
             .into_iter()
             .take(DROUGHT)
@@ -316,6 +325,16 @@ impl<'a> Tables<'a> {
                 model.calendar_year(state.year),
                 self.record_year(row + state.year),
             );
+            // What a `total_max` has grown by is for the years past the model's last.
+            if first + state.year < whole.years {
+                let sources = model.sources.iter().zip(&whole.sources).zip(&opening.used);
+                for (used, ((grown, own), before)) in state.used.iter_mut().zip(sources) {
+                    if own.total_max.is_finite() {
+                        let growth = grown.total_max - (own.total_max - before).max(0.0);
+                        *used = (*used + growth).min(grown.total_max);
+                    }
+                }
+            }
             let year = Year::new(session, state, scenario.clone())?;
             let balance = Balance::new(calendar_year, record_year, year.demand(), year.supply()?);
             let augmentation = year.augmentation(balance.supply)?;

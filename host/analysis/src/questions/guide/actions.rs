@@ -71,7 +71,7 @@ impl ActionTable {
     pub(super) fn of(run: &Run, course: &Course) -> Result<Option<Self>> {
         let model = course.model;
         let open = |of_demand: bool, year: usize| {
-            let mut quantities = model.uncertain_volumes();
+            let mut quantities = model.arriving_volumes(year);
             quantities.retain(|&index| {
                 let (low, high) = model.quantity(index).range(year);
                 // A trickle that varies would give a table whose columns are all alike.
