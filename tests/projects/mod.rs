@@ -3,5 +3,6 @@
 mod in_service;
 mod invest;
 mod refusals;
+mod waiting;
 
 const TOWN: &str = "fixtures/models/town-projects.toml";

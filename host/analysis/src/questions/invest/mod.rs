@@ -1,6 +1,7 @@
 //! `invest`: which projects to build, and when.
 
 mod board;
+mod conflicts;
 mod foresight;
 mod master;
 mod options;
@@ -114,7 +115,7 @@ pub(super) fn for_report(
 
 fn choose(session: &Session, options: &InvestOptions, step: Step) -> Result<Investment> {
     let question = Question::of(session, options)?;
-    let choices = &Choices::of(session.model());
+    let choices = &conflicts::choices(session)?;
     let [choosing, varying, running, baseline] = match question.goal.is_provable() {
         true => step.split([10.0, 14.0, 0.1, 0.1]),
         false => step.split([10.0, 6.0, 4.0, 3.0]),

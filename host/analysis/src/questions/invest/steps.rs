@@ -7,7 +7,7 @@ use super::options::Question;
 use super::schedule::{Choices, Schedule};
 use super::search::{BRIEF_TRAINING, Search};
 use super::trial::Trials;
-use super::{ALTERNATIVES, Scheduled, board};
+use super::{ALTERNATIVES, Scheduled, board, conflicts};
 use crate::futures::priced::Priced;
 use crate::operation::Operate;
 use crate::questions::policy;
@@ -95,8 +95,7 @@ impl Question<'_> {
         most_effort: Option<f64>,
         mut step: Step,
     ) -> Result<Scheduled> {
-        let in_service = search.foresight.choices.in_service(schedule);
-        let mut session = search.session.with_projects(&in_service)?.checked()?;
+        let mut session = conflicts::built(search.session, search.foresight.choices, schedule)?;
         session.policies.most_effort = most_effort;
         let mut options = RiskOptions::default();
         options.operating.operate = Some(self.goal.operate);
