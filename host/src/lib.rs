@@ -96,7 +96,7 @@ pub mod files {
     #[doc(hidden)]
     pub use crate::cli::risk_files::RiskFiles;
 
-    /// The model that `acrefoot init` writes: a small made-up agency with every kind of table.
+    /// The model that `acrefoot init` writes: a small made-up agency with the usual kinds of table.
     pub const STARTER: &str = include_str!("../templates/starter.toml");
     /// Castaic Lake Water Agency, 2009-2013, from Georgakakos (2012).
     pub const CASTAIC: &str = include_str!("../templates/castaic.toml");

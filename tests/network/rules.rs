@@ -168,3 +168,19 @@ fn released_plugins_work_on_the_years_sums_and_an_operator_is_refused() {
     let line = [&["risk", castaic, "--set", "steps=months"][..], &operator].concat();
     support::refused(&line, 2, &["decides a year's sums", "without steps"]);
 }
+
+#[test]
+fn a_shortage_price_under_what_delivery_costs_is_warned_of() {
+    let model = "years = 2\nzone = [{ name = 'field' }, { name = 'town', demand = 100 }]
+        link = [{ name = 'main', from = 'field', to = 'town', cost = 500, loss = 0.5 }]
+        source = [{ name = 'wells', zone = 'field', cost = 10 }]";
+    let scratch = Scratch::new();
+    let model = scratch.write("m.toml", [TWO_SEASONS, model].concat());
+    for (price, warns) in [("1000", true), ("1100", false)] {
+        let run = support::run(&["policy", &model, "--shortage-price", price]);
+        assert_eq!(
+            (run.code, run.stderr.contains("can cost $1,020")),
+            (0, warns)
+        );
+    }
+}

@@ -56,3 +56,31 @@ fn each_row_says_when_and_where_its_year_fell_short() {
         }
     }
 }
+
+#[test]
+fn a_monthly_records_steps_sum_to_the_years_volume_even_where_that_is_announced() {
+    let scratch = Scratch::new();
+    let months = (2001..2004).flat_map(|year| (1..=12).map(move |month| (year, month)));
+    let rows =
+        months.map(|(year, month)| format!("{year}-{month:02},{}\n", year - 2000 + month / 9));
+    scratch.write(
+        "creek.csv",
+        format!("month,creek\n{}", String::from_iter(rows)),
+    );
+    let model = "years = 2\ndemand.volume = 9\nsource = [{ name = 'wells' }]
+        allocation = [{ name = 'creek', volume = { record = 'creek.csv' }, shape = 'record' }]";
+    let model = scratch.write("m.toml", [TWO_SEASONS, model].concat());
+    let state = scratch.write("s.toml", "year = 2030\nallocations.creek = 7");
+    let path = scratch.path("years.csv");
+    json("risk", &model, &["--state", &state, "--yearly", &path]);
+    let rows = csv_rows(&path);
+    // The average year has 16 in winter and 12 in summer.
+    assert_near(rows[0]["creek.winter"], 4.0, 1e-9);
+    for row in rows {
+        assert_near(
+            row["creek.winter"] + row["creek.summer"],
+            row["creek.volume"],
+            1e-9,
+        );
+    }
+}

@@ -1,6 +1,8 @@
 //! The dearest way to meet demand, against which running short is priced.
 
 use alloc::collections::BTreeMap;
+use alloc::vec;
+use alloc::vec::Vec;
 
 use super::{DryYears, Dryness, Flow, Model, Price, Terms};
 
@@ -30,6 +32,35 @@ impl Model {
             0.0 => prices.into_values().fold(0.0, f64::max),
             dearest => dearest,
         }
+    }
+
+    /// The most that a unit from a supply or a store can cost a zone with demand, by the cheapest
+    /// links and with what they lose.
+    pub fn dearest_delivered(&self) -> f64 {
+        let mut dearest: f64 = 0.0;
+        for year in 0..self.years {
+            let is_open = |flow| self.most_delivered(flow, year, Dryness::Normal) > 0.0;
+            let paid = |flow| self.highest_paid(&self.listed_price(flow, year));
+            let links = (0..self.links.len()).filter(|&link| is_open(Flow::Link(link)));
+            let links = Vec::from_iter(links.map(|it| (&self.links[it], paid(Flow::Link(it)))));
+            for flow in self.flows().filter(|&flow| is_open(flow)) {
+                let (Flow::Allocation(_) | Flow::Source(_) | Flow::Withdraw(_)) = flow else {
+                    continue;
+                };
+                let mut costs = vec![f64::INFINITY; self.zone_count()];
+                (self.delivers(flow, year)).for_each(|(zone, _)| costs[zone] = paid(flow));
+                for (link, price) in (1..self.zone_count()).flat_map(|_| &links) {
+                    let arriving = (costs[link.from] + price) / (1.0 - link.loss.at(year));
+                    costs[link.to] = costs[link.to].min(arriving);
+                }
+                let needy = (0..self.zone_count()).filter(|&zone| self.demand_of(zone).is_some());
+                let reached = needy
+                    .map(|zone| costs[zone])
+                    .filter(|cost| cost.is_finite());
+                dearest = reached.fold(dearest, f64::max);
+            }
+        }
+        dearest
     }
 
     /// The price of the last tier that the flow's limits let it reach, in its dearest step.

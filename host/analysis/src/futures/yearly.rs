@@ -1,8 +1,9 @@
 //! `--yearly`: a row for each future and year, at full precision.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
-use acrefoot_core::model::{self, Dryness, Future, Model};
+use acrefoot_core::model::{self, Dryness, Future, Model, Split};
 use acrefoot_core::plan::{Plan, StepPlan, YearPlan, ZonePlan};
 use acrefoot_core::policy::Solver;
 use acrefoot_core::simulate::Detail;
@@ -33,7 +34,7 @@ pub(crate) fn write(run: &Run, file: &mut dyn Members) -> Result<()> {
             "write it with `acrefoot plan -o`, or choose another --operate",
         ));
     }
-    let columns = [by_year, by_zone, by_step].map(|of| of(model));
+    let columns = [by_year, by_zone, by_step, by_record].map(|of| of(model));
     let columns = Vec::from_iter(columns.into_iter().flatten());
     let mut header = vec!["member".to_owned()];
     for (heading, _) in &columns {
@@ -93,11 +94,6 @@ fn of_year<'a>(
     of_plan(heading, move |plan, at| figure(&plan.years[at]))
 }
 
-fn of_quantity(model: &Model, heading: String, quantity: usize) -> Column<'_> {
-    let volume = move |future: &Future, _: &Plan, at: usize| future.volumes(model, quantity)[at];
-    (heading, Box::new(volume))
-}
-
 /// Headings are those of a plan's sheet, where it has the same figure.
 fn by_year(model: &Model) -> Vec<Column<'_>> {
     let mut columns = vec![
@@ -118,7 +114,9 @@ fn by_year(model: &Model) -> Vec<Column<'_>> {
     ];
     for quantity in 1..model.volume_count() {
         let heading = format!("{}.volume", model.quantity_name(quantity));
-        columns.push(of_quantity(model, heading, quantity));
+        let volume =
+            move |future: &Future, _: &Plan, at: usize| future.volumes(model, quantity)[at];
+        columns.push((heading, Box::new(volume)));
     }
     for (place, flow) in model.flows().enumerate() {
         columns.push(of_year(model.flow_name(flow), move |it| it.flows[place]));
@@ -182,8 +180,31 @@ fn by_step(model: &Model) -> Vec<Column<'_>> {
         let name = format!("{}.storage", bank.name);
         columns.extend(each(model, &name, move |step| step.storage[place]));
     }
-    for part in model.volume_count()..model.quantity_count() {
-        columns.push(of_quantity(model, model.quantity_name(part).into(), part));
+    columns
+}
+
+/// Each step's volume, where a monthly record splits the year's.
+fn by_record(model: &Model) -> Vec<Column<'_>> {
+    let portions = (0..model.allocations.len()).filter_map(|it| model.stream_of(it));
+    let portions = portions
+        .chain((0..model.reservoirs.len()).map(|it| model.inflow_of(it)))
+        .chain((0..model.zone_count()).filter_map(|it| model.demand_of(it)));
+    let recorded = portions.filter_map(|portion| match *portion.split {
+        Split::Recorded(first) => Some((first, portion)),
+        _ => None,
+    });
+    let mut columns: Vec<Column> = Vec::new();
+    for (first, portion) in BTreeMap::from_iter(recorded) {
+        for step in model.steps() {
+            let volume = move |future: &Future, _: &Plan, at: usize| {
+                let drawn = |quantity| future.volumes(model, quantity)[at];
+                drawn(portion.quantity) * model.split_share(portion.split, step, &drawn)
+            };
+            columns.push((
+                model.parts[first + step.index].name.clone(),
+                Box::new(volume),
+            ));
+        }
     }
     columns
 }

@@ -104,6 +104,7 @@ impl Session {
         {
             return Ok(Arc::clone(trained));
         }
+        self.warn_if_too_low(price);
         let (step, most) = (step.named("Training"), self.policies.most_effort);
         let is_whole = most.is_none() && self.settings.stop_at_bound.is_none();
         let trained = match is_whole && self.model().has_step_floors() {
@@ -112,6 +113,19 @@ impl Session {
         };
         policies.push(Arc::clone(&trained));
         Ok(trained)
+    }
+
+    /// The usual price goes by the supplies' own, which links and withdrawals may far exceed.
+    fn warn_if_too_low(&self, price: f64) {
+        let (delivered, units) = (self.model().dearest_delivered(), Units::of(self.model()));
+        if price <= delivered {
+            self.host.user.warn(&format!(
+                "water can cost {} by the time it is delivered, so at a shortage price of {} the \
+                 policy keeps too little in store; give a higher --shortage-price",
+                units.price(delivered),
+                units.price(price)
+            ));
+        }
     }
 
     fn train(&self, shortage_price: f64, threads: usize, step: Step) -> Result<Trained> {

@@ -12,7 +12,7 @@ use crate::{Json, Result};
 
 #[derive(Clone, Copy, Default, clap::ValueEnum)]
 enum Example {
-    /// A small made-up agency that uses every kind of table
+    /// A small made-up agency with the usual kinds of table
     #[default]
     Starter,
     /// Castaic Lake Water Agency, 2009-2013, from Georgakakos (2012)
