@@ -110,6 +110,17 @@ fn options_are_checked_as_flags_are() {
 }
 
 #[test]
+fn a_path_from_windows_opens_from_memory_too() {
+    let model = r"start = 2030
+        years = 1
+        demand.volume = { record = 'data\use.csv' }";
+    let files = Memory::default().with("m.toml", model);
+    let files = files.with("data/use.csv", "year,use\n2001,5\n2002,7\n2003,9\n");
+    let model = loader(&[]).files(files).open("m.toml").unwrap();
+    assert!(model.inputs().contains(&"data/use.csv".into()));
+}
+
+#[test]
 fn a_model_and_its_record_load_from_memory() {
     let read = |name: &str| std::fs::read(fixture(&format!("tutorial/{name}"))).unwrap();
     let model_alone = Memory::default().with("study/agency.toml", read("agency.toml"));

@@ -9,6 +9,7 @@ use toml_edit::{Item, TableLike};
 use unicode_width::UnicodeWidthStr;
 
 use crate::error::{Error, Result};
+use crate::files::Files;
 use crate::text::{count, escape};
 use crate::words::cut_short;
 
@@ -275,26 +276,31 @@ impl Document {
             let named = ["record", "path"]
                 .into_iter()
                 .filter_map(|key| node.text(key));
-            files.extend(named.map(|path| self.resolve(path)));
+            files.extend(named.flat_map(|path| self.spellings(path)));
             match &node.value {
                 Value::List(items) => nodes.extend(items),
                 _ => nodes.extend(node.entries().iter().map(|entry| &entry.node)),
             }
         }
+        files.dedup();
         files
     }
 
     /// A path of the model file, which is relative to that file.
-    pub fn resolve(&self, path: &str) -> PathBuf {
-        let folder = self.path.parent().unwrap_or(Path::new(""));
-        let written = folder.join(path);
-        // A model written on Windows should open anywhere.
-        let portable = folder.join(path.replace('\\', "/"));
-        if !written.exists() && portable.exists() {
+    pub fn resolve(&self, files: &dyn Files, path: &str) -> PathBuf {
+        let [written, portable] = self.spellings(path);
+        let exists = |path: &Path| files.length(path).is_ok();
+        if written != portable && !exists(&written) && exists(&portable) {
             portable
         } else {
             written
         }
+    }
+
+    /// As it is written, and with its backslashes turned, so that a model from Windows opens anywhere.
+    fn spellings(&self, path: &str) -> [PathBuf; 2] {
+        let folder = self.path.parent().unwrap_or(Path::new(""));
+        [folder.join(path), folder.join(path.replace('\\', "/"))]
     }
 
     /// `file:line:column`, or the flag.

@@ -207,7 +207,7 @@ impl Study {
             model,
             inputs,
             adopted: adopted::read(root).map_err(placed)?,
-            plugins: plugins::read(&document).map_err(placed)?,
+            plugins: plugins::read(files, &document).map_err(placed)?,
             records,
             warnings,
             packed: None,

@@ -1,10 +1,11 @@
 //! The `[[plugin]]` tables.
 
 use super::document::{Document, Entry, Node, Parsed, Value};
+use super::files::Files;
 use super::words::quoted;
 use super::{Parameter, PluginTable};
 
-pub fn read(document: &Document) -> Parsed<Vec<PluginTable>> {
+pub fn read(files: &dyn Files, document: &Document) -> Parsed<Vec<PluginTable>> {
     let plugin = |table: &Node| {
         let sha256 = table.text("sha256");
         if sha256.is_some_and(|hash| {
@@ -15,7 +16,7 @@ pub fn read(document: &Document) -> Parsed<Vec<PluginTable>> {
         }
         let parameters = table.get("parameters").map_or(&[][..], Node::entries);
         Ok(PluginTable {
-            path: document.resolve(table.text("path").unwrap_or_default()),
+            path: document.resolve(files, table.text("path").unwrap_or_default()),
             parameters: parameters.iter().map(parameter).collect::<Parsed<_>>()?,
             sha256: sha256.map(str::to_ascii_lowercase),
         })

@@ -39,7 +39,7 @@ pub fn records(
     let mut records = Vec::new();
     for table in tables.iter().filter(|table| table.is_on_record()) {
         let volume = table.volume();
-        let selection = selection(document, volume, first_month).map_err(placed)?;
+        let selection = selection(files, document, volume, first_month).map_err(placed)?;
         let mut read = earlier.iter().chain(&records);
         let column = match read.find(|recorded| recorded.column.selection == selection) {
             Some(recorded) => recorded.column.clone(),
@@ -85,12 +85,17 @@ pub fn quantities(tables: &[Holder], records: &[Recorded]) -> Parsed<Vec<Quantit
     tables.iter().map(quantity).collect()
 }
 
-fn selection(document: &Document, volume: &Node, first_month: u8) -> Parsed<Selection> {
+fn selection(
+    files: &dyn Files,
+    document: &Document,
+    volume: &Node,
+    first_month: u8,
+) -> Parsed<Selection> {
     let (unit, volume_unit) = units(&document.root, volume)?;
     let text = |key| volume.text(key).map(str::to_owned);
     let year = |key| volume.number(key).map(|year| year as i32);
     Ok(Selection {
-        path: document.resolve(volume.text("record").unwrap_or_default()),
+        path: document.resolve(files, volume.text("record").unwrap_or_default()),
         column: text("column"),
         sheet: text("sheet"),
         from: year("from"),

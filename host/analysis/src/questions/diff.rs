@@ -243,7 +243,7 @@ fn check_comparable(
     };
     same(
         "the horizons differ",
-        |model| Some(text::years(model, &Vec::from_iter(0..model.years))),
+        |model| Some(text::horizon(model)),
         "give both the same `start` and `years`",
     )?;
     same(

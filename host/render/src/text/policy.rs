@@ -143,13 +143,13 @@ pub fn priced_total(page: &mut Page, model: &Model, risk: &Risk) {
         table.row(["Proven bound", &units.money(rounded_down(bound)), meaning]);
     }
     if let Some(gap) = priced.gap {
-        let in_doubt = total
-            .interval
-            .is_some_and(|(low, _)| Some(low) <= priced.bound);
-        let remark = if in_doubt || gap < 0.0 {
-            "too small for these futures to show"
-        } else {
-            ""
+        let remark = match total.interval.zip(priced.bound) {
+            Some(((_, high), bound)) if high < bound && gap < -1e-5 => {
+                "these futures are kinder than most; raise --samples"
+            }
+            Some(((low, _), bound)) if low <= bound => "too small for these futures to show",
+            _ if gap < 0.0 => "too small for these futures to show",
+            _ => "",
         };
         let rounded = (gap * 1e5).round() / 1e3;
         table.row(["Gap", &format!("{}%", significant(rounded, 2)), remark]);

@@ -100,7 +100,7 @@ fn step_reached<'a>(model: &Model, year: &'a YearPlan) -> Option<&'a str> {
 
 /// Says which future a plan is for, where the quantities `given` were traced.
 pub fn one_future(model: &Model, given: &[usize]) -> Vec<String> {
-    let mut averaged = model.uncertain_volumes();
+    let mut averaged = model.arriving_volumes(model.years - 1);
     if averaged.is_empty() {
         return Vec::new();
     }
