@@ -2,6 +2,7 @@
 
 mod foothill;
 mod invariance;
+mod promises;
 mod reading;
 mod records;
 mod report;

@@ -16,6 +16,8 @@ const LEVELS: [u32; 18] = [
     400_000, 300_000, 200_000, 100_000, 50_000, 10_000, 100, 1,
 ];
 
+/// How far above `joint`'s own best level a plan is tried, to see whether it is worth searching on.
+const HIGHER: u32 = 1000;
 /// About so many levels are tried, on the way down and then by halving.
 const USUAL_TRIES: usize = 24;
 
@@ -43,6 +45,12 @@ pub fn best_reliability(
         .failed())
     };
 
+    let mut tries = 0;
+    let mut search = |millionths| {
+        tries += 1;
+        is_met(millionths, progress.part(tries - 1, USUAL_TRIES))
+    };
+
     let mut unmet = WHOLE;
     let outlook = Outlook::new(model, terms, 0);
     if method == Method::Joint && joint::is_searched(&outlook) {
@@ -50,6 +58,11 @@ pub fn best_reliability(
             return Ok(None);
         };
         let best = ((best * f64::from(WHOLE) + 1e-6) as u32).min(WHOLE - 1);
+        // That rules out all the dry years that it can, or none. A plan may choose among them.
+        let higher = (best + HIGHER).min(best.midpoint(WHOLE));
+        if joint::may_rule_out_dry_years(&outlook, terms) && higher > best && search(higher)? {
+            return Ok(Some(level(highest(higher, WHOLE, &mut search)?)));
+        }
         // The second allows for rounding. Should both fail, the search below takes over.
         for millionths in [best, best.saturating_sub(1)] {
             if millionths > 0 && is_met(millionths, progress.part(1, 2))? {
@@ -58,24 +71,27 @@ pub fn best_reliability(
             unmet = millionths;
         }
     }
-    let mut tries = 0;
-    let mut is_met = |millionths| {
-        tries += 1;
-        is_met(millionths, progress.part(tries - 1, USUAL_TRIES))
-    };
-    for mut met in LEVELS {
-        if met < unmet && is_met(met)? {
-            while unmet - met > 1 {
-                let middle = met.midpoint(unmet);
-                *(if is_met(middle)? {
-                    &mut met
-                } else {
-                    &mut unmet
-                }) = middle;
-            }
-            return Ok(Some(level(met)));
+    for met in LEVELS {
+        if met < unmet && search(met)? {
+            return Ok(Some(level(highest(met, unmet, &mut search)?)));
         }
         unmet = unmet.min(met);
     }
     Ok(None)
+}
+
+/// By halving, between a level that is met and one that is not.
+fn highest(
+    mut met: u32,
+    mut unmet: u32,
+    is_met: &mut dyn FnMut(u32) -> Result<bool, Error>,
+) -> Result<u32, Error> {
+    while unmet - met > 1 {
+        let middle = met.midpoint(unmet);
+        match is_met(middle)? {
+            true => met = middle,
+            false => unmet = middle,
+        }
+    }
+    Ok(met)
 }

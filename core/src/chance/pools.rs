@@ -65,7 +65,7 @@ fn is_only_a_sign(model: &Model, allocation: usize) -> bool {
 }
 
 /// Whether any water can meet any demand of its year, unit for unit, whatever its zone and step.
-fn moves_freely(model: &Model) -> bool {
+pub fn moves_freely(model: &Model) -> bool {
     let open = model.links.iter().enumerate().all(|(index, link)| {
         let flow = Flow::Link(index);
         let mut terms = model.terms.rules.iter().flat_map(|rule| &rule.terms);

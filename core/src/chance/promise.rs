@@ -3,8 +3,9 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
+use super::pools::{moves_freely, pools};
 use super::{Counted, Method};
-use crate::model::{DryYears, Dryness, Futures, Model};
+use crate::model::{DryYears, Dryness, Futures, Model, Scenario, Terms};
 
 /// A shortfall under this share of the volumes that went into it is rounding.
 const ROUNDING: f64 = 1e-11;
@@ -13,12 +14,30 @@ const ROUNDING: f64 = 1e-11;
 ///
 /// That is the net supply short of what was counted on: summed over the years, or under `pooled`
 /// at the worst running total. A dry year that the plan ruled out breaks it whatever else makes up
-/// for the allocation, and by as much as that is short.
+/// for the allocation, and by as much as that is short. Where zones or steps keep volumes from
+/// making up for one another, each pool must keep the promise by itself.
 pub fn breaks(model: &Model, method: Method, counted: &Counted, futures: &Futures) -> Vec<f64> {
-    let (scenario, count) = (&counted.scenario, futures.count);
-    let mut broken = vec![0.0; count];
-    let mut short = vec![0.0; count];
-    let (mut rounding, demands) = (0.0, model.demands());
+    let all = Vec::from_iter(0..model.volume_count());
+    if moves_freely(model) {
+        return of_pool(model, method, &counted.scenario, futures, &all);
+    }
+    let mut broken = vec![0.0; futures.count];
+    for pool in pools(model, &Terms::default(), &all) {
+        let own = of_pool(model, method, &counted.scenario, futures, &pool);
+        (broken.iter_mut().zip(own)).for_each(|(sum, own)| *sum += own);
+    }
+    broken
+}
+
+fn of_pool(
+    model: &Model,
+    method: Method,
+    scenario: &Scenario,
+    futures: &Futures,
+    pool: &[usize],
+) -> Vec<f64> {
+    let (mut broken, mut short) = (vec![0.0; futures.count], vec![0.0; futures.count]);
+    let mut rounding = 0.0;
     for year in 0..model.years {
         if method != Method::Pooled {
             short.fill(0.0);
@@ -26,31 +45,24 @@ pub fn breaks(model: &Model, method: Method, counted: &Counted, futures: &Future
         }
         let volumes = |quantity| Volumes::new(model, futures, quantity, year);
         let quantities: Vec<Volumes> = (0..model.volume_count()).map(volumes).collect();
-        let demand = scenario.demand(model, year);
-        rounding += ROUNDING * demand;
-        for (member, short) in short.iter_mut().enumerate() {
-            let dryness = model.dryness(year, |quantity| quantities[quantity].at(member));
-            let volume: f64 = demands
-                .clone()
-                .map(|each| quantities[each].at(member))
-                .sum();
-            *short += volume * model.demand_factor(year, dryness) - demand;
-        }
-        let water = quantities[..model.inflow_quantity(model.reservoirs.len())].iter();
-        for (quantity, volumes) in water
-            .enumerate()
-            .skip(1)
-            .filter(|each| model.arrives(each.0, year))
-        {
-            let promised = scenario.volume(quantity, year);
-            rounding += ROUNDING * promised;
-            for (member, short) in short.iter_mut().enumerate() {
-                *short += promised - volumes.at(member);
+        for &quantity in pool.iter().filter(|&&one| model.arrives(one, year)) {
+            let (volumes, promised) = (&quantities[quantity], scenario.volume(quantity, year));
+            let counted = short.iter_mut().enumerate();
+            if model.is_demand(quantity) {
+                let promised = promised * model.demand_factor(year, scenario.dryness[year]);
+                rounding += ROUNDING * promised;
+                for (member, short) in counted {
+                    let dryness = model.dryness(year, |one| quantities[one].at(member));
+                    *short += volumes.at(member) * model.demand_factor(year, dryness) - promised;
+                }
+            } else {
+                rounding += ROUNDING * promised;
+                counted.for_each(|(member, short)| *short += promised - volumes.at(member));
             }
         }
         let ruled_out = match model.dry_years {
             DryYears::When { allocation, .. } if scenario.dryness[year] == Dryness::Normal => {
-                Some(1 + allocation)
+                Some(1 + allocation).filter(|quantity| pool.contains(quantity))
             }
             _ => None,
         };

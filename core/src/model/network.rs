@@ -1,5 +1,6 @@
 //! Where water is needed and when: zones, the links between them, reservoirs, and monthly limits.
 
+use alloc::collections::BTreeMap;
 use alloc::string::String;
 
 use serde::{Deserialize, Serialize};
@@ -149,6 +150,20 @@ impl Model {
     pub fn stream_of(&self, allocation: usize) -> Option<Portion<'_>> {
         let split = self.allocations[allocation].stream.as_ref()?;
         Some(Portion::whole(1 + allocation, split))
+    }
+
+    /// Each quantity that a monthly record splits among the steps, with the place of its first part.
+    pub fn recorded_portions(&self) -> impl Iterator<Item = (usize, Portion<'_>)> {
+        let portions = (0..self.allocations.len()).filter_map(|it| self.stream_of(it));
+        let portions = portions
+            .chain((0..self.reservoirs.len()).map(|it| self.inflow_of(it)))
+            .chain((0..self.zone_count()).filter_map(|it| self.demand_of(it)));
+        let recorded = portions.filter_map(|portion| match *portion.split {
+            Split::Recorded(first) => Some((first, portion)),
+            _ => None,
+        });
+        // Zones may share one demand.
+        BTreeMap::from_iter(recorded).into_iter()
     }
 
     /// The bank's place among the reservoirs, if it is one.

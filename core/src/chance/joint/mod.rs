@@ -189,6 +189,10 @@ fn count_split(
     splitter.risks(Some(&split), level)
 }
 
+pub fn may_rule_out_dry_years(outlook: &Outlook, terms: &Terms) -> bool {
+    !not_dry::avoidable(outlook, terms).is_empty()
+}
+
 /// The highest level at which a plan is met, if any is.
 pub fn best_level(outlook: &Outlook, terms: &Terms, progress: Progress) -> Option<f64> {
     let mut years = not_dry::avoidable(outlook, terms);

@@ -1,9 +1,8 @@
 //! `--yearly`: a row for each future and year, at full precision.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 
-use acrefoot_core::model::{self, Dryness, Future, Model, Split};
+use acrefoot_core::model::{self, Dryness, Future, Model};
 use acrefoot_core::plan::{Plan, StepPlan, YearPlan, ZonePlan};
 use acrefoot_core::policy::Solver;
 use acrefoot_core::simulate::Detail;
@@ -185,16 +184,8 @@ fn by_step(model: &Model) -> Vec<Column<'_>> {
 
 /// Each step's volume, where a monthly record splits the year's.
 fn by_record(model: &Model) -> Vec<Column<'_>> {
-    let portions = (0..model.allocations.len()).filter_map(|it| model.stream_of(it));
-    let portions = portions
-        .chain((0..model.reservoirs.len()).map(|it| model.inflow_of(it)))
-        .chain((0..model.zone_count()).filter_map(|it| model.demand_of(it)));
-    let recorded = portions.filter_map(|portion| match *portion.split {
-        Split::Recorded(first) => Some((first, portion)),
-        _ => None,
-    });
     let mut columns: Vec<Column> = Vec::new();
-    for (first, portion) in BTreeMap::from_iter(recorded) {
+    for (first, portion) in model.recorded_portions() {
         for step in model.steps() {
             let volume = move |future: &Future, _: &Plan, at: usize| {
                 let drawn = |quantity| future.volumes(model, quantity)[at];

@@ -3,6 +3,7 @@
 mod result;
 mod steps;
 pub(crate) mod trace;
+mod uncovered;
 
 use acrefoot_core::chance::{Counted, Method, Reliability};
 use acrefoot_core::model::{Future, Scenario, State, Terms};
@@ -47,6 +48,9 @@ pub struct Promise {
     pub sampling_error: Option<f64>,
     /// The risk that each year takes.
     pub year_risks: Vec<f64>,
+    /// The ways to fail that the promise says nothing of, in sentences.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub uncovered: Vec<String>,
 }
 
 impl Promised {
@@ -131,7 +135,8 @@ pub fn promise(
         promise: Promise {
             reliability,
             best_reliability: None,
-            conservative: counted.conservative,
+            conservative: counted.conservative && !uncovered::timing_varies(session.model()),
+            uncovered: uncovered::sentences(session.model()),
             sampling_error: counted.sampling_error,
             year_risks: counted.year_risks,
         },

@@ -59,6 +59,7 @@ pub fn text(run: &Answer<RiskRun>) -> String {
     failure_table(&mut page, risk);
     page.lines(guide::shortfall(model, risk));
     page.lines(remarks(run));
+    page.prose(run.plan.iter().flat_map(|plan| &plan.promise.uncovered));
     page.lines(sample_remarks(model, &run.sample));
     page.lines(record_remark(risk));
     cost_table(&mut page, model, risk);
