@@ -4,7 +4,7 @@ use calamine::Data;
 use serde_json::Value;
 
 use super::sheets::sheet;
-use crate::support::{Scratch, assert_near, json, number, public_data, refused, text};
+use crate::support::{Scratch, assert_near, json, number, public_data, refused, run, text};
 
 /// The river's driest year is 2003, its driest five start in 2002, and its mean is 60.
 const RIVER: &str =
@@ -288,4 +288,60 @@ fn an_assessments_sources_sum_to_its_supply_where_a_link_binds() {
     let sources = assessed["supplies"].as_object().unwrap().values();
     assert_near(number(&assessed["total"]["supply"]), 105.0, 1e-6);
     assert_near(sources.map(number).sum(), 105.0, 1e-6);
+}
+
+/// The driest year has 210 for a demand of 300. Trucks bring 60, and cuts a tenth.
+const TWO_HALVES: &str = "steps = [{ name = 'winter', months = 6 }, { name = 'summer', months = 6 }]
+    demand.volume = 300\nshortage = [{ name = 'ask', up_to = 0.1, cost = 1000 }]
+    allocation = [{ name = 'river', volume = { record = 'river.csv' } }]
+    source = [{ name = 'wells', max = 200 }, { name = 'trucks', max = 60, cost = 500, augmentation = true }]";
+
+#[test]
+fn augmentation_goes_first_where_cuts_cannot_close_the_gap() {
+    let scratch = Scratch::new();
+    let assessed = json(&["assess", &on_the_river(&scratch, TWO_HALVES)]);
+    for (key, expected) in [
+        ("augmentation", 30.0),
+        ("reduction", 15.0),
+        ("revised_surplus", 0.0),
+    ] {
+        assert_eq!(column(&assessed["steps"], key), [expected; 2]);
+    }
+}
+
+#[test]
+fn a_year_that_has_begun_lists_only_the_supply_that_is_left() {
+    let scratch = Scratch::new();
+    let state = "year = 2026\nstep = 'summer'\nso_far = { river = 4, wells = 120, trucks = 0 }";
+    let (model, state) = (
+        on_the_river(&scratch, TWO_HALVES),
+        scratch.write("s.toml", state),
+    );
+    let supplies = &json(&["assess", &model, "--state", &state])["supplies"];
+    assert_eq!(supplies.as_object().unwrap().len(), 2);
+    assert_near(number(&supplies["river"]), 6.0, 1e-6);
+    assert_near(number(&supplies["wells"]), 80.0, 1e-6);
+}
+
+#[test]
+fn a_drought_takes_no_more_augmentation_than_its_total_max() {
+    let scratch = Scratch::new();
+    let model = on_the_river(
+        &scratch,
+        &TWO_HALVES.replace("max = 60,", "max = 60, total_max = 100,"),
+    );
+    let tables = json(&["uwmp", &model]);
+    assert_eq!(
+        column(&tables["drought_risk"], "augmentation"),
+        [60.0, 40.0, 0.0, 0.0, 0.0]
+    );
+}
+
+#[test]
+fn a_stage_that_elasticity_prices_is_not_warned_of() {
+    let model = "start = 2030\nyears = 1\nshortage = [{ name = 'ask', up_to = 0.2 }]
+        demand = { volume = 9, retail_price = 1000, elasticity = -0.5 }";
+    let scratch = Scratch::new();
+    let checked = run(&["check", &scratch.write("m.toml", model)]);
+    assert_eq!((checked.code, &*checked.stderr), (0, ""));
 }

@@ -24,6 +24,7 @@ impl Study {
         for stage in root.list("shortage") {
             let doubt = match (stage.get("up_to"), stage.get("cost")) {
                 (None, _) => "this stage has no `up_to`, so it cuts nothing",
+                (_, None) if root.nearest("demand").get("elasticity").is_some() => continue,
                 (_, None) => "this stage has no `cost`, so its cuts come before any purchase",
                 _ => continue,
             };

@@ -1,6 +1,6 @@
 //! The most that a year could deliver. It asks the year's own program, with demand set free.
 
-use acrefoot_core::encode::{self, Encoded, Situation, UNSERVED};
+use acrefoot_core::encode::{self, Encoded, Need, Situation, UNSERVED, YearLayout};
 use acrefoot_core::lp::{self, Form, Problem, Simplex, Stop};
 use acrefoot_core::model::{Flow, Model, Monthly, Scenario, Series, State, Terms};
 use acrefoot_study::error::{Error, Result};
@@ -9,6 +9,8 @@ use crate::named::Named;
 use crate::session::Session;
 
 const NONE: f64 = f64::INFINITY;
+/// The cost of augmentation, where a unit supplied gains 1. Any other water then goes first.
+const LAST_RESORT: f64 = 1e-4;
 
 /// One year, from its opening storage.
 pub struct Year<'a> {
@@ -90,14 +92,29 @@ impl<'a> Year<'a> {
         self.most(encoded)
     }
 
-    /// What the sources of the shortage plan add to `supply`, up to the year's demand.
-    pub fn augmentation(&self, supply: f64) -> Result<f64> {
+    /// What the sources of the shortage plan add to `supply`, up to the year's demand. What that
+    /// takes of each is added to `used`, by source.
+    pub fn augmentation(&self, supply: f64, used: &mut [f64]) -> Result<f64> {
+        let (model, marked) = (
+            self.session.model(),
+            &self.session.study.filing.augmentation,
+        );
         let demand = self.demand();
-        if supply >= demand || self.session.study.filing.augmentation.is_empty() {
+        if supply >= demand || marked.is_empty() {
             return Ok(0.0);
         }
-        let (problem, total) = free_demand(self.encode(self.session.model()), demand).0;
-        Ok((self.solve(&problem)?[total.index()] - supply).max(0.0))
+        let mut encoded = self.encode(model);
+        let total = free_demand(&mut encoded, demand);
+        let flows = &encoded.layout.years[0].flows;
+        let column = |source: usize| flows[model.flow_index(Flow::Source(source))].index();
+        for &source in marked {
+            encoded.problem.cost[column(source)] = LAST_RESORT;
+        }
+        let values = self.solve(&encoded.problem)?;
+        marked
+            .iter()
+            .for_each(|&source| used[source] += values[column(source)]);
+        Ok((values[total.index()] - supply).max(0.0))
     }
 
     /// By step that is left, then by zone. Each gets the share of its demand that all could get at
@@ -112,8 +129,11 @@ impl<'a> Year<'a> {
         let mut supplies: Vec<f64> = demands.iter().map(|demand| share * demand).collect();
         let mut augmented = supplies.clone();
         if share < 1.0 {
-            (supplies, parts) = self.served(encoded, &supplies)?;
-            augmented = self.served(self.encode(self.session.model()), &supplies)?.0;
+            (supplies, parts) = self.served(&self.ordinary, &supplies, 1.0)?;
+            // Augmentation goes first to where cuts could not close the gap.
+            let model = self.session.model();
+            augmented = self.served(model, &supplies, 1.0 - self.deepest_cut())?.0;
+            augmented = self.served(model, &augmented, 1.0)?.0;
         }
         let needs = demands.into_iter().zip(supplies).zip(augmented);
         let delivery = |((demand, supply), augmented): ((f64, f64), f64)| Delivery {
@@ -151,21 +171,25 @@ impl<'a> Year<'a> {
         encoded
     }
 
-    fn most(&self, encoded: Encoded) -> Result<Supply> {
-        let ((problem, total), flows) = free_demand(encoded, NONE);
-        let values = self.solve(&problem)?;
+    fn most(&self, mut encoded: Encoded) -> Result<Supply> {
+        let total = free_demand(&mut encoded, NONE);
+        let values = self.solve(&encoded.problem)?;
         let total = values[total.index()].max(0.0);
-        let parts = self.parts(total, &flows, &values);
+        let parts = self.parts(total, &encoded.layout.years[0], &values);
         Ok(Supply { total, parts })
     }
 
-    /// Where a solution's `total` comes from.
-    fn parts(&self, total: f64, flows: &[lp::Variable], values: &[f64]) -> Named<f64> {
+    /// Where a solution's `total` comes from, in the steps that are left.
+    fn parts(&self, total: f64, year: &YearLayout, values: &[f64]) -> Named<f64> {
         let model = &self.ordinary;
         let clean = |volume: f64| if volume > 1e-9 * total { volume } else { 0.0 };
         let mut parts = Vec::new();
-        for (flow, column) in model.flows().zip(flows) {
-            let (name, volume) = (model.flow_name(flow), clean(values[column.index()]));
+        for (place, flow) in model.flows().enumerate() {
+            let volume = match self.state.step {
+                0 => values[year.flows[place].index()],
+                _ => (year.steps.iter().map(|it| values[it.flows[place].index()])).sum(),
+            };
+            let (name, volume) = (model.flow_name(flow), clean(volume));
             match flow {
                 Flow::Source(index) if self.session.study.filing.augmentation.contains(&index) => {}
                 Flow::Allocation(_) | Flow::Source(_) | Flow::Withdraw(_) => {
@@ -182,25 +206,31 @@ impl<'a> Year<'a> {
         parts.into_iter().collect()
     }
 
-    /// By need: the most that is served, where each has `least` already. Then all that by source.
-    fn served(&self, mut encoded: Encoded, least: &[f64]) -> Result<(Vec<f64>, Named<f64>)> {
-        let (needs, rounding) = (
-            &encoded.layout.years[0].needs,
-            encoded.layout.least_shortfall(),
-        );
-        for (need, least) in needs.iter().zip(least) {
+    /// By need: the most that is served, up to a `share` of its demand, where each has `least`
+    /// already. Then all that by source.
+    fn served(&self, model: &Model, least: &[f64], share: f64) -> Result<(Vec<f64>, Named<f64>)> {
+        let Encoded {
+            mut problem,
+            layout,
+            ..
+        } = self.encode(model);
+        let (year, rounding) = (&layout.years[0], layout.least_shortfall());
+        let wanted = |need: &Need, least: f64| least.max(share * need.demand);
+        for (need, &least) in year.needs.iter().zip(least) {
             if let Some(unserved) = need.unserved {
-                encoded.problem.upper[unserved.index()] = (need.demand - least).max(0.0) + rounding;
+                problem.lower[need.covered.index()] = wanted(need, least);
+                problem.upper[unserved.index()] = wanted(need, least) - least + rounding;
             }
         }
-        let values = self.solve(&encoded.problem)?;
-        let short =
-            |at: lp::Variable| Some(values[at.index()]).filter(|&short| short > 2.0 * rounding);
-        let served = needs
-            .iter()
-            .map(|need| need.demand - need.unserved.and_then(short).unwrap_or(0.0));
-        let served: Vec<f64> = served.collect();
-        let parts = self.parts(served.iter().sum(), &encoded.layout.years[0].flows, &values);
+        let values = self.solve(&problem)?;
+        let short = |at: lp::Variable| Some(values[at.index()]).filter(|&it| it > 2.0 * rounding);
+        let served = year.needs.iter().zip(least);
+        let served: Vec<f64> = served
+            .map(|(need, &least)| {
+                wanted(need, least) - need.unserved.and_then(short).unwrap_or(0.0)
+            })
+            .collect();
+        let parts = self.parts(served.iter().sum(), year, &values);
         Ok((served, parts))
     }
 
@@ -240,16 +270,9 @@ impl<'a> Year<'a> {
     }
 }
 
-/// The program that makes demand as great as it can be, up to `most`; that column; and the flows'.
-fn free_demand(
-    Encoded {
-        mut problem,
-        mut layout,
-        ..
-    }: Encoded,
-    most: f64,
-) -> ((Problem, lp::Variable), Vec<lp::Variable>) {
-    let year = layout.years.swap_remove(0);
+/// Has the program make demand as great as it can be, up to `most`. Returns that column.
+fn free_demand(encoded: &mut Encoded, most: f64) -> lp::Variable {
+    let (problem, year) = (&mut encoded.problem, &encoded.layout.years[0]);
     let all: f64 = year.needs.iter().map(|need| need.demand).sum();
     let customers = year
         .needs
@@ -276,5 +299,5 @@ fn free_demand(
             problem.upper[unserved.index()],
         ) = (-NONE, 0.0);
     }
-    ((problem, total), year.flows)
+    total
 }

@@ -316,6 +316,7 @@ impl<'a> Tables<'a> {
         let scenario = Scenario::of_future(model, future.clone());
         let (whole, opening, first, mut rows) =
             (self.session.model(), state, state.year, Vec::new());
+        let mut augmented = vec![0.0; model.sources.len()];
         for mut state in self
             .openings(session, future, step)?
             .into_iter()
@@ -325,6 +326,10 @@ impl<'a> Tables<'a> {
                 model.calendar_year(state.year),
                 self.record_year(row + state.year),
             );
+            // The table's augmentation is not what the way of operating took.
+            for &source in &session.study.filing.augmentation {
+                state.used[source] = augmented[source];
+            }
             // What a `total_max` has grown by is for the years past the model's last.
             if first + state.year < whole.years {
                 let sources = model.sources.iter().zip(&whole.sources).zip(&opening.used);
@@ -337,7 +342,7 @@ impl<'a> Tables<'a> {
             }
             let year = Year::new(session, state, scenario.clone())?;
             let balance = Balance::new(calendar_year, record_year, year.demand(), year.supply()?);
-            let augmentation = year.augmentation(balance.supply)?;
+            let augmentation = year.augmentation(balance.supply, &mut augmented)?;
             let reduction =
                 (-balance.surplus - augmentation).clamp(0.0, year.deepest_cut() * balance.demand);
             let response = Response::new(balance.demand, balance.surplus, augmentation, reduction);
