@@ -184,3 +184,43 @@ fn a_shortage_price_under_what_delivery_costs_is_warned_of() {
         );
     }
 }
+
+#[test]
+fn limits_that_tie_are_named_together() {
+    let pipes = "zone = [{ name = 'a' }, { name = 'b' }, { name = 'c', demand = 200 }]
+        source = [{ name = 'wells', zone = 'a', max = 900 }]
+        link = [
+            { name = 'plant', from = 'a', to = 'b', max = 150 },
+            { name = 'pipe', from = 'b', to = 'c', max = 150 },
+        ]";
+    let lake = "demand = { volume = 200, shape = [0, 1] }
+        reservoir = [{ name = 'lake', capacity = 100, step_capacity = 100, inflow = 500, shape = [1, 0] }]";
+    for (tables, mut rules) in [
+        (pipes, ["plant.max", "pipe.max"]),
+        (lake, ["lake.capacity", "lake.step_capacity"]),
+    ] {
+        let plan = plan(&format!("years = 1\n{tables}"));
+        let causes = plan["causes"].as_array().unwrap();
+        let mut named = Vec::from_iter(causes.iter().map(|it| it["rule"].as_str().unwrap()));
+        named.sort();
+        rules.sort();
+        assert_eq!(named, rules);
+        for cause in causes {
+            assert!(cause["together"] == true && cause["years"][0] == 2030);
+            assert_same(&cause["per_unit"], 1.0);
+        }
+    }
+}
+
+#[test]
+fn a_reservoir_that_fills_is_storing_in_the_table_of_actions() {
+    let model = "start = 2030\nyears = 3\ndemand.volume = 500
+        source = [{ name = 'wells', max = 300, cost = 100 }]
+        [[reservoir]]\nname = 'lake'\ncapacity = 400
+        inflow = { distribution = 'discrete', values = [200, 500, 800] }";
+    let scratch = Scratch::new();
+    let policy = json("policy", &scratch.write("m.toml", model), &["--samples=50"]);
+    let empty = policy["action_table"]["rows"].as_array().unwrap().last();
+    let wettest = empty.unwrap()["cells"].as_array().unwrap().last().unwrap();
+    assert_same(&wettest["from_storage"], -300.0);
+}

@@ -126,9 +126,13 @@ impl Builder<'_> {
             Rule::StepCapacity(index),
             self.model.banks[index].step_capacity.at(step),
         );
-        if capacity < room && !self.is_unlimited(capacity) {
+        // One that is no lower changes no plan, but it is why a larger bank would not help.
+        let ties = capacity == room
+            && self.keeps_rules()
+            && !self.may_exceed(index, title.when.year, room);
+        if (capacity < room || ties) && !self.is_unlimited(capacity) {
             let mut terms = held.to_vec();
-            if self.model.reservoir_of(index).is_none() {
+            if self.model.reservoir_of(index).is_none() && !ties {
                 terms.push((
                     self.broken(title.part("over_step_capacity"), rule.clone()),
                     -1.0,

@@ -1,12 +1,12 @@
-//! What one more unit is worth: of demand, of a limit, and of whatever holds a failed plan back.
+//! What one more unit is worth: of demand, or of a limit.
 //!
 //! Every figure is the slope in the direction of the change. A dual alone may be the slope in the
 //! other direction, and would then name a limit whose easing does nothing.
 
 use alloc::vec::Vec;
 
-use super::{Binding, Cause, Enlargement, Relief, Solved, YearPlan};
-use crate::encode::{BROKEN, OVERFULL, Relaxation, UNSERVED};
+use super::{Binding, Enlargement, Solved, YearPlan};
+use crate::encode::Relaxation;
 use crate::error::Error;
 use crate::lp::{End, Shift, Stop};
 use crate::model::{Flow, Rule};
@@ -15,13 +15,8 @@ use crate::progress::Progress;
 
 impl Solved<'_> {
     /// Far above the solver's tolerance, and far below any volume that matters.
-    fn nudge(&self) -> f64 {
+    pub(super) fn nudge(&self) -> f64 {
         1e-9 * self.encoded.layout.scale
-    }
-
-    fn slopes(&mut self, direction: &[Shift]) -> Result<Vec<f64>, Error> {
-        let slopes = self.simplex.slopes(direction, self.nudge());
-        slopes.map_err(|stop| Error::of_stop(stop, self.situation.model))
     }
 
     /// The cost's slope, if the plan stays met.
@@ -116,7 +111,7 @@ impl Solved<'_> {
     }
 
     /// Whether the present duals leave room for a gain. No true slope is below them.
-    fn may_gain(&self, direction: &[Shift]) -> bool {
+    pub(super) fn may_gain(&self, direction: &[Shift]) -> bool {
         self.simplex.rates(direction).iter().any(|&rate| rate < 0.0)
     }
 
@@ -171,64 +166,9 @@ impl Solved<'_> {
         sort_by_key(&mut binding, |each| falling(each.worth));
         Ok(binding)
     }
-
-    /// Each rule is eased in all years at once, as a change to the model file would ease it.
-    pub(super) fn causes(&mut self, progress: Progress) -> Result<Vec<Cause>, Error> {
-        let mut relaxations = core::mem::take(&mut self.encoded.names.relaxations);
-        relaxations.sort_by(|a, b| a.rule.cmp(&b.rule));
-        let missed = self.encoded.problem.penalties.len() - 1;
-        let (mut causes, mut done) = (Vec::new(), 0);
-        for same in relaxations.chunk_by(|a, b| a.rule == b.rule) {
-            progress.tell(done, relaxations.len())?;
-            done += same.len();
-            let direction: Vec<Shift> = same
-                .iter()
-                .flat_map(|relaxation| relaxation.shifts.clone())
-                .collect();
-            if !self.may_gain(&direction) {
-                continue;
-            }
-            let slopes = self.slopes(&direction)?;
-            let first = [OVERFULL, BROKEN, UNSERVED, missed]
-                .into_iter()
-                .find(|&level| slopes[level] != 0.0);
-            // More water for demand is the news, even where it also mends a broken rule.
-            let helps = |level: &usize| slopes[*level] < 0.0;
-            let Some(level) = first
-                .filter(helps)
-                .map(|first| Some(UNSERVED).filter(helps).unwrap_or(first))
-            else {
-                continue;
-            };
-            let binds =
-                |relaxation: &&Relaxation| self.simplex.rates(&relaxation.shifts)[level] < 0.0;
-            let (mut years, mut steps) = (Vec::new(), Vec::new());
-            for relaxation in same.iter().filter(binds) {
-                years.extend(relaxation.year);
-                steps.extend(relaxation.step);
-            }
-            sort_by_key(&mut steps, |&step| step as u64);
-            years.dedup();
-            steps.dedup();
-            causes.push(Cause {
-                rule: same[0].rule.clone(),
-                years,
-                steps,
-                relieves: if level == UNSERVED {
-                    Relief::Unserved
-                } else {
-                    Relief::Missed
-                },
-                per_unit: -slopes[level] / same[0].unit,
-            });
-        }
-        sort_by_key(&mut causes, |cause| falling(cause.per_unit));
-        sort_by_key(&mut causes, |cause| cause.relieves as u64);
-        Ok(causes)
-    }
 }
 
 /// Sorts the largest first, blind to the last bits.
-fn falling(value: f64) -> u64 {
+pub(super) fn falling(value: f64) -> u64 {
     !number_key(f64::from(value as f32))
 }

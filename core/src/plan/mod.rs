@@ -1,6 +1,7 @@
 //! One plan for one scenario, with the reasons behind it.
 
 mod bounded;
+mod causes;
 mod check;
 mod export;
 mod margins;

@@ -119,6 +119,8 @@ pub struct Cause {
     pub relieves: Relief,
     /// The volume relieved by easing the rule by one unit in every year and step.
     pub per_unit: f64,
+    /// It helps only if the plan's other causes are eased with it.
+    pub together: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]

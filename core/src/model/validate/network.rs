@@ -17,7 +17,7 @@ pub fn check_frame(model: &Model) -> Checked {
     for (index, season) in calendar.seasons.iter().enumerate() {
         let key = |key| detail!("steps.{}.{key}", index + 1);
         if !(1..=MONTHS_A_YEAR).contains(&season.months) {
-            let cause = detail!("is {}", season.months);
+            let cause = detail!("is not from 1 to {MONTHS_A_YEAR}");
             return top.fail(&key("months"), cause, "give 1 to 12");
         }
         super::plain_name(&top, &key("name"), &season.name)?;

@@ -127,6 +127,9 @@ pub struct Cause {
     pub relieves: &'static str,
     /// The volume relieved by easing the rule by one unit in every year.
     pub per_unit: f64,
+    /// It helps only if the plan's other causes are eased with it.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub together: bool,
 }
 
 /// A limit that costs money.
@@ -196,6 +199,7 @@ impl Plan {
                 solved::Relief::Missed => "missed",
             },
             per_unit: it.per_unit,
+            together: it.together,
         };
         let binding = |it: &solved::Binding| Binding {
             rule: Rule::of(model, &it.rule),

@@ -63,7 +63,13 @@ impl Findings<'_> {
         let (low, median, high) = (course(|s| s.p05), course(|s| s.p50), course(|s| s.p95));
         let mut plot = storage_plot(model, &high);
         let [today, last] = [median[0], median[median.len() - 1]].map(|it| units.volume(it));
-        let mut caption = format!("Banks and carryover hold {today} today, and {last} at the end");
+        let stores = if model.reservoirs.is_empty() {
+            "Banks"
+        } else {
+            "Reservoirs, banks"
+        };
+        let mut caption =
+            format!("{stores} and carryover hold {today} today, and {last} at the end");
         if self.certain {
             caption += ".";
         } else {

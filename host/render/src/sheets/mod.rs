@@ -51,12 +51,15 @@ pub(crate) fn plan(planned: &Answer<Planned>, command: &str) -> Vec<Sheet> {
         with_step(row, miss.step.clone())
     });
     let causes = plan.causes.iter().map(|cause| {
-        let row = record![
+        let mut row = record![
             "rule" => cause.rule.to_string(),
             "years" => spans(&cause.years),
             "relieves" => cause.relieves,
             "per_unit" => cause.per_unit,
         ];
+        if cause.together {
+            row.extend(record!["eased" => "with all the others"]);
+        }
         with_step(row, Some(cause.steps.join(", ")))
     });
     let binding = plan.binding.iter().map(|binding| {

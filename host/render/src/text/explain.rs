@@ -43,7 +43,10 @@ fn reasons(page: &mut Page, model: &Model, plan: &Plan, ranges: &[PriceRange]) {
     this_year(page, model, &plan.years[0]);
     outcome(page, model, plan, true);
     if plan.failed() {
-        page.paragraph("While a plan fails, water comes before money: ease the rules above first.");
+        page.paragraph(match plan.causes.is_empty() {
+            true => "While a plan fails, water comes before money, so no limit is given a worth.",
+            false => "While a plan fails, water comes before money: ease the rules above first.",
+        });
     } else if ranges.is_empty() {
         // Only the re-solver gives margins, and here microlp's plan stood in for its own.
         page.paragraph("The worth of limits and prices could not be worked out for this plan.");

@@ -62,8 +62,13 @@ fn table(sweep: &Sweep, units: &Units, parameter: &str, fixed: bool) -> Table {
         false => ["Mean, all", "Median, met", "95th pct, met"],
     };
     let mut table = Table::new([parameter].into_iter().chain(RISK_COLUMNS).chain(costs));
+    let label =
+        |value: f64| match parameter.ends_with(".in_service") || parameter.ends_with(".empty_by") {
+            true => value.to_string(),
+            false => significant(value, 12),
+        };
     for Point { value, risk, .. } in &sweep.points {
-        let mut cells = labelled(significant(*value, 12), risk::run_cells(units, risk));
+        let mut cells = labelled(label(*value), risk::run_cells(units, risk));
         if !risk.unreachable() {
             let met = risk.when_met.map(|costs| costs.average_annual_cost);
             let others = match &risk.held {

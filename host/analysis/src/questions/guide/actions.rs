@@ -58,7 +58,7 @@ pub struct Action {
     pub actions: Named<f64>,
     /// The sum of the sources' flows.
     pub from_sources: f64,
-    /// Withdrawals and carryover used, less deposits and carryover added.
+    /// Withdrawals, spill and carryover used, less deposits, inflow and carryover added.
     pub from_storage: f64,
     /// The deepest stage of cuts in use.
     pub stage: Option<String>,
@@ -168,6 +168,9 @@ fn offers(run: &Run, year: usize, quantities: &[usize], of_demand: bool) -> Resu
 
 impl Action {
     fn of(model: &Model, opening: &State, plan: &solved::Plan) -> Self {
+        let inflow: f64 = plan.years[0].offered[model.allocations.len()..]
+            .iter()
+            .sum();
         let plan = Plan::of(model, &plan.first_years(model, 1));
         let year = &plan.years[0];
         let sum = |kind: fn(Flow) -> bool| -> f64 {
@@ -181,8 +184,9 @@ impl Action {
         Self {
             actions: year.flows.clone(),
             from_sources: sum(|flow| matches!(flow, Flow::Source(_))),
-            from_storage: carried + sum(|flow| matches!(flow, Flow::Withdraw(_)))
-                - sum(|flow| matches!(flow, Flow::Deposit(_))),
+            from_storage: carried + sum(|flow| matches!(flow, Flow::Withdraw(_) | Flow::Spill(_)))
+                - sum(|flow| matches!(flow, Flow::Deposit(_)))
+                - inflow,
             stage: year.stage().map(String::from),
             cut: year.cuts.iter().sum(),
             unserved: year.unserved,

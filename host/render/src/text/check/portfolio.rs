@@ -68,6 +68,9 @@ impl Words<'_> {
             self.between(&source.min, &source.max),
             price(&source.cost)
         )];
+        if self.study.filing.augmentation.contains(&index) {
+            lines.push("augmentation, which the state's tables do not count as supply".into());
+        }
         lines.extend(source.tiers.iter().map(
             |tier| match self.always(&tier.up_to, f64::INFINITY) {
                 true => format!("the rest {}", self.priced(&tier.cost)),
@@ -179,7 +182,10 @@ impl Words<'_> {
     pub(super) fn stage(&self, index: usize) -> Entry {
         let stage = &self.model.shortages[index];
         let (share, price) = (self.series(&stage.up_to, level), self.prices(&stage.cost));
-        let cut = format!("takes the cut up to {share} of demand, at {price}");
+        let cut = match share.starts_with("from") || price.starts_with("from") {
+            true => format!("the deepest cut, as a share of demand: {share}; its price: {price}"),
+            false => format!("takes the cut up to {share} of demand, at {price}"),
+        };
         Entry::new(&stage.name, vec![cut])
     }
 }

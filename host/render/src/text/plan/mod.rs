@@ -140,6 +140,7 @@ pub fn at_reliability(reliability: Reliability) -> String {
 fn promised(page: &mut Page, plan: &Plan, promised: &Promise) {
     page.paragraph(at_reliability(promised.reliability));
     page.lines(words::caveat(promised.reliability.method));
+    page.prose(&promised.uncovered);
     if promised.conservative {
         page.line("The plan is conservative: its promise holds with room to spare.");
     }
@@ -324,10 +325,13 @@ pub fn shortage(page: &mut Page, model: &Model, plan: &Plan) {
     }
     let unit = &units.volume_unit;
     page.paragraph("The rules that bind");
-    let easing = match model.is_yearly() {
-        true => format!("Easing it by 1 {unit} a year relieves"),
-        false => format!("Easing it by 1 {unit} relieves"),
+    let which = if plan.causes[0].together {
+        "all of them"
+    } else {
+        "it"
     };
+    let yearly = if model.is_yearly() { " a year" } else { "" };
+    let easing = format!("Easing {which} by 1 {unit}{yearly} relieves");
     let mut table = Table::new(["Rule", "", "In", &easing]).words_in(&[0, 1, 2, 3]);
     for cause in plan.causes.iter().take(LISTED) {
         let what = cause.relieves;
