@@ -1,7 +1,9 @@
 //! What re-planning expects of the years ahead.
 
 use acrefoot_core::chance::{Forecaster, Method, Reliability};
-use acrefoot_core::model::{DryYears, Dryness, Model, Scenario, Shape};
+use acrefoot_core::model::{DryYears, Dryness, Model, Scenario, Series, Shape};
+use acrefoot_core::policy::{Operate, Sight};
+use acrefoot_core::progress::Progress;
 
 use super::draws::distributions;
 use super::models::*;
@@ -137,6 +139,44 @@ fn a_forecast_sees_no_later_year_and_changes_no_earlier_one() {
                     .iter()
                     .all(|&volume| volume >= 0.0 && volume.is_finite())
             );
+        }
+    }
+}
+
+#[test]
+fn a_run_forecasts_each_year_as_that_year_would_alone() {
+    let growing = |autocorrelation| {
+        let mean = Series::Yearly((0..21).map(|year| 2000.0 + 9.0 * f64::from(year)).collect());
+        let sd = constant(60.0);
+        let demand = drawn(Shape::Normal { mean, sd }, 0.0, NO_LIMIT);
+        let supplies = vec![
+            normal(500.0, 300.0),
+            moments("gamma", 400.0, 300.0, 0.0, 900.0),
+        ];
+        (
+            model(21, correlated(demand, autocorrelation), supplies),
+            0.9,
+        )
+    };
+    let random = (8..12).map(random_model);
+    for (case, (model, level)) in random.chain([0.0, 0.4].map(growing)).enumerate() {
+        let method = Method::Pooled;
+        let reliability = Some(Reliability { method, level });
+        let policy = Operate::Replan(reliability).policy(&model, &[], Progress::UNHEARD);
+        let policy = policy.unwrap();
+        let Sight::Forecast(forecasters) = policy.sight() else {
+            panic!("re-planning has no forecasts");
+        };
+        let future = draw(&model, 1, 0, 1).future(&model, 0);
+        // Demand is about 2,000. A model that is short enough for a device shares nothing.
+        let tolerance = if model.years > 8 { 2e-4 } else { 0.0 };
+        for (year, in_run) in forecasters.iter().enumerate() {
+            let alone = Forecaster::new(&model, reliability, year).unwrap();
+            let [in_run, alone] = [in_run, &alone].map(|it| it.scenario(&model, &future));
+            assert_eq!(in_run.dryness, alone.dryness, "case {case}");
+            for (&in_run, &alone) in in_run.volumes.iter().zip(&alone.volumes) {
+                assert_near(in_run, alone, tolerance);
+            }
         }
     }
 }

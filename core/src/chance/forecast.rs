@@ -7,9 +7,11 @@ use super::dry::NotDry;
 use super::outlook::{Outlook, goodness};
 use super::paths::FORECAST_PATHS;
 use super::separate::{annual_risks, count_pooled, count_yearly};
+use super::totals::LastTotals;
 use super::{Method, Reliability, joint};
 use crate::error::Error;
 use crate::model::{Dryness, Model, Scenario, Terms};
+use crate::progress::Progress;
 use crate::sample::{FARTHEST_SCORE, Marginal};
 
 /// How many scores of the decision year an autocorrelated quantity's forecast is tabled at: many
@@ -17,6 +19,10 @@ use crate::sample::{FARTHEST_SCORE, Marginal};
 /// that the median is one.
 const MANY_SCORES: usize = 33;
 const FEW_SCORES: usize = 17;
+
+/// Over more years than this, forecasts share their running totals. That moves them within a
+/// lattice's error, where a short model gains little and would no longer match a device exactly.
+const FEW_YEARS: usize = 8;
 
 pub struct Forecaster {
     /// The decision year.
@@ -115,11 +121,36 @@ impl Forecaster {
         reliability: Option<Reliability>,
         year: usize,
     ) -> Result<Self, Error> {
+        Self::sharing(model, reliability, year, None)
+    }
+
+    /// One for each of the model's years.
+    pub(crate) fn all(
+        model: &Model,
+        reliability: Option<Reliability>,
+        progress: Progress,
+    ) -> Result<Vec<Self>, Error> {
+        let last_totals =
+            (model.years > FEW_YEARS).then(|| LastTotals::new(model.quantity_count()));
+        let all = (0..model.years).map(|year| {
+            progress.tell_year(year, model.years)?;
+            Self::sharing(model, reliability, year, last_totals.as_ref())
+        });
+        all.collect()
+    }
+
+    fn sharing(
+        model: &Model,
+        reliability: Option<Reliability>,
+        year: usize,
+        last_totals: Option<&LastTotals>,
+    ) -> Result<Self, Error> {
         if year >= model.years {
             return Err(Error::Request("that year is past the model's last".into()));
         }
         let terms = Terms::default();
         let mut outlook = Outlook::new(model, &terms, year + 1);
+        outlook.last_totals = last_totals;
         let basis = match reliability.map(Reliability::checked).transpose()? {
             None => Basis::Mean,
             Some(Reliability { method, level }) => match method {

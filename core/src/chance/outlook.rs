@@ -8,6 +8,7 @@ use super::listed::Listed;
 use super::piece::{Drawn, Piece};
 use super::pools::pools;
 use super::together::Sums;
+use super::totals::LastTotals;
 use crate::model::{DryYears, Dryness, Model, Record, Scenario, Terms};
 use crate::sample::{Blocks, Correlated, Marginal, root};
 
@@ -27,6 +28,7 @@ pub struct Outlook<'a> {
     pub correlated: Correlated,
     pub sums: Sums,
     pub last_sum: LastSum,
+    pub last_totals: Option<&'a LastTotals>,
     /// The years in which a plan must count on enough to rule out their being dry.
     pub not_dry: Vec<usize>,
 }
@@ -43,6 +45,7 @@ impl<'a> Outlook<'a> {
             correlated: Correlated::new(model, first),
             sums: Sums::new(first > 0),
             last_sum: LastSum::default(),
+            last_totals: None,
             not_dry: Vec::new(),
         };
         outlook.dryness = (0..model.years)

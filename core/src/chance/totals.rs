@@ -2,6 +2,7 @@
 
 use alloc::vec;
 use alloc::vec::Vec;
+use core::cell::RefCell;
 use core::ops::Range;
 
 use super::lattice::{Lattice, Window};
@@ -32,21 +33,12 @@ impl Sum {
     /// A pool's net supply in one year, good for risks up to `risk`.
     pub fn of_year(outlook: &Outlook, pool: &[usize], year: usize, risk: f64) -> Self {
         let step = steps(outlook, pool, year..year + 1).and_then(|mut steps| steps.pop());
-        let Step {
-            mut settled,
-            growing,
-        } = step.unwrap_or_default();
-        Self::simple(settled.iter().chain(&growing)).unwrap_or_else(|| {
-            // Years often differ only in their mean demand, and then share a lattice.
-            let mut mean = 0.0;
-            for mut piece in growing {
-                if let Piece::Drawn(normal) = &mut piece {
-                    mean += core::mem::take(&mut normal.clipped.offset);
-                }
-                settled.push(piece);
-            }
-            let most_atoms = most_atoms(outlook, pool);
-            Self::Convolved(outlook.last_sum.of(settled, risk, most_atoms).shifted(mean))
+        let mut step = step.unwrap_or_default();
+        Self::simple(step.settled.iter().chain(&step.growing)).unwrap_or_else(|| {
+            let (mean, most_atoms) = (step.take_mean(), most_atoms(outlook, pool));
+            step.settled.append(&mut step.growing);
+            let sum = outlook.last_sum.of(step.settled, risk, most_atoms);
+            Self::Convolved(sum.shifted(mean))
         })
     }
 
@@ -95,17 +87,53 @@ fn most_atoms(outlook: &Outlook, pool: &[usize]) -> usize {
 
 /// The quantile of each running total. None if correlation leaves no way but to sample.
 pub fn running_quantiles(outlook: &Outlook, pool: &[usize], risk: f64) -> Option<Vec<Quantile>> {
-    let steps = steps(outlook, pool, outlook.years())?;
+    let mut steps = steps(outlook, pool, outlook.years())?;
+    let most_atoms = most_atoms(outlook, pool);
+    let Some(LastTotals(last)) = outlook.last_totals else {
+        return Some(convolved(&steps, risk, most_atoms));
+    };
+    let means: Vec<f64> = steps.iter_mut().map(Step::take_mean).collect();
+    let last = &mut last.borrow_mut()[pool[0]];
+    if last.risk != risk || !last.steps.starts_with(&steps) {
+        *last = Totals {
+            quantiles: convolved(&steps, risk, most_atoms),
+            steps,
+            risk,
+        };
+    }
+    let shifted = |(centred, mean): (&Quantile, f64)| Quantile {
+        net: centred.net + mean,
+        ..*centred
+    };
+    Some(last.quantiles.iter().zip(means).map(shifted).collect())
+}
+
+/// The running totals that were last made of each pool, by its first quantity. A later year's
+/// forecast is often of the same pieces, and fewer of them.
+pub struct LastTotals(RefCell<Vec<Totals>>);
+
+impl LastTotals {
+    pub fn new(quantities: usize) -> Self {
+        Self(RefCell::new(vec![Totals::default(); quantities]))
+    }
+}
+
+/// Less their means.
+#[derive(Clone, Default)]
+struct Totals {
+    steps: Vec<Step>,
+    risk: f64,
+    quantiles: Vec<Quantile>,
+}
+
+fn convolved(steps: &[Step], risk: f64, most_atoms: usize) -> Vec<Quantile> {
     let mut quantiles = Vec::with_capacity(steps.len());
     // A lattice wide enough for the last total is coarse for the first, so the horizon doubles.
     while quantiles.len() < steps.len() {
         let done = quantiles.len();
         let end = (2 * done).clamp(1, steps.len());
         let windows = (done..end).map(|year| Window::new(pieces(&steps[..=year]), risk));
-        let mut settled = Lattice::new(
-            windows.fold(Window::default(), Window::or),
-            most_atoms(outlook, pool),
-        );
+        let mut settled = Lattice::new(windows.fold(Window::default(), Window::or), most_atoms);
         let (mut pieces_made, mut terms) = (&[][..], Vec::new());
         for (year, step) in steps[..end].iter().enumerate() {
             if core::mem::replace(&mut pieces_made, &step.settled) != step.settled {
@@ -124,16 +152,26 @@ pub fn running_quantiles(outlook: &Outlook, pool: &[usize], risk: f64) -> Option
             }
         }
     }
-    Some(quantiles)
+    quantiles
 }
 
 /// What one more year adds to a running total.
-#[derive(Default)]
+#[derive(Clone, Default, PartialEq)]
 struct Step {
     /// Independent of every later year.
     settled: Vec<Piece>,
     /// Sums of dependent years so far, which the next step's replace.
     growing: Vec<Piece>,
+}
+
+impl Step {
+    /// Years often differ only in their mean demand, and without it they are alike.
+    fn take_mean(&mut self) -> f64 {
+        match self.growing.last_mut() {
+            Some(Piece::Drawn(normal)) => core::mem::take(&mut normal.clipped.offset),
+            _ => 0.0,
+        }
+    }
 }
 
 /// The independent pieces of the last step's total.

@@ -40,17 +40,13 @@ impl Replan {
     ) -> Result<Self, Error> {
         let forecasting = progress.between(0.0, FORECASTING);
         let encoding = progress.between(FORECASTING, 1.0);
-        let forecasters = (0..model.years).map(|year| {
-            forecasting.tell_year(year, model.years)?;
-            Forecaster::new(model, reliability, year)
-        });
         let mut taken = 0;
         let too_large = |&year: &usize| {
             taken += Size::of(model, year).bytes();
             taken > ROOM
         };
         let mut replan = Self {
-            forecasters: forecasters.collect::<Result<_, _>>()?,
+            forecasters: Forecaster::all(model, reliability, forecasting)?,
             guesses: Vec::with_capacity(model.years),
             programs: Vec::new(),
             first_kept: (0..model.years).rfind(too_large).map_or(0, |year| year + 1),
