@@ -1,6 +1,7 @@
 """A long run, and the example notebook."""
 
 import _thread
+import signal
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -23,6 +24,8 @@ def test_a_long_run_lets_other_threads_run_and_stops_on_ctrl_c() -> None:
             time.sleep(0.01)
         _thread.interrupt_main()
 
+    # A shell's background job starts with Ctrl-C ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Thread(target=interrupt, daemon=True).start()
     with pytest.raises(KeyboardInterrupt):
         model.risk(samples=10_000_000, members="members.csv")
