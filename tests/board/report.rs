@@ -158,3 +158,13 @@ fn the_assumptions_are_what_check_says_and_own_up_to_a_plugins_prices() {
         assert!(page.contains(line.trim()), "{line}");
     }
 }
+
+/// Only the first 20,000 futures are kept in detail, but the policy keeps every shortfall.
+#[test]
+fn the_worst_future_is_said_to_be_of_those_that_were_looked_through() {
+    let model = "fixtures/models/small-tree.toml";
+    for (way, among) in [("optimal", "20,001"), ("replan", "the first 20,000")] {
+        let (_, page) = report(&[model, "--operate", way, "--samples", "20001"]);
+        assert_eq!(between(&page, "In the worst of ", " futures"), among);
+    }
+}

@@ -103,6 +103,8 @@ pub struct Details {
     pub average: Plan,
     /// The failing future with most unserved, and then most missed.
     pub worst: Option<Example>,
+    /// How many futures, from the first, it is the worst of.
+    pub worst_among: usize,
     /// Only in a model with steps.
     pub driest: Option<Driest>,
     /// The quantities whose volume this year is still open.
@@ -205,6 +207,7 @@ pub fn report(session: &Session, options: &ReportOptions) -> Result<Answer<Repor
     let tradeoff = (!certain).then(|| Tradeoff::of(&pricing, &prices, &others));
     let details = Details {
         worst: examples::worst(&run, &columns)?,
+        worst_among: columns.unserved.len(),
         driest: (model.step_count() > 1)
             .then(|| examples::driest(&run))
             .transpose()?,

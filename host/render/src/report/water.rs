@@ -26,7 +26,7 @@ impl Findings<'_> {
         let mut charts = vec![mix.chart(&self.average, title, Mix::KEY.into())];
         if let Some(worst) = self.worst.as_ref().filter(|_| !self.certain) {
             let (units, plan) = (self.units(), &worst.plan);
-            let kept = self.actions[0].samples;
+            let kept = self.worst_among;
             let first = if kept < self.report.sample.count {
                 "the first "
             } else {
