@@ -2,6 +2,8 @@
 
 use std::fs;
 
+use acrefoot::Loader;
+use acrefoot::options::ReportOptions;
 use serde_json::Value;
 use sha2::{Digest, Sha256};
 
@@ -167,4 +169,23 @@ fn the_worst_future_is_said_to_be_of_those_that_were_looked_through() {
         let (_, page) = report(&[model, "--operate", way, "--samples", "20001"]);
         assert_eq!(between(&page, "In the worst of ", " futures"), among);
     }
+}
+
+#[test]
+fn the_demand_scale_in_a_bundle_counts_once_where_demand_is_changed() {
+    let (scratch, model) = (Scratch::new(), "fixtures/models/small-tree.toml");
+    let bundle = scratch.path("scaled.afb");
+    let rule = ["--reliability", "0.6", "--method", "annual"];
+    let pack = ["pack", model, "--demand-scale", "0.8", "-o", &bundle];
+    json(&[&pack[..], &rule].concat());
+    let costs = |path: &str, scale: Option<f64>| {
+        let settings = serde_json::json!({ "engine": "native", "demand_scale": scale });
+        let loader = Loader::default().settings(serde_json::from_value(settings).unwrap());
+        let mut options = ReportOptions::default();
+        options.sampling.samples = Some(20);
+        let model = loader.open_model_or_bundle(root().join(path)).unwrap();
+        let demands = model.report(&options).unwrap().result.details.demands;
+        Vec::from_iter(demands.iter().map(|at| at.bound.mean_cost().round()))
+    };
+    assert_eq!(costs(&bundle, None), costs(model, Some(0.8)));
 }

@@ -86,11 +86,16 @@ impl Session {
         })
     }
 
-    /// The same study with this in place of its demand scale.
+    /// The same study with this in place of the settings' demand scale. A bundle's own still counts.
     pub(crate) fn at_demand_scale(&self, scale: f64) -> Result<Self> {
         let mut settings = self.settings.clone();
         settings.demand_scale = Some(scale);
         Self::open(&self.host, self.unshaped.clone(), &settings)
+    }
+
+    /// The same study with its demand, however that is scaled already, times a factor.
+    pub(crate) fn times_demand(&self, factor: f64) -> Result<Self> {
+        self.at_demand_scale(factor * self.settings.demand_scale.unwrap_or(1.0))
     }
 
     /// The same study with these first years for its projects. It is not yet [`Self::checked`].

@@ -369,10 +369,8 @@ fn demands(run: &Run) -> Result<Vec<AtDemand>> {
     };
     run.each(&vec![1.0; factors.len()], |point, run| {
         let factor = factors[point];
-        let scale = factor * run.session.model().demand.scale;
-        let scaled = (factor != 1.0)
-            .then(|| run.session.at_demand_scale(scale))
-            .transpose()?;
+        let scaled = (factor != 1.0).then(|| run.session.times_demand(factor));
+        let scaled = scaled.transpose()?;
         let session = scaled.as_ref().unwrap_or(run.session);
         let [ruling, foreseeing] = run.step.split([run.operation.solves(session.model()), 1.0]);
         let under = |operation, step| {

@@ -126,8 +126,7 @@ fn choose(session: &Session, options: &InvestOptions, step: Step) -> Result<Inve
 
     let mut other_demands = Vec::new();
     for (place, factor) in OTHER_DEMANDS.into_iter().enumerate() {
-        let session =
-            session.at_demand_scale(factor * session.settings.demand_scale.unwrap_or(1.0))?;
+        let session = session.times_demand(factor)?;
         let step = varying.part(place, OTHER_DEMANDS.len());
         let (mut other, _) = question.search(&session, choices, Some(&best), step)?;
         other_demands.push(other.beside(&best, factor)?);
