@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::encode::{Encoded, OVERFULL, Owned, Situation, Varying, encode_owned};
 use crate::error::Error;
-use crate::lp::{End, Form, Link, Problem, Simplex, Snapshot, Stop, evaluate};
+use crate::lp::{End, Form, Problem, Simplex, Snapshot, Stop, Variable, evaluate};
 use crate::model::{Future, Futures, Model, Scenario, State, Terms};
 
 /// At a share of 0 a table's bounds all meet, and most of the duals that fit would overstate its
@@ -61,7 +61,8 @@ pub struct Appraiser {
 
 /// A bound that differs among futures or among proposals.
 struct Varied {
-    link: Link,
+    variable: Variable,
+    end: End,
     /// Its place among the shares.
     share: Option<usize>,
 }
@@ -155,10 +156,10 @@ impl Appraiser {
             let (full, solved) = self.solve(futures.future(&self.model, member), shares)?;
             self.simplex.values_into(&mut values);
             let mut total = self.priced.cost_of(&values);
-            for (place, Varied { link, share }) in self.bounds.iter().enumerate() {
-                let Some(share) = *share else { continue };
-                let dual = self.simplex.dual(link.variable);
-                if (dual > 0.0) == (link.end == End::Lower) {
+            for (place, bound) in self.bounds.iter().enumerate() {
+                let Some(share) = bound.share else { continue };
+                let dual = self.simplex.dual(bound.variable);
+                if (dual > 0.0) == (bound.end == End::Lower) {
                     sum.slopes[share] += dual * full[place];
                     total += dual * (shares[share] * full[place] - solved[place]);
                 }
@@ -206,23 +207,18 @@ fn with_own_parameters(problem: &Problem, owned: &[Owned], years: usize) -> (Pro
     for variable in problem.variables() {
         let owner = owners.next_if(|owner| owner.variable == variable);
         for end in [End::Lower, End::Upper] {
-            let constant = match end {
-                End::Lower => &mut own.lower[variable.index()],
-                End::Upper => &mut own.upper[variable.index()],
-            };
+            let constant = &mut end.of(&mut own.lower, &mut own.upper)[variable.index()];
             let scales =
                 |owner: &Owned| *constant != 0.0 && (constant.is_finite() || owner.is_flow);
             if linked[variable.index()][end as usize] || owner.is_some_and(scales) {
                 *constant = 0.0;
-                let link = Link {
+                own.add_linked_parameter(variable, &[end]);
+                let share = owner.map(|owner| owner.project * years + owner.year);
+                bounds.push(Varied {
                     variable,
                     end,
-                    parameter: own.add_parameter(f64::NEG_INFINITY),
-                    factor: 1.0,
-                };
-                own.links.push(link);
-                let share = owner.map(|owner| owner.project * years + owner.year);
-                bounds.push(Varied { link, share });
+                    share,
+                });
             }
         }
     }
@@ -232,9 +228,9 @@ fn with_own_parameters(problem: &Problem, owned: &[Owned], years: usize) -> (Pro
 /// Each varied bound in a future, with everything built.
 fn full_bounds(encoded: &Encoded, bounds: &[Varied], situation: Situation) -> Vec<f64> {
     let (lower, upper) = encoded.problem.bounds(&encoded.inputs.of(situation));
-    let full = |Varied { link, .. }: &Varied| match link.end {
-        End::Lower => lower[link.variable.index()],
-        End::Upper => upper[link.variable.index()].min(FAR * encoded.layout.scale),
+    let full = |bound: &Varied| match bound.end {
+        End::Lower => lower[bound.variable.index()],
+        End::Upper => upper[bound.variable.index()].min(FAR * encoded.layout.scale),
     };
     bounds.iter().map(full).collect()
 }

@@ -235,13 +235,7 @@ impl Input {
                     .get(rule)
                     .unwrap_or_else(|| &view.terms.rules[rule - own.len()]);
                 let unit = rule.unit();
-                out.fill(
-                    if end == End::Lower {
-                        rule.min
-                    } else {
-                        rule.max
-                    } / unit,
-                );
+                out.fill(end.of(rule.min, rule.max) / unit);
                 for term in rule.terms.iter().filter(|term| term.year < view.year) {
                     let item = match term.amount {
                         Amount::Flow(flow) => model.flow_index(flow),

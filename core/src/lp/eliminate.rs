@@ -27,9 +27,8 @@ impl Elimination {
         let size = basis.len();
         let mut columns = Lines::default();
         for &variable in basis {
-            columns
-                .entries
-                .extend_from_slice(matrix.line(variable as usize));
+            let column = matrix.line(variable as usize);
+            columns.entries.extend_from_slice(column);
             columns.close();
         }
         let mut this = Self {
@@ -155,10 +154,8 @@ impl Remainder {
         let open_columns: Vec<usize> = open(&done.column_rank);
         let (mut columns, mut rows) = (vec![Vec::new(); all.len()], vec![Vec::new(); all.len()]);
         for &column in &open_columns {
-            for (row, value) in all
-                .iter(column)
-                .filter(|&(row, _)| done.row_rank[row] == UNRANKED)
-            {
+            let is_open = |&(row, _): &(usize, f64)| done.row_rank[row] == UNRANKED;
+            for (row, value) in all.iter(column).filter(is_open) {
                 columns[column].push((row, value));
                 rows[row].push(column);
             }
@@ -176,14 +173,8 @@ impl Remainder {
         self.open_columns
             .retain(|&column| !self.columns[column].is_empty());
         self.open_rows.retain(|&row| !self.rows[row].is_empty());
-        let column = *self
-            .open_columns
-            .iter()
-            .min_by_key(|&&column| self.columns[column].len())?;
-        let row = *self
-            .open_rows
-            .iter()
-            .min_by_key(|&&row| self.rows[row].len())?;
+        let column = *(self.open_columns.iter()).min_by_key(|&&at| self.columns[at].len())?;
+        let row = *(self.open_rows.iter()).min_by_key(|&&at| self.rows[at].len())?;
         self.best_of([column].iter().chain(self.rows[row].iter().take(4)))
             .or_else(|| self.best_of(self.open_columns.iter()))
     }
@@ -197,10 +188,8 @@ impl Remainder {
                 .iter()
                 .fold(0.0, |most, entry| entry.1.abs().max(most));
             for &(row, value) in entries {
-                let merit = (
-                    (entries.len() - 1) * (self.rows[row].len() - 1),
-                    -value.abs(),
-                );
+                let fill = (entries.len() - 1) * (self.rows[row].len() - 1);
+                let merit = (fill, -value.abs());
                 if value.abs() >= SINGULAR.max(THRESHOLD * largest) && merit < least {
                     (best, least) = (Some((row, column, value)), merit);
                 }

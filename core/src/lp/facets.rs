@@ -3,7 +3,7 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use super::problem::{End, Link, Problem};
+use super::problem::{End, Problem, largest};
 use super::simplex::Simplex;
 
 /// A check is dropped only if it holds by this share of the constants, far above rounding.
@@ -16,9 +16,8 @@ const MARGIN: f64 = 1e-7;
 /// smaller constant. That is a program with a row for each parameter, of which the check sets only
 /// the bounds.
 pub fn follow_from_the_rest(mut checks: Vec<Vec<f64>>, least: &[f64]) -> Vec<bool> {
-    let largest = |numbers: &[f64]| numbers.iter().fold(1e-300, |most, it| it.abs().max(most));
     for check in &mut checks {
-        let size = largest(&check[1..]);
+        let size = largest(&check[1..]).max(1e-300);
         check.iter_mut().for_each(|number| *number /= size);
     }
     let mut problem = Problem {
@@ -36,21 +35,15 @@ pub fn follow_from_the_rest(mut checks: Vec<Vec<f64>>, least: &[f64]) -> Vec<boo
             false => (0.0, &[End::Lower, End::Upper][..]),
         };
         let variable = problem.add_row(&terms, lower, 0.0);
-        let parameter = problem.add_parameter(f64::NEG_INFINITY);
-        problem.links.extend(ends.iter().map(|&end| Link {
-            variable,
-            end,
-            parameter,
-            factor: 1.0,
-        }));
+        problem.add_linked_parameter(variable, ends);
     }
 
     let (mut simplex, mut values) = (Simplex::new(&problem), vec![]);
     let follows = |check: &Vec<f64>| {
         simplex.solve(&check[1..]).is_ok() && {
             simplex.values_into(&mut values);
-            let terms = problem.cost.iter().zip(&values).map(|(a, b)| (a * b).abs());
-            problem.cost_of(&values) + MARGIN * (check[0].abs() + terms.sum::<f64>()) < check[0]
+            let size = check[0].abs() + problem.gross_cost_of(&values);
+            problem.cost_of(&values) + MARGIN * size < check[0]
         }
     };
     checks.iter().map(follows).collect()

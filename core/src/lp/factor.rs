@@ -56,9 +56,8 @@ impl Factor {
         } = Elimination::new(matrix, basis);
         if pivots.len() < size {
             let positions = (0..size).filter(|&position| column_rank[position] == UNRANKED);
-            return Err(positions
-                .zip((0..size).filter(|&row| row_rank[row] == UNRANKED))
-                .collect());
+            let rows = (0..size).filter(|&row| row_rank[row] == UNRANKED);
+            return Err(positions.zip(rows).collect());
         }
         for (lines, rank) in [(&mut lower, &row_rank), (&mut upper, &column_rank)] {
             for entry in &mut lines.entries {
@@ -79,15 +78,12 @@ impl Factor {
             lower_columns: lower,
             upper_rows: upper,
         });
-        let newest = vec![NO_ENTRY; size];
-        Ok((
-            Self {
-                triangles,
-                newest,
-                ..Self::default()
-            },
-            column_rank,
-        ))
+        let factor = Self {
+            triangles,
+            newest: vec![NO_ENTRY; size],
+            ..Self::default()
+        };
+        Ok((factor, column_rank))
     }
 
     pub fn copy_from(&mut self, other: &Self) {
@@ -127,10 +123,8 @@ impl Factor {
         let (update, first) = (self.update_pivots.len() as u32, self.chain.len() as u32);
         let newest = &mut self.newest[..];
         let links = column.iter().zip(first..).map(|(entry, place)| {
-            (
-                update,
-                core::mem::replace(&mut newest[entry.index as usize], place),
-            )
+            let older = core::mem::replace(&mut newest[entry.index as usize], place);
+            (update, older)
         });
         self.chain.extend(links);
         self.updates.push(column);
@@ -159,11 +153,8 @@ impl Factor {
     pub fn solve_transposed(&mut self, vector: &mut Vector) {
         self.products.clear();
         self.products.resize(self.update_pivots.len(), 0.0);
-        let (products, chain, entries) = (
-            &mut self.products[..],
-            &self.chain[..],
-            &self.updates.lines.entries[..],
-        );
+        let products = &mut self.products[..];
+        let (chain, entries) = (&self.chain[..], &self.updates.lines.entries[..]);
         let spread = |products: &mut [f64], position: usize, change: f64| {
             let mut place = self.newest[position] as usize;
             while let (Some(&(update, next)), Some(entry)) = (chain.get(place), entries.get(place))

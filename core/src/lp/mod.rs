@@ -22,8 +22,10 @@ mod sparse;
 mod vector;
 mod warm;
 
+use alloc::vec::Vec;
+
 pub use planes::Planes;
-pub use problem::{End, Form, Link, Problem, Variable, evaluate};
+pub use problem::{End, Form, Link, Problem, Variable, evaluate, largest};
 pub use resolver::{Resolver, Tally};
 pub use simplex::{Dense, Guess, Home, Outer, Shift, Simplex, Snapshot, Tableau};
 
@@ -45,31 +47,26 @@ pub fn solve_or_fall_back(
     simplex: &mut Simplex,
     problem: &Problem,
     parameters: &[f64],
-    values: &mut alloc::vec::Vec<f64>,
+    values: &mut Vec<f64>,
 ) -> Result<bool, Stop> {
     match simplex.solve(parameters) {
         Ok(()) => {
             simplex.values_into(values);
             Ok(false)
         }
-        Err(stop @ (Stop::Iterations | Stop::Inaccurate)) => {
-            *values = second_opinion(problem, parameters).unwrap_or(Err(stop))?;
+        Err(Stop::Iterations | Stop::Inaccurate) if cfg!(feature = "microlp") => {
+            *values = by_microlp(problem, parameters)?;
             Ok(true)
         }
         Err(stop) => Err(stop),
     }
 }
 
-/// microlp's answer, in a build that has microlp.
-pub fn second_opinion(
-    problem: &Problem,
-    parameters: &[f64],
-) -> Option<Result<alloc::vec::Vec<f64>, Stop>> {
+/// microlp's answer. A build without microlp has none that it can stand behind.
+#[cfg_attr(not(feature = "microlp"), expect(unused_variables))]
+pub fn by_microlp(problem: &Problem, parameters: &[f64]) -> Result<Vec<f64>, Stop> {
     #[cfg(feature = "microlp")]
-    return Some(reference::solve(problem, parameters));
+    return reference::solve(problem, parameters);
     #[cfg(not(feature = "microlp"))]
-    {
-        let _ = (problem, parameters);
-        None
-    }
+    Err(Stop::Inaccurate)
 }

@@ -37,12 +37,8 @@ pub fn write(problem: &Problem, title: &str, names: &[String], out: &mut String)
     writeln!(out, "RHS")?;
     for j in rows() {
         let (lower, upper) = range(j);
-        writeln!(
-            out,
-            " rhs {} {:?}",
-            names[j],
-            if lower.is_finite() { lower } else { upper }
-        )?;
+        let side = if lower.is_finite() { lower } else { upper };
+        writeln!(out, " rhs {} {side:?}", names[j])?;
     }
     let mut ranged = rows()
         .filter(|&j| (range(j).1 - range(j).0).is_normal())

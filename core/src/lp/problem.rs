@@ -28,10 +28,23 @@ pub fn evaluate(form: &[(Variable, f64)], values: &[f64]) -> f64 {
     })
 }
 
+/// The largest of their sizes, or 0.
+pub fn largest(numbers: &[f64]) -> f64 {
+    numbers.iter().fold(0.0, |most, it| it.abs().max(most))
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum End {
     Lower,
     Upper,
+}
+
+impl End {
+    /// Whichever of the two is at this end.
+    #[inline(always)]
+    pub fn of<T>(self, lower: T, upper: T) -> T {
+        if self == Self::Lower { lower } else { upper }
+    }
 }
 
 /// Adds `factor` times a parameter to one end of a variable's range.
@@ -131,6 +144,18 @@ impl Problem {
         self.least.len() as u32 - 1
     }
 
+    /// Adds a parameter of either sign, by which these ends of a variable's range move.
+    pub fn add_linked_parameter(&mut self, variable: Variable, ends: &[End]) -> u32 {
+        let parameter = self.add_parameter(f64::NEG_INFINITY);
+        self.links.extend(ends.iter().map(|&end| Link {
+            variable,
+            end,
+            parameter,
+            factor: 1.0,
+        }));
+        parameter
+    }
+
     fn add_variable(&mut self, cost: f64, preference: f64, lower: f64, upper: f64) -> Variable {
         self.lower.push(lower);
         self.upper.push(upper);
@@ -142,11 +167,9 @@ impl Problem {
     /// A row's own variable, and its terms.
     pub fn row(&self, row: usize) -> (Variable, impl Iterator<Item = (Variable, f64)> + '_) {
         let line = self.rows.line(row);
-        let terms = &line[..line.len() - 1];
-        let terms = terms
-            .iter()
-            .map(|entry| (Variable(entry.index), entry.value));
-        (Variable(line[line.len() - 1].index), terms)
+        let (terms, own) = line.split_at(line.len() - 1);
+        let terms = terms.iter().map(|term| (Variable(term.index), term.value));
+        (Variable(own[0].index), terms)
     }
 
     /// By variable: whether it is a row's.
@@ -158,24 +181,30 @@ impl Problem {
         marks
     }
 
+    /// One end of a variable's range, before its links.
+    pub fn bound(&self, variable: usize, end: End) -> f64 {
+        end.of(&self.lower, &self.upper)[variable]
+    }
+
     /// The lower and the upper bounds at these parameters.
     pub fn bounds(&self, parameters: &[f64]) -> (Vec<f64>, Vec<f64>) {
         let (mut lower, mut upper) = (self.lower.clone(), self.upper.clone());
         for link in &self.links {
-            let bounds = match link.end {
-                End::Lower => &mut lower,
-                End::Upper => &mut upper,
-            };
+            let bounds = link.end.of(&mut lower, &mut upper);
             bounds[link.variable.index()] += link.factor * parameters[link.parameter as usize];
         }
         (lower, upper)
     }
 
     pub fn cost_of(&self, values: &[f64]) -> f64 {
-        self.cost
-            .iter()
-            .zip(values)
-            .fold(0.0, |sum, (cost, value)| sum + cost * value)
+        let terms = self.cost.iter().zip(values);
+        terms.fold(0.0, |sum, (cost, value)| sum + cost * value)
+    }
+
+    /// The sizes of that cost's terms, summed, which its rounding goes with.
+    pub fn gross_cost_of(&self, values: &[f64]) -> f64 {
+        let terms = self.cost.iter().zip(values);
+        terms.map(|(cost, value)| (cost * value).abs()).sum()
     }
 
     /// The most by which `values` break a bound or a row's definition.
@@ -188,14 +217,10 @@ impl Problem {
 
     /// Gives back the room that growth left over.
     pub fn shrink(&mut self) {
-        for list in [
-            &mut self.lower,
-            &mut self.upper,
-            &mut self.cost,
-            &mut self.preference,
-        ] {
-            list.shrink_to_fit();
-        }
+        self.lower.shrink_to_fit();
+        self.upper.shrink_to_fit();
+        self.cost.shrink_to_fit();
+        self.preference.shrink_to_fit();
         self.rows.entries.shrink_to_fit();
     }
 

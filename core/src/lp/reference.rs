@@ -6,25 +6,22 @@ use alloc::vec::Vec;
 use microlp::{ComparisonOp, OptimizationDirection};
 
 use super::Stop;
-use super::problem::Problem;
+use super::problem::{Problem, largest};
 
 /// With costs scaled to about 1, a smaller dual is taken for 0.
 const LEAST_DUAL: f64 = 1e-9;
 
 /// Solves level by level from cold, and returns every variable's value.
 pub fn solve(problem: &Problem, parameters: &[f64]) -> Result<Vec<f64>, Stop> {
-    let (lower, upper) = problem.bounds(parameters);
-    let scaled = |bounds: Vec<f64>| {
-        bounds
-            .iter()
-            .map(|bound| bound / problem.magnitude)
-            .collect()
-    };
+    let (mut lower, mut upper) = problem.bounds(parameters);
+    for bound in lower.iter_mut().chain(&mut upper) {
+        *bound /= problem.magnitude;
+    }
     let whole = Face {
         problem,
         is_row: problem.row_marks(),
-        lower: scaled(lower),
-        upper: scaled(upper),
+        lower,
+        upper,
     };
 
     // Most problems need no penalty at all, and then one solve does for all of those levels.
@@ -43,13 +40,10 @@ pub fn solve(problem: &Problem, parameters: &[f64]) -> Result<Vec<f64>, Stop> {
     if let Ok(preferred) = face.minimise(&problem.preference) {
         values = preferred;
     }
-    values
-        .iter_mut()
-        .for_each(|value| *value *= problem.magnitude);
-    let largest = values
-        .iter()
-        .fold(problem.magnitude, |most, value| value.abs().max(most));
-    match problem.violation(parameters, &values) <= 1e-9 * largest {
+    for value in &mut values {
+        *value *= problem.magnitude;
+    }
+    match problem.violation(parameters, &values) <= 1e-9 * largest(&values).max(problem.magnitude) {
         true => Ok(values),
         false => Err(Stop::Inaccurate),
     }
@@ -67,23 +61,18 @@ struct Face<'a> {
 impl Face<'_> {
     fn minimise_penalties(&mut self) -> Result<(), Stop> {
         let mut values: Option<Vec<f64>> = None;
-        for penalty in self
-            .problem
-            .penalties
-            .iter()
-            .filter(|penalty| !penalty.is_empty())
-        {
+        for penalty in self.problem.penalties.iter().filter(|it| !it.is_empty()) {
             let unused =
                 |values: &Vec<f64>| penalty.iter().all(|term| values[term.0.index()] <= 0.0);
             if values.as_ref().is_some_and(unused) {
-                penalty
-                    .iter()
-                    .for_each(|term| self.upper[term.0.index()] = 0.0);
+                for (variable, _) in penalty {
+                    self.upper[variable.index()] = 0.0;
+                }
             } else {
                 let mut costs = vec![0.0; self.lower.len()];
-                penalty
-                    .iter()
-                    .for_each(|&(variable, cost)| costs[variable.index()] = cost);
+                for &(variable, cost) in penalty {
+                    costs[variable.index()] = cost;
+                }
                 values = Some(self.minimise(&costs)?);
             }
         }
@@ -93,21 +82,15 @@ impl Face<'_> {
     /// Narrows to the optimal face: by complementary slackness, whatever has a dual stays on its
     /// bound. Unlike a row that caps the objective, that needs no tolerance on the optimum.
     fn minimise(&mut self, costs: &[f64]) -> Result<Vec<f64>, Stop> {
-        let mut sizes: Vec<f64> = costs
-            .iter()
-            .map(|cost| cost.abs())
-            .filter(|&cost| cost > 0.0)
-            .collect();
+        let mut sizes: Vec<f64> = costs.iter().map(|cost| cost.abs()).collect();
+        sizes.retain(|&size| size > 0.0);
         sizes.sort_unstable_by(f64::total_cmp);
         let unit = sizes.get(sizes.len() / 2).copied().unwrap_or(1.0);
 
         let mut lp = microlp::Problem::new(OptimizationDirection::Minimize);
-        let columns: Vec<_> = (0..costs.len())
-            .map(|j| {
-                (!self.is_row[j])
-                    .then(|| lp.add_var(costs[j] / unit, (self.lower[j], self.upper[j])))
-            })
-            .collect();
+        let mut column = |j: usize| lp.add_var(costs[j] / unit, (self.lower[j], self.upper[j]));
+        let columns =
+            Vec::from_iter((0..costs.len()).map(|j| (!self.is_row[j]).then(|| column(j))));
         let mut constraints = Vec::new();
         for row in 0..self.problem.row_count() {
             let (own, terms) = self.problem.row(row);
@@ -120,10 +103,8 @@ impl Face<'_> {
                 false => &[(ComparisonOp::Ge, lower), (ComparisonOp::Le, upper)],
             };
             for &(comparison, bound) in sides.iter().filter(|side| side.1.is_finite()) {
-                constraints.push((
-                    own.index(),
-                    lp.add_constraint(terms.iter().copied(), comparison, bound),
-                ));
+                let constraint = lp.add_constraint(terms.iter().copied(), comparison, bound);
+                constraints.push((own.index(), constraint));
             }
         }
         let solution = match lp.solve() {

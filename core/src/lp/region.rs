@@ -74,11 +74,8 @@ impl Region {
             if is_constant && links_of(problem, j).is_empty() {
                 continue;
             }
-            for (end, sign, bound) in [
-                (End::Lower, 1.0, problem.lower[j]),
-                (End::Upper, -1.0, problem.upper[j]),
-            ] {
-                if bound.is_finite() {
+            for (end, sign) in [(End::Lower, 1.0), (End::Upper, -1.0)] {
+                if problem.bound(j, end).is_finite() {
                     function.add_line(values.line(j), sign);
                     add_bound(&mut function, problem, j, end, -sign);
                     function.add(parameters, tolerance);
@@ -143,11 +140,7 @@ impl Region {
 }
 
 fn add_bound(function: &mut Vector, problem: &Problem, j: usize, end: End, times: f64) {
-    let bound = match end {
-        End::Lower => problem.lower[j],
-        End::Upper => problem.upper[j],
-    };
-    function.add(problem.least.len(), times * bound);
+    function.add(problem.least.len(), times * problem.bound(j, end));
     for link in links_of(problem, j).iter().filter(|link| link.end == end) {
         function.add(link.parameter as usize, times * link.factor);
     }
@@ -162,21 +155,16 @@ fn links_of(problem: &Problem, j: usize) -> &[Link] {
 /// Drops the checks that cannot fail, and all but the tightest of those with the same terms.
 fn needed(all: &Affine, least: &[f64], function: &mut Vector) -> Affine {
     let can_fail = |&check: &usize| {
-        let lowest = all
-            .terms
-            .iter(check)
-            .map(|(parameter, factor)| match factor > 0.0 {
-                true => factor * least[parameter],
-                false => f64::NEG_INFINITY,
-            });
-        all.constants[check] + lowest.sum::<f64>() < 0.0
+        let lowest = |(parameter, factor): (usize, f64)| match factor > 0.0 {
+            true => factor * least[parameter],
+            false => f64::NEG_INFINITY,
+        };
+        all.constants[check] + all.terms.iter(check).map(lowest).sum::<f64>() < 0.0
     };
     let mut kept: Vec<usize> = Vec::new();
     for check in (0..all.len()).filter(can_fail) {
-        match kept
-            .iter_mut()
-            .find(|twin| all.terms.line(**twin) == all.terms.line(check))
-        {
+        let terms = all.terms.line(check);
+        match kept.iter_mut().find(|twin| all.terms.line(**twin) == terms) {
             Some(twin) if all.constants[check] < all.constants[*twin] => *twin = check,
             Some(_) => {}
             None => kept.push(check),

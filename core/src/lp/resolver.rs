@@ -60,6 +60,13 @@ struct Batch<'a> {
     outputs: &'a mut [f64],
 }
 
+impl Batch<'_> {
+    #[inline(always)]
+    fn columns(&self) -> core::slice::ChunksExact<'_, f64> {
+        self.parameters.chunks_exact(self.count)
+    }
+}
+
 /// The points `order[from..to]`, at a place in the tree.
 struct Visit {
     slot: Slot,
@@ -211,11 +218,7 @@ impl Resolver {
 
     /// Answers a point that reached an empty slot and, when learning, fills the slot.
     fn solve_stray(&mut self, slot: Slot, point: usize, batch: &mut Batch) -> Result<(), Stop> {
-        for (value, column) in self
-            .point
-            .iter_mut()
-            .zip(batch.parameters.chunks_exact(batch.count))
-        {
+        for (value, column) in self.point.iter_mut().zip(batch.columns()) {
             *value = column[point];
         }
         let growing = self.learning && self.can_learn();
@@ -302,10 +305,7 @@ fn select(points: &[u32], failed: &[u8], check: u8, selected: &mut [u32]) -> usi
 fn gather(points: &[u32], batch: &Batch, tile: &mut [Lanes]) -> [usize; LANES] {
     let places: [usize; LANES] =
         core::array::from_fn(|lane| *points.get(lane).unwrap_or(&points[0]) as usize);
-    for (lanes, column) in tile
-        .iter_mut()
-        .zip(batch.parameters.chunks_exact(batch.count))
-    {
+    for (lanes, column) in tile.iter_mut().zip(batch.columns()) {
         *lanes = Lanes::from_array(places.map(|place| column[place]));
     }
     places

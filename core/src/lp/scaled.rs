@@ -3,7 +3,7 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use super::problem::{End, Link, Problem};
+use super::problem::{Link, Problem};
 use super::sparse::{Entry, Lines};
 use super::vector::MarkedLines;
 use crate::order::sort_by_key;
@@ -25,10 +25,7 @@ impl Level {
         for (variable, cost) in costs.filter(|&(_, cost)| cost != 0.0) {
             let value = cost * scale[variable];
             exponents += exponent(value);
-            self.costs.push(Entry {
-                index: variable as u32,
-                value,
-            });
+            self.costs.push(Entry::new(variable, value));
         }
         self.unit = power_of_two(exponents / self.costs.len().max(1) as i64);
         for entry in &mut self.costs {
@@ -37,9 +34,8 @@ impl Level {
     }
 
     pub fn cost(&self, variable: usize) -> f64 {
-        let place = self
-            .costs
-            .binary_search_by_key(&(variable as u32), |entry| entry.index);
+        let index = variable as u32;
+        let place = self.costs.binary_search_by_key(&index, |entry| entry.index);
         place.map_or(0.0, |place| self.costs[place].value)
     }
 }
@@ -70,10 +66,7 @@ impl Scaled {
         let mut levels = vec![Level::default(); cost_level + 2];
         let mut first_level = vec![cost_level as u16; count];
         for (level, penalty) in problem.penalties.iter().enumerate().rev() {
-            let mut costs: Vec<_> = penalty
-                .iter()
-                .map(|&(at, cost)| (at.index(), cost))
-                .collect();
+            let mut costs = Vec::from_iter(penalty.iter().map(|&(at, cost)| (at.index(), cost)));
             sort_by_key(&mut costs, |&(variable, _)| variable as u64);
             for &(variable, _) in &costs {
                 first_level[variable] = level as u16;
@@ -88,10 +81,7 @@ impl Scaled {
 
         let links = problem.links.iter().map(|link| {
             let variable = link.variable.index();
-            let bound = match link.end {
-                End::Lower => problem.lower[variable],
-                End::Upper => problem.upper[variable],
-            };
+            let bound = problem.bound(variable, link.end);
             let factor = link.factor / scale[variable];
             (Link { factor, ..*link }, bound / scale[variable])
         });
@@ -111,22 +101,16 @@ impl Scaled {
     }
 
     pub fn row_variable(&self, row: usize) -> usize {
-        self.rows
-            .lines
-            .line(row)
-            .last()
-            .map_or(0, |entry| entry.index as usize)
+        let own = self.rows.lines.line(row).last();
+        own.map_or(0, |entry| entry.index as usize)
     }
 }
 
 /// Brings the entries near 1 by geometric means, and returns each variable's scale. A row's own
 /// variable keeps its -1.
 fn equilibrate(rows: &mut Lines, count: usize) -> Vec<f64> {
-    if rows
-        .entries
-        .iter()
-        .all(|entry| exponent(entry.value).abs() <= 6)
-    {
+    let is_moderate = |entry: &Entry| exponent(entry.value).abs() <= 6;
+    if rows.entries.iter().all(is_moderate) {
         return vec![1.0; count];
     }
     let terms = |row| {

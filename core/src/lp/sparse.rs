@@ -13,6 +13,12 @@ pub struct Entry<T: Copy = f64> {
 
 impl<T: Copy> Entry<T> {
     #[inline(always)]
+    pub fn new(index: usize, value: T) -> Self {
+        let index = index as u32;
+        Self { index, value }
+    }
+
+    #[inline(always)]
     pub fn get(self) -> (usize, T) {
         (self.index as usize, self.value)
     }
@@ -57,10 +63,7 @@ impl<T: Copy> Lines<T> {
     /// Adds to the open line.
     #[inline(always)]
     pub fn push(&mut self, index: usize, value: T) {
-        self.entries.push(Entry {
-            index: index as u32,
-            value,
-        });
+        self.entries.push(Entry::new(index, value));
     }
 
     #[inline]
@@ -103,10 +106,7 @@ impl Lines {
         for line in 0..self.len() {
             for (index, value) in self.iter(line) {
                 let next = &mut starts[index + 1];
-                entries[*next as usize] = Entry {
-                    index: line as u32,
-                    value,
-                };
+                entries[*next as usize] = Entry::new(line, value);
                 *next += 1;
             }
         }

@@ -79,10 +79,8 @@ impl MarkedLines {
     }
 
     fn add_head(&mut self, line: usize) {
-        let (entries, from) = (
-            self.lines.line(line),
-            self.heads.last().map_or(0, |head| head.entries.1),
-        );
+        let entries = self.lines.line(line);
+        let from = self.heads.last().map_or(0, |head| head.entries.1);
         let word = entries.first().map_or(0, |entry| entry.index / 64);
         let (mut bits, before) = ([0; 2], self.more_words.len() as u32);
         for same in entries.chunk_by(|a, b| a.index / 64 == b.index / 64) {
@@ -215,10 +213,7 @@ impl Vector {
         let (slots, mut kept) = (&mut list.slots[..], 0);
         // Every entry is written and only some are kept, which takes no branch.
         self.drain(|index, value| {
-            slots[kept] = Entry {
-                index: index as u32,
-                value,
-            };
+            slots[kept] = Entry::new(index, value);
             kept += usize::from(value.abs() > NEGLIGIBLE);
         });
         list.len = kept;

@@ -81,12 +81,10 @@ impl Warm {
             }
         }
         simplex.restore(&self.home);
-        let fell_back = solve_or_fall_back(simplex, problem, point, &mut self.values)?;
-        Ok(if fell_back {
-            Means::Microlp
-        } else {
-            Means::Simplex
-        })
+        match solve_or_fall_back(simplex, problem, point, &mut self.values)? {
+            true => Ok(Means::Microlp),
+            false => Ok(Means::Simplex),
+        }
     }
 
     /// The simplex on the last optimum's basis, where that is known.

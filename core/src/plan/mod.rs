@@ -137,24 +137,17 @@ impl<'a> Solved<'a> {
         if !self.has_basis {
             return;
         }
-        let Some(Ok(other)) = lp::second_opinion(problem, &[]) else {
+        let Ok(other) = lp::by_microlp(problem, &[]) else {
             return;
         };
         let volume = 1e-7 * self.encoded.layout.scale;
-        let mut gains = problem
-            .penalties
-            .iter()
-            .map(|form| evaluate(form, &self.values) - evaluate(form, &other));
+        let gain = |form: &lp::Form| evaluate(form, &self.values) - evaluate(form, &other);
+        let mut gains = problem.penalties.iter().map(gain);
         let least = self.encoded.layout.least_shortfall();
         let better = match gains.find(|gain| gain.abs() > least) {
             Some(gain) => gain > volume,
             None => {
-                let size: f64 = problem
-                    .cost
-                    .iter()
-                    .zip(&other)
-                    .map(|(cost, value)| (cost * value).abs())
-                    .sum();
+                let size = problem.gross_cost_of(&other);
                 problem.cost_of(&self.values) - problem.cost_of(&other) > 1e-7 * size
             }
         };

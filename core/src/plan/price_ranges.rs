@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use super::{PriceRange, Solved};
 use crate::error::Error;
-use crate::lp::Stop;
+use crate::lp::{Stop, largest};
 use crate::model::Flow;
 use crate::progress::Progress;
 
@@ -14,12 +14,7 @@ const PROHIBITIVE: f64 = 1e4;
 impl Solved<'_> {
     pub(super) fn price_ranges(&mut self, progress: Progress) -> Result<Vec<PriceRange>, Error> {
         let model = self.situation.model;
-        let dearest = self
-            .encoded
-            .problem
-            .cost
-            .iter()
-            .fold(0.0, |most, cost| cost.abs().max(most));
+        let dearest = largest(&self.encoded.problem.cost);
         let dearest = if dearest > 0.0 { dearest } else { 1.0 };
         let exists = |flow: &Flow| match *flow {
             Flow::Deposit(bank) => model.banks[bank].deposit.is_some(),

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use super::{Decisions, Solver};
 use crate::encode::{self, Encoded, Inputs, Situation, Varying, View};
 use crate::error::Error;
-use crate::lp::{self, Form, Guess, Problem, Resolver, Simplex, Snapshot, Stop, evaluate};
+use crate::lp::{self, Form, Guess, Resolver, Simplex, Snapshot, Stop, evaluate};
 use crate::model::{Model, Scenario, State, Terms};
 
 /// Up to here most futures are answered from the cache, whose cost grows with the parameters.
@@ -139,7 +139,7 @@ impl Program {
                 .step_by(view.count)
                 .copied()
                 .collect();
-            let values = by_microlp(self.resolver.problem(), &parameters).map_err(stopped)?;
+            let values = lp::by_microlp(self.resolver.problem(), &parameters).map_err(stopped)?;
             for (form, column) in self
                 .resolver
                 .outputs()
@@ -190,7 +190,7 @@ impl Program {
                 lp::solve_or_fall_back(simplex, &encoded.problem, &self.parameters, values)?;
             self.resolver.tally.fallbacks += u64::from(fell_back);
         } else {
-            *values = by_microlp(&encoded.problem, &self.parameters)?;
+            *values = lp::by_microlp(&encoded.problem, &self.parameters)?;
         }
         for (form, output) in forms.iter().zip(outputs) {
             *output = evaluate(form, values);
@@ -218,8 +218,4 @@ impl Program {
         });
         Ok(self.shapes.len() - 1)
     }
-}
-
-fn by_microlp(problem: &Problem, parameters: &[f64]) -> Result<Vec<f64>, Stop> {
-    lp::second_opinion(problem, parameters).unwrap_or(Err(Stop::Inaccurate))
 }

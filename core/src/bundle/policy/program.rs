@@ -8,7 +8,7 @@ use acrefoot_runtime::Kind;
 
 use super::pool::{Form, Item, Pool};
 use super::readings::{Label, Readings};
-use crate::lp::{End, Variable};
+use crate::lp::{End, Variable, largest};
 use crate::model::{Amount, Flow, Model, Store};
 use crate::policy::optimal::{Classes, Year};
 
@@ -61,7 +61,7 @@ pub fn write(pool: &mut Pool, model: &Model, year: &Year, classes: &Classes) -> 
         .and(&pool.list(order.iter().map(|&variable| this.bounds(variable))))
         .and(&pool.list(rows))
         .and(&pool.list(this.levels()))
-        .and(&this.price())
+        .and(&year.outer.price())
         .and(&pool.list(closing))
         .and(&pool.add(Item::default().form(classes.weights.iter().copied())));
     let results = this.results().into_iter();
@@ -70,37 +70,25 @@ pub fn write(pool: &mut Pool, model: &Model, year: &Year, classes: &Classes) -> 
 }
 
 impl Program<'_> {
-    /// Of the last column, which is the planes' height.
-    fn price(&self) -> f64 {
-        self.year
-            .outer
-            .problem()
-            .cost
-            .last()
-            .map_or(1.0, |&price| price)
-    }
-
     fn bounds(&self, variable: Variable) -> Item {
         let problem = self.year.outer.problem();
-        let form = |end, constants: &[f64]| {
+        let form = |end| {
             let links = problem.links.iter();
-            let links = links.filter(|link| (link.variable, link.end) == (variable, end));
+            let links = links.filter(move |link| (link.variable, link.end) == (variable, end));
             let links = links.map(|link| (self.parameters + link.parameter as usize, link.factor));
-            links
-                .chain([(0, constants[variable.index()])])
-                .collect::<Form>()
+            links.chain([(0, problem.bound(variable.index(), end))])
         };
-        (Item::default().form(form(End::Lower, &problem.lower)))
-            .form(form(End::Upper, &problem.upper))
+        Item::default()
+            .form(form(End::Lower))
+            .form(form(End::Upper))
     }
 
     /// The penalties in their order, the priced cost, then the preference.
     fn levels(&self) -> Vec<Item> {
         let problem = self.year.outer.problem();
         let by_variable = |costs: &[f64]| problem.variables().zip(costs.to_vec()).collect();
-        let dearest = (problem.cost.iter()).fold(0.0, |most, cost| cost.abs().max(most));
         let penalties = (problem.penalties.iter()).map(|penalty| (LEAST_COST, penalty.clone()));
-        let cost = (1e-10 * self.price()).max(1e-13 * dearest);
+        let cost = (1e-10 * self.year.outer.price()).max(1e-13 * largest(&problem.cost));
         let levels = penalties.chain([
             (cost, by_variable(&problem.cost)),
             (LEAST_COST / 16.0, by_variable(&problem.preference)),
@@ -152,7 +140,7 @@ impl Program<'_> {
         add(Kind::Cost, "", 0, paid(0));
         let mut later = paid(1);
         let height = self.numbers[self.numbers.len() - 1];
-        later.push((self.variables + height, self.price()));
+        later.push((self.variables + height, self.year.outer.price()));
         add(Kind::LaterCost, "", 0, later);
         for (place, store) in model.stores().into_iter().enumerate() {
             // The last year has no planes, and its closing cost says what a store is worth.

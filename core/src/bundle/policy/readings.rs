@@ -201,7 +201,7 @@ impl<'a> Readings<'a> {
 
     fn rule_end(&self, year: &Year, rule: usize, end: End) -> Form {
         let rule = &self.model.terms.rules[rule];
-        let limit = [rule.max, rule.min][usize::from(end == End::Lower)];
+        let limit = end.of(rule.min, rule.max);
         let past = rule.terms.iter().filter(|term| term.year < self.year);
         past.map(|term| (self.past(term.year, term.amount), term.coefficient))
             .map(|(place, weight)| (place, -weight / rule.unit()))

@@ -129,8 +129,6 @@ impl<'a> Trial<'a> {
                 (dense.solve(outer, outer.home(), planes, parameters))
                     .map_err(|stop| Error::of_stop(stop, model))
             };
-            let height = outer.height();
-            let price = outer.problem().cost[height.index()];
             for (class, (planes, all)) in kept[number].iter().zip(&trained.planes).enumerate() {
                 let (mut own, mut best) = (Dense::default(), Dense::default());
                 for (member, scenario) in scenarios.iter().enumerate() {
@@ -139,7 +137,7 @@ impl<'a> Trial<'a> {
                     }
                     year.fill_one(model, scenario, &states[member], &mut parameters);
                     solve(&mut own, planes, &parameters)?;
-                    let paid = price * own.value(outer, height);
+                    let paid = own.paid(outer);
                     let now = own.cost(outer) - paid;
                     totals[member] += model.discount(number) * now;
                     states[member] = year.closing_state(&own);

@@ -151,10 +151,7 @@ impl Planes {
     #[inline(always)]
     fn height(&self, number: usize, point: &[f64]) -> Option<f64> {
         let stride = point.len() + 1;
-        let plane = self
-            .listed
-            .numbers
-            .get(number * stride..(number + 1) * stride)?;
-        Some(Self::height_of(plane, point))
+        let places = number * stride..(number + 1) * stride;
+        Some(Self::height_of(self.listed.numbers.get(places)?, point))
     }
 }

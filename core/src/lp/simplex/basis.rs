@@ -3,7 +3,7 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use super::Side;
+use super::{Side, beyond};
 use crate::lp::factor::Factor;
 use crate::lp::problem::Variable;
 use crate::lp::scaled::Scaled;
@@ -91,11 +91,7 @@ impl Basis {
             Some(&value) => value,
             None => data.levels[level].cost(variable),
         };
-        if value.abs() > self.tolerances[level] {
-            value
-        } else {
-            0.0
-        }
+        beyond(self.tolerances[level], value)
     }
 
     /// The first reduced cost that is not 0, among the levels before `end`.
@@ -107,11 +103,8 @@ impl Basis {
         let found = if first < data.cost_level() {
             (first.min(self.live[0])..end).find_map(nonzero)
         } else {
-            self.live
-                .iter()
-                .copied()
-                .take_while(|&level| level < end)
-                .find_map(nonzero)
+            let live = self.live.iter().copied();
+            live.take_while(|&level| level < end).find_map(nonzero)
         };
         found.unwrap_or(0.0)
     }

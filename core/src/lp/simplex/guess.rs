@@ -10,13 +10,8 @@ pub struct Guess(Vec<bool>);
 
 impl Simplex {
     pub fn guess(&self) -> Guess {
-        Guess(
-            self.basis
-                .sides
-                .iter()
-                .map(|&side| side == Side::Basic)
-                .collect(),
-        )
+        let sides = self.basis.sides.iter();
+        Guess(sides.map(|&side| side == Side::Basic).collect())
     }
 
     /// Before the first solve. Variables are matched from the last, so the guess may be of a

@@ -157,15 +157,11 @@ impl Simplex {
         self.compute_values();
         for round in 0..ROUNDS {
             if self.iterate()? {
-                accurate = self.compute_reduced_costs();
                 // A preference so slight that rounding keeps turning it is not worth a failure.
-                self.choose_sides(round < ROUNDS / 4);
-                self.compute_values();
+                accurate = self.recompute(round < ROUNDS / 4);
             } else if !(accurate && self.rows_hold()) {
                 self.refactor()?;
-                accurate = self.compute_reduced_costs();
-                self.choose_sides(true);
-                self.compute_values();
+                accurate = self.recompute(true);
             } else if self.move_artificial_bounds()? {
                 self.compute_values();
             } else {
@@ -196,13 +192,9 @@ impl Simplex {
     }
 
     pub fn values_into(&self, out: &mut Vec<f64>) {
+        let values = self.values.iter().zip(&self.data.scale);
         out.clear();
-        out.extend(
-            self.values
-                .iter()
-                .zip(&self.data.scale)
-                .map(|(value, scale)| value * scale),
-        );
+        out.extend(values.map(|(value, scale)| value * scale));
     }
 
     /// The rate at which the cost changes with the bound that the variable rests on: a column's
@@ -249,22 +241,23 @@ impl Simplex {
 
 /// By variable: whether its bounds are equal at all parameters.
 fn always_fixed(problem: &Problem) -> Vec<bool> {
-    let count = problem.variable_count();
-    let mut fixed: Vec<bool> = (0..count)
-        .map(|j| problem.lower[j] == problem.upper[j])
-        .collect();
+    let bounds = problem.lower.iter().zip(&problem.upper);
+    let mut fixed: Vec<bool> = bounds.map(|(lower, upper)| lower == upper).collect();
     let mut links: Vec<_> = problem.links.iter().collect();
     sort_by_key(&mut links, |link| {
         u64::from(link.variable.0) << 32 | u64::from(link.parameter)
     });
     for same in links.chunk_by(|a, b| (a.variable, a.parameter) == (b.variable, b.parameter)) {
-        let widening = same.iter().map(|link| match link.end {
-            End::Lower => -link.factor,
-            End::Upper => link.factor,
-        });
+        let widening = same.iter().map(|it| it.end.of(-it.factor, it.factor));
         fixed[same[0].variable.index()] &= widening.sum::<f64>() == 0.0;
     }
     fixed
+}
+
+/// The value, or exactly 0 where it is within the tolerance of that.
+#[inline(always)]
+fn beyond(tolerance: f64, value: f64) -> f64 {
+    if value.abs() > tolerance { value } else { 0.0 }
 }
 
 /// The larger of two numbers, if either is positive. Their bits compare without a branch, which a

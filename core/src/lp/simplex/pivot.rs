@@ -23,34 +23,28 @@ impl Simplex {
             let sign = self.excess_sign(position);
             let weight = self.add_tableau_row(position, sign);
             self.ratio.load(&self.basis, &mut self.row, sign);
-            let bounds = (&self.lower[..], &self.upper[..]);
-            let pivoted =
-                match self
-                    .ratio
-                    .run((&self.data, &self.basis), bounds, self.excess[position])
-                {
-                    Choice::Enters(entering, entry) => {
-                        self.pivot(position, (entering, entry), weight, fresh)
-                    }
-                    Choice::Tied => {
-                        self.basis.has_ties = true;
-                        self.compute_reduced_costs();
-                        continue;
-                    }
-                    Choice::None { left } if self.is_rounding(position, left) => {
-                        self.infeasible.set(position, false);
-                        continue;
-                    }
-                    Choice::None { .. } if !fresh => false,
-                    Choice::None { .. } => self.prove_infeasible(position).map(|()| false)?,
-                };
+            let (bounds, excess) = ((&self.lower[..], &self.upper[..]), self.excess[position]);
+            let pivoted = match self.ratio.run(&self.data, &self.basis, bounds, excess) {
+                Choice::Enters(entering, entry) => {
+                    self.pivot(position, (entering, entry), weight, fresh)
+                }
+                Choice::Tied => {
+                    self.basis.has_ties = true;
+                    self.compute_reduced_costs();
+                    continue;
+                }
+                Choice::None { left } if self.is_rounding(position, left) => {
+                    self.infeasible.set(position, false);
+                    continue;
+                }
+                Choice::None { .. } if !fresh => false,
+                Choice::None { .. } => self.prove_infeasible(position).map(|()| false)?,
+            };
             (worked, fresh) = (true, false);
             if !pivoted || self.basis.factor.is_worn() {
                 self.refactor()?;
                 if !pivoted || self.repriced || self.iterations >= refreshed + REFRESH {
-                    self.compute_reduced_costs();
-                    self.choose_sides(self.iterations < self.budget / 2);
-                    self.compute_values();
+                    self.recompute(self.iterations < self.budget / 2);
                     (refreshed, fresh) = (self.iterations, true);
                 }
             }
@@ -74,11 +68,8 @@ impl Simplex {
     /// -1 below the lower bound, and 1 above the upper.
     fn excess_sign(&self, position: usize) -> f64 {
         let j = self.basis.variables[position] as usize;
-        if self.values[j] < self.lower[j] {
-            -1.0
-        } else {
-            1.0
-        }
+        let is_below = self.values[j] < self.lower[j];
+        if is_below { -1.0 } else { 1.0 }
     }
 
     /// Adds the position's row of the tableau, signed, to the work row. Returns its exact weight.
@@ -131,13 +122,9 @@ impl Simplex {
         self.proof
             .iter_mut()
             .for_each(|(_, weight)| *weight *= sign);
-        let bounded = |&(j, weight): &(usize, f64)| {
-            if weight > 0.0 {
-                self.lower[j]
-            } else {
-                self.upper[j]
-            }
-            .is_finite()
+        let bounded = |&(j, weight): &(usize, f64)| match weight > 0.0 {
+            true => self.lower[j].is_finite(),
+            false => self.upper[j].is_finite(),
         };
         if self.proof.iter().all(bounded) {
             return Err(Stop::Infeasible);
@@ -151,9 +138,8 @@ impl Simplex {
     /// Makes a variable's the pivot column, and returns its entry at a position.
     #[inline]
     pub(super) fn solve_column(&mut self, variable: usize, position: usize) -> f64 {
-        let factor = &self.basis.factor;
-        factor.load(&self.data.columns, variable, 1.0, &mut self.column);
-        factor.solve(&mut self.column);
+        self.load(variable, 1.0);
+        self.basis.factor.solve(&mut self.column);
         let entry = self.column.values[position];
         self.column.pack(&mut self.pivot_column);
         entry
@@ -184,10 +170,8 @@ impl Simplex {
 
         // Devex's update, from the leaving row's exact weight. Exact weights for all would cost
         // a further solve at each pivot, and save too few pivots to pay for it.
-        let (step, weight) = (
-            (self.values[leaving] - bound) / pivot,
-            weight / (pivot * pivot),
-        );
+        let weight = weight / (pivot * pivot);
+        let step = (self.values[leaving] - bound) / pivot;
         let column = core::mem::take(&mut self.pivot_column);
         let weights = &mut self.basis.weights[..];
         for (at, value) in column.items().iter().map(|entry| entry.get()) {
@@ -200,14 +184,9 @@ impl Simplex {
 
         self.values[leaving] = bound;
         self.values[entering] += step;
-        self.basis.set_side(
-            leaving,
-            if self.fixed[leaving] {
-                Side::Fixed
-            } else {
-                side
-            },
-        );
+        let fixed = self.fixed[leaving];
+        self.basis
+            .set_side(leaving, if fixed { Side::Fixed } else { side });
         self.basis.set_side(entering, Side::Basic);
         self.row.values[leaving] = 0.0;
         self.basis.variables[position] = entering as u32;
@@ -239,18 +218,13 @@ impl Simplex {
         if self.ratio.flips().is_empty() {
             return;
         }
-        for flipped in self.ratio.flips() {
-            let j = flipped.index as usize;
+        for flip in 0..self.ratio.flips().len() {
+            let j = self.ratio.flips()[flip].index as usize;
             let (side, value) = match self.basis.sides[j] {
                 Side::Lower => (Side::Upper, self.upper[j]),
                 _ => (Side::Lower, self.lower[j]),
             };
-            self.basis.factor.load(
-                &self.data.columns,
-                j,
-                self.values[j] - value,
-                &mut self.column,
-            );
+            self.load(j, self.values[j] - value);
             (self.basis.sides[j], self.values[j]) = (side, value);
         }
         self.follow_change();

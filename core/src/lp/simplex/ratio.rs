@@ -61,10 +61,7 @@ impl RatioTest {
             let (negative, size) = (value.to_bits() >> 63, value.to_bits() << 1);
             let may_move = usize::from(sides[j] as u8 >> negative & Side::RISES);
             let helps = may_move & usize::from(size > LEAST_PIVOT.to_bits() << 1);
-            row[select_unpredictable(helps == 1, front, back)] = Entry {
-                index: j as u32,
-                value,
-            };
+            row[select_unpredictable(helps == 1, front, back)] = Entry::new(j, value);
             front += helps;
             back -= usize::from(size != 0) - helps;
         });
@@ -74,35 +71,31 @@ impl RatioTest {
     #[inline(never)]
     pub fn run(
         &mut self,
-        (data, basis): (&Scaled, &Basis),
+        data: &Scaled,
+        basis: &Basis,
         (lower, upper): (&[f64], &[f64]),
         excess: f64,
     ) -> Choice {
         let level = basis.live[0];
         let reduced = &basis.reduced[level][..];
         let first_level = &data.first_level[..reduced.len()];
+        let key = |(candidate, place): (&Entry, u64)| {
+            let (j, entry) = candidate.get();
+            // One that bears a penalty above every live level comes after all that do not.
+            let ratio = if (first_level[j] as usize) < level {
+                f64::INFINITY
+            } else {
+                reduced[j] / entry
+            };
+            (ratio.to_bits() as i64).max(0) as u64 & !PLACE | place
+        };
         self.keys.clear();
-        self.keys.extend(
-            self.row[..self.candidates]
-                .iter()
-                .zip(0..)
-                .map(|(candidate, place)| {
-                    let (j, entry) = candidate.get();
-                    // One that bears a penalty above every live level comes after all that do not.
-                    let ratio = if (first_level[j] as usize) < level {
-                        f64::INFINITY
-                    } else {
-                        reduced[j] / entry
-                    };
-                    (ratio.to_bits() as i64).max(0) as u64 & !PLACE | place
-                }),
-        );
+        self.keys
+            .extend(self.row[..self.candidates].iter().zip(0..).map(key));
         let mut left = excess;
         while !self.keys.is_empty() {
-            let Some(place) = self
-                .clear_least(basis)
-                .or_else(|| self.least_of_ties(data, basis))
-            else {
+            let clear = self.clear_least(basis);
+            let Some(place) = clear.or_else(|| self.least_of_ties(data, basis)) else {
                 return Choice::Tied;
             };
             let (j, entry) = self.row[place].get();
@@ -152,13 +145,11 @@ impl RatioTest {
     fn least_of_ties(&mut self, data: &Scaled, basis: &Basis) -> Option<usize> {
         let last_resort = |key: u64| key >= f64::INFINITY.to_bits();
         let only_last_resorts = self.keys.iter().all(|&key| last_resort(key));
-        let open = self
-            .keys
-            .iter()
-            .filter(|&&key| only_last_resorts || !last_resort(key));
+        let is_open = |&&key: &&u64| only_last_resorts || !last_resort(key);
         let ties = &mut self.ties;
         ties.clear(if only_last_resorts { 0 } else { basis.live[0] });
-        for place in open.map(|key| (key & PLACE) as usize) {
+        for key in self.keys.iter().filter(is_open) {
+            let place = (key & PLACE) as usize;
             ties.push(place, self.row[place].value);
         }
         let variable = |place: usize| self.row[place].index as usize;

@@ -4,9 +4,9 @@ use alloc::vec::Vec;
 
 use super::basis::LEAST_REDUCED_COST;
 use super::{FEASIBLE, LAST_REACH, Side, Simplex, larger};
-use crate::lp::Stop;
 use crate::lp::factor::Factor;
 use crate::lp::sparse::Entry;
+use crate::lp::{Stop, largest};
 
 impl Simplex {
     /// Renumbers the positions. A singular basis has its dependent columns swapped for rows, and
@@ -41,6 +41,14 @@ impl Simplex {
         Err(Stop::Inaccurate)
     }
 
+    /// The reduced costs, then the sides, then the values. Returns what the first of those does.
+    pub(super) fn recompute(&mut self, heed_preference: bool) -> bool {
+        let accurate = self.compute_reduced_costs();
+        self.choose_sides(heed_preference);
+        self.compute_values();
+        accurate
+    }
+
     /// Returns whether the basic variables' reduced costs came out as 0.
     pub(super) fn compute_reduced_costs(&mut self) -> bool {
         let (data, basis, duals) = (&self.data, &mut self.basis, &mut self.column);
@@ -48,12 +56,7 @@ impl Simplex {
         self.repriced = false;
         basis.live.clear();
         for (index, level) in data.levels.iter().enumerate() {
-            let borne = || {
-                level
-                    .costs
-                    .iter()
-                    .any(|cost| basis.sides[cost.index as usize] == Side::Basic)
-            };
+            let is_basic = |cost: &Entry| basis.sides[cost.index as usize] == Side::Basic;
             if index > data.cost_level() && !basis.has_ties {
                 let is_tied = |j: usize| {
                     basis.sides[j] != Side::Basic
@@ -64,7 +67,7 @@ impl Simplex {
                 basis.has_ties =
                     (0..costs.len()).any(|j| costs[j].abs() <= tolerance && is_tied(j));
             }
-            if (index < data.cost_level() && !borne())
+            if (index < data.cost_level() && !level.costs.iter().any(is_basic))
                 || (index > data.cost_level() && !basis.has_ties)
             {
                 basis.reduced[index].clear();
@@ -81,11 +84,9 @@ impl Simplex {
             basis.factor.solve_transposed(duals);
             let mut largest = 0.0f64;
             duals.drain(|rank, dual| {
-                largest = if dual.abs() > largest {
-                    dual.abs()
-                } else {
-                    largest
-                };
+                if dual.abs() > largest {
+                    largest = dual.abs();
+                }
                 for (variable, value) in data.rows.lines.iter(basis.factor.row_at(rank)) {
                     reduced[variable] -= dual * value;
                 }
@@ -104,21 +105,16 @@ impl Simplex {
     pub(super) fn choose_sides(&mut self, heed_preference: bool) {
         let end = self.data.levels.len() - usize::from(!heed_preference);
         for j in 0..self.values.len() {
-            let basic = self.basis.sides[j] == Side::Basic;
-            self.basis.set_side(
-                j,
-                if basic {
-                    Side::Basic
-                } else {
-                    self.side_for(j, end)
-                },
-            );
+            self.basis.set_side(j, self.side_for(j, end));
         }
         self.row.values.fill(0.0);
     }
 
     #[inline]
     fn side_for(&self, j: usize, end: usize) -> Side {
+        if self.basis.sides[j] == Side::Basic {
+            return Side::Basic;
+        }
         if self.fixed[j] {
             return Side::Fixed;
         }
@@ -175,9 +171,7 @@ impl Simplex {
             };
             self.values[j] = value;
             if value != 0.0 {
-                self.basis
-                    .factor
-                    .load(&self.data.columns, j, -value, &mut self.column);
+                self.load(j, -value);
             }
         }
         self.basis.factor.solve(&mut self.column);
@@ -194,13 +188,7 @@ impl Simplex {
     }
 
     pub(super) fn measure_excess(&mut self, position: usize) {
-        self.move_basics(
-            &[Entry {
-                index: position as u32,
-                value: 0.0,
-            }],
-            0.0,
-        );
+        self.move_basics(&[Entry::new(position, 0.0)], 0.0);
     }
 
     /// Moves basic variables by a multiple of a column.
@@ -220,6 +208,13 @@ impl Simplex {
         }
     }
 
+    /// Adds a multiple of a variable's column to the work column.
+    #[inline(always)]
+    pub(super) fn load(&mut self, j: usize, times: f64) {
+        let factor = &self.basis.factor;
+        factor.load(&self.data.columns, j, times, &mut self.column);
+    }
+
     /// Moves the basic variables to make up for the change that has been loaded.
     pub(super) fn follow_change(&mut self) {
         self.basis.factor.solve(&mut self.column);
@@ -234,13 +229,7 @@ impl Simplex {
         let rows = &self.data.rows.lines;
         (0..rows.len()).all(|row| {
             let residual = rows.dot(row, &self.values).abs();
-            residual <= FEASIBLE || {
-                let largest = self
-                    .values
-                    .iter()
-                    .fold(0.0, |most, value| value.abs().max(most));
-                residual <= 1e-12 * largest
-            }
+            residual <= FEASIBLE || residual <= 1e-12 * largest(&self.values)
         })
     }
 }

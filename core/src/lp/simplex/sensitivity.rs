@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use super::{FEASIBLE, Side, Simplex};
+use super::{FEASIBLE, Side, Simplex, beyond};
 use crate::lp::Stop;
 use crate::lp::problem::{End, Variable};
 use crate::lp::sparse::Lines;
@@ -14,6 +14,16 @@ pub struct Shift {
     pub variable: Variable,
     pub end: End,
     pub step: f64,
+}
+
+impl Shift {
+    pub fn new(variable: Variable, end: End, step: f64) -> Self {
+        Self {
+            variable,
+            end,
+            step,
+        }
+    }
 }
 
 impl Simplex {
@@ -65,15 +75,12 @@ impl Simplex {
 
     /// The rates by the present duals. None is above the true slope.
     pub fn rates(&self, direction: &[Shift]) -> Vec<f64> {
-        (0..=self.data.cost_level())
-            .map(|level| {
-                let terms = direction.iter().map(|&shift| self.rate(level, shift));
-                let (sum, size) = terms.fold((0.0, 0.0), |(sum, size), term| {
-                    (sum + term, size + term.abs())
-                });
-                if sum.abs() > 1e-9 * size { sum } else { 0.0 }
-            })
-            .collect()
+        let at_level = |level| {
+            let terms = direction.iter().map(|&shift| self.rate(level, shift));
+            let (sum, size) = terms.fold((0.0, 0.0), |(sum, size), it| (sum + it, size + it.abs()));
+            beyond(1e-9 * size, sum)
+        };
+        (0..=self.data.cost_level()).map(at_level).collect()
     }
 
     fn rate(&self, level: usize, shift: Shift) -> f64 {
@@ -119,11 +126,8 @@ impl Simplex {
     fn advance(&mut self, direction: &[Shift], distance: f64) -> Result<(), Stop> {
         for shift in direction {
             let j = shift.variable.index();
-            let step = shift.step * distance / self.data.scale[j];
-            match shift.end {
-                End::Lower => self.lower[j] += step,
-                End::Upper => self.upper[j] += step,
-            }
+            let bounds = shift.end.of(&mut self.lower, &mut self.upper);
+            bounds[j] += shift.step * distance / self.data.scale[j];
         }
         self.settle(direction)
     }
@@ -134,27 +138,17 @@ impl Simplex {
             let j = shift.variable.index();
             if self.basis.sides[j] != Side::Basic {
                 let value = self.resting(j);
-                self.basis.factor.load(
-                    &self.data.columns,
-                    j,
-                    self.values[j] - value,
-                    &mut self.column,
-                );
+                self.load(j, self.values[j] - value);
                 self.values[j] = value;
-            } else if let Some(position) = self.position(j) {
+            } else if let Some(position) =
+                self.basis.variables.iter().position(|&at| at == j as u32)
+            {
                 self.measure_excess(position);
             }
         }
         self.follow_change();
         self.iterations = 0;
         self.iterate().map(|_| ())
-    }
-
-    fn position(&self, j: usize) -> Option<usize> {
-        self.basis
-            .variables
-            .iter()
-            .position(|&basic| basic as usize == j)
     }
 
     /// How far the present basis stays feasible along a direction.
@@ -172,23 +166,14 @@ impl Simplex {
         let mut room = f64::INFINITY;
         rates.for_each(|j, rate| {
             let bound_rate = |end| -> f64 {
-                moves
-                    .iter()
-                    .filter(|m| (m.0, m.1) == (j, end))
-                    .map(|m| m.2)
-                    .sum()
+                let own = moves.iter().filter(|m| (m.0, m.1) == (j, end));
+                own.map(|m| m.2).sum()
             };
-            let gaps = [
-                (
-                    self.values[j] - self.lower[j],
-                    bound_rate(End::Lower) - rate,
-                ),
-                (
-                    self.upper[j] - self.values[j],
-                    rate - bound_rate(End::Upper),
-                ),
-            ];
-            for (gap, closing) in gaps {
+            let value = self.values[j];
+            for (gap, closing) in [
+                (value - self.lower[j], bound_rate(End::Lower) - rate),
+                (self.upper[j] - value, rate - bound_rate(End::Upper)),
+            ] {
                 if closing * self.data.scale[j] > FEASIBLE {
                     room = room.min(gap.max(0.0) / closing);
                 }
@@ -232,10 +217,8 @@ impl Simplex {
         let mut moves = alloc::vec![Vec::new(); parameters];
         let mut constants = Vec::with_capacity(2 * self.lower.len());
         for j in 0..self.lower.len() {
-            constants.extend([
-                (j, End::Lower, self.lower[j]),
-                (j, End::Upper, self.upper[j]),
-            ]);
+            constants.push((j, End::Lower, self.lower[j]));
+            constants.push((j, End::Upper, self.upper[j]));
         }
         for &(link, bound) in &self.data.links {
             let j = link.variable.index();

@@ -228,11 +228,7 @@ impl<'a> Year<'a> {
             // A plugin's rule may have two ends, and its row stands at the one that gave way.
             let gave_way = |rule: &&Relaxation| {
                 let j = rule.shifts[0].variable.index();
-                let bound = if rule.shifts[0].end == End::Lower {
-                    problem.lower[j]
-                } else {
-                    problem.upper[j]
-                };
+                let bound = problem.bound(j, rule.shifts[0].end);
                 rule.rule == lapse.rule && !self.exceeds((self.values[j] - bound).abs(), 0.0)
             };
             let rule = self.encoded.names.relaxations.iter().find(gave_way);

@@ -9,7 +9,7 @@ use super::homes::Homes;
 use super::year::{Aim, Year};
 use crate::encode::{Situation, View};
 use crate::error::Error;
-use crate::lp::{Dense, Form, Resolver, Stop, evaluate, second_opinion};
+use crate::lp::{Dense, Form, Resolver, by_microlp, evaluate};
 use crate::model::{Model, Terms};
 use crate::plan::{self, Plan};
 use crate::policy::{Decisions, Policy, Sight, Solver};
@@ -89,10 +89,8 @@ impl Optimal {
             self.dense.values_into(outer, &mut self.values);
             return Ok(());
         }
-        let by_microlp =
-            &mut |problem: &_| second_opinion(problem, parameters).unwrap_or(Err(Stop::Inaccurate));
-        self.values =
-            (outer.solve_by(planes, by_microlp)).map_err(|stop| Error::of_stop(stop, model))?;
+        let solved = outer.solve_by(planes, &mut |problem| by_microlp(problem, parameters));
+        self.values = solved.map_err(|stop| Error::of_stop(stop, model))?;
         Ok(())
     }
 

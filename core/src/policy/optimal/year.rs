@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 
 use crate::encode::{self, Encoded, Input, Inputs, Layout, Situation, Varying, View};
 use crate::error::Error;
-use crate::lp::{Dense, End, Form, Link, Outer, Problem, Variable};
+use crate::lp::{Dense, End, Form, Outer, Problem, Variable};
 use crate::model::{Amount, LinearRule, Model, Scenario, State, Terms};
 use crate::policy::Decisions;
 
@@ -267,15 +267,7 @@ fn tally_rules(
         let variable = problem.add_row(&terms, 0.0, 0.0);
         closing.push(tally);
         if counts_before(year) {
-            let parameter = problem.add_parameter(f64::NEG_INFINITY);
-            problem
-                .links
-                .extend([End::Lower, End::Upper].map(|end| Link {
-                    variable,
-                    end,
-                    parameter,
-                    factor: 1.0,
-                }));
+            let parameter = problem.add_linked_parameter(variable, &[End::Lower, End::Upper]);
             tallies.push(Tally {
                 rule: number,
                 parameters: vec![(parameter as usize, 0.0)],
@@ -295,12 +287,7 @@ fn settled(number: usize, rule: &LinearRule, inputs: &Inputs, problem: &Problem)
         if let Some(&Input::RuleEnd { rule: own, end }) = inputs.list.get(parameter)
             && own == number
         {
-            let limit = if end == End::Lower {
-                rule.min
-            } else {
-                rule.max
-            };
-            parameters.push((parameter, limit / rule.unit()));
+            parameters.push((parameter, end.of(rule.min, rule.max) / rule.unit()));
             variable = Some(link.variable);
         }
     }

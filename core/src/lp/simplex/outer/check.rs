@@ -98,12 +98,8 @@ impl Dense {
         for level in 0..self.levels - 1 {
             let least = Part::splat(self.least_reduced(outer, level));
             let allowed = Part::splat(self.allowed(outer, level));
-            for (ways, &reduced) in undecided
-                .as_chunks_mut()
-                .0
-                .iter_mut()
-                .zip(self.grid.parts(level))
-            {
+            let (parts, _) = undecided.as_chunks_mut();
+            for (ways, &reduced) in parts.iter_mut().zip(self.grid.parts(level)) {
                 let pull = reduced * Part::from_array(*ways);
                 gains |= pull.simd_lt(-allowed);
                 *ways = (Part::from_array(*ways) & pull.simd_le(least)).to_array();

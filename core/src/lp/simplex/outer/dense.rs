@@ -96,6 +96,12 @@ impl Dense {
         out.extend(values.map(|(value, scale)| value * scale));
     }
 
+    /// What the planes add to the cost.
+    #[inline(always)]
+    pub fn paid(&self, outer: &Outer) -> f64 {
+        outer.price * self.value(outer, outer.height)
+    }
+
     /// With what the planes add.
     pub fn cost(&self, outer: &Outer) -> f64 {
         let level = &outer.data.levels[outer.data.cost_level()];
@@ -115,11 +121,8 @@ impl Dense {
         self.stand.copy_from(&home.stand);
         self.levels = outer.data.levels.len();
         let positions = outer.problem.row_count() + outer.over.len() + 2;
-        (self.grid).load(
-            &home.lines,
-            self.stand.nonbasics.len(),
-            self.levels + positions,
-        );
+        let slots = self.stand.nonbasics.len();
+        self.grid.load(&home.lines, slots, self.levels + positions);
         self.suspects.clear();
         self.suspects.resize(positions.div_ceil(64), 0);
         self.shortlist.clear();
@@ -179,10 +182,8 @@ impl Dense {
     #[inline(never)]
     fn furthest_out(&mut self) -> Option<pivot::Leaving> {
         let Stand { values, basics, .. } = &self.stand;
-        let (lower, upper) = (
-            &self.stand.lower[..values.len()],
-            &self.stand.upper[..values.len()],
-        );
+        let lower = &self.stand.lower[..values.len()];
+        let upper = &self.stand.upper[..values.len()];
         let (mut worst, mut most) = (None, FEASIBLE);
         for (word, suspects) in self.suspects.iter_mut().enumerate() {
             each_bit(word, take(suspects), |position| {
@@ -215,7 +216,7 @@ impl Dense {
             let (value, lower) = (self.stand.values[at.index()], self.stand.lower[at.index()]);
             outer.data.scale[at.index()] * if value > lower { value } else { lower }
         }));
-        let paid = outer.price * self.value(outer, outer.height);
+        let paid = self.paid(outer);
         let bar = paid + self.tolerance;
         // Within this a row holds, whatever the tolerance.
         let is_above = |number: usize, height: f64| {

@@ -18,7 +18,7 @@ pub use self::dense::Dense;
 pub use self::home::Home;
 use super::{Simplex, larger};
 use crate::lp::scaled::{Level, Scaled};
-use crate::lp::{End, Link, Planes, Problem, Stop, Variable};
+use crate::lp::{End, Link, Planes, Problem, Stop, Variable, largest};
 use crate::order::sort_by_key;
 
 pub struct Outer {
@@ -94,10 +94,8 @@ impl Outer {
             .iter()
             .map(whole)
             .collect();
-        let dearest =
-            (costs[data.cost_level()].iter()).fold(0.0, |most, cost| cost.abs().max(most));
         Ok(Self {
-            least_cost: (1e-13 * dearest).max(1e-10),
+            least_cost: (1e-13 * largest(&costs[data.cost_level()])).max(1e-10),
             links: Term::all(&data),
             problem,
             over,
@@ -115,9 +113,9 @@ impl Outer {
         &self.problem
     }
 
-    /// That column.
-    pub fn height(&self) -> Variable {
-        self.height
+    /// That column's cost.
+    pub fn price(&self) -> f64 {
+        self.price
     }
 
     pub fn home(&self) -> &Home {

@@ -1,14 +1,12 @@
 //! One pivot of the dense tableau.
 
-use super::super::FEASIBLE;
 use super::super::basis::LEAST_REDUCED_COST;
+use super::super::ratio::LEAST_PIVOT;
+use super::super::{FEASIBLE, beyond};
 use super::grid::{Part, picked};
 use super::home::Stand;
 use super::{Dense, Outer};
 use crate::lp::vector::each_bit;
-
-/// A smaller entry is taken for rounding.
-const LEAST_PIVOT: f64 = 1e-10;
 
 /// A basic variable that is outside its bounds.
 #[derive(Clone, Copy)]
@@ -104,10 +102,7 @@ impl Dense {
             while !ties.is_settled() && ties.level < self.levels {
                 let reduced = self.grid.line(ties.level);
                 let least = self.least_reduced(outer, ties.level);
-                let clean = |slot: usize| match reduced[slot].abs() > least {
-                    true => reduced[slot],
-                    false => 0.0,
-                };
+                let clean = |slot: usize| beyond(least, reduced[slot]);
                 // Few variables bear a penalty, so most are quicker passed over than compared.
                 if ties.tied().any(|slot| clean(slot) != 0.0) {
                     ties.narrow(clean, least);

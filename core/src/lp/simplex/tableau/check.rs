@@ -3,7 +3,6 @@
 use core::mem::take;
 
 use super::Tableau;
-use super::nonbasics::Level;
 use super::start::{Place, Start};
 use super::strips::{Part, add_entries};
 
@@ -27,13 +26,9 @@ impl Tableau {
             if self.nonbasics.levels[level].changed && !self.residuals_vanish(start, level) {
                 return false;
             }
-            let Level {
-                reduced,
-                tolerance,
-                changed,
-            } = &self.nonbasics.levels[level];
+            let own = &self.nonbasics.levels[level];
             // A long horizon has a penalty for each year, and few of them are touched.
-            if level < start.penalties.len() && !changed {
+            if level < start.penalties.len() && !own.changed {
                 for (slot, reduced) in start.penalties.iter(level) {
                     if reduced * take(&mut self.undecided[slot]) < 0.0 {
                         return false;
@@ -41,8 +36,8 @@ impl Tableau {
                 }
                 continue;
             }
-            let (tolerance, mut wrong, mut left) =
-                (Part::splat(*tolerance), Part::ZERO, Part::ZERO);
+            let (tolerance, reduced) = (Part::splat(own.tolerance), &own.reduced);
+            let (mut wrong, mut left) = (Part::ZERO, Part::ZERO);
             for (ways, &reduced) in self.undecided.parts_mut().iter_mut().zip(reduced.parts()) {
                 let pull = reduced * *ways;
                 wrong |= pull.simd_lt(-tolerance);
@@ -59,31 +54,23 @@ impl Tableau {
     /// A level's reduced costs are right if they make the same objective as the start's. Writing
     /// each variable that has left the basis as its row of the start's tableau shows whether they do.
     fn residuals_vanish(&mut self, start: &Start, level: usize) -> bool {
-        let Level {
-            reduced, tolerance, ..
-        } = &self.nonbasics.levels[level];
+        let own = &self.nonbasics.levels[level];
+        let (tolerance, reduced) = (Part::splat(own.tolerance), &own.reduced);
         self.residuals.copy_from(reduced);
         for slot in self.pivots.exchanged_slots() {
             self.residuals[slot] = 0.0;
         }
-        for slot in self
-            .pivots
-            .exchanged_slots()
-            .filter(|&slot| reduced[slot] != 0.0)
-        {
+        let exchanged = self.pivots.exchanged_slots();
+        for slot in exchanged.filter(|&slot| reduced[slot] != 0.0) {
             match start.places[self.nonbasics.variables[slot] as usize] {
                 Place::Position(position) => {
-                    add_entries(
-                        &mut self.residuals,
-                        start.rows.line(position as usize),
-                        reduced[slot],
-                    );
+                    let row = start.rows.line(position as usize);
+                    add_entries(&mut self.residuals, row, reduced[slot]);
                 }
                 Place::Slot(home) => self.residuals[home as usize] += reduced[slot],
                 Place::Fixed => return false,
             }
         }
-        let tolerance = Part::splat(*tolerance);
         let small = |residual: Part, allowed: Part| residual.abs().simd_le(allowed).all();
         if level < start.penalties.len() {
             add_entries(&mut self.residuals, start.penalties.line(level), -1.0);

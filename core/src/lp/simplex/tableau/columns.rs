@@ -54,10 +54,7 @@ impl Columns {
         let (entries, newest) = (&mut self.entries[..], &mut self.newest[..]);
         let chain = &mut self.chain[..entries.len()];
         let kept = drain(sum, touched, &mut self.marks, |position, value| {
-            entries[end] = Entry {
-                index: position as u32,
-                value: value * times,
-            };
+            entries[end] = Entry::new(position, value * times);
             chain[end] = (column, replace(&mut newest[position], end as u32));
             end += 1;
         });

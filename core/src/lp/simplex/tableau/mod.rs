@@ -84,12 +84,8 @@ impl Tableau {
         for &j in &self.basics.variables {
             basis.sides[j as usize] = Side::Basic;
         }
-        for (&j, &way) in self
-            .nonbasics
-            .variables
-            .iter()
-            .zip(self.nonbasics.ways.iter())
-        {
+        let ways = self.nonbasics.ways.iter();
+        for (&j, &way) in self.nonbasics.variables.iter().zip(ways) {
             basis.sides[j as usize] = if way < 0.0 { Side::Upper } else { Side::Lower };
         }
         (basis.factored, simplex.repriced) = (false, true);
@@ -117,11 +113,8 @@ impl Tableau {
             };
             let shift = value - core::mem::replace(&mut simplex.values[j], value);
             if shift != 0.0 {
-                add_entries(
-                    &mut self.basics.values,
-                    start.linked_columns.line(line),
-                    shift,
-                );
+                let column = start.linked_columns.line(line);
+                add_entries(&mut self.basics.values, column, shift);
             }
         }
         true
@@ -130,20 +123,9 @@ impl Tableau {
     /// The nonbasic variables' values are kept in `simplex`.
     #[inline(never)]
     fn pivot(&mut self, simplex: &mut Simplex, start: &Start, position: usize) -> Option<()> {
-        let Self {
-            basics,
-            nonbasics,
-            pivots,
-            ratio,
-            ..
-        } = self;
-        let Simplex {
-            lower,
-            upper,
-            values,
-            fixed,
-            ..
-        } = simplex;
+        let (basics, nonbasics) = (&mut self.basics, &mut self.nonbasics);
+        let (pivots, ratio) = (&mut self.pivots, &mut self.ratio);
+        let (lower, upper, values) = (&simplex.lower, &simplex.upper, &mut simplex.values);
         let leaving = basics.variables[position] as usize;
         let (sign, bound) = match basics.values[position] < lower[leaving] {
             true => (1.0, lower[leaving]),
@@ -162,15 +144,13 @@ impl Tableau {
                 nonbasics.set_way(slot, -way);
             }
         }
-        let (pivot, excess) = (
-            Pivot {
-                position,
-                slot,
-                sign,
-                entry,
-            },
-            excess(basics),
-        );
+        let excess = excess(basics);
+        let pivot = Pivot {
+            position,
+            slot,
+            sign,
+            entry,
+        };
         nonbasics.follow(pivots.row(pivots.list.len()), pivot);
         let (column, touched) = pivots.close(start, pivot)?;
         basics.step(column, -excess, 1.0 / length);
@@ -183,7 +163,7 @@ impl Tableau {
         basics.set_bounds(position, lower[entering], upper[entering]);
         basics.steepness[position] = entry.abs() / length;
         nonbasics.variables[slot] = leaving as u32;
-        nonbasics.set_way(slot, if fixed[leaving] { 0.0 } else { sign });
+        nonbasics.set_way(slot, if simplex.fixed[leaving] { 0.0 } else { sign });
         values[leaving] = bound;
         Some(())
     }

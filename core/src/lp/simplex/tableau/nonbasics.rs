@@ -2,6 +2,7 @@
 
 use alloc::vec::Vec;
 
+use super::super::beyond;
 use super::pivots::{Pivot, Pivots};
 use super::rows::Row;
 use super::start::Start;
@@ -41,12 +42,7 @@ pub struct Level {
 impl Level {
     #[inline(always)]
     pub fn at(&self, slot: usize) -> f64 {
-        let value = self.reduced[slot];
-        if value.abs() > self.tolerance {
-            value
-        } else {
-            0.0
-        }
+        beyond(self.tolerance, self.reduced[slot])
     }
 
     fn copy_from(&mut self, other: &Self) {

@@ -81,8 +81,7 @@ impl Pivots {
         match self.list.get(last) {
             None => self.rows.add_entries(start.rows.line(position), sign),
             Some(pivot) => {
-                let (index, value) = (pivot.slot as u32, 1.0);
-                self.rows.add_entries(&[Entry { index, value }], sign);
+                self.rows.add_entries(&[Entry::new(pivot.slot, 1.0)], sign);
                 self.rows.add_row(last, -sign / pivot.entry);
             }
         }
@@ -123,15 +122,11 @@ impl Pivots {
         }
         // The open pivot has a row, but no column yet.
         self.multiples[self.list.len()] = 0.0;
-        drain(
-            &mut self.multiples,
-            Touched::ALL,
-            &mut self.marks,
-            |pivot, times| {
-                add_entries(sum, self.columns.column(pivot), times);
-                touched |= self.columns.touches[pivot];
-            },
-        );
+        let add = |pivot, times| {
+            add_entries(sum, self.columns.column(pivot), times);
+            touched |= self.columns.touches[pivot];
+        };
+        drain(&mut self.multiples, Touched::ALL, &mut self.marks, add);
         touched
     }
 

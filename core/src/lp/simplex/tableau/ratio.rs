@@ -125,10 +125,8 @@ impl RatioTest {
     fn add_barred(&mut self, row: Row, nonbasics: &Nonbasics) {
         self.pending.clear(0);
         for (place, (number, entries)) in row.iter().enumerate() {
-            let (ways, bars) = (
-                &nonbasics.ways.strips()[number],
-                &nonbasics.bars.strips()[number],
-            );
+            let ways = &nonbasics.ways.strips()[number];
+            let bars = &nonbasics.bars.strips()[number];
             let candidates = bits(|part| {
                 let helps = (entries[part] * ways[part]).simd_gt(Part::splat(LEAST_PIVOT));
                 helps & bars[part].simd_ne(Part::ZERO)

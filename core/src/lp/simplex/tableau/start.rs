@@ -178,10 +178,8 @@ impl Simplex {
                 // One that is not live has only its plain costs.
                 let bearers: Vec<u32> = costs.iter().map(|cost| cost.index).collect();
                 let live = !basis.reduced[level].is_empty();
-                for j in if live { &variables } else { &bearers }
-                    .iter()
-                    .map(|&j| j as usize)
-                {
+                let priced = if live { &variables } else { &bearers };
+                for j in priced.iter().map(|&j| j as usize) {
                     if let Place::Slot(slot) = places[j]
                         && reduced(j) != 0.0
                     {
@@ -196,17 +194,12 @@ impl Simplex {
                 changed: false,
             });
         }
-        let way = |j| {
-            if basis.sides[j] == Side::Upper {
-                -1.0
-            } else {
-                1.0
-            }
+        let way = |j| match basis.sides[j] {
+            Side::Upper => -1.0,
+            _ => 1.0,
         };
         let ways = Strips::of(&variables, &way);
-        (
-            Nonbasics::new(variables, levels, &penalties, ways),
-            penalties,
-        )
+        let nonbasics = Nonbasics::new(variables, levels, &penalties, ways);
+        (nonbasics, penalties)
     }
 }
