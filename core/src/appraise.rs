@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 use crate::encode::{Encoded, OVERFULL, Owned, Situation, Varying, encode_owned};
 use crate::error::Error;
 use crate::lp::{End, Form, Problem, Simplex, Snapshot, Stop, Variable, evaluate};
-use crate::model::{Future, Futures, Model, Scenario, State, Terms};
+use crate::model::{Future, Futures, Model, Scenario, State};
 
 /// At a share of 0 a table's bounds all meet, and most of the duals that fit would overstate its
 /// worth. Solving with this sliver of it picks those that price its first units.
@@ -74,23 +74,17 @@ impl Appraiser {
         for project in &mut model.projects {
             (project.capital_cost, project.fixed_cost) = (0.0, 0.0);
         }
-        let situation = Situation {
-            model: &model,
-            state: &State::initial(&model),
-            scenario: &Scenario::average(&model),
-            terms: &Terms::default(),
-        };
+        let (state, average) = (State::initial(&model), Scenario::average(&model));
+        let situation = Situation::new(&model, &state, &average);
         let varying = Varying {
             volume: &|quantity, _| quantities.contains(&quantity),
             minimums: true,
             ..Varying::NOTHING
         };
-        let (encoded, owned) = encode_owned(situation, varying);
-        let (mut priced, bounds) = with_own_parameters(&encoded.problem, &owned, model.years);
+        let encoded = encode_owned(situation, varying);
+        let (mut priced, bounds) = with_own_parameters(&encoded, model.years);
         let layout = &encoded.layout;
-        let unserved = layout.years.iter().map(|year| year.unserved).zip(0..);
-        let lapses = (layout.lapses.iter()).map(|lapse| (lapse.variable, lapse.year));
-        for (variable, year) in unserved.chain(lapses) {
+        for (variable, year) in layout.shortfalls() {
             priced.cost[variable.index()] += shortage_price * layout.discounts[year];
         }
         // Room beyond a capacity that has fallen is no lapse of its own, but must not come free.
@@ -101,11 +95,8 @@ impl Appraiser {
         }
         priced.penalties.clear();
         let cuts = layout.years.iter().flat_map(|year| year.cuts.clone());
-        let shortage = layout
-            .shortfalls()
-            .chain(cuts)
-            .map(|at| (at, 1.0))
-            .collect();
+        let shortfalls = layout.shortfalls().map(|(at, _)| at);
+        let shortage = shortfalls.chain(cuts).map(|at| (at, 1.0)).collect();
 
         let mut simplex = Simplex::new(&priced);
         let stopped = |stop| Error::of_stop(stop, &model);
@@ -172,12 +163,9 @@ impl Appraiser {
 
     /// Returns the varied bounds in full, and as they were solved.
     fn solve(&mut self, future: Future, shares: &[f64]) -> Result<(Vec<f64>, Vec<f64>), Stop> {
-        let situation = Situation {
-            model: &self.model,
-            state: &State::initial(&self.model),
-            scenario: &Scenario::of_future(&self.model, future),
-            terms: &Terms::default(),
-        };
+        let state = State::initial(&self.model);
+        let scenario = Scenario::of_future(&self.model, future);
+        let situation = Situation::new(&self.model, &state, &scenario);
         let full = full_bounds(&self.encoded, &self.bounds, situation);
         let large = LARGE * self.encoded.layout.scale;
         let scaled = |(bound, &full): (&Varied, &f64)| match bound.share {
@@ -196,7 +184,8 @@ impl Appraiser {
 
 /// A share times a future's volume is not linear in the two, so each bound that either moves
 /// becomes a parameter by itself.
-fn with_own_parameters(problem: &Problem, owned: &[Owned], years: usize) -> (Problem, Vec<Varied>) {
+fn with_own_parameters(encoded: &Encoded, years: usize) -> (Problem, Vec<Varied>) {
+    let (problem, owned) = (&encoded.problem, &encoded.names.owned);
     let (mut own, mut bounds) = (problem.clone(), Vec::new());
     (own.links, own.least) = (Vec::new(), Vec::new());
     let mut linked = vec![[false; 2]; problem.variable_count()];

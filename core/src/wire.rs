@@ -98,12 +98,7 @@ pub struct Case {
 
 impl Case {
     pub fn of<'a>(&'a self, model: &'a Model) -> Situation<'a> {
-        Situation {
-            model,
-            state: &self.state,
-            scenario: &self.scenario,
-            terms: &self.terms,
-        }
+        Situation::new(model, &self.state, &self.scenario).under(&self.terms)
     }
 }
 

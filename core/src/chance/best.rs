@@ -2,9 +2,8 @@
 
 use super::outlook::Outlook;
 use super::{Method, Reliability, count_on_telling, joint};
-use crate::encode::Situation;
 use crate::error::Error;
-use crate::model::{Model, State, Terms};
+use crate::model::{Model, Terms};
 use crate::plan;
 use crate::progress::Progress;
 
@@ -30,19 +29,12 @@ pub fn best_reliability(
     progress: Progress,
 ) -> Result<Option<f64>, Error> {
     let level = |millionths: u32| f64::from(millionths) / f64::from(WHOLE);
-    let state = &State::initial(model);
     let is_met = |millionths: u32, progress: Progress| -> Result<bool, Error> {
         progress.tell(0, 1)?;
         let level = level(millionths);
         let scenario =
             &count_on_telling(model, terms, Reliability { method, level }, progress)?.scenario;
-        Ok(!plan::solve(Situation {
-            model,
-            state,
-            scenario,
-            terms,
-        })?
-        .failed())
+        Ok(!plan::solve_from_start(model, scenario, terms)?.failed())
     };
 
     let mut tries = 0;

@@ -3,29 +3,28 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
+use super::NONE;
 use super::builder::{Bound, Builder};
 use super::inputs::Input;
-use super::rules::{more, raise};
-use super::steps::{Spread, scaled};
+use super::rules::{less, more};
+use super::steps::Spread;
 use super::storage::Stored;
 use super::title::{Role, Title};
 use crate::lp::{Form, Variable};
-use crate::model::{Asset, Flow, Rule, Step, Year};
-
-const NONE: f64 = f64::INFINITY;
+use crate::model::{Asset, Bank, Flow, Rule, Step, Year};
 
 impl Builder<'_> {
     pub(super) fn opening_storage(&mut self, year: Year) -> Vec<Variable> {
-        let banks = self.model.banks.iter().enumerate();
-        banks
-            .map(|(index, bank)| {
-                let volume = self.input(Input::Storage { bank: index }, self.varying.state);
-                let title = Title::new(&bank.name, "opening", year);
-                let opening = self.column(title, Role::Other, volume, volume);
-                self.charge_opening(opening, year, &bank.holding_cost);
-                opening
-            })
-            .collect()
+        let model = self.model;
+        let open = |(index, bank): (usize, &Bank)| {
+            let volume = self.input(Input::Storage { bank: index }, self.varying.state);
+            self.opening(
+                Title::new(&bank.name, "opening", year),
+                volume,
+                &bank.holding_cost,
+            )
+        };
+        model.banks.iter().enumerate().map(open).collect()
     }
 
     /// Adds deposits, withdrawals and spills to `flows`, and returns each bank's closing storage.
@@ -39,35 +38,29 @@ impl Builder<'_> {
         for (index, bank) in self.model.banks.iter().enumerate() {
             self.now_encoding(Some(Asset::Bank(index)), year);
             let title = |part| Title::new(&bank.name, part, year);
-            let routed = bank
-                .deposit
-                .as_ref()
-                .filter(|deposit| !deposit.from.is_empty());
+            let routed = bank.deposit.as_ref().filter(|it| !it.from.is_empty());
             let (most, loss) = routed.map_or((0.0, 0.0), |deposit| {
                 (deposit.max.at(year.index), deposit.loss.at(year.index))
             });
-            let (flow, column) = (
-                Flow::Deposit(index),
-                self.column(title("deposit"), Role::Deposit, 0.0, most),
-            );
+            let flow = Flow::Deposit(index);
+            let column = self.column(title("deposit"), Role::Deposit, 0.0, most);
             let mut deposit = Spread::whole(column);
             if routed.is_some() {
-                self.relaxation(Rule::DepositMax(index), year, most, &[more(column)]);
-                deposit = self.spread((flow, Role::Deposit), title("deposit"), column, true);
+                self.relaxation(Rule::DepositMax(index), year, most, &[more(column, 1.0)]);
+                deposit = self.spread(flow, title("deposit"), column, true);
             } else {
                 self.price(flow, title("deposit"), column);
             }
 
             let (flow, most) = (Flow::Withdraw(index), bank.withdraw.max.at(year.index));
             let column = self.column(title("withdraw"), Role::Flow, 0.0, most);
-            self.relaxation(Rule::WithdrawMax(index), year, most, &[more(column)]);
-            let withdrawal = self.spread((flow, Role::Flow), title("withdraw"), column, true);
+            self.relaxation(Rule::WithdrawMax(index), year, most, &[more(column, 1.0)]);
+            let withdrawal = self.spread(flow, title("withdraw"), column, true);
 
             let mut outflows = vec![(deposit, loss - 1.0), (withdrawal, 1.0)];
             if let Some(reservoir) = self.model.reservoir_of(index) {
-                let flow = (Flow::Spill(reservoir), Role::Spill);
                 let column = self.column(title("spill"), Role::Spill, 0.0, NONE);
-                let spill = self.spread(flow, title("spill"), column, true);
+                let spill = self.spread(Flow::Spill(reservoir), title("spill"), column, true);
                 outflows.push((spill, 1.0));
                 spills.push(spill);
             }
@@ -98,18 +91,14 @@ impl Builder<'_> {
             }
             let kept = model.kept(index, year.index, step);
             let mut terms = closing.clone();
-            terms.extend(
-                opening
-                    .iter()
-                    .map(|&(column, times)| (column, -kept * times)),
-            );
+            terms.extend(opening.iter().map(|&(at, times)| (at, -kept * times)));
             terms.extend(outflows.iter().map(|(flow, times)| (flow.at(step), *times)));
             let title = self.during(Title::new(&bank.name, "balance", year), step);
             let row = self.row(title, &terms, inflow, inflow);
             if let Some(reservoir) = reservoir.filter(|_| self.keeps_rules()) {
                 let scenario = self.situation.scenario;
                 let share = scenario.share(model, model.inflow_of(reservoir), year.index, step);
-                wetter.extend([more(row), raise(row)].map(|shift| scaled(shift, share)));
+                wetter.extend([more(row, share), less(row, -share)]);
             }
             opening = closing;
         }
@@ -136,21 +125,15 @@ impl Builder<'_> {
                 None => groups.push((&deposit.from, &bank.name, vec![term])),
             }
         }
-        for supply in model
-            .flows()
-            .take(model.allocations.len() + model.sources.len())
-        {
+        let supplies = model.allocations.len() + model.sources.len();
+        for supply in model.flows().take(supplies) {
             let flow = flows[model.flow_index(supply)].at(step);
-            let split = groups
-                .iter()
-                .filter(|group| group.0.contains(&supply))
-                .count()
-                > 1;
+            let fed = groups.iter().filter(|group| group.0.contains(&supply));
+            let split = fed.count() > 1;
             let mut shares = Vec::new();
             for (_, bank, terms) in groups.iter_mut().filter(|group| group.0.contains(&supply)) {
                 if split {
-                    let share =
-                        self.column(Title::new(bank, "share", when), Role::Other, 0.0, NONE);
+                    let share = self.slack(Title::new(bank, "share", when));
                     // Shares never show in a plan, but their ties must be broken like any other.
                     self.problem.preference[share.index()] *=
                         1.0 + model.flow_index(supply) as f64 / 1024.0;
@@ -160,12 +143,8 @@ impl Builder<'_> {
             }
             if split {
                 shares.push((flow, -1.0));
-                self.row(
-                    Title::new(&model.flow_name(supply), "banked", when),
-                    &shares,
-                    -NONE,
-                    0.0,
-                );
+                let name = model.flow_name(supply);
+                self.row(Title::new(&name, "banked", when), &shares, -NONE, 0.0);
             }
         }
         for (_, bank, terms) in groups {

@@ -5,12 +5,11 @@ use alloc::vec::Vec;
 
 use super::inputs::{Input, Inputs, View};
 use super::prices::PriceList;
-use super::projects::Owned;
 use super::scale::scale;
 use super::size::Size;
 use super::supplies::total_may_break;
 use super::title::{Role, Title};
-use super::{Encoded, Layout, Names, Situation, UNSERVED, Varying};
+use super::{Encoded, Layout, NONE, Names, Situation, UNSERVED, Varying};
 use crate::lp::{End, Form, Link, Problem, Variable};
 use crate::model::{DryYears, Flow, Model, Series, Year};
 
@@ -44,6 +43,8 @@ impl Bound {
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub(super) enum Naming {
     Nothing,
+    /// Which project owns each variable.
+    Owners,
     /// How each rule relaxes.
     Rules,
     /// Those, and every variable's label.
@@ -95,8 +96,6 @@ pub(super) struct Builder<'a> {
     pub year_inputs: usize,
     /// The project that adds the table being encoded, and the year.
     pub owner: Option<(usize, usize)>,
-    /// Kept only if asked for.
-    pub owned: Option<Vec<Owned>>,
     pub problem: Problem,
     pub inputs: Inputs,
     pub layout: Layout,
@@ -129,7 +128,6 @@ impl<'a> Builder<'a> {
             overruns: Vec::new(),
             year_inputs: 0,
             owner: None,
-            owned: None,
             problem,
             inputs: Inputs {
                 list: Vec::new(),
@@ -152,10 +150,6 @@ impl<'a> Builder<'a> {
 
     pub fn build(mut self) -> Encoded {
         self.chain();
-        self.finished()
-    }
-
-    pub fn finished(mut self) -> Encoded {
         self.problem.shrink();
         Encoded {
             problem: self.problem,
@@ -183,11 +177,8 @@ impl<'a> Builder<'a> {
         let link = (varies && self.counting.is_none()).then(|| {
             self.inputs.list.push(input);
             let signed = matches!(input, Input::RuleEnd { .. });
-            (
-                self.problem
-                    .add_parameter(if signed { f64::NEG_INFINITY } else { 0.0 }),
-                1.0,
-            )
+            let least = if signed { f64::NEG_INFINITY } else { 0.0 };
+            (self.problem.add_parameter(least), 1.0)
         });
         Bound { now: now[0], link }
     }
@@ -206,13 +197,8 @@ impl<'a> Builder<'a> {
 
     pub fn by_dryness(&mut self, year: Year, values: [f64; 3]) -> Bound {
         let differs = values.iter().any(|&value| value != values[0]);
-        self.input(
-            Input::ByDryness {
-                year: year.index,
-                values,
-            },
-            differs && self.dryness_varies(year),
-        )
+        let (varies, year) = (differs && self.dryness_varies(year), year.index);
+        self.input(Input::ByDryness { year, values }, varies)
     }
 
     pub fn column(
@@ -229,8 +215,7 @@ impl<'a> Builder<'a> {
         let variable = self.problem.add_column(0.0, 0.0, 0.0);
         self.problem.preference[variable.index()] = title.preference(self.model, role);
         let is_flow = matches!(role, Role::Flow | Role::Deposit);
-        let [lower, upper] = self.in_service(variable, is_flow, [lower.into(), upper.into()]);
-        self.finish(variable, title, lower, upper)
+        self.finish(variable, title, is_flow, [lower.into(), upper.into()])
     }
 
     pub fn row(
@@ -245,8 +230,12 @@ impl<'a> Builder<'a> {
             return *any;
         }
         let variable = self.problem.add_row(terms, 0.0, 0.0);
-        let [lower, upper] = self.in_service(variable, false, [lower.into(), upper.into()]);
-        self.finish(variable, title, lower, upper)
+        self.finish(variable, title, false, [lower.into(), upper.into()])
+    }
+
+    /// A column with no upper bound, and no preference but to settle ties.
+    pub fn slack(&mut self, title: Title) -> Variable {
+        self.column(title, Role::Other, 0.0, NONE)
     }
 
     /// Makes a column the sum of some terms.
@@ -262,9 +251,10 @@ impl<'a> Builder<'a> {
         &mut self,
         variable: Variable,
         title: Title,
-        lower: Bound,
-        mut upper: Bound,
+        flow: bool,
+        ends: [Bound; 2],
     ) -> Variable {
+        let [lower, mut upper] = self.in_service(variable, flow, ends);
         if self.is_unlimited(upper.now) && !self.is_unlimited(lower.now) {
             upper.now = f64::INFINITY;
         }
@@ -294,11 +284,16 @@ impl<'a> Builder<'a> {
         self.problem.cost[variable.index()] = price * self.layout.discounts[after];
     }
 
-    /// Holding on what the first year opens with, unless that year has begun.
-    pub fn charge_opening(&mut self, variable: Variable, year: Year, holding_cost: &Series) {
+    /// What the first year opens with. It pays holding on that, unless it has begun.
+    pub fn opening(&mut self, title: Title, volume: Bound, holding_cost: &Series) -> Variable {
+        let (year, column) = (
+            title.when.year,
+            self.column(title, Role::Other, volume, volume),
+        );
         if self.first_step(year) == 0 {
-            self.charge(variable, year, holding_cost.at(year.index));
+            self.charge(column, year, holding_cost.at(year.index));
         }
+        column
     }
 
     /// Holding on what `year` closes with, which a year that is not encoded here pays for itself.

@@ -16,11 +16,9 @@ struct Stores {
 }
 
 impl Stores {
-    fn columns(&self) -> impl Iterator<Item = Variable> + '_ {
-        self.storage
-            .iter()
-            .chain(self.carryover.iter().flatten())
-            .copied()
+    fn columns(&self) -> Vec<Variable> {
+        let carryover = self.carryover.iter().flatten();
+        self.storage.iter().chain(carryover).copied().collect()
     }
 }
 
@@ -41,16 +39,11 @@ impl Builder<'_> {
         self.limits(year, &flows);
         let served = self.demand(year, &flows);
 
-        let steps = self
-            .steps(year)
-            .enumerate()
-            .map(|(place, step)| StepLayout {
-                flows: flows.iter().map(|flow| flow.at(step)).collect(),
-                storage: stored
-                    .iter()
-                    .map(|bank| bank.steps[place].clone())
-                    .collect(),
-            });
+        let steps = self.steps(year).enumerate();
+        let steps = steps.map(|(place, step)| StepLayout {
+            flows: flows.iter().map(|flow| flow.at(step)).collect(),
+            storage: stored.iter().map(|it| it.steps[place].clone()).collect(),
+        });
         let is_yearly = self.model.is_yearly();
         let storage: Vec<_> = stored.iter().map(|bank| bank.year).collect();
         self.layout.years.push(YearLayout {
@@ -75,17 +68,14 @@ impl Builder<'_> {
         let mut totals_left = Vec::new();
         if self.hands_on {
             totals_left = self.opening_totals(first);
-            self.layout.opening = stores
-                .columns()
-                .chain(totals_left.iter().map(|total| total.1))
-                .collect();
+            self.layout.opening = stores.columns();
+            (self.layout.opening).extend(totals_left.iter().map(|total| total.1));
         }
         for year in self.layout.first_year..self.end {
             stores = self.year(self.model.year(year), &stores);
         }
         if self.hands_on {
-            let totals_left = self.closing_totals(&totals_left);
-            self.layout.closing = stores.columns().chain(totals_left).collect();
+            self.layout.closing = [stores.columns(), self.closing_totals(&totals_left)].concat();
         } else {
             self.totals();
         }

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 
 use super::Situation;
 use crate::lp::End;
-use crate::model::{Amount, Dryness, Model, Scenario, Split, State, Terms};
+use crate::model::{Amount, Dryness, Model, Scenario, Split, State, Term, Terms};
 
 /// What a parameter stands for.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -104,14 +104,8 @@ impl<'a> View<'a> {
             step: 0,
             so_far: Vec::new(),
         };
-        let dryness = own(self.dryness, member, self.count);
-        (
-            state,
-            Scenario {
-                volumes: volumes(self.volumes),
-                dryness,
-            },
-        )
+        let (volumes, dryness) = (volumes(self.volumes), own(self.dryness, member, self.count));
+        (state, Scenario { volumes, dryness })
     }
 
     /// Each future's demand in all the zones, with its scale and dry factor.
@@ -120,15 +114,42 @@ impl<'a> View<'a> {
         let mut one = vec![0.0; demand.len()];
         for quantity in self.model.demands() {
             Input::Volume { quantity, year }.fill(self, &mut one);
-            demand
-                .iter_mut()
-                .zip(&one)
-                .for_each(|(sum, one)| *sum += one);
+            for (sum, one) in demand.iter_mut().zip(&one) {
+                *sum += one;
+            }
         }
     }
 
-    pub fn column<T>(&self, list: &'a [T], item: usize) -> &'a [T] {
+    #[inline]
+    pub fn volume(&self, quantity: usize, year: usize) -> &'a [f64] {
+        self.column(self.volumes, quantity * self.model.years + year)
+    }
+
+    /// What a term of a past year counts.
+    pub fn past(&self, term: &Term) -> &'a [f64] {
+        self.column(self.past, past_place(self.model, term.year, term.amount))
+    }
+
+    fn column<T>(&self, list: &'a [T], item: usize) -> &'a [T] {
         &list[item * self.count..][..self.count]
+    }
+}
+
+/// Where a year's amount lies in [`State::past`].
+pub fn past_place(model: &Model, year: usize, amount: Amount) -> usize {
+    let item = match amount {
+        Amount::Flow(flow) => model.flow_index(flow),
+        Amount::Storage(bank) => model.flow_count() + bank,
+    };
+    year * (model.flow_count() + model.banks.len()) + item
+}
+
+/// The model's first state, moved to a year that nothing has been counted towards.
+pub fn opening(model: &Model, year: usize) -> State {
+    State {
+        year,
+        past: vec![0.0; year * (model.flow_count() + model.banks.len())],
+        ..State::initial(model)
     }
 }
 
@@ -158,11 +179,8 @@ impl Inputs {
 
     /// Fills a column for each parameter.
     pub fn fill(&self, view: &View, parameters: &mut [f64]) {
-        for (input, column) in self
-            .list
-            .iter()
-            .zip(parameters.chunks_exact_mut(view.count))
-        {
+        let columns = parameters.chunks_exact_mut(view.count);
+        for (input, column) in self.list.iter().zip(columns) {
             input.fill(view, column);
             if !matches!(
                 input,
@@ -180,17 +198,13 @@ impl Input {
         match *self {
             Self::Volume { quantity, year } if model.is_demand(quantity) => {
                 let factors = Dryness::ALL.map(|dryness| model.demand_factor(year, dryness));
-                let years = view
-                    .column(view.volumes, quantity * model.years + year)
-                    .iter()
-                    .zip(view.column(view.dryness, year));
+                let volumes = view.volume(quantity, year).iter();
+                let years = volumes.zip(view.column(view.dryness, year));
                 for (out, (volume, &dryness)) in out.iter_mut().zip(years) {
                     *out = volume * factors[dryness as usize];
                 }
             }
-            Self::Volume { quantity, year } => {
-                out.copy_from_slice(view.column(view.volumes, quantity * model.years + year));
-            }
+            Self::Volume { quantity, year } => out.copy_from_slice(view.volume(quantity, year)),
             Self::Part {
                 quantity,
                 year,
@@ -200,8 +214,7 @@ impl Input {
                 Self::Volume { quantity, year }.fill(view, out);
                 let (split, step) = (Split::Recorded(first as usize), model.step(step.into()));
                 for (member, out) in out.iter_mut().enumerate() {
-                    let volume =
-                        |part| view.column(view.volumes, part * model.years + year)[member];
+                    let volume = |part| view.volume(part, year)[member];
                     *out *= model.split_share(&split, step, &volume);
                 }
             }
@@ -237,12 +250,7 @@ impl Input {
                 let unit = rule.unit();
                 out.fill(end.of(rule.min, rule.max) / unit);
                 for term in rule.terms.iter().filter(|term| term.year < view.year) {
-                    let item = match term.amount {
-                        Amount::Flow(flow) => model.flow_index(flow),
-                        Amount::Storage(bank) => model.flow_count() + bank,
-                    };
-                    let item = term.year * (model.flow_count() + model.banks.len()) + item;
-                    for (out, past) in out.iter_mut().zip(view.column(view.past, item)) {
+                    for (out, past) in out.iter_mut().zip(view.past(term)) {
                         *out -= term.coefficient / unit * past;
                     }
                 }

@@ -28,13 +28,13 @@ use alloc::string::String;
 use alloc::vec::Vec;
 
 use self::builder::{Builder, Naming};
-pub use self::inputs::{Input, Inputs, View};
+pub use self::inputs::{Input, Inputs, View, opening, past_place};
 pub use self::prices::{choose_slices, neutral_terms, same_shape};
-pub use self::projects::{Owned, encode_owned};
+pub use self::projects::Owned;
 pub use self::size::Size;
 use crate::error::Error;
 use crate::lp::{Form, Problem, Shift, Variable};
-use crate::model::{Model, Rule, Scenario, State, Terms};
+use crate::model::{Amount, Model, Rule, Scenario, State, Terms};
 
 /// The penalties' levels: a bank above its capacity, any other rule that is broken, and unserved
 /// demand. Then comes one for each year's unserved volume but the last's; with steps, one for
@@ -46,6 +46,14 @@ pub const UNSERVED: usize = 2;
 /// Up to so many zones with demand, every step's shortage is levelled between each pair.
 pub const MOST_ZONES_PAIRED: usize = 6;
 
+/// As a bound.
+const NONE: f64 = f64::INFINITY;
+
+static NO_TERMS: Terms = Terms {
+    prices: Vec::new(),
+    rules: Vec::new(),
+};
+
 /// Where the agency stands, and what it plans for.
 #[derive(Clone, Copy)]
 pub struct Situation<'a> {
@@ -56,16 +64,25 @@ pub struct Situation<'a> {
     pub terms: &'a Terms,
 }
 
-impl Situation<'_> {
-    /// Refuses a state or a scenario that does not fit the model.
-    pub fn checked(self) -> Result<Self, Error> {
-        let Self {
+impl<'a> Situation<'a> {
+    /// Under the model's own terms alone.
+    pub fn new(model: &'a Model, state: &'a State, scenario: &'a Scenario) -> Self {
+        Self {
             model,
             state,
             scenario,
-            terms,
-        } = self;
-        let mut rules = model.terms.rules.iter().chain(&terms.rules);
+            terms: &NO_TERMS,
+        }
+    }
+
+    pub fn under(self, terms: &'a Terms) -> Self {
+        Self { terms, ..self }
+    }
+
+    /// Refuses a state or a scenario that does not fit the model.
+    pub fn checked(self) -> Result<Self, Error> {
+        let (model, state, scenario) = (self.model, self.state, self.scenario);
+        let mut rules = model.terms.rules.iter().chain(&self.terms.rules);
         let looks_back = rules.any(|rule| {
             rule.year >= state.year && rule.terms.iter().any(|term| term.year < state.year)
         });
@@ -150,6 +167,15 @@ pub struct YearLayout {
     pub steps: Vec<StepLayout>,
 }
 
+impl YearLayout {
+    pub fn amount(&self, model: &Model, amount: Amount) -> Variable {
+        match amount {
+            Amount::Flow(flow) => self.flows[model.flow_index(flow)],
+            Amount::Storage(bank) => self.storage[bank],
+        }
+    }
+}
+
 pub struct StepLayout {
     pub flows: Vec<Variable>,
     pub storage: Vec<Form>,
@@ -181,6 +207,7 @@ pub struct Names {
     /// By variable.
     pub labels: Vec<String>,
     pub relaxations: Vec<Relaxation>,
+    pub owned: Vec<Owned>,
 }
 
 /// How the bounds move when a rule is eased by one unit of volume, or of volume a month.
@@ -200,6 +227,11 @@ pub fn encode(situation: Situation, varying: Varying) -> Encoded {
     Builder::new(situation, situation.model.years, varying, Naming::Nothing).build()
 }
 
+/// As [`encode`], naming the variables of the projects that are in service.
+pub fn encode_owned(situation: Situation, varying: Varying) -> Encoded {
+    Builder::new(situation, situation.model.years, varying, Naming::Owners).build()
+}
+
 /// As [`encode`], for one plan, with labels and relaxations if it is `named`. In each year and
 /// step of `short_steps`, the shortage is levelled however many zones there are.
 pub fn encode_plan(situation: Situation, named: bool, short_steps: &[(usize, usize)]) -> Encoded {
@@ -212,12 +244,8 @@ pub fn encode_plan(situation: Situation, named: bool, short_steps: &[(usize, usi
 /// The state's year alone. Holding on its closing storage is the next year's cost, unless it is
 /// the model's last.
 pub fn year(situation: Situation, varying: Varying, ranks_shortage: bool) -> Encoded {
-    let mut builder = Builder::new(
-        situation,
-        situation.state.year + 1,
-        varying,
-        Naming::Nothing,
-    );
+    let end = situation.state.year + 1;
+    let mut builder = Builder::new(situation, end, varying, Naming::Nothing);
     (builder.hands_on, builder.ranks_shortage) = (varying.state, ranks_shortage);
     builder.build()
 }
@@ -225,20 +253,16 @@ pub fn year(situation: Situation, varying: Varying, ranks_shortage: bool) -> Enc
 /// As [`year`], for one plan, with relaxations and, if asked, labels.
 pub fn year_named(situation: Situation, labels: bool) -> Encoded {
     let naming = if labels { Naming::All } else { Naming::Rules };
-    Builder::new(
-        situation,
-        situation.state.year + 1,
-        Varying::NOTHING,
-        naming,
-    )
-    .build()
+    let end = situation.state.year + 1;
+    Builder::new(situation, end, Varying::NOTHING, naming).build()
 }
 
 impl Layout {
-    /// The columns of unserved demand and of missed rules.
-    pub fn shortfalls(&self) -> impl Iterator<Item = Variable> + '_ {
-        let unserved = self.years.iter().map(|year| year.unserved);
-        unserved.chain(self.lapses.iter().map(|lapse| lapse.variable))
+    /// The columns of unserved demand and of missed rules, each with its year after the first.
+    pub fn shortfalls(&self) -> impl Iterator<Item = (Variable, usize)> + '_ {
+        let unserved = self.years.iter().map(|year| year.unserved).zip(0..);
+        let lapses = self.lapses.iter();
+        unserved.chain(lapses.map(|lapse| (lapse.variable, lapse.year - self.first_year)))
     }
 
     /// A shortfall below this is rounding.

@@ -7,13 +7,11 @@ use alloc::vec::Vec;
 
 use super::builder::{Bound, Builder};
 use super::inputs::Input;
-use super::title::{Role, Title};
-use super::{Layout, Situation};
+use super::title::Title;
+use super::{Layout, NONE, Situation};
 use crate::lp::Variable;
 use crate::model::{Dryness, Flow, Model, Price, Slice, Step, Terms, Year};
 use crate::order::sort_by_key;
-
-const NONE: f64 = f64::INFINITY;
 
 /// Plugins' prices by year and flow.
 pub(super) struct PriceList<'a> {
@@ -28,22 +26,14 @@ fn key(model: &Model, year: usize, flow: Flow) -> u64 {
 
 impl<'a> PriceList<'a> {
     pub fn new(situation: Situation<'a>) -> Self {
-        let own = situation
-            .model
-            .terms
-            .prices
-            .iter()
-            .map(|price| (price, None));
+        let model = situation.model;
+        let own = model.terms.prices.iter().map(|price| (price, None));
         let laid_over = situation.terms.prices.iter().zip((0..).map(Some));
-        let keyed = own
-            .chain(laid_over)
-            .map(|(price, number)| (key(situation.model, price.year, price.flow), price, number));
-        let mut entries: Vec<_> = keyed.collect();
+        let keyed =
+            |(price, number): (&'a Price, _)| (key(model, price.year, price.flow), price, number);
+        let mut entries: Vec<_> = own.chain(laid_over).map(keyed).collect();
         sort_by_key(&mut entries, |entry| entry.0);
-        Self {
-            entries,
-            model: situation.model,
-        }
+        Self { entries, model }
     }
 
     fn get(&self, year: usize, flow: Flow) -> Option<(&'a Price, Option<usize>)> {
@@ -74,10 +64,7 @@ impl Builder<'_> {
             true => &by_dryness[..2],
             false => &[now][..],
         };
-        let base = lists
-            .iter()
-            .map(|slices| slices[0].cost)
-            .fold(NONE, f64::min);
+        let base = lists.iter().map(|list| list[0].cost).fold(NONE, f64::min);
         self.charge(variable, year, base);
         for &slices in lists {
             let mut before = Slice {
@@ -106,10 +93,8 @@ impl Builder<'_> {
     /// Of the first `volume` of a flow in a year.
     pub(super) fn average_price(&self, flow: Flow, year: Year, volume: f64) -> f64 {
         let listed = self.model.listed_price(flow, year.index);
-        let price = self
-            .prices
-            .get(year.index, flow)
-            .map_or(&listed, |set| set.0);
+        let set = self.prices.get(year.index, flow);
+        let price = set.map_or(&listed, |(price, _)| price);
         let (mut paid, mut start) = (0.0, 0.0);
         for slice in price.slices_in(self.situation.scenario.dryness[year.index]) {
             paid += slice.cost * (slice.up_to.min(volume) - start);
@@ -122,27 +107,21 @@ impl Builder<'_> {
         self.charge(variable, title.when.year, price.slices[0].cost);
         self.layout.priced.push((variable, number, 0));
         for slice in 1..price.slices.len() {
-            let start = self.input(
-                Input::SliceEnd {
-                    price: number,
-                    slice: slice - 1,
-                },
-                true,
-            );
+            let end = Input::SliceEnd {
+                price: number,
+                slice: slice - 1,
+            };
+            let start = self.input(end, true);
             let excess = self.dearer(title, variable, start, rise(&price.slices, slice));
             self.layout.priced.push((excess, number, slice));
         }
     }
 
     fn dearer(&mut self, title: Title, flow: Variable, start: Bound, rise: f64) -> Variable {
-        let excess = self.column(title.part("dearer"), Role::Other, 0.0, NONE);
+        let excess = self.slack(title.part("dearer"));
         self.charge(excess, title.when.year, rise);
-        self.row(
-            title.part("tier"),
-            &[(flow, 1.0), (excess, -1.0)],
-            -NONE,
-            start,
-        );
+        let terms = [(flow, 1.0), (excess, -1.0)];
+        self.row(title.part("tier"), &terms, -NONE, start);
         excess
     }
 }
@@ -159,19 +138,12 @@ impl Layout {
 
 /// By how much a slice is dearer than the one before.
 fn rise(slices: &[Slice], slice: usize) -> f64 {
-    slices[slice].cost
-        - slice
-            .checked_sub(1)
-            .map_or(0.0, |before| slices[before].cost)
+    slices[slice].cost - slices[..slice].last().map_or(0.0, |before| before.cost)
 }
 
 /// Leaves each price with only the slices of its year's dryness.
 pub fn choose_slices(terms: &mut Terms, dryness: &[Dryness]) {
-    for price in terms
-        .prices
-        .iter_mut()
-        .filter(|price| price.dry_slices.is_some())
-    {
+    for price in terms.prices.iter_mut().filter(|it| it.dry_slices.is_some()) {
         price.slices = price.slices_in(dryness[price.year]).to_vec();
         price.dry_slices = None;
     }

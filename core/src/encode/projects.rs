@@ -1,11 +1,8 @@
 //! Projects. Every bound of a table that a project adds is multiplied by whether it is in service,
 //! so no other rule needs to know of them.
 
-use alloc::vec::Vec;
-
 use super::builder::{Bound, Builder, Naming};
 use super::title::{Role, Title};
-use super::{Encoded, Situation, Varying};
 use crate::lp::Variable;
 use crate::model::{Asset, Step, Year};
 
@@ -17,15 +14,6 @@ pub struct Owned {
     pub year: usize,
     /// Whether it moves water, and so needs an upper bound of 0 even where it has none.
     pub is_flow: bool,
-}
-
-/// As [`super::encode`], with the variables of the projects that are in service.
-pub fn encode_owned(situation: Situation, varying: Varying) -> (Encoded, Vec<Owned>) {
-    let mut builder = Builder::new(situation, situation.model.years, varying, Naming::Nothing);
-    builder.owned = Some(Vec::new());
-    builder.chain();
-    let owned = builder.owned.take().unwrap_or_default();
-    (builder.finished(), owned)
 }
 
 impl Builder<'_> {
@@ -54,8 +42,8 @@ impl Builder<'_> {
             };
             return [closed(lower, false), closed(upper, is_flow)];
         }
-        if let (Some(owned), Some((project, year))) = (&mut self.owned, self.owner) {
-            owned.push(Owned {
+        if let (Naming::Owners, Some((project, year))) = (self.naming, self.owner) {
+            self.names.owned.push(Owned {
                 variable,
                 project,
                 year,
@@ -72,16 +60,9 @@ impl Builder<'_> {
             let (size, title) = (self.layout.scale, Title::new("projects", "charge", year));
             let column = self.column(title, Role::Other, size, size);
             let ahead: f64 = self.steps(year).map(Step::share_of_year).sum();
-            let share = if self.first_step(year) == 0 {
-                1.0
-            } else {
-                ahead
-            };
-            self.charge(
-                column,
-                year,
-                share * self.model.project_charge(year.index) / size,
-            );
+            let is_whole = self.first_step(year) == 0;
+            let due = if is_whole { 1.0 } else { ahead } * self.model.project_charge(year.index);
+            self.charge(column, year, due / size);
         }
     }
 }

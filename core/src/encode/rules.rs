@@ -1,8 +1,8 @@
 //! How a rule gives way in a plan, and how it would be eased.
 
-use super::builder::{Builder, Naming};
-use super::title::{Role, Title, When};
-use super::{BROKEN, Lapse, OVERFULL, Relaxation};
+use super::builder::{Bound, Builder, Naming};
+use super::title::{Title, When};
+use super::{BROKEN, Lapse, NONE, OVERFULL, Relaxation};
 use crate::lp::{End, Shift, Variable};
 use crate::model::Rule;
 
@@ -13,50 +13,60 @@ impl Builder<'_> {
         }
     }
 
-    /// A column for missing an obligation, which comes after serving demand.
-    pub fn missed(&mut self, title: Title, rule: Rule) -> Variable {
-        self.lapse(title, rule, self.levels.missed, false)
-    }
-
-    /// A column for breaking a rule that some futures leave no way to keep.
-    pub fn broken(&mut self, title: Title, rule: Rule) -> Variable {
-        let level = if matches!(rule, Rule::Capacity(_) | Rule::StepCapacity(_)) {
-            OVERFULL
-        } else {
-            BROKEN
-        };
-        self.lapse(title, rule, level, true)
-    }
-
-    pub fn lapse(&mut self, title: Title, rule: Rule, level: usize, is_limit: bool) -> Variable {
-        let variable = self.column(title, Role::Other, 0.0, f64::INFINITY);
-        self.rank_lapse(variable, title, rule, level, is_limit);
+    /// A column for the volume by which a rule is missed.
+    pub fn lapse(&mut self, title: Title, rule: Rule) -> Variable {
+        let variable = self.slack(title);
+        self.rank_lapse(variable, title.when, rule);
         variable
     }
 
-    /// Takes a column for the volume by which a rule is missed.
-    pub fn rank_lapse(
-        &mut self,
-        variable: Variable,
-        title: Title,
-        rule: Rule,
-        level: usize,
-        is_limit: bool,
-    ) {
+    /// Takes a column for that. An obligation comes after serving demand. Any other rule comes
+    /// before it, and breaks only where a future leaves no way to keep it.
+    pub fn rank_lapse(&mut self, variable: Variable, when: When, rule: Rule) {
+        let missed = self.levels.missed;
+        let level = match rule {
+            Rule::Capacity(_) | Rule::StepCapacity(_) => OVERFULL,
+            Rule::Floor(_) | Rule::StepFloor(_) | Rule::FullBy(_) | Rule::EmptyBy(_) => missed,
+            _ => BROKEN,
+        };
         self.penalise(variable, level, 1.0);
         if self.counting.is_none() {
             self.layout.lapses.push(Lapse {
                 variable,
                 rule,
-                year: title.when.year.index,
-                step: title.when.step.map(|step| step.index),
-                is_limit,
+                year: when.year.index,
+                step: when.step.map(|step| step.index),
+                is_limit: level != missed,
             });
         }
     }
 
+    /// A row that holds a column to a minimum, less what lapses. `titles` are of the lapse and the row.
+    pub fn at_least(
+        &mut self,
+        titles: [Title; 2],
+        rule: Rule,
+        column: Variable,
+        least: impl Into<Bound>,
+    ) -> Variable {
+        let short = self.lapse(titles[0], rule);
+        self.row(titles[1], &[(column, 1.0), (short, 1.0)], least, NONE)
+    }
+
+    /// The same for a maximum.
+    pub fn at_most(
+        &mut self,
+        titles: [Title; 2],
+        rule: Rule,
+        column: Variable,
+        most: f64,
+    ) -> Variable {
+        let over = self.lapse(titles[0], rule);
+        self.row(titles[1], &[(column, 1.0), (over, -1.0)], -NONE, most)
+    }
+
     pub fn keeps_rules(&self) -> bool {
-        self.naming != Naming::Nothing
+        self.naming >= Naming::Rules
     }
 
     /// Records how a rule eases, and returns the record if names are kept and the limit is one.
@@ -84,28 +94,11 @@ impl Builder<'_> {
 }
 
 /// Raises a maximum.
-pub(super) fn more(variable: Variable) -> Shift {
-    Shift {
-        variable,
-        end: End::Upper,
-        step: 1.0,
-    }
+pub(super) fn more(variable: Variable, by: f64) -> Shift {
+    Shift::new(variable, End::Upper, by)
 }
 
 /// Lowers a minimum.
-pub(super) fn less(variable: Variable) -> Shift {
-    Shift {
-        variable,
-        end: End::Lower,
-        step: -1.0,
-    }
-}
-
-/// Raises a minimum.
-pub(super) fn raise(variable: Variable) -> Shift {
-    Shift {
-        variable,
-        end: End::Lower,
-        step: 1.0,
-    }
+pub(super) fn less(variable: Variable, by: f64) -> Shift {
+    Shift::new(variable, End::Lower, -by)
 }

@@ -8,30 +8,20 @@ pub fn scale(situation: Situation) -> f64 {
     let (model, years) = (situation.model, 0..situation.model.years);
     let mut forced = 0.0f64;
     for bank in &model.banks {
-        forced = bank
-            .full_by
-            .iter()
-            .fold(forced.max(bank.initial), |most, &year| {
-                most.max(bank.capacity.at(year))
-            });
-        forced = years
-            .clone()
-            .fold(forced, |most, year| most.max(bank.floor.at(year)));
+        let full = bank.full_by.iter().map(|&year| bank.capacity.at(year));
+        let floors = years.clone().map(|year| bank.floor.at(year));
+        forced = full.chain(floors).fold(forced.max(bank.initial), f64::max);
     }
     let mut demand = 0.0f64;
     for year in years {
         demand = demand.max(situation.scenario.demand(model, year));
-        forced = model
-            .sources
-            .iter()
-            .fold(forced, |most, source| most.max(source.min.at(year)));
-        for (index, _) in model
-            .allocations
-            .iter()
-            .enumerate()
-            .filter(|(_, offer)| offer.must_take)
-        {
-            forced = forced.max(situation.scenario.volume(1 + index, year));
+        for source in &model.sources {
+            forced = forced.max(source.min.at(year));
+        }
+        for (index, allocation) in model.allocations.iter().enumerate() {
+            if allocation.must_take {
+                forced = forced.max(situation.scenario.volume(1 + index, year));
+            }
         }
     }
     let scale = if demand > 0.0 {

@@ -3,9 +3,9 @@
 use alloc::vec;
 
 use super::builder::{Builder, Naming};
-use super::{Situation, Varying};
+use super::{Situation, Varying, opening};
 use crate::model::validate::HUGE;
-use crate::model::{Model, Scenario, State, Terms};
+use crate::model::{Model, Scenario};
 
 #[derive(Clone, Copy, Default)]
 pub struct Size {
@@ -21,16 +21,10 @@ impl Size {
     pub fn of(model: &Model, year: usize) -> Self {
         // On this scale, only a limit that means "none" is left out.
         let volumes = vec![1e-8 * HUGE; model.quantity_count() * model.years];
-        let mut state = State::initial(model);
-        state.year = year;
-        state.past = vec![0.0; year * (model.flow_count() + model.banks.len())];
+        let mut state = opening(model, year);
         state.used.fill(HUGE);
-        let situation = Situation {
-            model,
-            state: &state,
-            scenario: &Scenario::of_future(model, volumes),
-            terms: &Terms::default(),
-        };
+        let scenario = Scenario::of_future(model, volumes);
+        let situation = Situation::new(model, &state, &scenario);
         let varying = Varying {
             volume: &|_, _| true,
             ..Varying::NOTHING
@@ -38,14 +32,11 @@ impl Size {
         let mut builder = Builder::new(situation, model.years, varying, Naming::Nothing);
         let any = builder.problem.add_column(0.0, 0.0, 0.0);
         builder.layout.paid_after.push(0);
-        let penalties = builder.problem.penalties.len() as u64;
-        builder.counting = Some((
-            Self {
-                penalties,
-                ..Self::default()
-            },
-            any,
-        ));
+        let empty = Self {
+            penalties: builder.problem.penalties.len() as u64,
+            ..Self::default()
+        };
+        builder.counting = Some((empty, any));
         builder.chain();
         builder.counting.map(|(size, _)| size).unwrap_or_default()
     }

@@ -11,10 +11,8 @@ use super::builder::{Bound, Builder};
 use super::inputs::Input;
 use super::rules::{less, more};
 use super::title::{Role, Title};
-use crate::lp::{Form, Shift, Variable};
+use crate::lp::{Form, Variable};
 use crate::model::{Flow, MAX_STEPS, Portion, Rule, Split, Step, Year};
-
-const NONE: f64 = f64::INFINITY;
 
 /// A flow's columns.
 #[derive(Clone, Copy)]
@@ -45,11 +43,8 @@ impl<'a> Builder<'a> {
 
     pub(super) fn first_step(&self, year: Year) -> usize {
         let state = self.situation.state;
-        if year.index == state.year {
-            state.step
-        } else {
-            0
-        }
+        let has_begun = year.index == state.year;
+        if has_begun { state.step } else { 0 }
     }
 
     /// The title in a step. A year's only step goes by the year.
@@ -64,7 +59,7 @@ impl<'a> Builder<'a> {
     /// minimums `may_break`, they give way as a yearly one does.
     pub(super) fn spread(
         &mut self,
-        (flow, role): (Flow, Role),
+        flow: Flow,
         title: Title,
         whole: Variable,
         may_break: bool,
@@ -75,6 +70,11 @@ impl<'a> Builder<'a> {
             return spread;
         }
         let (least, most) = model.monthly(flow);
+        let role = match flow {
+            Flow::Deposit(_) => Role::Deposit,
+            Flow::Spill(_) => Role::Spill,
+            _ => Role::Flow,
+        };
         let mut terms = Vec::new();
         for step in self.steps(year) {
             let (title, min) = (title.during(step), least.over(step));
@@ -84,15 +84,14 @@ impl<'a> Builder<'a> {
             self.surcharge(flow, year, step, column);
             let mut floor = column;
             if gives_way {
-                let short = self.broken(title.detail("below_min"), Rule::MonthlyMin(flow));
-                let terms = [(column, 1.0), (short, 1.0)];
-                floor = self.row(title.detail("monthly_min"), &terms, min, NONE);
+                let titles = [title.detail("below_min"), title.detail("monthly_min")];
+                floor = self.at_least(titles, Rule::MonthlyMin(flow), column, min);
             }
             if min > 0.0 {
-                let shift = monthly(less(floor), step);
+                let shift = less(floor, step.months as f64);
                 self.relaxation(Rule::MonthlyMin(flow), title.when, least.at(step), &[shift]);
             }
-            let shift = monthly(more(column), step);
+            let shift = more(column, step.months as f64);
             self.relaxation(Rule::MonthlyMax(flow), title.when, most.at(step), &[shift]);
             spread.steps[step.index] = column;
             terms.push((column, 1.0));
@@ -133,10 +132,8 @@ impl<'a> Builder<'a> {
         let mut terms: Form = overruns.map(|overrun| (overrun, 1.0)).collect();
         if !terms.is_empty() {
             let so_far = &self.situation.state.so_far;
-            let most: f64 = flows
-                .iter()
-                .map(|&it| so_far[self.model.flow_index(it)])
-                .sum();
+            let volumes = flows.iter().map(|&it| so_far[self.model.flow_index(it)]);
+            let most: f64 = volumes.sum();
             let overrun = self.column(title.detail("overrun"), Role::Other, 0.0, most);
             self.penalise(overrun, OVERFULL, 1.0);
             terms.push((overrun, -1.0));
@@ -177,17 +174,5 @@ impl<'a> Builder<'a> {
         let scenario = self.situation.scenario;
         let share = scenario.share(model, portion, year.index, step);
         self.volume(quantity, year).times(share)
-    }
-}
-
-/// A shift for one more unit a month.
-pub(super) fn monthly(shift: Shift, step: Step) -> Shift {
-    scaled(shift, step.months as f64)
-}
-
-pub(super) fn scaled(shift: Shift, by: f64) -> Shift {
-    Shift {
-        step: shift.step * by,
-        ..shift
     }
 }

@@ -3,15 +3,12 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use super::OVERFULL;
 use super::builder::Builder;
-use super::rules::{less, more, raise};
-use super::steps::scaled;
+use super::rules::{less, more};
 use super::title::{Role, Title};
+use super::{NONE, OVERFULL};
 use crate::lp::{Form, Shift, Variable};
 use crate::model::{Rule, Step, Year};
-
-const NONE: f64 = f64::INFINITY;
 
 /// A bank's closing storage.
 pub(super) struct Stored {
@@ -31,7 +28,7 @@ impl Builder<'_> {
         let mut overfull = None;
         if self.first_step(year) + 1 < model.step_count() && self.may_exceed(index, year, room) {
             // What the bank could not let out in time was missed when the last year closed.
-            let over = self.column(title.part("opens_over"), Role::Other, 0.0, NONE);
+            let over = self.slack(title.part("opens_over"));
             self.penalise(over, OVERFULL, 1.0);
             let terms = [(opening, 1.0), (over, -1.0)];
             self.row(title.part("opening_room"), &terms, -NONE, room);
@@ -51,18 +48,21 @@ impl Builder<'_> {
                 cap = self.row(title.part("capacity"), &terms, -NONE, room);
             }
             if is_lower {
-                self.relaxation(Rule::StepCapacity(index), title.when, own, &[more(cap)]);
+                self.relaxation(
+                    Rule::StepCapacity(index),
+                    title.when,
+                    own,
+                    &[more(cap, 1.0)],
+                );
             } else {
-                roomier.extend((room == capacity).then(|| more(cap)));
-                self.step_capacity(index, title, step, (&held, room));
+                roomier.extend((room == capacity).then(|| more(cap, 1.0)));
+                self.step_capacity(index, title, step, &held, room);
             }
             steps.push(held);
         }
-        let (closing, title) = (
-            self.closing_storage(index, year, &roomier),
-            title.during(last),
-        );
-        self.step_capacity(index, title, last, (&[(closing, 1.0)], room));
+        let closing = self.closing_storage(index, year, &roomier);
+        let title = title.during(last);
+        self.step_capacity(index, title, last, &[(closing, 1.0)], room);
         self.step_floor(index, title, last, closing);
         steps.push(vec![(closing, 1.0)]);
         Stored {
@@ -84,21 +84,17 @@ impl Builder<'_> {
         }
         let (rule, under) = (Rule::StepFloor(index), title.part("below_step_floor"));
         let base = self.column(title.part("step_floor"), Role::Other, floor, floor);
-        let above = self.column(
-            title.part("above_step_floor"),
-            Role::Storage,
-            0.0,
-            most - floor,
-        );
+        let over = title.part("above_step_floor");
+        let above = self.column(over, Role::Storage, 0.0, most - floor);
         let short = self.column(under, Role::Other, 0.0, floor);
-        self.rank_lapse(short, under, rule.clone(), self.levels.missed, false);
-        let [lower, shorter] = [base, short].map(|column| scaled(more(column), -1.0));
-        self.relaxation(
-            rule,
-            title.when,
-            floor,
-            &[less(base), lower, shorter, more(above)],
-        );
+        self.rank_lapse(short, title.when, rule.clone());
+        let shifts = [
+            less(base, 1.0),
+            more(base, -1.0),
+            more(short, -1.0),
+            more(above, 1.0),
+        ];
+        self.relaxation(rule, title.when, floor, &shifts);
         (vec![(base, 1.0), (above, 1.0), (short, -1.0)], above)
     }
 
@@ -106,11 +102,9 @@ impl Builder<'_> {
     /// reservoir can always spill.
     fn may_exceed(&self, index: usize, year: Year, limit: f64) -> bool {
         let bank = &self.model.banks[index];
-        let has_held = (0..year.index).map(|past| bank.capacity.at(past));
-        let has_held = has_held.fold(
-            bank.initial.max(self.situation.state.storage[index]),
-            f64::max,
-        );
+        let opening = bank.initial.max(self.situation.state.storage[index]);
+        let capacities = (0..year.index).map(|past| bank.capacity.at(past));
+        let has_held = capacities.fold(opening, f64::max);
         has_held > limit + self.layout.least_shortfall() && self.model.reservoir_of(index).is_none()
     }
 
@@ -120,12 +114,11 @@ impl Builder<'_> {
         index: usize,
         title: Title,
         step: Step,
-        (held, room): (&[(Variable, f64)], f64),
+        held: &[(Variable, f64)],
+        room: f64,
     ) {
-        let (rule, capacity) = (
-            Rule::StepCapacity(index),
-            self.model.banks[index].step_capacity.at(step),
-        );
+        let rule = Rule::StepCapacity(index);
+        let capacity = self.model.banks[index].step_capacity.at(step);
         // One that is no lower changes no plan, but it is why a larger bank would not help.
         let ties = capacity == room
             && self.keeps_rules()
@@ -133,26 +126,20 @@ impl Builder<'_> {
         if (capacity < room || ties) && !self.is_unlimited(capacity) {
             let mut terms = held.to_vec();
             if self.model.reservoir_of(index).is_none() && !ties {
-                terms.push((
-                    self.broken(title.part("over_step_capacity"), rule.clone()),
-                    -1.0,
-                ));
+                let over = self.lapse(title.part("over_step_capacity"), rule.clone());
+                terms.push((over, -1.0));
             }
             let row = self.row(title.part("step_capacity"), &terms, -NONE, capacity);
-            self.relaxation(rule, title.when, capacity, &[more(row)]);
+            self.relaxation(rule, title.when, capacity, &[more(row, 1.0)]);
         }
     }
 
     fn step_floor(&mut self, index: usize, title: Title, step: Step, storage: Variable) {
-        let (rule, floor) = (
-            Rule::StepFloor(index),
-            self.model.banks[index].step_floor.at(step),
-        );
+        let floor = self.model.banks[index].step_floor.at(step);
         if floor > 0.0 {
-            let short = self.missed(title.part("below_step_floor"), rule.clone());
-            let terms = [(storage, 1.0), (short, 1.0)];
-            let row = self.row(title.part("step_floor"), &terms, floor, NONE);
-            self.relaxation(rule, title.when, floor, &[less(row)]);
+            let titles = [title.part("below_step_floor"), title.part("step_floor")];
+            let row = self.at_least(titles, Rule::StepFloor(index), storage, floor);
+            self.relaxation(Rule::StepFloor(index), title.when, floor, &[less(row, 1.0)]);
         }
     }
 
@@ -162,60 +149,36 @@ impl Builder<'_> {
         let title = |part| Title::new(&bank.name, part, year);
         let capacity = bank.capacity.at(year.index);
         let shrunk = self.may_exceed(index, year, capacity);
-        let storage = self.column(
-            title("storage"),
-            Role::Storage,
-            0.0,
-            if shrunk { NONE } else { capacity },
-        );
-        let end_value = if year.index + 1 == self.model.years {
-            bank.end_value
-        } else {
-            0.0
-        };
-        self.charge_closing(
-            storage,
-            year,
-            bank.holding_cost.at(year.index + 1) - end_value,
-        );
+        let most = if shrunk { NONE } else { capacity };
+        let storage = self.column(title("storage"), Role::Storage, 0.0, most);
+        let is_last = year.index + 1 == self.model.years;
+        let end_value = if is_last { bank.end_value } else { 0.0 };
+        let holding_cost = bank.holding_cost.at(year.index + 1);
+        self.charge_closing(storage, year, holding_cost - end_value);
 
-        let mut roomier = vec![more(storage)];
+        let mut cap = storage;
         if shrunk {
-            let over = self.broken(title("over_capacity"), Rule::Capacity(index));
-            roomier[0] = more(self.row(
-                title("capacity"),
-                &[(storage, 1.0), (over, -1.0)],
-                -NONE,
-                capacity,
-            ));
+            let titles = [title("over_capacity"), title("capacity")];
+            cap = self.at_most(titles, Rule::Capacity(index), storage, capacity);
         }
+        let mut roomier = vec![more(cap, 1.0)];
         let floor = bank.floor.at(year.index);
         if floor > 0.0 {
-            let short = self.missed(title("below_floor"), Rule::Floor(index));
-            let row = self.row(title("floor"), &[(storage, 1.0), (short, 1.0)], floor, NONE);
-            self.relaxation(Rule::Floor(index), year, floor, &[less(row)]);
+            let titles = [title("below_floor"), title("floor")];
+            let row = self.at_least(titles, Rule::Floor(index), storage, floor);
+            self.relaxation(Rule::Floor(index), year, floor, &[less(row, 1.0)]);
         }
         if bank.full_by.contains(&year.index) {
-            let short = self.missed(title("not_full"), Rule::FullBy(index));
-            let row = self.row(
-                title("full_by"),
-                &[(storage, 1.0), (short, 1.0)],
-                capacity,
-                NONE,
-            );
-            self.relaxation(Rule::FullBy(index), year, capacity, &[less(row)]);
+            let titles = [title("not_full"), title("full_by")];
+            let row = self.at_least(titles, Rule::FullBy(index), storage, capacity);
+            self.relaxation(Rule::FullBy(index), year, capacity, &[less(row, 1.0)]);
             // A larger bank also takes more to fill.
-            roomier.push(raise(row));
+            roomier.push(less(row, -1.0));
         }
         if bank.empty_by.is_some_and(|by| year.index >= by) {
-            let left = self.missed(title("not_empty"), Rule::EmptyBy(index));
-            let row = self.row(
-                title("empty_by"),
-                &[(storage, 1.0), (left, -1.0)],
-                -NONE,
-                0.0,
-            );
-            self.relaxation(Rule::EmptyBy(index), year, 0.0, &[more(row)]);
+            let titles = [title("not_empty"), title("empty_by")];
+            let row = self.at_most(titles, Rule::EmptyBy(index), storage, 0.0);
+            self.relaxation(Rule::EmptyBy(index), year, 0.0, &[more(row, 1.0)]);
         }
         roomier.extend(earlier);
         self.relaxation(Rule::Capacity(index), year, capacity, &roomier);

@@ -3,34 +3,25 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use super::Situation;
 use super::builder::{Bound, Builder};
 use super::inputs::Input;
-use super::rules::{less, more, raise};
-use super::steps::{Spread, scaled};
+use super::rules::{less, more};
+use super::steps::Spread;
 use super::title::{Role, Title};
+use super::{NONE, Situation};
 use crate::lp::{Form, Shift, Variable};
-use crate::model::{Asset, Dryness, Flow, Model, Profile, Rule, Store, Year};
-
-const NONE: f64 = f64::INFINITY;
+use crate::model::{Allocation, Asset, Dryness, Flow, Model, Profile, Rule, Store, Year};
 
 impl Builder<'_> {
     pub(super) fn opening_carryover(&mut self, year: Year) -> Vec<Option<Variable>> {
-        let allocations = self.model.allocations.iter().enumerate();
-        allocations
-            .map(|(index, allocation)| {
-                let carryover = allocation.carryover.as_ref()?;
-                let volume = self.input(Input::Carryover { allocation: index }, self.varying.state);
-                let opening = self.column(
-                    Title::new(&allocation.name, "carried_in", year),
-                    Role::Other,
-                    volume,
-                    volume,
-                );
-                self.charge_opening(opening, year, &carryover.holding_cost);
-                Some(opening)
-            })
-            .collect()
+        let model = self.model;
+        let open = |(allocation, table): (usize, &Allocation)| {
+            let carryover = table.carryover.as_ref()?;
+            let volume = self.input(Input::Carryover { allocation }, self.varying.state);
+            let title = Title::new(&table.name, "carried_in", year);
+            Some(self.opening(title, volume, &carryover.holding_cost))
+        };
+        model.allocations.iter().enumerate().map(open).collect()
     }
 
     /// Adds what is taken to `flows`, and returns what is carried into the next year.
@@ -45,16 +36,13 @@ impl Builder<'_> {
             self.now_encoding(Some(Asset::Allocation(index)), year);
             let title = |part| Title::new(&allocation.name, part, year);
             let (flow, offered) = (Flow::Allocation(index), self.volume(1 + index, year));
-            let least = if allocation.must_take {
-                offered
-            } else {
-                Bound::from(0.0)
-            };
+            let forced = allocation.must_take.then_some(offered);
             let piped = allocation.must_take && self.is_piped(flow);
 
             let (taken, balance);
             let mut shifts = Vec::new();
             if allocation.carryover.is_none() && !piped {
+                let least = forced.unwrap_or(0.0.into());
                 taken = self.column(title(""), Role::Flow, least, offered);
                 balance = taken;
                 closing.push(None);
@@ -67,23 +55,20 @@ impl Builder<'_> {
                 }
                 closing.push(carried);
                 if piped {
-                    terms.push((self.broken(title("untaken"), Rule::MustTake(index)), 1.0));
+                    terms.push((self.lapse(title("untaken"), Rule::MustTake(index)), 1.0));
                 }
-                let lower = if allocation.must_take {
-                    offered
-                } else {
-                    Bound::from(-NONE)
-                };
-                balance = self.row(title("offered"), &terms, lower, offered);
+                let least = forced.unwrap_or(Bound::from(-NONE));
+                balance = self.row(title("offered"), &terms, least, offered);
             }
-            shifts.insert(0, more(balance));
+            shifts.insert(0, more(balance, 1.0));
             if allocation.must_take {
-                shifts.push(raise(balance));
+                shifts.push(less(balance, -1.0));
                 if offered.now > 0.0 || balance != taken {
-                    self.relaxation(Rule::MustTake(index), year, offered.now, &[less(balance)]);
+                    let shift = less(balance, 1.0);
+                    self.relaxation(Rule::MustTake(index), year, offered.now, &[shift]);
                 }
             }
-            let taken = self.spread((flow, Role::Flow), title(""), taken, true);
+            let taken = self.spread(flow, title(""), taken, true);
             self.stream(index, year, taken, &mut shifts);
             self.relaxation(Rule::Offered(index), year, offered.now, &shifts);
             flows.push(taken);
@@ -95,20 +80,14 @@ impl Builder<'_> {
     /// offer eases that.
     fn stream(&mut self, allocation: usize, year: Year, taken: Spread, shifts: &mut Vec<Shift>) {
         let (model, scenario) = (self.model, self.situation.scenario);
-        let Some(stream) = model
-            .stream_of(allocation)
-            .filter(|_| model.step_count() > 1)
-        else {
+        let (Some(stream), 2..) = (model.stream_of(allocation), model.step_count()) else {
             return;
         };
         let title = Title::new(&model.allocations[allocation].name, "stream", year);
         for step in self.steps(year) {
             let part = self.portion(stream, year, step);
             let row = self.row(title.during(step), &[(taken.at(step), 1.0)], -NONE, part);
-            shifts.push(scaled(
-                more(row),
-                scenario.share(model, stream, year.index, step),
-            ));
+            shifts.push(more(row, scenario.share(model, stream, year.index, step)));
         }
     }
 
@@ -121,9 +100,8 @@ impl Builder<'_> {
         shifts: &mut Vec<Shift>,
     ) -> Option<Variable> {
         let table = &self.model.allocations[allocation];
-        let (carryover, title) = (table.carryover.as_ref()?, |part| {
-            Title::new(&table.name, part, year)
-        });
+        let carryover = table.carryover.as_ref()?;
+        let title = |part| Title::new(&table.name, part, year);
         let capacity = carryover.capacity.at(year.index);
         let most = match self.varying.minimums {
             true => self.input(
@@ -138,19 +116,11 @@ impl Builder<'_> {
         };
         let carried = self.column(title("carryover"), Role::Carryover, 0.0, most);
         self.charge_closing(carried, year, carryover.holding_cost.at(year.index + 1));
-        self.relaxation(
-            Rule::CarryoverCapacity(allocation),
-            year,
-            capacity,
-            &[more(carried)],
-        );
+        let rule = Rule::CarryoverCapacity(allocation);
+        self.relaxation(rule, year, capacity, &[more(carried, 1.0)]);
         if !self.varying.minimums {
-            shifts.push(more(self.row(
-                title("new_water"),
-                &[(carried, 1.0)],
-                -NONE,
-                offered,
-            )));
+            let row = self.row(title("new_water"), &[(carried, 1.0)], -NONE, offered);
+            shifts.push(more(row, 1.0));
         }
         Some(carried)
     }
@@ -182,17 +152,17 @@ impl Builder<'_> {
             let (flow, floor);
             if capped && limits.iter().any(|&(min, _)| min > 0.0) {
                 flow = self.column(title(""), Role::Flow, 0.0, max);
-                let short = self.broken(title("below_min"), min_rule.clone());
-                floor = self.row(title("min"), &[(flow, 1.0), (short, 1.0)], min, NONE);
+                let titles = [title("below_min"), title("min")];
+                floor = self.at_least(titles, min_rule.clone(), flow, min);
             } else {
                 flow = self.column(title(""), Role::Flow, min, max);
                 floor = flow;
             }
             if min.now > 0.0 {
-                self.relaxation(min_rule, year, min.now, &[less(floor)]);
+                self.relaxation(min_rule, year, min.now, &[less(floor, 1.0)]);
             }
-            self.relaxation(max_rule, year, max.now, &[more(flow)]);
-            flows.push(self.spread((Flow::Source(index), Role::Flow), title(""), flow, capped));
+            self.relaxation(max_rule, year, max.now, &[more(flow, 1.0)]);
+            flows.push(self.spread(Flow::Source(index), title(""), flow, capped));
         }
     }
 
@@ -222,7 +192,7 @@ impl Builder<'_> {
         let mut closing = Vec::with_capacity(opening.len());
         for &(source, opening) in opening {
             let title = |part| Title::new(&model.sources[source].name, part, last);
-            let left = self.column(title("left"), Role::Other, 0.0, NONE);
+            let left = self.slack(title("left"));
             let mut terms = self.taken(source);
             terms.extend([(left, 1.0), (opening, -1.0)]);
             self.row(title("total_max"), &terms, 0.0, 0.0);
@@ -244,36 +214,22 @@ impl Builder<'_> {
     /// Each source's `total_max`, where no later program needs what is left of it.
     pub(super) fn totals(&mut self) {
         let last = self.model.year(self.end - 1);
-        for (index, source) in self.model.sources.iter().enumerate() {
-            if self.is_unlimited(source.total_max) {
+        for (source, table) in self.model.sources.iter().enumerate() {
+            if self.is_unlimited(table.total_max) {
                 continue;
             }
-            let terms = self.taken(index);
+            let terms = self.taken(source);
             // Rounding in past years must not eat into minimums that cannot give way.
-            let least = if self.totals_may_break[index] || self.is_limited(Flow::Source(index)) {
-                0.0
-            } else {
-                minimums(self.situation, index).0
+            let least = match self.totals_may_break[source] || self.is_limited(Flow::Source(source))
+            {
+                true => 0.0,
+                false => minimums(self.situation, source).0,
             };
-            let left = self.input(
-                Input::TotalLeft {
-                    source: index,
-                    least,
-                },
-                self.varying.state,
-            );
-            let total = self.row(
-                Title::new(&source.name, "total_max", last),
-                &terms,
-                -NONE,
-                left,
-            );
-            if let Some(relaxation) = self.relaxation(
-                Rule::TotalMax(index),
-                last,
-                source.total_max,
-                &[more(total)],
-            ) {
+            let left = self.input(Input::TotalLeft { source, least }, self.varying.state);
+            let title = Title::new(&table.name, "total_max", last);
+            let shift = more(self.row(title, &terms, -NONE, left), 1.0);
+            let rule = Rule::TotalMax(source);
+            if let Some(relaxation) = self.relaxation(rule, last, table.total_max, &[shift]) {
                 relaxation.year = None;
             }
         }
@@ -290,10 +246,8 @@ impl Builder<'_> {
 
     /// Whether a shared limit may keep a supply from its minimum.
     fn is_limited(&self, flow: Flow) -> bool {
-        self.model
-            .limits
-            .iter()
-            .any(|limit| limit.flows.contains(&flow))
+        let mut limits = self.model.limits.iter();
+        limits.any(|limit| limit.flows.contains(&flow))
     }
 }
 
@@ -323,18 +277,13 @@ pub(super) fn total_may_break(
     source: usize,
 ) -> bool {
     let (_, most) = minimums(situation, source);
-    let total_max = situation.model.sources[source].total_max;
+    let (model, total_max) = (situation.model, situation.model.sources[source].total_max);
     // An earlier year's plan has left room for the minimums only if it knew them, and a year that
     // is planned alone knows none but its own.
     let alone = end == situation.state.year + 1;
+    let normal = (0..model.years).map(|year| minimum(model, source, year, Dryness::Normal));
     let foreseen = !state_varies
-        || (!alone && situation.model.sources[source].dry.min.is_none() && {
-            let years = 0..situation.model.years;
-            years
-                .map(|year| minimum(situation.model, source, year, Dryness::Normal))
-                .sum::<f64>()
-                <= total_max
-        });
+        || (!alone && model.sources[source].dry.min.is_none() && normal.sum::<f64>() <= total_max);
     let has_begun = situation.state.step > 0;
     total_max.is_finite()
         && (has_begun || most > total_max - situation.state.used[source] || !foreseen)

@@ -5,13 +5,11 @@ use alloc::vec::Vec;
 
 use super::builder::{Bound, Builder};
 use super::rules::{less, more};
-use super::steps::{Spread, scaled};
+use super::steps::Spread;
 use super::title::{Role, Title};
-use super::{Need, UNSERVED};
+use super::{NONE, Need, UNSERVED};
 use crate::lp::{Form, Variable};
 use crate::model::{Asset, Flow, Rule, Step, Year};
-
-const NONE: f64 = f64::INFINITY;
 
 /// A year's demand: what is cut and what goes unserved in all, and the rows that cover the rest.
 pub(super) struct Served {
@@ -28,13 +26,13 @@ impl Builder<'_> {
             let title = Title::new(&link.name, "", year);
             let (min, max) = (link.min.at(year.index), link.max.at(year.index));
             let sent = self.column(title, Role::Flow, 0.0, max);
-            self.relaxation(Rule::LinkMax(index), year, max, &[more(sent)]);
+            self.relaxation(Rule::LinkMax(index), year, max, &[more(sent, 1.0)]);
             if min > 0.0 {
-                let short = self.broken(title.part("below_min"), Rule::LinkMin(index));
-                let row = self.row(title.part("min"), &[(sent, 1.0), (short, 1.0)], min, NONE);
-                self.relaxation(Rule::LinkMin(index), year, min, &[less(row)]);
+                let titles = [title.part("below_min"), title.part("min")];
+                let row = self.at_least(titles, Rule::LinkMin(index), sent, min);
+                self.relaxation(Rule::LinkMin(index), year, min, &[less(row, 1.0)]);
             }
-            flows.push(self.spread((Flow::Link(index), Role::Flow), title, sent, true));
+            flows.push(self.spread(Flow::Link(index), title, sent, true));
         }
     }
 
@@ -58,14 +56,9 @@ impl Builder<'_> {
 
         let mut cuts = Vec::with_capacity(model.shortages.len());
         for (index, stage) in model.shortages.iter().enumerate() {
-            let parts = needs
-                .iter()
-                .filter_map(|need| need.cuts.get(index).copied());
-            let cut = self.sum(
-                Title::new(&stage.name, "cut", year),
-                Role::Flow,
-                parts.collect(),
-            );
+            let parts = needs.iter().filter_map(|need| need.cuts.get(index));
+            let title = Title::new(&stage.name, "cut", year);
+            let cut = self.sum(title, Role::Flow, parts.copied().collect());
             self.charge(cut, year, stage.cost.at(year.index));
             self.deeper_cut(index, year, &needs);
             cuts.push(cut);
@@ -75,11 +68,8 @@ impl Builder<'_> {
         for part in needs.iter().filter_map(|need| need.unserved) {
             self.penalise(part, UNSERVED, 1.0);
             if year.index + 1 < self.end {
-                self.penalise(
-                    part,
-                    UNSERVED + 1 + year.index - self.layout.first_year,
-                    1.0,
-                );
+                let after = year.index - self.layout.first_year;
+                self.penalise(part, UNSERVED + 1 + after, 1.0);
             }
         }
         Served {
@@ -145,8 +135,8 @@ impl Builder<'_> {
         let mut shifts = Vec::new();
         for need in needs.iter().filter(|need| need.demand > 0.0) {
             let share = need.demand / demand;
-            shifts.push(scaled(more(need.cuts[stage]), share));
-            shifts.extend(next.map(|next| scaled(more(need.cuts[next]), -share)));
+            shifts.push(more(need.cuts[stage], share));
+            shifts.extend(next.map(|next| more(need.cuts[next], -share)));
         }
         self.relaxation(Rule::CutShare(stage), year, up_to * demand, &shifts);
     }
@@ -166,24 +156,18 @@ impl Builder<'_> {
             }
         }
         let demand: f64 = needs.iter().map(|need| need.demand).sum();
-        let zones = needs
-            .iter()
-            .enumerate()
-            .filter(|(_, need)| need.demand > 0.0);
-        let zones: Vec<_> = zones
-            .filter_map(|(zone, need)| {
-                Some((model.zone_name(zone), need.unserved?, need.demand / demand))
-            })
-            .collect();
+        let needy = |(zone, need): (usize, &Need)| {
+            let unserved = need.unserved.filter(|_| need.demand > 0.0)?;
+            Some((model.zone_name(zone), unserved, need.demand / demand))
+        };
+        let zones: Vec<_> = needs.iter().enumerate().filter_map(needy).collect();
         if zones.len() < 2 {
             return;
         }
-        let (level, when) = (
-            self.levels.uneven,
-            self.during(Title::new("", "", year), step).when,
-        );
+        let level = self.levels.uneven;
+        let when = self.during(Title::new("", "", year), step).when;
         if !self.evens_in_pairs(year, step, zones.len()) {
-            let worst = self.column(Title::new("demand", "worst", when), Role::Other, 0.0, NONE);
+            let worst = self.slack(Title::new("demand", "worst", when));
             self.penalise(worst, level, 1.0);
             for &(name, unserved, share) in &zones {
                 let terms = [(unserved, 1.0), (worst, -share)];
@@ -199,10 +183,7 @@ impl Builder<'_> {
             before += share;
             for &(other_name, other, other_share) in &zones[place + 1..] {
                 let title = Title::new(name, "worse_than", when).detail(other_name);
-                let (gap, both) = (
-                    self.column(title, Role::Other, 0.0, NONE),
-                    share + other_share,
-                );
+                let (gap, both) = (self.slack(title), share + other_share);
                 self.penalise(gap, level, both);
                 let terms = [
                     (unserved, other_share / both),

@@ -6,7 +6,7 @@ use super::Solved;
 use crate::encode::{BROKEN, OVERFULL, Situation, UNSERVED, encode_plan};
 use crate::error::Error;
 use crate::lp::Variable;
-use crate::model::{Bank, DryYears, Dryness, Flow, Meaning, Model, Rule, Scenario, State, Terms};
+use crate::model::{Bank, DryYears, Dryness, Flow, Meaning, Model, Rule, Scenario, State};
 
 /// Refuses a model whose rules conflict in every future, or whose cost has no least value.
 ///
@@ -31,15 +31,10 @@ pub fn check(model: &Model) -> Result<(), Error> {
     if !can_break && !can_profit {
         return Ok(());
     }
-    let (state, terms) = (State::initial(model), Terms::default());
+    let state = State::initial(model);
     let (mut conflict, mut kept) = (None, false);
     for scenario in &extremes(model) {
-        let situation = Situation {
-            model,
-            state: &state,
-            scenario,
-            terms: &terms,
-        };
+        let situation = Situation::new(model, &state, scenario);
         let mut encoded = encode_plan(situation, true, &[]);
         let lapses = encoded
             .layout

@@ -67,21 +67,10 @@ impl Solved<'_> {
         let layout = &self.encoded.layout;
         let need = &layout.years[after].needs[place];
         let share = |stage| (self.situation.model).cut_share(stage, layout.first_year + after);
-        direction.extend(
-            need.cuts
-                .iter()
-                .enumerate()
-                .map(|(stage, &variable)| Shift {
-                    variable,
-                    end: End::Upper,
-                    step: volume * share(stage),
-                }),
-        );
-        direction.push(Shift {
-            variable: need.covered,
-            end: End::Lower,
-            step: volume,
-        });
+        for (stage, &cut) in need.cuts.iter().enumerate() {
+            direction.push(Shift::new(cut, End::Upper, volume * share(stage)));
+        }
+        direction.push(Shift::new(need.covered, End::Lower, volume));
     }
 
     /// Each limit is raised in all years and steps at once, as a larger pipe would raise it.

@@ -22,6 +22,7 @@ pub use self::result::{
 use crate::encode::{Encoded, MOST_ZONES_PAIRED, Situation, encode_plan};
 use crate::error::Error;
 use crate::lp::{self, Guess, Simplex, evaluate};
+use crate::model::{Model, Scenario, State, Terms};
 use crate::progress::Progress;
 
 /// microlp's solves, times the square of the variables in each: a few seconds' work.
@@ -30,6 +31,11 @@ const CROSS_CHECK_WORK: f64 = 1.5e8;
 /// The least-cost plan from the situation's state to the model's last year, or the least-shortage one.
 pub fn solve(situation: Situation) -> Result<Plan, Error> {
     Ok(Solved::new(situation, false)?.plan())
+}
+
+/// As [`solve`], from the model's first state.
+pub fn solve_from_start(model: &Model, scenario: &Scenario, terms: &Terms) -> Result<Plan, Error> {
+    solve(Situation::new(model, &State::initial(model), scenario).under(terms))
 }
 
 /// As [`solve`], but sooner, from the basis of a like plan or of the year before's. It leaves its own.

@@ -105,14 +105,8 @@ impl Decisions {
     ) -> Result<(), Error> {
         for member in 0..known.count {
             let (state, scenario) = &known.member(member);
-            let (model, terms) = (known.model, known.terms);
-            let plan = plan(Situation {
-                model,
-                state,
-                scenario,
-                terms,
-            })?;
-            self.set(model, member..member + 1, &plan);
+            let plan = plan(Situation::new(known.model, state, scenario).under(known.terms))?;
+            self.set(known.model, member..member + 1, &plan);
         }
         Ok(())
     }
@@ -171,15 +165,19 @@ impl Decisions {
                 Output::Unserved => forms.push(sum(done().map(|year| year.unserved))),
                 Output::Missed => forms.push(sum(lapses().map(|lapse| lapse.variable))),
                 Output::Cut => forms.push(sum(cuts())),
-                Output::Foreseen => forms.push(sum(layout.shortfalls().filter(|_| forecast))),
+                Output::Foreseen => {
+                    forms.push(sum(layout.shortfalls().filter(|_| forecast).map(|it| it.0)));
+                }
                 Output::CutCost => {
                     forms.push(cuts().map(|cut| (cut, problem.cost[cut.index()])).collect());
                 }
                 Output::Shortfall => {
-                    let unserved = done().map(|year| year.unserved).zip(0..);
-                    let missed = lapses().map(|it| (it.variable, it.year - layout.first_year));
-                    let discounted = |(at, after): (_, usize)| (at, layout.discounts[after]);
-                    forms.push(unserved.chain(missed).map(discounted).collect());
+                    let decided = layout.shortfalls().filter(|&(_, after)| after < years);
+                    forms.push(
+                        decided
+                            .map(|(at, after)| (at, layout.discounts[after]))
+                            .collect(),
+                    );
                 }
                 Output::Closing if end == model.years => {}
                 Output::Closing => {
@@ -215,10 +213,8 @@ impl Decisions {
             forms[output as usize].clear();
             forms[output as usize].extend(priced.filter(|&(at, cost)| cost != 0.0 && paid(at)));
         };
-        set(
-            Output::Cost,
-            years + usize::from(layout.first_year + years == model.years),
-        );
+        let closes = layout.first_year + years == model.years;
+        set(Output::Cost, years + usize::from(closes));
         set(Output::FirstYearCost, usize::from(layout.first_year == 0));
     }
 }

@@ -6,7 +6,7 @@ use super::{Decisions, Output, Policy, Sight, Solver};
 use crate::chance::{self, Counted, Method, Reliability};
 use crate::encode::{Situation, View};
 use crate::error::Error;
-use crate::model::{Futures, Model, State, Terms};
+use crate::model::{Futures, Model, Terms};
 use crate::plan::{self, Plan};
 use crate::progress::Progress;
 
@@ -37,16 +37,8 @@ impl Fixed {
         let made = match self.made.take() {
             Some(made) if made.0 == *terms => made,
             _ => {
-                let (state, scenario) = (&State::initial(model), &self.counted.scenario);
-                (
-                    terms.clone(),
-                    plan::solve(Situation {
-                        model,
-                        state,
-                        scenario,
-                        terms,
-                    })?,
-                )
+                let plan = plan::solve_from_start(model, &self.counted.scenario, terms)?;
+                (terms.clone(), plan)
             }
         };
         Ok(&self.made.insert(made).1)

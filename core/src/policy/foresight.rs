@@ -8,7 +8,7 @@ use super::{Decisions, Policy, Sight, Solver};
 use crate::encode::{Situation, View};
 use crate::error::Error;
 use crate::lp::{Guess, Resolver};
-use crate::model::{Model, Scenario, State, Terms};
+use crate::model::{Model, Scenario, State};
 use crate::plan::{self, Plan};
 
 pub struct Foresight {
@@ -41,16 +41,9 @@ impl Policy for Foresight {
 
     fn plan(&mut self, situation: Situation) -> Result<Plan, Error> {
         if self.guess.is_none() {
-            let (model, terms) = (situation.model, &Terms::default());
-            let scenario = &Scenario::average(model);
-            plan::solve_from(
-                Situation {
-                    scenario,
-                    terms,
-                    ..situation
-                },
-                self.guess.insert(Guess::default()),
-            )?;
+            let scenario = &Scenario::average(situation.model);
+            let average = Situation::new(situation.model, situation.state, scenario);
+            plan::solve_from(average, self.guess.insert(Guess::default()))?;
         }
         plan::solve_from(situation, &mut self.guess.clone().unwrap_or_default())
     }

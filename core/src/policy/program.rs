@@ -46,33 +46,19 @@ struct Shape {
 
 impl Template {
     fn encode(&self, model: &Model, terms: &Terms) -> (Encoded, Vec<Form>, Vec<f64>) {
-        let situation = Situation {
-            model,
-            state: &self.state,
-            scenario: &self.scenario,
-            terms,
+        let situation = Situation::new(model, &self.state, &self.scenario).under(terms);
+        let varying = Varying {
+            volume: &|quantity, year| self.varies[quantity * model.years + year],
+            state: self.state.year > 0,
+            terms: true,
+            minimums: model.years > SHORT_HORIZON,
         };
-        let volume = |quantity, year| self.varies[quantity * model.years + year];
-        let state = self.state.year > 0;
-        let encoded = encode::encode(
-            situation,
-            Varying {
-                volume: &volume,
-                state,
-                terms: true,
-                minimums: model.years > SHORT_HORIZON,
-            },
-        );
-        let Encoded {
-            problem, layout, ..
-        } = &encoded;
-        let outputs = Decisions::forms(
-            model,
-            problem,
-            layout,
+        let (encoded, years) = (
+            encode::encode(situation, varying),
             self.years_decided(model),
-            self.replans,
         );
+        let (problem, layout) = (&encoded.problem, &encoded.layout);
+        let outputs = Decisions::forms(model, problem, layout, years, self.replans);
         let typical = encoded.inputs.of(situation);
         (encoded, outputs, typical)
     }

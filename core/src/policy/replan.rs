@@ -8,7 +8,7 @@ use crate::chance::{Forecaster, Reliability};
 use crate::encode::{Situation, Size, View};
 use crate::error::Error;
 use crate::lp::{Guess, Resolver, Tableau};
-use crate::model::{Model, State, Terms};
+use crate::model::{Model, State};
 use crate::plan::{self, Plan};
 use crate::progress::Progress;
 
@@ -53,11 +53,7 @@ impl Replan {
             tableau: Tableau::default(),
         };
         // Each program starts from where the average future has got to.
-        let (average, mut state, terms) = (
-            model.average_future(),
-            State::initial(model),
-            &Terms::default(),
-        );
+        let (average, mut state) = (model.average_future(), State::initial(model));
         let mut basis = Guess::default();
         while state.year < model.years {
             encoding.tell_year(state.year, model.years)?;
@@ -87,15 +83,7 @@ impl Replan {
                     .push(Program::new(model, template, &mut basis)?);
             }
             let mut guess = replan.guesses.last().cloned().unwrap_or_default();
-            let plan = plan::solve_from(
-                Situation {
-                    model,
-                    state: &state,
-                    scenario,
-                    terms,
-                },
-                &mut guess,
-            )?;
+            let plan = plan::solve_from(Situation::new(model, &state, scenario), &mut guess)?;
             state.carry_out(model, &plan.years[0]);
             replan.guesses.push(guess);
         }

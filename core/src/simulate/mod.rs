@@ -144,12 +144,7 @@ impl<'a> Simulation<'a> {
             let known = block.view(model, terms);
             if let Some(done) = outcomes.plans.get_mut(members.start) {
                 let (state, scenario) = &known.member(0);
-                let plan = policy.plan(Situation {
-                    model,
-                    state,
-                    scenario,
-                    terms,
-                })?;
+                let plan = policy.plan(Situation::new(model, state, scenario).under(terms))?;
                 decisions.set(model, 0..1, &plan);
                 done.extend(model, plan.first_years(model, years.len()));
             } else {

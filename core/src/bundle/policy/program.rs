@@ -104,11 +104,7 @@ impl Program<'_> {
     }
 
     fn amount(&self, amount: Amount) -> Form {
-        let at = &self.year.layout.years[0];
-        self.value(match amount {
-            Amount::Flow(flow) => at.flows[self.model.flow_index(flow)],
-            Amount::Storage(bank) => at.storage[bank],
-        })
+        self.value(self.year.layout.years[0].amount(self.model, amount))
     }
 
     fn results(&self) -> Vec<(Label, Form)> {
@@ -147,12 +143,8 @@ impl Program<'_> {
             let closing = self.year.costs[layout.closing[place].index()];
             let planes = self.variables + self.numbers.len() + place;
             let form = vec![(0, -closing), (planes, 1.0)];
-            add(
-                Kind::WaterValue,
-                &Label::of_store(model, store).name,
-                0,
-                form,
-            );
+            let name = Label::of_store(model, store).name;
+            add(Kind::WaterValue, &name, 0, form);
         }
 
         for (step, at) in at.steps.iter().enumerate() {

@@ -8,12 +8,12 @@ use acrefoot_runtime::Kind;
 
 use super::pool::{Form, Item, Pool};
 use crate::bundle::present::{amount_name, counted};
-use crate::encode::{Input, Situation, View};
+use crate::encode::{Input, Situation, View, opening, past_place};
 use crate::lp::End;
 use crate::model::{
     Amount, Asset, DryYears, Dryness, Meaning, Model, Scenario, Series, State, Store, Terms,
 };
-use crate::policy::optimal::{Year, opening};
+use crate::policy::optimal::Year;
 
 pub struct Label {
     kind: Kind,
@@ -217,17 +217,8 @@ impl<'a> Readings<'a> {
             (vec![Form::new(); year.parameter_count() - first], vec![]);
         for &(past, amount) in &self.past {
             let mut state = opening(model, self.year);
-            let item = match amount {
-                Amount::Flow(flow) => model.flow_index(flow),
-                Amount::Storage(bank) => model.flow_count() + bank,
-            };
-            state.past[past * (model.flow_count() + model.banks.len()) + item] = 1.0;
-            let situation = Situation {
-                model,
-                state: &state,
-                scenario: &scenario,
-                terms: &Default::default(),
-            };
+            state.past[past_place(model, past, amount)] = 1.0;
+            let situation = Situation::new(model, &state, &scenario);
             year.fill(&View::of(situation), &mut parameters);
             for (tally, &weight) in tallies.iter_mut().zip(&parameters[first..]) {
                 tally.push((self.past(past, amount), weight));

@@ -11,8 +11,7 @@ use super::{count_split_or_runs, runs};
 use crate::chance::Method;
 use crate::chance::dry::{NotDry, changes_supply, raises_demand};
 use crate::chance::outlook::Outlook;
-use crate::encode::Situation;
-use crate::model::{Dryness, Scenario, State, Terms};
+use crate::model::{Dryness, Scenario, Terms};
 use crate::order::{number_key, sort_by_key};
 use crate::plan;
 use crate::progress::Progress;
@@ -42,12 +41,7 @@ fn grade(outlook: &Outlook, terms: &Terms, not_dry: &NotDry, future: &[f64]) -> 
         dryness: outlook.dryness.clone(),
     };
     not_dry.settle(model, &mut scenario);
-    let plan = plan::solve(Situation {
-        model,
-        state: &State::initial(model),
-        scenario: &scenario,
-        terms,
-    });
+    let plan = plan::solve_from_start(model, &scenario, terms);
     plan.map_or([f64::MAX; 2], |plan| {
         [plan.unserved() + plan.missed(), plan.total_cost]
     })

@@ -4,7 +4,7 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use crate::chance::outlook::Outlook;
-use crate::encode::{Encoded, Input, Situation, Varying, encode};
+use crate::encode::{Input, Situation, Varying, encode};
 use crate::lp::{End, Form, Problem, Variable};
 use crate::model::{Scenario, State, Terms};
 use crate::order::sort_by_key;
@@ -31,25 +31,13 @@ impl Program {
     pub fn new(outlook: &Outlook, terms: &Terms, base: &Scenario) -> Self {
         let model = outlook.model;
         let state = State::initial(model);
-        let situation = Situation {
-            model,
-            state: &state,
-            scenario: base,
-            terms,
+        let situation = Situation::new(model, &state, base).under(terms);
+        let varying = Varying {
+            volume: &|quantity, year| outlook.is_open(quantity, year),
+            ..Varying::NOTHING
         };
-        let volume = &|quantity, year| outlook.is_open(quantity, year);
-        let Encoded {
-            problem: mut old,
-            inputs,
-            layout,
-            ..
-        } = encode(
-            situation,
-            Varying {
-                volume,
-                ..Varying::NOTHING
-            },
-        );
+        let encoded = encode(situation, varying);
+        let (mut old, inputs, layout) = (encoded.problem, encoded.inputs, encoded.layout);
         let mut program = Self {
             problem: Problem::default(),
             scale: layout.scale,

@@ -4,9 +4,9 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use super::outcomes::Cells;
-use super::year::{self, Year};
-use crate::encode::Situation;
-use crate::model::{Model, Scenario, Terms};
+use super::year::Year;
+use crate::encode::{Situation, opening};
+use crate::model::{Model, Scenario};
 
 /// A year's cells, with the parameters of each.
 pub struct Grain {
@@ -19,8 +19,8 @@ pub struct Grain {
 
 impl Grain {
     pub fn new(model: &Model, quantities: &[usize], year: &Year, cells: Cells) -> Self {
-        let (number, terms) = (year.layout.first_year, &Terms::default());
-        let state = &year::opening(model, number);
+        let number = year.layout.first_year;
+        let state = &opening(model, number);
         let mut scenario = Scenario::average(model);
         let (mut totals, mut parameters) = (vec![0.0; cells.befores()], Vec::new());
         for cell in 0..cells.len() {
@@ -28,12 +28,7 @@ impl Grain {
                 scenario.volumes[quantity * model.years + number] = volume;
             }
             scenario.dryness[number] = model.dryness(number, |at| scenario.volume(at, number));
-            let mut own = year.inputs.of(Situation {
-                model,
-                state,
-                scenario: &scenario,
-                terms,
-            });
+            let mut own = year.inputs.of(Situation::new(model, state, &scenario));
             own.resize(year.parameter_count(), 0.0);
             parameters.push(own);
             for (total, chance) in totals.iter_mut().zip(cells.chances(cell)) {

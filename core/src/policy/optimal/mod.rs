@@ -22,7 +22,7 @@ pub use self::course::{Course, Pupil, Task, Work};
 pub(super) use self::operate::Optimal;
 pub use self::outcomes::{Classes, Unproven};
 pub use self::train::Lesson;
-pub use self::year::{Aim, Year, opening};
+pub use self::year::{Aim, Year};
 use crate::error::Error;
 use crate::lp::Planes;
 use crate::model::Model;

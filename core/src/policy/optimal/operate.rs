@@ -77,9 +77,7 @@ impl Optimal {
     fn solve(&mut self, known: &View, member: usize, solver: Solver) -> Result<(), Error> {
         let (model, number) = (known.model, known.year);
         let (outer, trained) = (&self.years[number].outer, &self.trained.years[number]);
-        let volume =
-            |quantity| known.column(known.volumes, quantity * model.years + number)[member];
-        let class = trained.classes.class(&volume);
+        let class = (trained.classes).class(&|quantity| known.volume(quantity, number)[member]);
         self.parameters.clear();
         (self.parameters).extend(self.columns[member..].iter().step_by(known.count));
         let (planes, parameters) = (&trained.planes[class], &self.parameters);

@@ -3,10 +3,10 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use crate::encode::{self, Encoded, Input, Inputs, Layout, Situation, Varying, View};
+use crate::encode::{self, Encoded, Input, Inputs, Layout, Situation, Varying, View, opening};
 use crate::error::Error;
 use crate::lp::{Dense, End, Form, Outer, Problem, Variable};
-use crate::model::{Amount, LinearRule, Model, Scenario, State, Terms};
+use crate::model::{LinearRule, Model, Scenario};
 use crate::policy::Decisions;
 
 /// What a year's program makes least.
@@ -45,16 +45,11 @@ struct Tally {
 impl Year {
     /// Each of the model's years.
     pub fn all(model: &Model, shortage_price: f64, aim: Aim) -> Result<Vec<Self>, Error> {
-        let (scenario, terms) = (&Scenario::average(model), &Terms::default());
+        let scenario = &Scenario::average(model);
         let (mut years, mut floor) = (Vec::new(), 0.0);
         for year in (0..model.years).rev() {
             let state = &opening(model, year);
-            let situation = Situation {
-                model,
-                state,
-                scenario,
-                terms,
-            };
+            let situation = Situation::new(model, state, scenario);
             let this = Self::new(situation, shortage_price, aim, floor)?;
             floor = model.discount(1) * (floor + this.least_cost(model));
             years.push(this);
@@ -77,13 +72,9 @@ impl Year {
             ..
         } = encode::year(situation, varying, aim == Aim::NeverShortByChoice);
         let (mut closing, costs) = (layout.closing.clone(), problem.cost.clone());
-        let tallies = tally_rules(
-            situation.model,
-            (&layout, &inputs),
-            &mut problem,
-            &mut closing,
-        );
-        for shortfall in layout.shortfalls() {
+        let model = situation.model;
+        let tallies = tally_rules(model, &layout, &inputs, &mut problem, &mut closing);
+        for (shortfall, _) in layout.shortfalls() {
             problem.cost[shortfall.index()] += shortage_price;
         }
         problem
@@ -93,7 +84,7 @@ impl Year {
         typical.resize(problem.least.len(), 0.0);
         Ok(Self {
             outer: Outer::new(problem, closing.clone(), floor, &typical)
-                .map_err(|stop| Error::of_stop(stop, situation.model))?,
+                .map_err(|stop| Error::of_stop(stop, model))?,
             layout,
             inputs,
             costs,
@@ -105,33 +96,20 @@ impl Year {
 
     /// The same year's program for operating, from the step that a situation has reached.
     pub fn rest(&self, situation: Situation, shortage_price: f64) -> Result<Self, Error> {
-        Self::new(
-            situation,
-            shortage_price,
-            Aim::NeverShortByChoice,
-            self.floor,
-        )
+        let aim = Aim::NeverShortByChoice;
+        Self::new(situation, shortage_price, aim, self.floor)
     }
 
     /// What the year costs at the very least, which only an `end_value` takes below 0. A store
     /// without a capacity is taken to gain no more than 256 years' demand in a year.
     fn least_cost(&self, model: &Model) -> f64 {
         let most = 256.0 * (1 + model.years) as f64 * self.layout.scale;
-        let upper = &self.outer.problem().upper;
-        let gains = self
-            .costs
-            .iter()
-            .zip(upper)
-            .filter(|(cost, _)| **cost < 0.0);
-        gains
-            .map(|(cost, &upper)| {
-                cost * if upper.is_finite() && upper > 0.0 {
-                    upper
-                } else {
-                    most
-                }
-            })
-            .sum()
+        let gain = |(cost, &upper): (&f64, &f64)| match upper.is_finite() && upper > 0.0 {
+            true => cost * upper,
+            false => cost * most,
+        };
+        let columns = self.costs.iter().zip(&self.outer.problem().upper);
+        columns.filter(|(cost, _)| **cost < 0.0).map(gain).sum()
     }
 
     pub fn parameter_count(&self) -> usize {
@@ -159,20 +137,13 @@ impl Year {
     pub fn fill(&self, known: &View, parameters: &mut Vec<f64>) {
         parameters.resize(self.parameter_count() * known.count, 0.0);
         self.inputs.fill(known, parameters);
-        let model = known.model;
-        let per_year = model.flow_count() + model.banks.len();
         // The inputs count the past towards a rule of this year, but not towards a later one.
         for tally in self.tallies.iter().filter(|tally| tally.sign > 0.0) {
-            let rule = &model.terms.rules[tally.rule];
+            let rule = &known.model.terms.rules[tally.rule];
             let column = &mut parameters[tally.parameters[0].0 * known.count..][..known.count];
             column.fill(0.0);
             for term in rule.terms.iter().filter(|term| term.year < known.year) {
-                let item = match term.amount {
-                    Amount::Flow(flow) => model.flow_index(flow),
-                    Amount::Storage(bank) => model.flow_count() + bank,
-                };
-                let past = known.column(known.past, term.year * per_year + item);
-                for (sum, past) in column.iter_mut().zip(past) {
+                for (sum, past) in column.iter_mut().zip(known.past(term)) {
                     *sum += term.coefficient / rule.unit() * past;
                 }
             }
@@ -188,12 +159,8 @@ impl Year {
         state: &[f64],
         parameters: &mut Vec<f64>,
     ) {
-        let situation = Situation {
-            model,
-            state: &opening(model, self.layout.first_year),
-            scenario,
-            terms: &Terms::default(),
-        };
+        let blank = opening(model, self.layout.first_year);
+        let situation = Situation::new(model, &blank, scenario);
         self.fill(&View::of(situation), parameters);
         if self.layout.first_year > 0 {
             self.open(state, parameters);
@@ -227,19 +194,11 @@ impl Year {
     }
 }
 
-/// The model's first state, moved to a year that nothing has been counted towards.
-pub fn opening(model: &Model, year: usize) -> State {
-    State {
-        year,
-        past: vec![0.0; year * (model.flow_count() + model.banks.len())],
-        ..State::initial(model)
-    }
-}
-
 /// Adds the closing tallies, and returns the opening ones.
 fn tally_rules(
     model: &Model,
-    (layout, inputs): (&Layout, &Inputs),
+    layout: &Layout,
+    inputs: &Inputs,
     problem: &mut Problem,
     closing: &mut Vec<Variable>,
 ) -> Vec<Tally> {
@@ -258,10 +217,7 @@ fn tally_rules(
         problem.preference[tally.index()] = 0.0;
         let mut terms = vec![(tally, 1.0)];
         for term in rule.terms.iter().filter(|term| term.year == year) {
-            let variable = match term.amount {
-                Amount::Flow(flow) => layout.years[0].flows[model.flow_index(flow)],
-                Amount::Storage(bank) => layout.years[0].storage[bank],
-            };
+            let variable = layout.years[0].amount(model, term.amount);
             terms.push((variable, -term.coefficient / rule.unit()));
         }
         let variable = problem.add_row(&terms, 0.0, 0.0);
