@@ -11,7 +11,7 @@ pub type Listener = Arc<dyn Fn(f64) -> bool + Send + Sync>;
 /// A stretch of a request's work.
 #[derive(Clone, Copy)]
 pub struct Progress<'a> {
-    listener: Option<&'a Listener>,
+    pub listener: Option<&'a Listener>,
     from: f64,
     size: f64,
 }

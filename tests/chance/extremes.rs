@@ -1,6 +1,6 @@
 //! Shapes, levels and units at the edge of what a model may hold.
 
-use acrefoot_core::chance::{self, Method};
+use acrefoot_core::chance::Method;
 use acrefoot_core::model::{Model, Quantity, Series, Shape, Variation};
 
 use super::models::*;
@@ -57,10 +57,9 @@ fn awkward_shapes_keep_their_promises_at_any_level() {
                     .iter()
                     .all(|volume| volume.is_finite() && *volume >= 0.0);
                 let promises = if method == Method::Joint { 1.0 } else { 3.0 };
-                let broken = share(
-                    chance::breaks(&model, method, &counted, &futures),
-                    |volume| volume > 0.0,
-                );
+                let broken = share(breaks(&model, method, &counted, &futures), |volume| {
+                    volume > 0.0
+                });
                 if !sound || broken > promises * (1.0 - level) + sampling_margin(level, count) {
                     faults.push(format!("{case}: {broken} break {volumes:?}"));
                 }

@@ -122,7 +122,7 @@ fn a_records_runs_are_given_up_as_exhaustive_search_would() {
             let level = (need as f64 / a.len() as f64).min(0.999);
             assert_near(plan(&model, Method::Joint, level).total_cost, least, 1e-5);
             let counted = count_on(&model, Method::Joint, level);
-            let breaks = chance::breaks(&model, Method::Joint, &counted, &futures);
+            let breaks = breaks(&model, Method::Joint, &counted, &futures);
             assert!(share(breaks, |volume| volume == 0.0) >= level);
         }
         for total_max in [900.0, 1300.0, 1700.0, 2100.0, 2600.0] {

@@ -5,6 +5,7 @@ use acrefoot_core::model::{
     Allocation, Calendar, Demand, Distribution, DryOverrides, DryYears, Futures, Model, Monthly,
     Quantity, Record, Series, Shape, Source, Split, Terms, Variation,
 };
+use acrefoot_core::progress::Progress;
 use acrefoot_core::sample::Sampler;
 
 pub const NO_LIMIT: f64 = f64::INFINITY;
@@ -149,7 +150,19 @@ pub fn column<'a>(model: &Model, futures: &'a Futures, quantity: usize, year: us
 }
 
 pub fn count_on(model: &Model, method: Method, level: f64) -> Counted {
-    chance::count_on(model, &Terms::default(), Reliability { method, level }).unwrap()
+    let reliability = Reliability { method, level };
+    chance::count_on(model, &Terms::default(), reliability, Progress::UNHEARD).unwrap()
+}
+
+/// By future: the volume by which it breaks the promise.
+pub fn breaks(model: &Model, method: Method, counted: &Counted, futures: &Futures) -> Vec<f64> {
+    let (average, size) = (model.average_future(), model.years * futures.count);
+    let repeated = |&volume: &f64| vec![volume; futures.count];
+    let mut columns = Vec::from_iter(average.iter().map(repeated)).concat();
+    for (quantity, given) in futures.quantities.iter().zip(futures.values.chunks(size)) {
+        columns[quantity * size..][..size].copy_from_slice(given);
+    }
+    chance::breaks(model, method, &counted.scenario, &columns)
 }
 
 /// What is counted on of the first allocation, summed over the years so far.

@@ -1,6 +1,6 @@
 //! Each method's own promise, on seeded random models of every kind of quantity.
 
-use acrefoot_core::chance::{self, Counted, Method};
+use acrefoot_core::chance::{Counted, Method};
 use acrefoot_core::model::validate::validate;
 use acrefoot_core::model::{
     Carryover, Correlation, DryYears, Dryness, Futures, Model, Quantity, Series, Shape, Variation,
@@ -160,7 +160,7 @@ fn each_method_keeps_its_promise_and_wastes_none_of_it() {
             let margins = margins(&model, method, &counted, &futures);
             let error = sampling_margin(level, COUNT) + counted.sampling_error.unwrap_or(0.0);
             let case = format!("seed {seed}, {method:?} at {level}");
-            let broken = chance::breaks(&model, method, &counted, &futures);
+            let broken = breaks(&model, method, &counted, &futures);
             let kept = share(&margins, |years| {
                 years.iter().all(|&margin| margin >= -ROUNDING)
             });
@@ -211,7 +211,7 @@ fn a_broken_promise_is_measured_in_net_supply() {
         count: 3,
         values: vec![50.0 - 1e-12, 90.0, 40.0, 50.0, 30.0, 55.0, 50.0, 35.0, 60.0],
     };
-    let breaks = |method| chance::breaks(&model, method, &counted, &futures);
+    let breaks = |method| breaks(&model, method, &counted, &futures);
     assert_eq!(breaks(Method::Annual), [0.0, 35.0, 10.0]);
     assert_eq!(breaks(Method::Pooled), [0.0, 0.0, 10.0]);
 }

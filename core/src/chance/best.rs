@@ -1,7 +1,7 @@
 //! The highest reliability at which a method's plan is met.
 
 use super::outlook::Outlook;
-use super::{Method, Reliability, count_on_telling, joint};
+use super::{Method, Reliability, count_on, joint};
 use crate::error::Error;
 use crate::model::{Model, Terms};
 use crate::plan;
@@ -32,8 +32,7 @@ pub fn best_reliability(
     let is_met = |millionths: u32, progress: Progress| -> Result<bool, Error> {
         progress.tell(0, 1)?;
         let level = level(millionths);
-        let scenario =
-            &count_on_telling(model, terms, Reliability { method, level }, progress)?.scenario;
+        let scenario = &count_on(model, terms, Reliability { method, level }, progress)?.scenario;
         Ok(!plan::solve_from_start(model, scenario, terms)?.failed())
     };
 
@@ -46,13 +45,13 @@ pub fn best_reliability(
     let mut unmet = WHOLE;
     let outlook = Outlook::new(model, terms, 0);
     if method == Method::Joint && joint::is_searched(&outlook) {
-        let Some(best) = joint::best_level(&outlook, terms, progress.part(0, 2)) else {
+        let Some(best) = joint::best_level(&outlook, progress.part(0, 2)) else {
             return Ok(None);
         };
         let best = ((best * f64::from(WHOLE) + 1e-6) as u32).min(WHOLE - 1);
         // That rules out all the dry years that it can, or none. A plan may choose among them.
         let higher = (best + HIGHER).min(best.midpoint(WHOLE));
-        if joint::may_rule_out_dry_years(&outlook, terms) && higher > best && search(higher)? {
+        if joint::may_rule_out_dry_years(&outlook) && higher > best && search(higher)? {
             return Ok(Some(level(highest(higher, WHOLE, &mut search)?)));
         }
         // The second allows for rounding. Should both fail, the search below takes over.

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use super::Method;
 use super::outlook::Outlook;
-use crate::model::{DryYears, Dryness, Model, Scenario, Terms};
+use crate::model::{DryYears, Dryness, Model, Scenario};
 
 /// Finds the years that cannot be dry in any future that keeps the promise.
 pub struct NotDry {
@@ -22,13 +22,9 @@ pub struct NotDry {
 impl NotDry {
     /// None where no year is left in doubt, or no promise could settle one.
     pub fn new(outlook: &Outlook, method: Method) -> Option<Self> {
-        let (model, quantity) = (outlook.model, outlook.dry_quantity()?);
-        let pool = outlook.pools.iter().find(|pool| pool.contains(&quantity))?;
-        let others: Vec<usize> = pool
-            .iter()
-            .copied()
-            .filter(|&one| one != quantity)
-            .collect();
+        let (model, (quantity, pool)) = (outlook.model, outlook.dry_pool()?);
+        let mut others = pool.to_vec();
+        others.retain(|&one| one != quantity);
         // The pool's quantiles were found with demand at its dry-year level.
         if others.iter().any(|&other| model.is_demand(other))
             && outlook.years().any(|year| raises_demand(model, year))
@@ -40,10 +36,8 @@ impl NotDry {
             None => outlook.weight(quantity, year) * model.quantity(quantity).average(year),
         };
         let in_year = |year| {
-            (
-                best(quantity, year),
-                others.iter().map(|&one| best(one, year)).sum(),
-            )
+            let rest = others.iter().map(|&one| best(one, year));
+            (best(quantity, year), rest.sum())
         };
         (outlook.dryness[outlook.first..].contains(&Dryness::Either)).then(|| Self {
             quantity,
@@ -70,10 +64,9 @@ impl NotDry {
             {
                 scenario.dryness[year] = Dryness::Normal;
             }
-            slack = if self.running {
-                slack + (own_best - counted).max(0.0)
-            } else {
-                0.0
+            slack = match self.running {
+                true => slack + (own_best - counted).max(0.0),
+                false => 0.0,
             };
         }
     }
@@ -84,7 +77,8 @@ pub fn raises_demand(model: &Model, year: usize) -> bool {
 }
 
 /// Whether any limit or price of a year depends on its being dry.
-pub fn changes_supply(model: &Model, terms: &Terms, year: usize) -> bool {
+pub fn changes_supply(outlook: &Outlook, year: usize) -> bool {
+    let (model, terms) = (outlook.model, outlook.terms);
     let mut prices = model.terms.prices.iter().chain(&terms.prices);
     prices.any(|price| price.year == year && price.dry_slices.is_some())
         || model.sources.iter().any(|source| {
@@ -95,12 +89,7 @@ pub fn changes_supply(model: &Model, terms: &Terms, year: usize) -> bool {
 }
 
 /// Whether the plan guards against a dry year and a normal one at once, where it needs only one.
-pub fn guards_both_ways(
-    outlook: &Outlook,
-    terms: &Terms,
-    method: Method,
-    scenario: &Scenario,
-) -> bool {
+pub fn guards_both_ways(outlook: &Outlook, method: Method, scenario: &Scenario) -> bool {
     let model = outlook.model;
     let DryYears::When { allocation, below } = &model.dry_years else {
         return false;
@@ -110,8 +99,6 @@ pub fn guards_both_ways(
         let factor = model.demand.dry_factor.at(year);
         let short_means_dry = alone && scenario.volume(1 + allocation, year) <= below.at(year);
         scenario.dryness[year] == Dryness::Either
-            && (factor < 1.0
-                || (factor > 1.0 && !short_means_dry)
-                || changes_supply(model, terms, year))
+            && (factor < 1.0 || (factor > 1.0 && !short_means_dry) || changes_supply(outlook, year))
     })
 }

@@ -28,7 +28,7 @@ use crate::model::{Model, Scenario, Terms};
 use crate::progress::Progress;
 use outlook::Outlook;
 use paths::PLAN_PATHS;
-use separate::{annual_risks, count_pooled, count_yearly};
+use separate::{annual_risks, count_pooled, count_yearly, sampling_error};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -69,11 +69,7 @@ impl Reliability {
 
 /// `terms` lie over the model's own. Where the level is out of reach, the scenario is one that
 /// keeps the promise, and its plan fails.
-pub fn count_on(model: &Model, terms: &Terms, reliability: Reliability) -> Result<Counted, Error> {
-    count_on_telling(model, terms, reliability, Progress::UNHEARD)
-}
-
-pub fn count_on_telling(
+pub fn count_on(
     model: &Model,
     terms: &Terms,
     reliability: Reliability,
@@ -99,7 +95,7 @@ pub fn count_on_telling(
             };
             pools.map(count).collect()
         }
-        Method::Joint => joint::count(&outlook, terms, level, future, progress),
+        Method::Joint => joint::count(&outlook, level, future, progress),
     };
     if let Some(not_dry) = dry::NotDry::new(&outlook, method) {
         not_dry.settle(model, &mut scenario);
@@ -109,13 +105,11 @@ pub fn count_on_telling(
             .any(|pool| !totals::sampled_together(&outlook, pool, year..year + 1).is_empty())
     };
     if errors.is_empty() && outlook.years().any(sampled) {
-        errors.push(libm::sqrt(
-            level * (1.0 - level) / outlook.sums.points as f64,
-        ));
+        errors.push(sampling_error(level, outlook.sums.points));
     }
     let holds = |year: usize| risks.iter().map(|pool| 1.0 - pool[year]).product::<f64>();
     let conservative = outlook.pools.len() > 1
-        || dry::guards_both_ways(&outlook, terms, method, &scenario)
+        || dry::guards_both_ways(&outlook, method, &scenario)
         || (method == Method::Joint && joint::is_bounded(&outlook));
     Ok(Counted {
         scenario,

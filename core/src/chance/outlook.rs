@@ -18,6 +18,8 @@ const NEGLIGIBLE: f64 = 1e-12;
 #[derive(Clone)]
 pub struct Outlook<'a> {
     pub model: &'a Model,
+    /// Over the model's own.
+    pub terms: &'a Terms,
     /// The first year whose volumes are not yet seen.
     pub first: usize,
     /// How good the year before was, as a normal score: high allocations, low demand.
@@ -34,9 +36,10 @@ pub struct Outlook<'a> {
 }
 
 impl<'a> Outlook<'a> {
-    pub fn new(model: &'a Model, terms: &Terms, first: usize) -> Self {
+    pub fn new(model: &'a Model, terms: &'a Terms, first: usize) -> Self {
         let mut outlook = Self {
             model,
+            terms,
             first,
             last_score: 0.0,
             dryness: Vec::new(),
@@ -67,6 +70,15 @@ impl<'a> Outlook<'a> {
             DryYears::When { allocation, .. } => Some(1 + allocation),
             DryYears::Listed(_) => None,
         }
+    }
+
+    /// That quantity, and its pool.
+    pub fn dry_pool(&self) -> Option<(usize, &[usize])> {
+        let quantity = self.dry_quantity()?;
+        Some((
+            quantity,
+            self.pools.iter().find(|pool| pool.contains(&quantity))?,
+        ))
     }
 
     /// The least that it can bring in a year that is not dry.
@@ -109,14 +121,12 @@ impl<'a> Outlook<'a> {
 
     /// What a unit of the quantity adds to the year's net supply.
     pub fn weight(&self, quantity: usize, year: usize) -> f64 {
-        match self.model.is_demand(quantity) {
-            true => -self.model.demand_factor(year, self.dryness[year]),
-            // Whether a year is dry must be counted on, even where the water is not yet to be had.
-            false
-                if self.model.arrives(quantity, year) || self.dry_quantity() == Some(quantity) =>
-            {
-                self.model.gain(quantity)
-            }
+        if self.model.is_demand(quantity) {
+            return -self.model.demand_factor(year, self.dryness[year]);
+        }
+        // Whether a year is dry must be counted on, even where the water is not yet to be had.
+        match self.model.arrives(quantity, year) || self.dry_quantity() == Some(quantity) {
+            true => self.model.gain(quantity),
             false => 0.0,
         }
     }
@@ -182,45 +192,39 @@ impl<'a> Outlook<'a> {
 
     /// Whether the year before the first still bears on a pool in `year`.
     pub fn remembers(&self, pool: &[usize], year: usize) -> bool {
-        let kept = |quantity| {
-            libm::pow(
-                self.autocorrelation(quantity),
-                (year + 1 - self.first) as f64,
-            )
-        };
-        pool.iter().any(|&quantity| kept(quantity).abs() > 1e-4)
+        pool.iter()
+            .any(|&one| self.kept(one, year + 1 - self.first).abs() > 1e-4)
+    }
+
+    /// The share of a quantity's score that lasts for so many years.
+    fn kept(&self, quantity: usize, years: usize) -> f64 {
+        libm::pow(self.autocorrelation(quantity), years as f64)
     }
 
     /// The mean and standard deviation of the year's normal score, given what has been seen.
     pub fn score_moments(&self, quantity: usize, year: usize) -> (f64, f64) {
-        let carried = self.autocorrelation(quantity);
+        let follows_last = year >= self.first && self.last_draw(quantity).is_some();
+        let last_score = goodness(self.model, quantity) * self.last_score;
         if let Some(place) = self.correlated.place(quantity) {
             let scores = &self.correlated.years[year];
-            let mut centre = scores.mean[place];
-            if year >= self.first && self.last_draw(quantity).is_some() {
-                let kept = libm::pow(carried, (year + 1 - self.first) as f64);
-                centre += kept * goodness(self.model, quantity) * self.last_score;
+            let (mut centre, variance) = (scores.mean[place], scores.covariance[[place, place]]);
+            if follows_last {
+                centre += self.kept(quantity, year + 1 - self.first) * last_score;
             }
-            return (
-                centre,
-                libm::sqrt(scores.covariance[[place, place]].max(1e-18)),
-            );
+            return (centre, libm::sqrt(variance.max(1e-18)));
         }
         let mut known = self.model.quantity(quantity).known.iter().enumerate().rev();
-        let seen = if carried == 0.0 {
+        let seen = if self.autocorrelation(quantity) == 0.0 {
             None
-        } else if year >= self.first && self.last_draw(quantity).is_some() {
-            Some((
-                self.first - 1,
-                goodness(self.model, quantity) * self.last_score,
-            ))
+        } else if follows_last {
+            Some((self.first - 1, last_score))
         } else {
             known.find_map(|(year, &volume)| {
                 Some((year, self.marginal(quantity, year)?.observed_score(volume)))
             })
         };
         seen.map_or((0.0, 1.0), |(seen, score)| {
-            let kept = libm::pow(carried, (year - seen) as f64);
+            let kept = self.kept(quantity, year - seen);
             (kept * score, libm::sqrt(1.0 - kept * kept).max(1e-9))
         })
     }

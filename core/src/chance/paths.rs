@@ -29,23 +29,26 @@ pub fn sampled_quantiles(
 ) -> Vec<Quantile> {
     let ziggurat = Ziggurat::new();
     let mut totals = vec![0.0; paths];
-    let mut walks: Vec<Walk> = pool.iter().map(|&quantity| Walk::new(quantity)).collect();
-    let quantile =
-        |year| {
-            // The first year's scores also carry whatever is unseen of the years before.
-            let mixing = outlook.correlated.years.get(year).map(|scores: &Scores| {
-                match year == outlook.first {
-                    true => scores.covariance.mixing(),
-                    false => scores.fresh.mixing(),
-                }
-            });
-            for walk in &mut walks {
-                walk.add_year(outlook, &ziggurat, (year, mixing.as_ref()), &mut totals);
-            }
-            let (net, lower) = select(&totals, rank(risk, paths));
-            let risk = lower as f64 / paths as f64;
-            Quantile { net, risk }
+    let walk = |&quantity| Walk {
+        quantity,
+        scores: Vec::new(),
+        curve: None,
+    };
+    let mut walks: Vec<Walk> = pool.iter().map(walk).collect();
+    let quantile = |year| {
+        // The first year's scores also carry whatever is unseen of the years before.
+        let mixing = |scores: &Scores| match year == outlook.first {
+            true => scores.covariance.mixing(),
+            false => scores.fresh.mixing(),
         };
+        let mixing = outlook.correlated.years.get(year).map(mixing);
+        for walk in &mut walks {
+            walk.add_year(outlook, &ziggurat, year, mixing.as_ref(), &mut totals);
+        }
+        let (net, lower) = select(&totals, rank(risk, paths));
+        let risk = lower as f64 / paths as f64;
+        Quantile { net, risk }
+    };
     outlook.years().map(quantile).collect()
 }
 
@@ -58,25 +61,17 @@ struct Walk {
 }
 
 impl Walk {
-    fn new(quantity: usize) -> Self {
-        Self {
-            quantity,
-            scores: Vec::new(),
-            curve: None,
-        }
-    }
-
     fn add_year(
         &mut self,
         outlook: &Outlook,
         ziggurat: &Ziggurat,
-        (year, mixing): (usize, Option<&Covariance>),
+        year: usize,
+        mixing: Option<&Covariance>,
         totals: &mut [f64],
     ) {
         let (model, quantity) = (outlook.model, self.quantity);
-        if year < model.quantity(quantity).known.len()
-            && outlook.correlated.place(quantity).is_none()
-        {
+        let place = outlook.correlated.place(quantity);
+        if year < model.quantity(quantity).known.len() && place.is_none() {
             return;
         }
         let weight = outlook.weight(quantity, year);
@@ -98,29 +93,21 @@ impl Walk {
         let autocorrelation = outlook.autocorrelation(quantity);
         let moments = outlook.score_moments(quantity, year);
         // A score is `mean` and a straying: `centre`, a mix of fresh scores, and some of the last.
-        let (mean, centre, mix, carried) = match outlook.correlated.place(quantity).zip(mixing) {
+        let (mean, centre, mix, carried) = match place.zip(mixing) {
             Some((place, mixing)) => {
                 let sources = outlook.correlated.quantities[..=place].iter().enumerate();
                 let mix = sources.map(|(other, &source)| (mixing[[place, other]], stream(source)));
                 let carried = outlook.correlated.years[year].carried[place];
-                (
-                    moments.0,
-                    0.0,
-                    mix.filter(|mix| mix.0 != 0.0).collect(),
-                    carried,
-                )
+                let mix = mix.filter(|mix| mix.0 != 0.0).collect();
+                (moments.0, 0.0, mix, carried)
             }
             None => {
                 let (centre, spread) = match self.scores.is_empty() {
                     true => moments,
                     false => (0.0, libm::sqrt(1.0 - autocorrelation * autocorrelation)),
                 };
-                (
-                    0.0,
-                    centre,
-                    vec![(spread, stream(quantity))],
-                    autocorrelation,
-                )
+                let mix = vec![(spread, stream(quantity))];
+                (0.0, centre, mix, autocorrelation)
             }
         };
         if autocorrelation != 0.0 {

@@ -67,13 +67,8 @@ impl Drawn {
 
     /// The mean of the clipped values.
     pub fn mean(&self) -> f64 {
-        let Clipped {
-            offset,
-            scale,
-            min,
-            max,
-            ..
-        } = self.clipped;
+        let (offset, scale) = (self.clipped.offset, self.clipped.scale);
+        let (min, max) = (self.clipped.min, self.clipped.max);
         let (centre, spread) = (self.centre, self.spread);
         let score = |volume| (self.clipped.score(volume) - centre) / spread;
         let (from, to) = (score(min), score(max));

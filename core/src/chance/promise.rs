@@ -3,9 +3,9 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
+use super::Method;
 use super::pools::{moves_freely, pools};
-use super::{Counted, Method};
-use crate::model::{DryYears, Dryness, Futures, Model, Scenario, Terms};
+use crate::model::{DryYears, Dryness, Model, Scenario, Terms};
 
 /// A shortfall under this share of the volumes that went into it is rounding.
 const ROUNDING: f64 = 1e-11;
@@ -16,14 +16,16 @@ const ROUNDING: f64 = 1e-11;
 /// at the worst running total. A dry year that the plan ruled out breaks it whatever else makes up
 /// for the allocation, and by as much as that is short. Where zones or steps keep volumes from
 /// making up for one another, each pool must keep the promise by itself.
-pub fn breaks(model: &Model, method: Method, counted: &Counted, futures: &Futures) -> Vec<f64> {
+///
+/// `futures` has a column for each of the `promised` scenario's volumes.
+pub fn breaks(model: &Model, method: Method, promised: &Scenario, futures: &[f64]) -> Vec<f64> {
     let all = Vec::from_iter(0..model.volume_count());
     if moves_freely(model) {
-        return of_pool(model, method, &counted.scenario, futures, &all);
+        return of_pool(model, method, promised, futures, &all);
     }
-    let mut broken = vec![0.0; futures.count];
+    let mut broken = vec![0.0; futures.len() / promised.volumes.len()];
     for pool in pools(model, &Terms::default(), &all) {
-        let own = of_pool(model, method, &counted.scenario, futures, &pool);
+        let own = of_pool(model, method, promised, futures, &pool);
         (broken.iter_mut().zip(own)).for_each(|(sum, own)| *sum += own);
     }
     broken
@@ -33,31 +35,30 @@ fn of_pool(
     model: &Model,
     method: Method,
     scenario: &Scenario,
-    futures: &Futures,
+    futures: &[f64],
     pool: &[usize],
 ) -> Vec<f64> {
-    let (mut broken, mut short) = (vec![0.0; futures.count], vec![0.0; futures.count]);
-    let mut rounding = 0.0;
+    let count = futures.len() / scenario.volumes.len();
+    let (mut broken, mut short, mut rounding) = (vec![0.0; count], vec![0.0; count], 0.0);
     for year in 0..model.years {
         if method != Method::Pooled {
             short.fill(0.0);
             rounding = 0.0;
         }
-        let volumes = |quantity| Volumes::new(model, futures, quantity, year);
-        let quantities: Vec<Volumes> = (0..model.volume_count()).map(volumes).collect();
+        let column = |quantity: usize| &futures[(quantity * model.years + year) * count..][..count];
         for &quantity in pool.iter().filter(|&&one| model.arrives(one, year)) {
-            let (volumes, promised) = (&quantities[quantity], scenario.volume(quantity, year));
+            let (volumes, promised) = (column(quantity), scenario.volume(quantity, year));
             let counted = short.iter_mut().enumerate();
             if model.is_demand(quantity) {
                 let promised = promised * model.demand_factor(year, scenario.dryness[year]);
                 rounding += ROUNDING * promised;
                 for (member, short) in counted {
-                    let dryness = model.dryness(year, |one| quantities[one].at(member));
-                    *short += volumes.at(member) * model.demand_factor(year, dryness) - promised;
+                    let dryness = model.dryness(year, |one| column(one)[member]);
+                    *short += volumes[member] * model.demand_factor(year, dryness) - promised;
                 }
             } else {
                 rounding += ROUNDING * promised;
-                counted.for_each(|(member, short)| *short += promised - volumes.at(member));
+                counted.for_each(|(member, short)| *short += promised - volumes[member]);
             }
         }
         let ruled_out = match model.dry_years {
@@ -69,7 +70,7 @@ fn of_pool(
         for (member, (broken, &short)) in broken.iter_mut().zip(&short).enumerate() {
             let mut short = if short > rounding { short } else { 0.0 };
             if let Some(quantity) = ruled_out {
-                let volume = quantities[quantity].at(member);
+                let volume = column(quantity)[member];
                 if model.dryness(year, |_| volume) == Dryness::Dry {
                     short = short.max(scenario.volume(quantity, year) - volume);
                 }
@@ -81,29 +82,4 @@ fn of_pool(
         }
     }
     broken
-}
-
-/// One quantity in one year, by future.
-enum Volumes<'a> {
-    Given(&'a [f64]),
-    Average(f64),
-}
-
-impl<'a> Volumes<'a> {
-    fn new(model: &Model, futures: &'a Futures, quantity: usize, year: usize) -> Self {
-        match futures.quantities.binary_search(&quantity) {
-            Ok(place) => {
-                Self::Given(&futures.values[(place * model.years + year) * futures.count..])
-            }
-            Err(_) => Self::Average(model.quantity(quantity).average(year)),
-        }
-    }
-
-    #[inline]
-    fn at(&self, member: usize) -> f64 {
-        match self {
-            Self::Given(volumes) => volumes[member],
-            Self::Average(volume) => *volume,
-        }
-    }
 }

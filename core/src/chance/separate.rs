@@ -1,11 +1,10 @@
 //! `annual` and `pooled`, which promise each year, or each running total, by itself.
 
-use alloc::vec;
 use alloc::vec::Vec;
 
 use super::outlook::Outlook;
 use super::paths::sampled_quantiles;
-use super::totals::{Quantile, Sum, running_quantiles};
+use super::totals::{Sum, running_quantiles};
 
 /// The risk that each of these pools may take, for all to hold with probability `level`.
 fn shared_risk<'a>(
@@ -19,6 +18,11 @@ fn shared_risk<'a>(
     } else {
         -libm::expm1(libm::log(level) / count)
     }
+}
+
+/// The standard error of a probability that is found on a sample of this size.
+pub fn sampling_error(probability: f64, size: usize) -> f64 {
+    libm::sqrt(probability * (1.0 - probability) / size as f64)
 }
 
 /// The risk that `annual` gives each pool, by year of the outlook.
@@ -59,22 +63,19 @@ pub fn count_pooled(
     let risk = shared_risk(outlook, outlook.pools.iter(), level);
     let mut error = None;
     let quantiles = running_quantiles(outlook, pool, risk).unwrap_or_else(|| {
-        error = Some(libm::sqrt(risk * (1.0 - risk) / paths as f64));
+        error = Some(sampling_error(risk, paths));
         let mut sampled = sampled_quantiles(outlook, pool, risk, paths);
         // The first total that is uncertain is one year's, which needs no sample.
-        if let Some(year) = outlook
-            .years()
-            .find(|&year| outlook.pool_is_open(pool, year))
-        {
+        if let Some(year) = outlook.years().find(|&it| outlook.pool_is_open(pool, it)) {
             sampled[year - outlook.first] = Sum::of_year(outlook, pool, year, risk).quantile(risk);
         }
         sampled
     });
-    let mut risks = vec![0.0; quantiles.len()];
     let mut counted = 0.0;
-    for (year, Quantile { net, risk }) in outlook.years().zip(quantiles) {
-        counted += outlook.members(pool, year).count_on(net - counted, future);
-        risks[year - outlook.first] = risk;
+    for (year, quantile) in outlook.years().zip(&quantiles) {
+        counted += outlook
+            .members(pool, year)
+            .count_on(quantile.net - counted, future);
     }
-    (risks, error)
+    (quantiles.iter().map(|it| it.risk).collect(), error)
 }

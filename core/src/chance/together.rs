@@ -30,14 +30,9 @@ pub struct Sums {
 impl Sums {
     /// A forecast's are smaller, since a microcontroller must hold them.
     pub fn new(forecast: bool) -> Self {
-        let (points, most_kept) = if forecast {
-            (1 << 11, 1)
-        } else {
-            (1 << 14, 256)
-        };
         Self {
-            points,
-            most_kept,
+            points: if forecast { 1 << 11 } else { 1 << 14 },
+            most_kept: if forecast { 1 } else { 256 },
             kept: RefCell::default(),
         }
     }
@@ -45,10 +40,7 @@ impl Sums {
     /// The net supply of some correlated quantities, all open in `year`.
     pub fn of(&self, outlook: &Outlook, quantities: &[usize], year: usize) -> Option<Listed> {
         let correlated = &outlook.correlated;
-        let places: Vec<usize> = quantities
-            .iter()
-            .filter_map(|&one| correlated.place(one))
-            .collect();
+        let places = Vec::from_iter(quantities.iter().filter_map(|&one| correlated.place(one)));
         let mixing = correlated.years[year].covariance.among(&places).mixing();
         let (mut parts, mut lowest) = (Vec::new(), 0.0);
         for (row, &quantity) in quantities.iter().enumerate() {
@@ -76,11 +68,8 @@ impl Sums {
 fn totals(parts: &[Part], points: usize) -> Vec<f64> {
     let primes = (2u32..).filter(|&n| (2..n).all(|divisor| n % divisor != 0));
     let roots = primes.map(|prime| libm::sqrt(f64::from(prime)));
-    let strides: Vec<f64> = [1.0 / points as f64]
-        .into_iter()
-        .chain(roots)
-        .take(parts.len())
-        .collect();
+    let strides = [1.0 / points as f64].into_iter().chain(roots);
+    let strides: Vec<f64> = strides.take(parts.len()).collect();
     let mut totals = vec![0.0; points];
     for part in parts {
         let curve = part.marginal.tabled().map(Curve::new);

@@ -3,6 +3,7 @@
 use alloc::vec;
 use alloc::vec::Vec;
 use core::cell::RefCell;
+use core::mem::take;
 use core::ops::Range;
 
 use super::lattice::{Lattice, Window};
@@ -77,12 +78,8 @@ fn most_atoms(outlook: &Outlook, pool: &[usize]) -> usize {
         Shape::Discrete { values, .. } if outlook.first == 0 => Some(values.len()),
         _ => None,
     };
-    let affordable = pool
-        .iter()
-        .filter_map(values)
-        .max()
-        .map_or(0, |values| 32_768 / values);
-    affordable.clamp(128, 4096)
+    let most = pool.iter().filter_map(values).max();
+    most.map_or(0, |values| 32_768 / values).clamp(128, 4096)
 }
 
 /// The quantile of each running total. None if correlation leaves no way but to sample.
@@ -168,7 +165,7 @@ impl Step {
     /// Years often differ only in their mean demand, and without it they are alike.
     fn take_mean(&mut self) -> f64 {
         match self.growing.last_mut() {
-            Some(Piece::Drawn(normal)) => core::mem::take(&mut normal.clipped.offset),
+            Some(Piece::Drawn(normal)) => take(&mut normal.clipped.offset),
             _ => 0.0,
         }
     }
@@ -188,12 +185,8 @@ pub fn sampled_together(outlook: &Outlook, pool: &[usize], years: Range<usize>) 
         outlook.moves_with(one, pool) && years.clone().any(|year| outlook.is_open(one, year))
     });
     let normal = |&quantity: &usize| {
-        let mut pieces = years
-            .clone()
-            .filter_map(|year| outlook.piece(quantity, year));
-        pieces.all(
-            |piece| matches!(piece, Piece::Drawn(drawn) if drawn.is_normal_within(UNCLIPPED_RUN)),
-        )
+        let mut pieces = years.clone().filter_map(|it| outlook.piece(quantity, it));
+        pieces.all(|it| matches!(it, Piece::Drawn(drawn) if drawn.is_normal_within(UNCLIPPED_RUN)))
     };
     if tied.len() < 2 || tied.iter().all(normal) {
         tied.clear();
@@ -251,11 +244,9 @@ fn steps(outlook: &Outlook, pool: &[usize], years: Range<usize>) -> Option<Vec<S
             }
         }
         if !runs.is_empty() {
-            if (outlook.blocks.as_ref()).is_some_and(|blocks| blocks.ends_in(year)) {
-                step.settled
-                    .push(Piece::recorded(core::mem::take(&mut runs)));
-            } else {
-                step.growing.push(Piece::recorded(runs.clone()));
+            match (outlook.blocks.as_ref()).is_some_and(|blocks| blocks.ends_in(year)) {
+                true => step.settled.push(Piece::recorded(take(&mut runs))),
+                false => step.growing.push(Piece::recorded(runs.clone())),
             }
         }
         step.growing.extend(normal.piece());

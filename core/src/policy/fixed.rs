@@ -1,34 +1,26 @@
 //! Keeping one chance-constrained plan, whatever comes.
 
-use alloc::vec::Vec;
-
 use super::{Decisions, Output, Policy, Sight, Solver};
-use crate::chance::{self, Counted, Method, Reliability};
+use crate::chance::{self, Method, Reliability};
 use crate::encode::{Situation, View};
 use crate::error::Error;
-use crate::model::{Futures, Model, Terms};
+use crate::model::{Model, Scenario, Terms};
 use crate::plan::{self, Plan};
 use crate::progress::Progress;
 
 pub struct Fixed {
     method: Method,
-    counted: Counted,
-    quantities: Vec<usize>,
+    /// What the plan counts on.
+    scenario: Scenario,
     /// The plan, and the terms that it was made under.
     made: Option<(Terms, Plan)>,
 }
 
 impl Fixed {
-    pub fn new(
-        model: &Model,
-        quantities: &[usize],
-        reliability: Reliability,
-        progress: Progress,
-    ) -> Result<Self, Error> {
+    pub fn new(model: &Model, reliability: Reliability, progress: Progress) -> Result<Self, Error> {
         Ok(Self {
             method: reliability.method,
-            counted: chance::count_on_telling(model, &Terms::default(), reliability, progress)?,
-            quantities: quantities.to_vec(),
+            scenario: chance::count_on(model, &Terms::default(), reliability, progress)?.scenario,
             made: None,
         })
     }
@@ -37,7 +29,7 @@ impl Fixed {
         let made = match self.made.take() {
             Some(made) if made.0 == *terms => made,
             _ => {
-                let plan = plan::solve_from_start(model, &self.counted.scenario, terms)?;
+                let plan = plan::solve_from_start(model, &self.scenario, terms)?;
                 (terms.clone(), plan)
             }
         };
@@ -47,7 +39,7 @@ impl Fixed {
 
 impl Policy for Fixed {
     fn sight(&self) -> Sight<'_> {
-        Sight::Nothing(&self.counted.scenario)
+        Sight::Nothing(&self.scenario)
     }
 
     fn plan(&mut self, situation: Situation) -> Result<Plan, Error> {
@@ -59,23 +51,9 @@ impl Policy for Fixed {
     fn decide(&mut self, known: &View, _: Solver, decisions: &mut Decisions) -> Result<(), Error> {
         let (model, count) = (known.model, known.count);
         decisions.set(model, 0..count, self.made(model, known.terms)?);
-        let mut futures = Futures {
-            quantities: self.quantities.clone(),
-            count,
-            values: Vec::new(),
-        };
-        for quantity in &self.quantities {
-            let volumes = model.years * count;
-            futures
-                .values
-                .extend_from_slice(&known.volumes[quantity * volumes..][..volumes]);
-        }
+        let breaks = chance::breaks(model, self.method, &self.scenario, known.volumes);
         let unserved = &mut decisions.values[Output::Unserved as usize * count..];
-        for (unserved, broken) in
-            unserved
-                .iter_mut()
-                .zip(chance::breaks(model, self.method, &self.counted, &futures))
-        {
+        for (unserved, broken) in unserved.iter_mut().zip(breaks) {
             *unserved += broken;
         }
         Ok(())

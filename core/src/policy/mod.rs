@@ -15,6 +15,9 @@ use alloc::vec::Vec;
 use serde::{Deserialize, Serialize};
 
 pub use self::decisions::{Decisions, Output};
+use self::fixed::Fixed;
+use self::foresight::Foresight;
+use self::replan::Replan;
 use crate::chance::{Forecaster, Reliability};
 use crate::encode::{Situation, View};
 use crate::error::Error;
@@ -42,16 +45,11 @@ impl Operate {
         progress: Progress,
     ) -> Result<Box<dyn Policy>, Error> {
         Ok(match self {
-            Self::Foresight => Box::new(foresight::Foresight::new(model, quantities)?),
-            Self::Replan(reliability) => Box::new(replan::Replan::new(
-                model,
-                quantities,
-                reliability,
-                progress,
-            )?),
-            Self::Fixed(reliability) => {
-                Box::new(fixed::Fixed::new(model, quantities, reliability, progress)?)
+            Self::Foresight => Box::new(Foresight::new(model, quantities)?),
+            Self::Replan(reliability) => {
+                Box::new(Replan::new(model, quantities, reliability, progress)?)
             }
+            Self::Fixed(reliability) => Box::new(Fixed::new(model, reliability, progress)?),
             Self::Optimal(trained) => Box::new(optimal::Optimal::new(model, trained)?),
         })
     }

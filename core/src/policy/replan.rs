@@ -10,7 +10,7 @@ use crate::error::Error;
 use crate::lp::{Guess, Resolver, Tableau};
 use crate::model::{Model, State};
 use crate::plan::{self, Plan};
-use crate::progress::Progress;
+use crate::progress::{Listener, Progress};
 
 /// The bytes that the programs kept for a run may take together, by [`Size::bytes`]. One for each
 /// year would take memory with the square of the horizon.
@@ -29,6 +29,9 @@ pub struct Replan {
     first_kept: usize,
     /// Lent to each year's program in turn.
     tableau: Tableau,
+    /// Told each year as it begins, since one future may take many seconds. Any other way of
+    /// operating takes a future in about one solve, and telling would slow it.
+    listener: Option<Listener>,
 }
 
 impl Replan {
@@ -51,6 +54,7 @@ impl Replan {
             programs: Vec::new(),
             first_kept: (0..model.years).rfind(too_large).map_or(0, |year| year + 1),
             tableau: Tableau::default(),
+            listener: progress.listener.cloned(),
         };
         // Each program starts from where the average future has got to.
         let (average, mut state) = (model.average_future(), State::initial(model));
@@ -78,9 +82,8 @@ impl Replan {
                     varies: varies.collect(),
                     replans: true,
                 };
-                replan
-                    .programs
-                    .push(Program::new(model, template, &mut basis)?);
+                let program = Program::new(model, template, &mut basis)?;
+                replan.programs.push(program);
             }
             let mut guess = replan.guesses.last().cloned().unwrap_or_default();
             let plan = plan::solve_from(Situation::new(model, &state, scenario), &mut guess)?;
@@ -97,7 +100,9 @@ impl Policy for Replan {
     }
 
     fn plan(&mut self, situation: Situation) -> Result<Plan, Error> {
-        plan::solve_from(situation, &mut self.guesses[situation.state.year].clone())
+        let year = situation.state.year;
+        Progress::of(self.listener.as_ref()).tell_year(year, situation.model.years)?;
+        plan::solve_from(situation, &mut self.guesses[year].clone())
     }
 
     fn decide(
@@ -106,6 +111,7 @@ impl Policy for Replan {
         solver: Solver,
         decisions: &mut Decisions,
     ) -> Result<(), Error> {
+        Progress::of(self.listener.as_ref()).tell_year(known.year, known.model.years)?;
         let Some(kept) = known.year.checked_sub(self.first_kept) else {
             return decisions.plan_each(known, |situation| {
                 // A forecast that is the same in every future is not in the view.

@@ -1,7 +1,5 @@
 //! Answers the host's requests. The component and the native engine both run this.
 
-mod heard;
-
 use alloc::boxed::Box;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -11,13 +9,11 @@ use crate::chance::{self, Forecaster};
 use crate::error::Error;
 use crate::model::{Futures, Model};
 use crate::plan;
-use crate::policy::Sight;
 use crate::policy::optimal::Pupil;
 use crate::progress::{Listener, Progress};
 use crate::sample::Sampler;
 use crate::simulate::Simulation;
 use crate::wire::{self, Batch, Reply, Request, Response};
-use heard::Heard;
 
 #[derive(Default)]
 pub struct Service {
@@ -61,16 +57,17 @@ impl Service {
             });
             return Ok(Response::Done);
         }
-        self.loaded
+        let loaded = self
+            .loaded
             .as_mut()
-            .ok_or_else(|| out_of_turn("no model is loaded"))?
-            .answer(request, self.listener.as_ref())
+            .ok_or_else(|| out_of_turn("no model is loaded"))?;
+        loaded.answer(request, Progress::of(self.listener.as_ref()))
     }
 }
 
 impl Loaded {
-    fn answer(&mut self, request: Request, listener: Option<&Listener>) -> Reply {
-        let (model, progress) = (&*self.model, Progress::of(listener));
+    fn answer(&mut self, request: Request, progress: Progress) -> Reply {
+        let model = &*self.model;
         Ok(match request {
             Request::Load(_) => Response::Done,
             Request::Check => plan::check(model).map(|()| Response::Done)?,
@@ -79,12 +76,9 @@ impl Loaded {
             }
             Request::Explain(case) => Response::Plan(plan::explain(case.of(model), progress)?),
             Request::Export(case) => Response::Mps(plan::export(case.of(model))?),
-            Request::CountOn { reliability, terms } => Response::Counted(chance::count_on_telling(
-                model,
-                &terms,
-                reliability,
-                progress,
-            )?),
+            Request::CountOn { reliability, terms } => {
+                Response::Counted(chance::count_on(model, &terms, reliability, progress)?)
+            }
             Request::BestReliability { method, terms } => {
                 Response::Level(chance::best_reliability(model, &terms, method, progress)?)
             }
@@ -122,11 +116,7 @@ impl Loaded {
                 samples,
             } => {
                 self.prepared = None;
-                let mut policy = operate.policy(model, &quantities, progress)?;
-                // Any other way takes a future in about one solve, and telling would slow it.
-                if let (Sight::Forecast(_), Some(listener)) = (policy.sight(), listener.cloned()) {
-                    policy = Box::new(Heard { policy, listener });
-                }
+                let policy = operate.policy(model, &quantities, progress)?;
                 let mut simulation = Simulation::new(model, policy);
                 let sampler = self.sampler.get_or_insert_with(|| Sampler::new(model));
                 simulation.learn(model, sampler, samples)?;
@@ -167,9 +157,8 @@ impl Loaded {
         match batch {
             Batch::Given(futures) => self.futures = futures,
             Batch::Drawn(draw) => {
-                let sampler = self
-                    .sampler
-                    .get_or_insert_with(|| Sampler::new(&self.model));
+                let model = &self.model;
+                let sampler = self.sampler.get_or_insert_with(|| Sampler::new(model));
                 sampler.draw(draw.seed, draw.first, draw.count, &mut self.futures);
             }
         }

@@ -116,27 +116,18 @@ impl Search<'_> {
         open: &mut [Range<usize>],
     ) -> Range<usize> {
         for (point, &share) in self.mixes[slot].shares.iter().enumerate() {
-            let most = if points.contains(&point) {
-                self.whole
-            } else {
-                0.0
-            };
-            self.simplex.set_bounds(share, 0.0, most);
+            let is_open = points.contains(&point);
+            self.simplex
+                .set_bounds(share, 0.0, if is_open { self.whole } else { 0.0 });
         }
         core::mem::replace(&mut open[slot], points)
     }
 
     /// The points in a slot's mix, with their shares.
     fn used(&self, slot: usize, open: &Range<usize>) -> impl Iterator<Item = (usize, f64)> + Clone {
-        let share = move |point: usize| {
-            (
-                point,
-                self.simplex.value(self.mixes[slot].shares[point]) / self.whole,
-            )
-        };
-        open.clone()
-            .map(share)
-            .filter(|&(_, share)| share > NO_SHARE)
+        let shares = &self.mixes[slot].shares;
+        let share = move |point: usize| (point, self.simplex.value(shares[point]) / self.whole);
+        open.clone().map(share).filter(|it| it.1 > NO_SHARE)
     }
 
     fn choice(&self, slot: usize, open: &Range<usize>) -> Choice {
@@ -147,11 +138,8 @@ impl Search<'_> {
         let parts: Vec<(f64, f64)> = used.map(part).collect();
         // Counted from the first, so that a mix of equal points is exactly that point.
         let first = parts.first().map_or(0.0, |part| part.0);
-        let net = first
-            + parts
-                .iter()
-                .map(|(net, share)| (net - first) * share)
-                .sum::<f64>();
+        let rises = parts.iter().map(|(net, share)| (net - first) * share);
+        let net = first + rises.sum::<f64>();
         Choice { net, parts }
     }
 
@@ -162,46 +150,36 @@ impl Search<'_> {
         open: &[Range<usize>],
         choices: &[Choice],
     ) -> Option<(usize, [Range<usize>; 2])> {
-        let (mut spent, mut hidden, mut worst) = (0.0, 0.0, None);
+        let (mut spent, mut hidden) = (0.0, 0.0);
+        let (mut widest, mut worst) = (f64::NEG_INFINITY, None);
         for (slot, (mix, choice)) in self.mixes.iter().zip(choices).enumerate() {
             let used = self.used(slot, &open[slot]);
-            let priced: f64 = used
-                .map(|(point, share)| mix.points[point].spend * share)
-                .sum();
+            let spends = used.map(|(point, share)| mix.points[point].spend * share);
+            let priced: f64 = spends.sum();
             let spend = spend_at(mix.points, choice.net);
             spent += spend;
             if spend > priced * (1.0 + 1e-8)
                 && let Some(sides) = self.sides(slot, &open[slot])
             {
                 hidden += spend - priced;
-                if worst
-                    .as_ref()
-                    .is_none_or(|(gap, _, _)| spend - priced > *gap)
-                {
-                    worst = Some((spend - priced, slot, sides));
+                if spend - priced > widest {
+                    (widest, worst) = (spend - priced, Some((slot, sides)));
                 }
             }
         }
-        let stands = self
-            .limit
-            .map_or(hidden <= 1e-8 * spent, |limit| spent <= limit);
-        worst
-            .filter(|_| !stands)
-            .map(|(_, slot, sides)| (slot, sides))
+        let stands = match self.limit {
+            Some(limit) => spent <= limit,
+            None => hidden <= 1e-8 * spent,
+        };
+        worst.filter(|_| !stands)
     }
 
     fn sides(&self, slot: usize, open: &Range<usize>) -> Option<[Range<usize>; 2]> {
         let used = self.used(slot, open);
         let (first, last) = (used.clone().next()?.0, used.clone().last()?.0);
-        let centre: f64 = used
-            .clone()
-            .map(|(point, share)| point as f64 * share)
-            .sum();
-        let nearest = |a: &usize, b: &usize| {
-            (*a as f64 - centre)
-                .abs()
-                .total_cmp(&(*b as f64 - centre).abs())
-        };
+        let centre: f64 = used.clone().map(|(at, share)| at as f64 * share).sum();
+        let distance = |point: &usize| (*point as f64 - centre).abs();
+        let nearest = |a: &usize, b: &usize| distance(a).total_cmp(&distance(b));
         let jumps = (first + 1..=last).filter(|&point| self.mixes[slot].points[point].after_jump);
         let (low, high) = match jumps.min_by(nearest) {
             Some(point) => (open.start..point, point..open.end),
@@ -210,14 +188,10 @@ impl Search<'_> {
                 (open.start..point + 1, point..open.end)
             }
         };
-        let upper: f64 = used
-            .filter(|(point, _)| high.contains(point))
-            .map(|(_, share)| share)
-            .sum();
-        Some(if upper > 0.5 {
-            [high, low]
-        } else {
-            [low, high]
-        })
+        let upper = used.filter(|(point, _)| high.contains(point));
+        match upper.map(|(_, share)| share).sum::<f64>() > 0.5 {
+            true => Some([high, low]),
+            false => Some([low, high]),
+        }
     }
 }

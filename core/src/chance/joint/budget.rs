@@ -15,11 +15,10 @@ impl Budget {
     pub fn of(outlook: &Outlook) -> Self {
         let all = outlook.pools.concat();
         let unruly = |&quantity: &usize| {
-            outlook.autocorrelation(quantity) < 0.0
-                || (outlook.autocorrelation(quantity) > 0.0 && outlook.moves_with(quantity, &all))
-                || outlook
-                    .record(quantity)
-                    .is_some_and(|record| record.block != Some(1))
+            let (carried, record) = (outlook.autocorrelation(quantity), outlook.record(quantity));
+            carried < 0.0
+                || (carried > 0.0 && outlook.moves_with(quantity, &all))
+                || record.is_some_and(|record| record.block != Some(1))
         };
         match outlook.pools_are_tied(outlook.pools.iter()) || all.iter().any(unruly) {
             true => Self::Sum,

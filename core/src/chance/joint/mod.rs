@@ -13,7 +13,6 @@ use alloc::vec::Vec;
 
 use super::outlook::Outlook;
 use super::separate::count_yearly;
-use crate::model::Terms;
 use crate::progress::Progress;
 use budget::Budget;
 use options::Slot;
@@ -53,10 +52,9 @@ pub fn is_bounded(outlook: &Outlook) -> bool {
     dependent && !counted && Slot::all(outlook).len() > 1
 }
 
-fn splitter<'a>(outlook: &'a Outlook, terms: &'a Terms, effort: Effort) -> Splitter<'a> {
+fn splitter<'a>(outlook: &'a Outlook, effort: Effort) -> Splitter<'a> {
     Splitter {
         outlook,
-        terms,
         base: outlook.base(),
         slots: Slot::all(outlook),
         effort,
@@ -109,48 +107,34 @@ impl Splitter<'_> {
 /// level is out of reach, the risk is split evenly.
 pub fn count(
     outlook: &Outlook,
-    terms: &Terms,
     level: f64,
     future: &mut [f64],
     progress: Progress,
 ) -> Vec<Vec<f64>> {
     let mut years = match is_searched(outlook) {
-        true => not_dry::avoidable(outlook, terms),
+        true => not_dry::avoidable(outlook),
         false => Vec::new(),
     };
     years.retain(|&(_, chance)| chance <= (1.0 - level) * (1.0 + 1e-9));
     // Ruling out dry years usually takes two more searches.
     let share = if years.is_empty() { 1.0 } else { 0.3 };
-    let mut risks =
-        count_split_or_runs(outlook, terms, level, future, progress.between(0.0, share));
-    not_dry::improve(
-        outlook,
-        terms,
-        level,
-        &years,
-        future,
-        &mut risks,
-        progress.between(share, 1.0),
-    );
+    let mut risks = count_split_or_runs(outlook, level, future, progress.between(0.0, share));
+    let rest = progress.between(share, 1.0);
+    not_dry::improve(outlook, level, &years, future, &mut risks, rest);
     risks
 }
 
 fn count_split_or_runs(
     outlook: &Outlook,
-    terms: &Terms,
     level: f64,
     future: &mut [f64],
     progress: Progress,
 ) -> Vec<Vec<f64>> {
     let [splitting, counting] = split_and_runs(outlook, progress);
-    let risks = count_split(outlook, terms, level, future, splitting);
-    match is_searched(outlook)
-        .then(|| Runs::new(outlook, terms, counting))
-        .flatten()
-    {
-        Some(runs) => runs.improve(level, future),
-        None => risks,
-    }
+    let risks = count_split(outlook, level, future, splitting);
+    let runs = is_searched(outlook).then(|| Runs::new(outlook, counting));
+    runs.flatten()
+        .map_or(risks, |runs| runs.improve(level, future))
 }
 
 /// The work of the split, and that of counting a record's runs if those are the futures.
@@ -161,12 +145,11 @@ fn split_and_runs<'a>(outlook: &Outlook, progress: Progress<'a>) -> [Progress<'a
 
 fn count_split(
     outlook: &Outlook,
-    terms: &Terms,
     level: f64,
     future: &mut [f64],
     progress: Progress,
 ) -> Vec<Vec<f64>> {
-    let splitter = splitter(outlook, terms, PLAN);
+    let splitter = splitter(outlook, PLAN);
     let split = is_searched(outlook).then(|| splitter.cheapest(level, progress));
     let Some(split) = split.flatten() else {
         let pools = outlook.pools.iter().zip(splitter.risks(None, level));
@@ -177,9 +160,9 @@ fn count_split(
     for (slot, choice) in splitter.slots.iter().zip(&split.choices) {
         let members = slot.members(outlook);
         let first = members.share(choice.parts.first().map_or(choice.net, |part| part.0));
-        first
-            .iter()
-            .for_each(|&(place, volume)| future[place] = volume);
+        for &(place, volume) in &first {
+            future[place] = volume;
+        }
         for &(net, share) in &choice.parts {
             for ((place, volume), (_, first)) in members.share(net).into_iter().zip(&first) {
                 future[place] += share * (volume - first);
@@ -189,36 +172,35 @@ fn count_split(
     splitter.risks(Some(&split), level)
 }
 
-pub fn may_rule_out_dry_years(outlook: &Outlook, terms: &Terms) -> bool {
-    !not_dry::avoidable(outlook, terms).is_empty()
+pub fn may_rule_out_dry_years(outlook: &Outlook) -> bool {
+    !not_dry::avoidable(outlook).is_empty()
 }
 
 /// The highest level at which a plan is met, if any is.
-pub fn best_level(outlook: &Outlook, terms: &Terms, progress: Progress) -> Option<f64> {
-    let mut years = not_dry::avoidable(outlook, terms);
+pub fn best_level(outlook: &Outlook, progress: Progress) -> Option<f64> {
+    let mut years = not_dry::avoidable(outlook);
     let searches = 1 + usize::from(!years.is_empty());
-    let best = best_level_as_posed(outlook, terms, progress.part(0, searches));
+    let best = best_level_as_posed(outlook, progress.part(0, searches));
     // Ruling out a dry year risks at least its chance, so only the rarer ones can do better.
     years.retain(|&(_, chance)| best.is_none_or(|best| chance < 1.0 - best));
     let not_dry = (!years.is_empty()).then(|| outlook.not_dry_in(years.iter().map(|year| year.0)));
-    let other = not_dry
-        .and_then(|outlook| best_level_as_posed(&outlook, terms, progress.part(1, searches)));
+    let other =
+        not_dry.and_then(|outlook| best_level_as_posed(&outlook, progress.part(1, searches)));
     best.into_iter().chain(other).reduce(f64::max)
 }
 
-fn best_level_as_posed(outlook: &Outlook, terms: &Terms, progress: Progress) -> Option<f64> {
+fn best_level_as_posed(outlook: &Outlook, progress: Progress) -> Option<f64> {
     let [splitting, counting] = split_and_runs(outlook, progress);
-    let safest = splitter(outlook, terms, PLAN).best(Goal::Risk, splitting);
+    let safest = splitter(outlook, PLAN).best(Goal::Risk, splitting);
     let split = safest.map(|safest| 1.0 - Budget::of(outlook).risk(safest.spent()));
-    let counted = Runs::new(outlook, terms, counting).and_then(Runs::best_level);
+    let counted = Runs::new(outlook, counting).and_then(Runs::best_level);
     split.into_iter().chain(counted).reduce(f64::max)
 }
 
 /// The risks, by pool and year, that re-planning gives the years ahead. No future's own state can
 /// be afforded a search, so they are the best after mean years so far, managed with them in view.
 pub fn forecast_risks(outlook: &Outlook, level: f64) -> Vec<Vec<f64>> {
-    let terms = Terms::default();
-    let mut splitter = splitter(outlook, &terms, FORECAST);
+    let mut splitter = splitter(outlook, FORECAST);
     if splitter.slots.len() > MANY_SLOTS {
         splitter.effort.refinements = 0;
     }

@@ -11,37 +11,35 @@ use super::{count_split_or_runs, runs};
 use crate::chance::Method;
 use crate::chance::dry::{NotDry, changes_supply, raises_demand};
 use crate::chance::outlook::Outlook;
-use crate::model::{Dryness, Scenario, Terms};
+use crate::model::{Dryness, Scenario};
 use crate::order::{number_key, sort_by_key};
 use crate::plan;
 use crate::progress::Progress;
 
 /// The years worth ruling out that the allocation settles by itself, each with its chance of
 /// being dry.
-pub fn avoidable(outlook: &Outlook, terms: &Terms) -> Vec<(usize, f64)> {
+pub fn avoidable(outlook: &Outlook) -> Vec<(usize, f64)> {
     let model = outlook.model;
     let chance = |year| {
-        let quantity = outlook.dry_quantity()?;
-        let pool = outlook.pools.iter().find(|pool| pool.contains(&quantity))?;
+        let (quantity, pool) = outlook.dry_pool()?;
         let alone = (pool.iter()).all(|&one| one == quantity || !outlook.is_open(one, year));
-        let matters = raises_demand(model, year) || changes_supply(model, terms, year);
-        let chance = outlook
-            .piece(quantity, year)?
-            .below(outlook.least_not_dry(year));
+        let matters = raises_demand(model, year) || changes_supply(outlook, year);
+        let piece = outlook.piece(quantity, year)?;
+        let chance = piece.below(outlook.least_not_dry(year));
         (alone && matters && outlook.dryness[year] == Dryness::Either).then_some((year, chance))
     };
     outlook.years().filter_map(chance).collect()
 }
 
 /// What falls short in the plan on these volumes, and then what it costs.
-fn grade(outlook: &Outlook, terms: &Terms, not_dry: &NotDry, future: &[f64]) -> [f64; 2] {
+fn grade(outlook: &Outlook, not_dry: &NotDry, future: &[f64]) -> [f64; 2] {
     let model = outlook.model;
     let mut scenario = Scenario {
         volumes: future.to_vec(),
         dryness: outlook.dryness.clone(),
     };
     not_dry.settle(model, &mut scenario);
-    let plan = plan::solve_from_start(model, &scenario, terms);
+    let plan = plan::solve_from_start(model, &scenario, outlook.terms);
     plan.map_or([f64::MAX; 2], |plan| {
         [plan.unserved() + plan.missed(), plan.total_cost]
     })
@@ -50,7 +48,6 @@ fn grade(outlook: &Outlook, terms: &Terms, not_dry: &NotDry, future: &[f64]) -> 
 /// Replaces `future` and its `risks` where ruling out some of these dry `years` gives a better plan.
 pub fn improve(
     outlook: &Outlook,
-    terms: &Terms,
     level: f64,
     years: &[(usize, f64)],
     future: &mut [f64],
@@ -61,7 +58,7 @@ pub fn improve(
     let Some((not_dry, quantity)) = found.filter(|_| !years.is_empty()) else {
         return;
     };
-    let grade = |future: &[f64]| grade(outlook, terms, &not_dry, future);
+    let grade = |future: &[f64]| grade(outlook, &not_dry, future);
     let mut best = grade(future);
 
     // What each year saves by itself: from the volumes found, the step from dry to not dry.
@@ -82,10 +79,10 @@ pub fn improve(
         }
         savings.push(saving(year));
     }
-    sort_by_key(
-        &mut savings,
-        |&(_, _, relieves, saves)| if relieves { 0 } else { number_key(-saves) },
-    );
+    sort_by_key(&mut savings, |&(_, _, relieves, saves)| match relieves {
+        true => 0,
+        false => number_key(-saves),
+    });
 
     let budget = Budget::of(outlook);
     let mut left = budget.spend(1.0 - level) * (1.0 + 1e-9);
@@ -104,7 +101,7 @@ pub fn improve(
         let progress = searching.part(place, counts.len());
         let outlook = outlook.not_dry_in(savings[..count].iter().map(|saving| saving.0));
         let mut other = outlook.base().volumes;
-        let other_risks = count_split_or_runs(&outlook, terms, level, &mut other, progress);
+        let other_risks = count_split_or_runs(&outlook, level, &mut other, progress);
         let graded = grade(&other);
         // Where the level is out of reach either way, the even split is the one to show.
         if graded[0] == 0.0 && graded < best {

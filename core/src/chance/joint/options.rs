@@ -96,17 +96,9 @@ impl Options {
         let Some(floor) = self.floor else {
             return points;
         };
-        let above = points
-            .iter()
-            .map(|point| point.net)
-            .filter(|&net| net > floor);
-        distinct(
-            [floor]
-                .into_iter()
-                .chain(above)
-                .map(|net| self.point(net))
-                .collect(),
-        )
+        let above = points.iter().map(|it| it.net).filter(|&net| net > floor);
+        let nets = [floor].into_iter().chain(above);
+        distinct(nets.map(|net| self.point(net)).collect())
     }
 
     fn ladder_from_lowest(&self, least: f64, count: usize) -> Vec<Point> {
@@ -131,10 +123,8 @@ impl Options {
             at_lowest = self.sum.below(lowest + 1e-9 * (top.net - lowest));
         }
         if top.net > lowest {
-            let scores = steps(
-                normal::score(least.max(at_lowest)),
-                normal::score(self.most),
-            );
+            let from = normal::score(least.max(at_lowest));
+            let scores = steps(from, normal::score(self.most));
             let rungs = scores.map(|score| self.quantile(normal::below(score)));
             let first = points.len();
             points.extend(distinct(rungs.collect()));
@@ -151,10 +141,8 @@ impl Options {
         let below = points.partition_point(|point| point.net < net);
         let above = points.partition_point(|point| point.net <= net);
         let between = usize::from(below == above);
-        let (mut from, mut to) = (
-            below.saturating_sub(1 + between),
-            (above + between).min(points.len() - 1),
-        );
+        let mut from = below.saturating_sub(1 + between);
+        let mut to = (above + between).min(points.len() - 1);
         if !self.is_stepped() && points.get(1).is_some_and(|point| point.after_jump) {
             // Whether the year sits at its lowest value is settled by now.
             (from, to) = if net <= points[0].net {

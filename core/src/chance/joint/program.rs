@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use crate::chance::outlook::Outlook;
 use crate::encode::{Input, Situation, Varying, encode};
 use crate::lp::{End, Form, Problem, Variable};
-use crate::model::{Scenario, State, Terms};
+use crate::model::{Scenario, State};
 use crate::order::sort_by_key;
 
 const NONE: f64 = f64::INFINITY;
@@ -15,8 +15,8 @@ pub struct Program {
     pub problem: Problem,
     /// A typical large volume.
     pub scale: f64,
-    /// By place in a future.
-    volumes: Vec<Option<Variable>>,
+    /// By place in a future: its column.
+    pub volumes: Vec<Option<Variable>>,
 }
 
 /// A bound: `constant`, plus the terms in `volumes`.
@@ -28,10 +28,10 @@ struct Bound {
 
 impl Program {
     /// `base` has every volume that is not open, and each year's dryness.
-    pub fn new(outlook: &Outlook, terms: &Terms, base: &Scenario) -> Self {
+    pub fn new(outlook: &Outlook, base: &Scenario) -> Self {
         let model = outlook.model;
         let state = State::initial(model);
-        let situation = Situation::new(model, &state, base).under(terms);
+        let situation = Situation::new(model, &state, base).under(outlook.terms);
         let varying = Varying {
             volume: &|quantity, year| outlook.is_open(quantity, year),
             ..Varying::NOTHING
@@ -69,7 +69,7 @@ impl Program {
 
     /// Copies a problem without its penalised columns, and with `columns` for its parameters.
     fn copy(&mut self, old: &Problem, columns: &[Option<(Variable, f64)>]) {
-        let bound = |variable: Variable, end, constants: &[f64]| {
+        let bound = |variable: Variable, end| {
             let from = old.links.partition_point(|link| link.variable < variable);
             let links = old.links[from..]
                 .iter()
@@ -79,36 +79,23 @@ impl Program {
                 Some((column, factor * link.factor))
             });
             Bound {
-                constant: constants[variable.index()],
+                constant: old.bound(variable.index(), end),
                 volumes: volumes.collect(),
             }
         };
-        let bounds = |variable| {
-            [
-                bound(variable, End::Lower, &old.lower),
-                bound(variable, End::Upper, &old.upper),
-            ]
-        };
+        let bounds = |variable| [End::Lower, End::Upper].map(|end| bound(variable, end));
 
         let mut dropped = old.row_marks();
         for (variable, _) in old.penalties.iter().flatten() {
             dropped[variable.index()] = true;
         }
         let mut copies = vec![None; old.variable_count()];
-        for variable in old
-            .variables()
-            .filter(|variable| !dropped[variable.index()])
-        {
+        for variable in old.variables().filter(|it| !dropped[it.index()]) {
             let [mut lower, mut upper] = bounds(variable);
             // No volume is negative, so a lower bound's constant holds whatever is added to it.
-            let most = if upper.volumes.is_empty() {
-                upper.constant
-            } else {
-                NONE
-            };
-            let copy = self
-                .problem
-                .add_column(old.cost[variable.index()], lower.constant, most);
+            let (cost, is_plain) = (old.cost[variable.index()], upper.volumes.is_empty());
+            let most = if is_plain { upper.constant } else { NONE };
+            let copy = self.problem.add_column(cost, lower.constant, most);
             self.problem.preference[copy.index()] = old.preference[variable.index()];
             copies[variable.index()] = Some(copy);
             for (bound, none) in [(&mut lower, -NONE), (&mut upper, NONE)] {
@@ -139,25 +126,6 @@ impl Program {
         } else {
             add(&lower.volumes, lower.constant, NONE);
             add(&upper.volumes, -NONE, upper.constant);
-        }
-    }
-
-    /// The column for a place in a future.
-    pub fn volume(&self, place: usize) -> Option<Variable> {
-        self.volumes[place]
-    }
-
-    /// Makes the volume at a place in a future equal to `least` plus these terms.
-    pub fn set_volume(
-        &mut self,
-        place: usize,
-        least: f64,
-        terms: impl Iterator<Item = (Variable, f64)>,
-    ) {
-        let volume = self.volumes[place].map(|volume| (volume, -1.0));
-        if let Some(volume) = volume {
-            let terms: Form = terms.chain([volume]).collect();
-            self.problem.add_row(&terms, -least, -least);
         }
     }
 }

@@ -11,7 +11,7 @@ use super::program::Program;
 use crate::chance::outlook::{Members, Outlook};
 use crate::chance::piece::rank;
 use crate::lp::{Simplex, Variable};
-use crate::model::Terms;
+use crate::model::Record;
 use crate::progress::Progress;
 use crate::sample::{Sampling, sampling};
 
@@ -57,24 +57,23 @@ pub struct Runs<'a> {
 }
 
 impl<'a> Runs<'a> {
-    pub fn new(outlook: &'a Outlook<'a>, terms: &Terms, progress: Progress<'a>) -> Option<Self> {
+    pub fn new(outlook: &'a Outlook<'a>, progress: Progress<'a>) -> Option<Self> {
         let count = run_count(outlook)?;
         let slots = Slot::all(outlook);
         let blocks = outlook.blocks.as_ref()?;
         let ranked = |slot: &Slot| {
             let row = blocks.row(0, slot.year);
             let net = |run: usize| {
+                let volume = |record: &Record| record.volume(row(run as u64), slot.year);
                 slot.net(outlook, |quantity| {
-                    outlook
-                        .record(quantity)
-                        .map_or(0.0, |record| record.volume(row(run as u64), slot.year))
+                    outlook.record(quantity).map_or(0.0, volume)
                 })
             };
             let mut nets: Vec<_> = (0..count).map(|run| (run, net(run))).collect();
             nets.sort_unstable_by(|a, b| a.1.total_cmp(&b.1));
             nets
         };
-        let program = Program::new(outlook, terms, &outlook.base());
+        let program = Program::new(outlook, &outlook.base());
         Some(Self {
             outlook,
             count,
@@ -173,7 +172,7 @@ impl<'a> Runs<'a> {
         for ((members, posed), &net) in self.members.iter().zip(&mut self.posed).zip(nets) {
             if core::mem::replace(posed, net) != net {
                 for (place, volume) in members.share(net) {
-                    if let Some(column) = self.program.volume(place) {
+                    if let Some(column) = self.program.volumes[place] {
                         self.simplex.set_bounds(column, volume, volume);
                     }
                 }
@@ -188,9 +187,7 @@ impl<'a> Runs<'a> {
     /// The most that each slot could count on, had it the `spare` open runs to give up by itself.
     fn ceilings(&self, fates: &[Fate], spare: usize) -> Vec<f64> {
         let ceiling = |ranked: &Vec<(usize, f64)>| {
-            let left = ranked
-                .iter()
-                .filter(|(run, _)| fates[*run] != Fate::GivenUp);
+            let left = ranked.iter().filter(|it| fates[it.0] != Fate::GivenUp);
             let mut left = left.enumerate();
             left.find(|(lower, (run, _))| *lower == spare || fates[*run] == Fate::Kept)
                 .map_or(ranked[0].1, |(_, &(_, net))| net)

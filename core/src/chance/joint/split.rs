@@ -8,8 +8,8 @@ use super::budget::Budget;
 use super::options::{Options, Point, Slot};
 use super::program::Program;
 use crate::chance::outlook::Outlook;
-use crate::lp::{Problem, Simplex};
-use crate::model::{Scenario, Terms};
+use crate::lp::{Form, Simplex};
+use crate::model::Scenario;
 use crate::progress::Progress;
 
 /// How hard to look.
@@ -54,7 +54,6 @@ impl Split {
 
 pub struct Splitter<'a> {
     pub outlook: &'a Outlook<'a>,
-    pub terms: &'a Terms,
     pub base: Scenario,
     pub slots: Vec<Slot>,
     pub effort: Effort,
@@ -87,33 +86,17 @@ impl Splitter<'_> {
             ),
             Goal::Risk => (1e-9, 2 * self.effort.steps),
         };
-        let ladders = self
-            .options(goal)
-            .map(|options| options.ladder(least, steps));
-        let coarse = self.search(
-            ladders.collect(),
-            goal,
-            goal,
-            self.effort.work,
-            progress.between(0.0, COARSE),
-        )?;
+        let ladders = self.options(goal).map(|it| it.ladder(least, steps));
+        let first = progress.between(0.0, COARSE);
+        let coarse = self.search(ladders.collect(), goal, goal, self.effort.work, first)?;
         self.refine(coarse, goal, progress.between(COARSE, 1.0))
     }
 
     /// The split that gives every slot this risk, if its plan is met.
     pub fn even(&self, risk: f64, goal: Goal, progress: Progress) -> Option<Split> {
-        let points = self
-            .options(goal)
-            .map(|options| vec![options.quantile(risk)]);
-        self.search(
-            points.collect(),
-            goal,
-            Goal::Cost {
-                limit: f64::INFINITY,
-            },
-            0,
-            progress,
-        )
+        let points = self.options(goal).map(|it| vec![it.quantile(risk)]);
+        let limit = f64::INFINITY;
+        self.search(points.collect(), goal, Goal::Cost { limit }, 0, progress)
     }
 
     /// The best of `split` and its refinements that truly keeps within the limit.
@@ -175,18 +158,14 @@ impl Splitter<'_> {
 
     /// The model's LP, with each slot's volumes a mix of its points.
     fn pose<'p>(&self, points: &'p [Vec<Point>], goal: Goal) -> Search<'p> {
-        let mut program = Program::new(self.outlook, self.terms, &self.base);
+        let program = Program::new(self.outlook, &self.base);
         // Shares run from 0 to the size of a volume, so that one tolerance suits both.
-        let whole = program.scale;
+        let (mut problem, whole) = (program.problem, program.scale);
         let mut spending = Vec::new();
         let mut mixes = Vec::with_capacity(points.len());
         for (slot, points) in self.slots.iter().zip(points) {
             let members = slot.members(self.outlook);
-            let problem = &mut program.problem;
-            let shares: Vec<_> = points
-                .iter()
-                .map(|_| problem.add_column(0.0, 0.0, whole))
-                .collect();
+            let shares = Vec::from_iter(points.iter().map(|_| problem.add_column(0.0, 0.0, whole)));
             for (rung, (share, point)) in shares.iter().zip(points).enumerate() {
                 // Where more water saves nothing, count on less.
                 problem.preference[share.index()] += 64.0 * rung as f64;
@@ -194,19 +173,22 @@ impl Splitter<'_> {
             }
             let all: Vec<_> = shares.iter().map(|&share| (share, 1.0)).collect();
             problem.add_row(&all, whole, whole);
-            let volumes: Vec<_> = points
-                .iter()
-                .map(|point| members.share(point.net))
-                .collect();
+            let volumes: Vec<_> = points.iter().map(|it| members.share(it.net)).collect();
             for (member, &(place, least)) in volumes[0].iter().enumerate() {
-                let rises = volumes
+                let Some(volume) = program.volumes[place] else {
+                    continue;
+                };
+                let rises = volumes.iter().map(|it| (it[member].1 - least) / whole);
+                let terms: Form = shares
                     .iter()
-                    .map(|volumes| (volumes[member].1 - least) / whole);
-                program.set_volume(place, least, shares.iter().copied().zip(rises));
+                    .copied()
+                    .zip(rises)
+                    .chain([(volume, -1.0)])
+                    .collect();
+                problem.add_row(&terms, -least, -least);
             }
             mixes.push(Mix { points, shares });
         }
-        let mut problem: Problem = program.problem;
         let limit = match goal {
             Goal::Cost { limit } => {
                 if limit.is_finite() {
