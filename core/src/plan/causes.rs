@@ -68,20 +68,14 @@ impl Solved<'_> {
 
     /// The penalties whose easing is a relief, in their order.
     fn shortfall_levels(&self) -> [usize; 4] {
-        [
-            OVERFULL,
-            BROKEN,
-            UNSERVED,
-            self.encoded.problem.penalties.len() - 1,
-        ]
+        let missed = self.encoded.problem.penalties.len() - 1;
+        [OVERFULL, BROKEN, UNSERVED, missed]
     }
 
     /// Whether the present duals leave room for that. No true slope is below them.
     fn may_relieve(&self, direction: &[Shift]) -> bool {
         let rates = self.simplex.rates(direction);
-        self.shortfall_levels()
-            .iter()
-            .any(|&level| rates[level] < 0.0)
+        self.shortfall_levels().iter().any(|&at| rates[at] < 0.0)
     }
 
     /// A cause for each of these rules, if easing them all helps.
@@ -92,10 +86,8 @@ impl Solved<'_> {
         }
         let slopes = self.simplex.slopes(&direction, self.nudge());
         let slopes = slopes.map_err(|stop| Error::of_stop(stop, self.situation.model))?;
-        let first = self
-            .shortfall_levels()
-            .into_iter()
-            .find(|&level| slopes[level] != 0.0);
+        let levels = self.shortfall_levels();
+        let first = levels.into_iter().find(|&level| slopes[level] != 0.0);
         let Some(first) = first.filter(|&level| slopes[level] < 0.0) else {
             return Ok(Vec::new());
         };

@@ -13,16 +13,14 @@ use crate::model::{Bank, DryYears, Dryness, Flow, Meaning, Model, Rule, Scenario
 /// The futures tried are the kindest to each kind of rule: the least water, for what must be
 /// taken; much water, for a plugin's minimums; and as few and as many dry years as can be.
 pub fn check(model: &Model) -> Result<(), Error> {
+    let shrinks = |bank: &Bank| {
+        (1..model.years).any(|year| bank.capacity.at(year) < bank.capacity.at(year - 1))
+    };
     let can_break = !model.timing_is_free()
         || !model.limits.is_empty()
         || !model.terms.rules.is_empty()
-        || model
-            .sources
-            .iter()
-            .any(|source| source.total_max.is_finite())
-        || model.banks.iter().any(|bank| {
-            (1..model.years).any(|year| bank.capacity.at(year) < bank.capacity.at(year - 1))
-        });
+        || model.sources.iter().any(|it| it.total_max.is_finite())
+        || model.banks.iter().any(shrinks);
     let pays = |bank: &Bank| bank.end_value > 0.0 && bank.deposit.is_some();
     let can_profit = !model.terms.prices.is_empty()
         || model.banks.iter().any(|bank| {
@@ -36,11 +34,8 @@ pub fn check(model: &Model) -> Result<(), Error> {
     for scenario in &extremes(model) {
         let situation = Situation::new(model, &state, scenario);
         let mut encoded = encode_plan(situation, true, &[]);
-        let lapses = encoded
-            .layout
-            .lapses
-            .iter()
-            .filter(|lapse| needs_water(&lapse.rule));
+        let lapses = encoded.layout.lapses.iter();
+        let lapses = lapses.filter(|lapse| needs_water(&lapse.rule));
         let excused: Vec<_> = lapses.map(|lapse| lapse.variable).collect();
         encoded.problem.penalties[BROKEN].retain(|term| excused.binary_search(&term.0).is_err());
         if !can_profit {
@@ -71,20 +66,15 @@ fn needs_water(rule: &Rule) -> bool {
 
 fn extremes(model: &Model) -> Vec<Scenario> {
     let mut scenarios = Vec::new();
-    for wet in [false, true]
-        .into_iter()
-        .filter(|&wet| !wet || !model.terms.rules.is_empty())
-    {
+    let has_rules = !model.terms.rules.is_empty();
+    for wet in [false, true].into_iter().filter(|&wet| !wet || has_rules) {
         let mut volumes = model.average_future();
         for (cell, volume) in volumes.iter_mut().enumerate() {
-            if !matches!(
-                model.meaning(cell / model.years),
-                Meaning::Offer(_) | Meaning::Inflow(_)
-            ) {
-                continue;
+            let (quantity, year) = (cell / model.years, cell % model.years);
+            if let Meaning::Offer(_) | Meaning::Inflow(_) = model.meaning(quantity) {
+                let (low, high) = model.quantity(quantity).range(year);
+                *volume = if wet { high.min(100.0 * *volume) } else { low };
             }
-            let (low, high) = model.quantity(cell / model.years).range(cell % model.years);
-            *volume = if wet { high.min(100.0 * *volume) } else { low };
         }
         for rather in [Dryness::Normal, Dryness::Dry] {
             let mut scenario = Scenario::of_future(model, volumes.clone());
@@ -113,10 +103,7 @@ impl Solved<'_> {
         let (level, variable) = [OVERFULL, BROKEN]
             .into_iter()
             .find_map(|level| Some((level, penalties[level].iter().copied().find(is_broken)?.0)))?;
-        let first = layout
-            .lapses
-            .iter()
-            .find(|lapse| lapse.variable == variable)?;
+        let first = layout.lapses.iter().find(|it| it.variable == variable)?;
         let mut rules = alloc::vec![first.rule.clone()];
         for relaxation in &self.encoded.names.relaxations {
             let pushes = relaxation.year.is_none_or(|year| year <= first.year)

@@ -15,19 +15,15 @@ const LONGEST_NAME: usize = 140;
 
 /// An MPS file whose optimum is the plan's total cost. Shortfalls are fixed at the plan's own.
 pub fn export(situation: Situation) -> Result<String, Error> {
-    let Solved {
-        encoded, values, ..
-    } = Solved::new(situation, true)?;
+    let solved = Solved::new(situation, true)?;
+    let (encoded, values) = (solved.encoded, solved.values);
     let mut problem = encoded.problem;
     for &(variable, _) in problem.penalties.iter().flatten() {
         let j = variable.index();
         // The least shortfall leaves no slack, so its last bits could make the file infeasible.
         let margin = 1e-13 * encoded.layout.scale;
-        let fixed = if values[j] > margin {
-            values[j] + margin
-        } else {
-            0.0
-        };
+        let short = values[j];
+        let fixed = if short > margin { short + margin } else { 0.0 };
         (problem.lower[j], problem.upper[j]) = (fixed, fixed);
     }
     let mut taken = BTreeSet::new();

@@ -6,7 +6,6 @@
 use alloc::vec::Vec;
 
 use super::{Binding, Enlargement, Solved, YearPlan};
-use crate::encode::Relaxation;
 use crate::error::Error;
 use crate::lp::{End, Shift, Stop};
 use crate::model::{Flow, Rule};
@@ -42,10 +41,9 @@ impl Solved<'_> {
             let demand: f64 = needs.iter().map(|need| need.demand).sum();
             let mut direction = Vec::new();
             for (place, need) in needs.iter().enumerate() {
-                let share = if demand > 0.0 {
-                    need.demand / demand
-                } else {
-                    1.0 / needs.len() as f64
+                let share = match demand > 0.0 {
+                    true => need.demand / demand,
+                    false => 1.0 / needs.len() as f64,
                 };
                 self.more_demand(after, place, share, &mut direction);
             }
@@ -78,12 +76,8 @@ impl Solved<'_> {
         let mut enlargements = Vec::new();
         for link in 0..self.situation.model.links.len() {
             for rule in [Rule::MonthlyMax(Flow::Link(link)), Rule::LinkMax(link)] {
-                let own = self
-                    .encoded
-                    .names
-                    .relaxations
-                    .iter()
-                    .filter(|each| each.rule == rule);
+                let relaxations = self.encoded.names.relaxations.iter();
+                let own = relaxations.filter(|each| each.rule == rule);
                 let direction: Vec<Shift> = own.map(|each| each.shifts[0]).collect();
                 if direction.is_empty() {
                     continue;
@@ -113,15 +107,8 @@ impl Solved<'_> {
         let far = 1e4 * self.encoded.layout.scale;
         let mut binding = Vec::new();
         let count = relaxations.len();
-        for (place, relaxation) in relaxations.into_iter().enumerate() {
-            let Relaxation {
-                rule,
-                year,
-                step,
-                limit,
-                shifts,
-                unit,
-            } = relaxation;
+        for (place, eased) in relaxations.into_iter().enumerate() {
+            let (shifts, limit, unit) = (eased.shifts, eased.limit, eased.unit);
             if !self.may_gain(&shifts) {
                 continue;
             }
@@ -136,16 +123,13 @@ impl Solved<'_> {
                 let most = if is_minimum { limit / unit } else { far };
                 let reach = self.simplex.slopes_hold(&shifts, self.nudge(), most);
                 let reach = reach.map_err(|stop| Error::of_stop(stop, self.situation.model))?;
-                holds_for = Some(if reach >= far {
-                    f64::INFINITY
-                } else {
-                    reach * unit
-                });
+                let reach = if reach >= far { f64::INFINITY } else { reach };
+                holds_for = Some(reach * unit);
             }
             binding.push(Binding {
-                rule,
-                year,
-                step,
+                rule: eased.rule,
+                year: eased.year,
+                step: eased.step,
                 limit,
                 worth: -slope / unit,
                 holds_for,

@@ -128,9 +128,7 @@ impl<'a> Solved<'a> {
     fn cross_check_work(&self) -> f64 {
         let (problem, least) = (&self.encoded.problem, self.encoded.layout.least_shortfall());
         let ranks = problem.penalties.iter().filter(|form| !form.is_empty());
-        let short = ranks
-            .clone()
-            .any(|form| evaluate(form, &self.values) > least);
+        let short = ranks.clone().any(|it| evaluate(it, &self.values) > least);
         let solves = if short { 3 + ranks.count() } else { 2 };
         let variables = problem.variable_count() as f64;
         solves as f64 * variables * variables
@@ -165,22 +163,18 @@ impl<'a> Solved<'a> {
     fn analysed(mut self, analysis: Analysis, progress: Progress) -> Result<Plan, Error> {
         let mut plan = self.plan();
         if analysis > Analysis::Flows && self.has_basis {
+            let ranges = analysis == Analysis::Ranges;
             // A price's range takes dozens of solves, and each of those many pivots.
-            let share = if analysis == Analysis::Ranges {
-                0.2
-            } else {
-                1.0
-            };
+            let share = if ranges { 0.2 } else { 1.0 };
             let (margins, prices) = (progress.between(0.0, share), progress.between(share, 1.0));
             if plan.failed() {
                 plan.causes = self.causes(margins)?;
             } else {
                 self.marginal_costs(&mut plan.years, margins.between(0.0, 0.2))?;
                 plan.enlargements = self.enlargements()?;
-                plan.binding =
-                    self.binding(analysis == Analysis::Ranges, margins.between(0.2, 1.0))?;
+                plan.binding = self.binding(ranges, margins.between(0.2, 1.0))?;
             }
-            if analysis == Analysis::Ranges {
+            if ranges {
                 plan.price_ranges = self.price_ranges(prices)?;
             }
         }
@@ -188,9 +182,7 @@ impl<'a> Solved<'a> {
     }
 
     fn plan(&self) -> Plan {
-        let Encoded {
-            problem, layout, ..
-        } = &self.encoded;
-        read(self.situation, &problem.cost, layout, &self.values)
+        let (cost, layout) = (&self.encoded.problem.cost, &self.encoded.layout);
+        read(self.situation, cost, layout, &self.values)
     }
 }

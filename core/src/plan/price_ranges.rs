@@ -25,12 +25,9 @@ impl Solved<'_> {
         for flow in model.flows().filter(exists) {
             progress.tell(ranges.len(), count)?;
             let (index, layout) = (model.flow_index(flow), &self.encoded.layout);
-            let years = layout.years.iter().zip(&layout.discounts);
-            let prices: Vec<f64> = years
-                .map(|(year, discount)| {
-                    self.encoded.problem.cost[year.flows[index].index()] / discount
-                })
-                .collect();
+            let (costs, years) = (&self.encoded.problem.cost, layout.years.iter());
+            let costs = years.map(|year| costs[year.flows[index].index()]);
+            let prices = Vec::from_iter(costs.zip(&layout.discounts).map(|(cost, by)| cost / by));
             let cheapest = prices.iter().copied().fold(f64::INFINITY, f64::min);
             ranges.push(PriceRange {
                 flow,

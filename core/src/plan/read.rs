@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 
 use super::{Miss, Plan, StepPlan, YearPlan, ZonePlan};
 use crate::encode::{Layout, Need, Situation};
-use crate::lp::{Variable, evaluate};
+use crate::lp::{Form, Variable, evaluate};
 use crate::order::sort_by_key;
 
 /// `cost` and `values` are by variable.
@@ -19,18 +19,18 @@ pub fn read(situation: Situation, cost: &[f64], layout: &Layout, values: &[f64])
     let shortfalls =
         |columns: &[Variable]| (columns.iter().map(|at| shortfall(volume(at)))).collect::<Vec<_>>();
 
+    let held = |form: &Form| above(least_volume, evaluate(form, values));
+    let carried = |at: &Option<Variable>| at.as_ref().map_or(0.0, volume);
+
     let mut costs = vec![0.0; layout.discounts.len()];
     for (j, &after) in layout.paid_after.iter().enumerate() {
         costs[after as usize] += cost[j] * values[j];
     }
     let years = layout.years.iter().enumerate().map(|(after, at)| {
         let year = layout.first_year + after;
-        let arrived = |quantity, volume| {
-            if model.arrives(quantity, year) {
-                volume
-            } else {
-                0.0
-            }
+        let arrived = |quantity, volume| match model.arrives(quantity, year) {
+            true => volume,
+            false => 0.0,
         };
         let first_step = model.step_count() - at.needs.len() / model.zone_count();
         let steps = model.steps_from(first_step).zip(&at.steps);
@@ -50,11 +50,7 @@ pub fn read(situation: Situation, cost: &[f64], layout: &Layout, values: &[f64])
             StepPlan {
                 step: step.index,
                 flows: volumes(&at.flows),
-                storage: (at
-                    .storage
-                    .iter()
-                    .map(|held| above(least_volume, evaluate(held, values))))
-                .collect(),
+                storage: at.storage.iter().map(held).collect(),
                 inflows: (0..model.reservoirs.len())
                     .map(|reservoir| model.inflow_of(reservoir))
                     .map(|inflow| arrived(inflow.quantity, portion(inflow)))
@@ -86,27 +82,22 @@ pub fn read(situation: Situation, cost: &[f64], layout: &Layout, values: &[f64])
             marginal_cost: None,
             flows,
             storage: volumes(&at.storage),
-            carryover: at
-                .carryover
-                .iter()
-                .map(|at| at.as_ref().map_or(0.0, volume))
-                .collect(),
+            carryover: at.carryover.iter().map(carried).collect(),
             cuts: shortfalls(&at.cuts),
             steps,
         }
     });
-    let misses = layout
-        .lapses
-        .iter()
-        .filter(|lapse| shortfall(volume(&lapse.variable)) > 0.0);
-    let mut misses: Vec<Miss> = misses
-        .map(|lapse| Miss {
-            rule: lapse.rule.clone(),
-            year: lapse.year,
-            step: lapse.step,
-            volume: volume(&lapse.variable),
-        })
-        .collect();
+    let mut misses = Vec::new();
+    for lapse in &layout.lapses {
+        if shortfall(volume(&lapse.variable)) > 0.0 {
+            misses.push(Miss {
+                rule: lapse.rule.clone(),
+                year: lapse.year,
+                step: lapse.step,
+                volume: volume(&lapse.variable),
+            });
+        }
+    }
     sort_by_key(&mut misses, |miss| miss.year as u64);
     let closing = layout.years.len();
     Plan {

@@ -6,7 +6,7 @@ use core::ops::Range;
 
 use crate::encode::{Layout, Situation, View};
 use crate::error::Error;
-use crate::lp::{Form, Problem, Variable};
+use crate::lp::{Form, Problem, Variable, evaluate};
 use crate::model::Model;
 use crate::plan::Plan;
 
@@ -138,6 +138,14 @@ impl Decisions {
         }
         for (column, output) in self.values.chunks_exact_mut(self.count).zip(outputs) {
             column[members.clone()].fill(output);
+        }
+    }
+
+    /// Sets one future's outputs from a solution, by the [`Decisions::forms`] of its program.
+    #[inline]
+    pub fn evaluate(&mut self, member: usize, forms: &[Form], values: &[f64]) {
+        for (column, form) in self.values.chunks_exact_mut(self.count).zip(forms) {
+            column[member] = evaluate(form, values);
         }
     }
 

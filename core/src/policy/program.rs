@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use super::{Decisions, Solver};
 use crate::encode::{self, Encoded, Inputs, Situation, Varying, View};
 use crate::error::Error;
-use crate::lp::{self, Form, Guess, Resolver, Simplex, Snapshot, Stop, evaluate};
+use crate::lp::{self, Form, Guess, Resolver, Simplex, Snapshot, Stop};
 use crate::model::{Model, Scenario, State, Terms};
 
 /// Up to here most futures are answered from the cache, whose cost grows with the parameters.
@@ -93,47 +93,29 @@ impl Program {
         decisions: &mut Decisions,
     ) -> Result<(), Error> {
         decisions.least_shortfall = self.least_shortfall;
-        let outputs = &mut decisions.values[..];
-        let stopped = |stop| Error::of_stop(stop, view.model);
-        if *view.terms != Terms::default() {
-            return self
-                .solve_with_terms(view, solver, outputs)
-                .map_err(stopped);
-        }
-        self.parameters
-            .resize(self.inputs.list.len() * view.count, 0.0);
-        self.inputs.fill(view, &mut self.parameters);
+        let solved = match *view.terms == Terms::default() {
+            true => self.solve(view, solver, decisions),
+            false => self.solve_with_terms(view, solver, decisions),
+        };
+        solved.map_err(|stop| Error::of_stop(stop, view.model))
+    }
+
+    fn solve(&mut self, view: &View, solver: Solver, out: &mut Decisions) -> Result<(), Stop> {
+        let (count, parameters) = (view.count, &mut self.parameters);
+        parameters.resize(self.inputs.list.len() * count, 0.0);
+        self.inputs.fill(view, parameters);
         if solver == Solver::Reuse {
-            self.resolver
-                .solve(view.count, &self.parameters, outputs)
-                .map_err(stopped)?;
-            // The program always has a solution, so a proof that it has none is a numerical fault.
-            let proved = outputs[..view.count]
-                .iter()
-                .fold(false, |any, cost| any | cost.is_nan());
-            return if proved {
-                Err(Error::Numerical)
-            } else {
-                Ok(())
+            self.resolver.solve(count, parameters, &mut out.values)?;
+            let costs = out.values[..count].iter();
+            return match costs.fold(false, |any, cost| any | cost.is_nan()) {
+                true => Err(Stop::Infeasible),
+                false => Ok(()),
             };
         }
-        for member in 0..view.count {
-            let parameters: Vec<f64> = self
-                .parameters
-                .iter()
-                .skip(member)
-                .step_by(view.count)
-                .copied()
-                .collect();
-            let values = lp::by_microlp(self.resolver.problem(), &parameters).map_err(stopped)?;
-            for (form, column) in self
-                .resolver
-                .outputs()
-                .iter()
-                .zip(outputs.chunks_exact_mut(view.count))
-            {
-                column[member] = evaluate(form, &values);
-            }
+        for member in 0..count {
+            let own = Vec::from_iter(parameters.iter().skip(member).step_by(count).copied());
+            let values = lp::by_microlp(self.resolver.problem(), &own)?;
+            out.evaluate(member, self.resolver.outputs(), &values);
         }
         Ok(())
     }
@@ -142,45 +124,33 @@ impl Program {
         &mut self,
         view: &View,
         solver: Solver,
-        outputs: &mut [f64],
+        out: &mut Decisions,
     ) -> Result<(), Stop> {
-        let known = self
-            .shapes
-            .iter()
-            .position(|shape| encode::same_shape(&shape.neutral, view.terms));
-        let place = match known {
+        let fits = |shape: &Shape| encode::same_shape(&shape.neutral, view.terms);
+        let place = match self.shapes.iter().position(fits) {
             Some(place) => place,
             None => self.add_shape(view)?,
         };
-        let Shape {
-            encoded,
-            outputs: forms,
-            simplex,
-            start,
-            values,
-            ..
-        } = &mut self.shapes[place];
-        self.parameters.resize(encoded.inputs.list.len(), 0.0);
-        encoded.inputs.fill(view, &mut self.parameters);
-        simplex.restore(start);
-        if !encoded.layout.priced.is_empty() {
-            encoded
-                .layout
-                .reprice(view.terms, &mut encoded.problem.cost);
-            simplex.set_costs(&encoded.problem.cost);
+        let (shape, parameters) = (&mut self.shapes[place], &mut self.parameters);
+        let (problem, layout) = (&mut shape.encoded.problem, &shape.encoded.layout);
+        parameters.resize(shape.encoded.inputs.list.len(), 0.0);
+        shape.encoded.inputs.fill(view, parameters);
+        shape.simplex.restore(&shape.start);
+        if !layout.priced.is_empty() {
+            layout.reprice(view.terms, &mut problem.cost);
+            shape.simplex.set_costs(&problem.cost);
             let years = self.template.years_decided(view.model);
-            Decisions::price(view.model, &encoded.problem, &encoded.layout, years, forms);
+            Decisions::price(view.model, problem, layout, years, &mut shape.outputs);
         }
+        let values = &mut shape.values;
         if solver == Solver::Reuse {
             let fell_back =
-                lp::solve_or_fall_back(simplex, &encoded.problem, &self.parameters, values)?;
+                lp::solve_or_fall_back(&mut shape.simplex, problem, parameters, values)?;
             self.resolver.tally.fallbacks += u64::from(fell_back);
         } else {
-            *values = lp::by_microlp(&encoded.problem, &self.parameters)?;
+            *values = lp::by_microlp(problem, parameters)?;
         }
-        for (form, output) in forms.iter().zip(outputs) {
-            *output = evaluate(form, values);
-        }
+        out.evaluate(0, &shape.outputs, values);
         Ok(())
     }
 

@@ -108,9 +108,8 @@ impl Blocks {
 
     /// The row that each future is on in `year`.
     pub(crate) fn row(&self, seed: u64, year: usize) -> impl Fn(u64) -> usize {
-        let stream = self
-            .length
-            .map(|_| Stream::new(seed, "", self.place(year).0));
+        let (block, _) = self.place(year);
+        let stream = self.length.map(|_| Stream::new(seed, "", block));
         let (count, row) = self.starts(year);
         move |future| {
             row(match stream {
@@ -127,11 +126,8 @@ fn most_like(model: &Model, year: usize, starts: usize) -> Vec<usize> {
     for (record, known) in records(model) {
         let volumes = (0..record.values.len()).map(|row| record.volume(row, year));
         let (mean, rows) = (record.mean(year), record.values.len() as f64);
-        let variance = volumes
-            .clone()
-            .map(|v| (v - mean) * (v - mean))
-            .sum::<f64>()
-            / rows;
+        let squares = volumes.clone().map(|v| (v - mean) * (v - mean));
+        let variance = squares.sum::<f64>() / rows;
         if let Some(known) = known.get(year).filter(|_| variance > 1e-24 * mean * mean) {
             count += 1.0;
             for (distance, volume) in distances.iter_mut().zip(volumes) {

@@ -44,12 +44,8 @@ impl Correlated {
                 .for_each(|(mean, carried)| *mean *= carried);
             for (place, (given, marginal)) in given().zip(marginals()).enumerate() {
                 if let Some((&volume, marginal)) = given.known.get(year).zip(marginal) {
-                    observe(
-                        place,
-                        marginal.observed_score(volume),
-                        &mut mean,
-                        &mut fresh,
-                    );
+                    let score = marginal.observed_score(volume);
+                    observe(place, score, &mut mean, &mut fresh);
                     carried[place] = 0.0;
                 }
             }

@@ -90,11 +90,7 @@ impl Marginal {
 impl Discrete {
     /// A value stands for the mean of the scores that draw it. Between values, a straight line.
     fn observed_score(&self, volume: f64) -> f64 {
-        let density = |edge: usize| {
-            self.edges
-                .get(edge)
-                .map_or(0.0, |&edge| normal::density(edge))
-        };
+        let density = |edge: usize| self.edges.get(edge).copied().map_or(0.0, normal::density);
         let mean = |place: usize| {
             let mean =
                 (density(place.wrapping_sub(1)) - density(place)) / self.probabilities[place];
@@ -112,12 +108,9 @@ impl Discrete {
         if (centre, spread) == (0.0, 1.0) {
             return self.probabilities.clone();
         }
-        let tops = self
-            .edges
-            .iter()
-            .map(|edge| normal::below((edge - centre) / spread));
+        let scores = self.edges.iter().map(|edge| (edge - centre) / spread);
         let mut below = 0.0;
-        (tops.chain([1.0]))
+        (scores.map(normal::below).chain([1.0]))
             .map(|top| top - core::mem::replace(&mut below, top))
             .collect()
     }

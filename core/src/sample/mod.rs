@@ -26,7 +26,7 @@ pub use marginal::{Discrete, Marginal};
 pub(crate) use standard::Standard;
 pub(crate) use stream::{Stream, Ziggurat};
 
-use crate::model::{Covariance, Distribution, Futures, Model, Quantity, Record, Variation};
+use crate::model::{Covariance, Distribution, Futures, Model, Record, Variation};
 
 /// How a model's futures come about, which decides what a count of them can prove.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -108,25 +108,19 @@ impl Sampler {
                     record: record.clone(),
                     known: quantity.known.clone(),
                 }),
-                Variation::Distribution(distribution) => Some(Origin::Drawn(Drawn::new(
-                    model.quantity_name(index),
-                    quantity,
-                    distribution,
-                    model.years,
-                ))),
+                Variation::Distribution(distribution) => {
+                    Some(Origin::Drawn(Drawn::new(model, index, distribution)))
+                }
             }
         };
         let correlated = Correlated::new(model, 0);
+        let mixing = |year: &Scores| year.fresh.mixing();
         Self {
             years: model.years,
             origins: quantities.iter().filter_map(origin).collect(),
             quantities,
             blocks: Blocks::of(model),
-            mixing: correlated
-                .years
-                .iter()
-                .map(|year| year.fresh.mixing())
-                .collect(),
+            mixing: correlated.years.iter().map(mixing).collect(),
             correlated,
             ziggurat: Ziggurat::new(),
         }
@@ -198,11 +192,8 @@ impl Sampler {
                     add(mixing[[place, other]], &from[year * count..], 0.0);
                 }
                 if let Some(last) = year.checked_sub(1) {
-                    add(
-                        now.carried[place],
-                        &past[last * count..],
-                        years[last].mean[place],
-                    );
+                    let mean = years[last].mean[place];
+                    add(now.carried[place], &past[last * count..], mean);
                 }
             }
         }
@@ -210,7 +201,8 @@ impl Sampler {
 }
 
 impl Drawn {
-    fn new(name: &str, quantity: &Quantity, distribution: &Distribution, years: usize) -> Self {
+    fn new(model: &Model, index: usize, distribution: &Distribution) -> Self {
+        let quantity = model.quantity(index);
         let mut curves: Vec<Curve> = Vec::new();
         let mut curve_of = |standard| {
             let found = curves.iter().position(|curve| curve.standard == standard);
@@ -219,7 +211,7 @@ impl Drawn {
                 curves.len() - 1
             })
         };
-        let years = (0..years)
+        let years = (0..model.years)
             .map(|year| match Marginal::new(distribution, year) {
                 Some(marginal) if year >= quantity.known.len() => Year::Open {
                     curve: marginal.tabled().map(&mut curve_of),
@@ -233,7 +225,7 @@ impl Drawn {
             })
             .collect();
         Self {
-            name: name.into(),
+            name: model.quantity_name(index).into(),
             autocorrelation: distribution.autocorrelation,
             years,
             curves,

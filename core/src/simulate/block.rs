@@ -30,14 +30,11 @@ pub struct Block {
 
 impl Block {
     pub fn new(model: &Model) -> Self {
+        let mut totals = model.sources.iter().map(|source| source.total_max);
         Self {
             members: 0..0,
             year: 0,
-            counts_flows: spans_years(model)
-                || model
-                    .sources
-                    .iter()
-                    .any(|source| source.total_max.is_finite()),
+            counts_flows: spans_years(model) || totals.any(f64::is_finite),
             count: 0,
             average: Scenario::average(model),
             initial: State::initial(model),
@@ -94,10 +91,8 @@ impl Block {
         }
         let flows = decisions.get(Output::Flows);
         if !flows.is_empty() {
-            add_volumes(
-                &mut self.used,
-                &flows[model.flow_index(Flow::Source(0)) * self.count..],
-            );
+            let sources = model.flow_index(Flow::Source(0)) * self.count;
+            add_volumes(&mut self.used, &flows[sources..]);
             if self.count == 1 || spans_years(model) {
                 self.past.extend(flows.iter().map(|flow| flow.max(0.0)));
                 self.past.extend(&self.storage);

@@ -66,7 +66,8 @@ impl<'a> Simulation<'a> {
         if own_terms && terms.len() != futures.count * decisions {
             return Err(Error::Request("the terms are not of these futures".into()));
         }
-        let size = if own_terms || detail == Detail::Plans {
+        let one_by_one = own_terms || detail == Detail::Plans;
+        let size = if one_by_one {
             1
         } else {
             self.block_size(model)
@@ -111,11 +112,7 @@ impl<'a> Simulation<'a> {
         (detail, solver): (Detail, Solver),
         outcomes: &mut Outcomes,
     ) -> Result<(), Error> {
-        let Self {
-            policy,
-            block,
-            decisions,
-        } = self;
+        let (policy, block, decisions) = (&mut self.policy, &mut self.block, &mut self.decisions);
         let (members, none) = (block.members.clone(), Terms::default());
         let in_full = !terms.is_empty() || detail == Detail::Plans;
         let mut terms = terms.iter_mut();
@@ -167,9 +164,6 @@ impl<'a> Simulation<'a> {
 
     fn fallbacks(&mut self) -> u64 {
         let resolvers = self.policy.resolvers();
-        resolvers
-            .iter()
-            .map(|resolver| resolver.tally.fallbacks)
-            .sum()
+        resolvers.iter().map(|it| it.tally.fallbacks).sum()
     }
 }

@@ -123,46 +123,27 @@ impl Outcomes {
                 *sum += discount * cost;
             }
         }
+        let add_shortfalls = |kept: &mut [f64], volumes: &[f64], times: f64| {
+            let kept = kept.get_mut(members.clone()).unwrap_or_default();
+            for (sum, &volume) in kept.iter_mut().zip(volumes) {
+                *sum += if volume > least { times * volume } else { 0.0 };
+            }
+        };
+        let unmet = u8::from(forecast) * flag::FORECAST_UNMET;
         for (output, bit, kept) in [
-            (
-                Output::Unserved,
-                flag::UNSERVED,
-                self.unserved.get_mut(members.clone()),
-            ),
-            (
-                Output::Missed,
-                flag::MISSED,
-                self.missed.get_mut(members.clone()),
-            ),
-            (
-                Output::Cut,
-                flag::PLANNED_CUT,
-                self.cut.get_mut(members.clone()),
-            ),
-            (
-                Output::Foreseen,
-                u8::from(forecast) * flag::FORECAST_UNMET,
-                None,
-            ),
+            (Output::Unserved, flag::UNSERVED, &mut self.unserved),
+            (Output::Missed, flag::MISSED, &mut self.missed),
+            (Output::Cut, flag::PLANNED_CUT, &mut self.cut),
+            (Output::Foreseen, unmet, &mut Vec::new()),
         ] {
             let volumes = decisions.get(output);
             for (flags, &volume) in self.flags[members.clone()].iter_mut().zip(volumes) {
                 *flags |= u8::from(volume > least) * bit;
             }
-            for (sum, &volume) in kept.unwrap_or_default().iter_mut().zip(volumes) {
-                *sum += if volume > least { volume } else { 0.0 };
-            }
+            add_shortfalls(kept, volumes, 1.0);
         }
-        let kept = self.discounted_shortfall.get_mut(members.clone());
-        for (sum, &volume) in
-            (kept.unwrap_or_default().iter_mut()).zip(decisions.get(Output::Shortfall))
-        {
-            *sum += if volume > least {
-                discount * volume
-            } else {
-                0.0
-            };
-        }
+        let shortfalls = decisions.get(Output::Shortfall);
+        add_shortfalls(&mut self.discounted_shortfall, shortfalls, discount);
         let count = self.flags.len();
         let copy = |kept: &mut [f64], from: usize, output| {
             let columns = decisions.get(output).chunks_exact(members.len());
@@ -183,21 +164,14 @@ impl Outcomes {
 
     fn add_shortage(&mut self, known: &View, members: Range<usize>, decisions: &Decisions) {
         let columns = (1 + known.model.shortages.len()) * members.len();
-        let mut demand = vec![0.0; members.len()];
-        for (year, shortage) in decisions
-            .years
-            .clone()
-            .zip(decisions.get(Output::Shortage).chunks_exact(columns))
-        {
+        let (mut demand, least) = (vec![0.0; members.len()], decisions.least_shortfall);
+        let by_year = decisions.get(Output::Shortage).chunks_exact(columns);
+        for (year, shortage) in decisions.years.clone().zip(by_year) {
             known.demand(year, &mut demand);
             for (stage, volumes) in shortage.chunks_exact(members.len()).enumerate() {
-                let places = members
-                    .clone()
-                    .map(|member| year * self.flags.len() + member);
+                let places = year * self.flags.len() + members.start..;
                 let volumes = places.zip(volumes).zip(&demand);
-                for ((at, &volume), demand) in
-                    volumes.filter(|((_, volume), _)| **volume > decisions.least_shortfall)
-                {
+                for ((at, &volume), demand) in volumes.filter(|((_, volume), _)| **volume > least) {
                     self.short_share[at] += volume / demand;
                     match stage {
                         0 => self.year_unserved[at] = volume,

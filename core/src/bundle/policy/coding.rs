@@ -102,23 +102,17 @@ impl Coded {
         let shift = (0..MOST_SHIFT).find(|&shift| digits(shift).abs() <= MOST_DIGITS);
         let shift = shift.unwrap_or(MOST_SHIFT);
         let digits = digits(shift) as i16;
-        (
-            self.unit * f64::from(i32::from(digits) << shift),
-            digits << 4 | shift,
-        )
+        let value = self.unit * f64::from(i32::from(digits) << shift);
+        (value, digits << 4 | shift)
     }
 
     /// A scale a little coarser than the finest may happen to fit all the slopes better.
     fn best_scale(&self, slopes: &[f64]) -> (f64, i16) {
         let (falls, rises) = (f64::from(BYTE_ZERO), f64::from(u8::MAX - BYTE_ZERO));
-        let needs = slopes
-            .iter()
-            .map(|slope| f64::max(-slope / falls, slope / rises));
+        let needs = slopes.iter().map(|it| f64::max(-it / falls, it / rises));
         let finest = needs.fold(self.unit, f64::max);
         let error = |&(scale, _): &(f64, i16)| {
-            let errors = slopes
-                .iter()
-                .map(|&slope| in_a_byte(slope, scale).0 - slope);
+            let errors = slopes.iter().map(|&it| in_a_byte(it, scale).0 - it);
             errors.map(|error| error * error).sum::<f64>().to_bits()
         };
         let scales = (0..SCALES).map(|step| self.short(finest * (1.0 + SCALE_STEP * step as f64)));

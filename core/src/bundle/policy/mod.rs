@@ -30,7 +30,7 @@ use crate::model::Model;
 use crate::policy::optimal::{Aim, Classes, Trained, TrainedYear, Unproven, Year};
 
 /// A bundle takes no more unless it is allowed to, or its programs alone take over half of this.
-pub const USUAL_BYTES: usize = 256_000;
+const USUAL_BYTES: usize = 256_000;
 /// Years may share their planes, so a forged bundle could stand for any number.
 const MOST_NUMBERS: usize = 1 << 25;
 
@@ -163,10 +163,8 @@ fn assemble(model: &Model, trained: &Trained, years: &[Year], kept: &Kept, loss:
         .and(&pool.add(Item::default().bytes(&office.0)));
     // A device that reads only the earlier format still takes what that can hold.
     let is_later = kept.precision == Precision::Byte;
-    seal(
-        if is_later { LATEST_FORMAT } else { FORMAT },
-        &pool.finish(root),
-    )
+    let format = if is_later { LATEST_FORMAT } else { FORMAT };
+    seal(format, &pool.finish(root))
 }
 
 pub fn read(bytes: &[u8]) -> Result<(Model, Stored), Error> {

@@ -13,8 +13,8 @@ use crate::sample::Sampler;
 const SEEDS: [u64; 2] = [0x6368_6f6f_7369_6e67, 0x6d65_6173_7572_6564];
 /// One future in so many is made drier, and counts for little. A device must decide well in
 /// a drought, however little that weighs in the mean.
-const LEANING: usize = 8;
-const LEANING_WEIGHT: f64 = 1.0 / 32.0;
+const DRIER_EVERY: usize = 8;
+const DRIER_WEIGHT: f64 = 1.0 / 32.0;
 
 /// What the planes that were left out cost in priced total, on the same futures.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -57,7 +57,7 @@ impl<'a> Trial<'a> {
             trained,
             years,
             sampler: Sampler::new(model),
-            futures: futures.clamp(64, 4000).next_multiple_of(LEANING),
+            futures: futures.clamp(64, 4000).next_multiple_of(DRIER_EVERY),
         }
     }
 
@@ -71,7 +71,7 @@ impl<'a> Trial<'a> {
     /// On futures that no earlier round saw.
     pub fn regrets(&self, kept: &[Vec<Planes>], round: usize) -> Result<Vec<Regret>, Error> {
         let (model, mut futures) = (self.model, self.draw(SEEDS[0], round));
-        for group in futures.chunks_exact_mut(LEANING) {
+        for group in futures.chunks_exact_mut(DRIER_EVERY) {
             for place in 0..group[0].len() {
                 if model.gain(place / model.years) > 0.0 {
                     group[0][place] = group[0][place].min(group[1][place]).min(group[2][place]);
@@ -80,7 +80,7 @@ impl<'a> Trial<'a> {
         }
         let mut regrets = Vec::new();
         let totals = self.walk(futures, kept, Some(&mut regrets))?;
-        let usual = totals.chunks(LEANING).flat_map(|group| &group[1..]);
+        let usual = totals.chunks(DRIER_EVERY).flat_map(|group| &group[1..]);
         let all = usual.map(|total| total.abs()).sum::<f64>().max(1e-9);
         regrets.iter_mut().for_each(|regret| regret.cost /= all);
         Ok(regrets)
@@ -148,11 +148,8 @@ impl<'a> Trial<'a> {
                     {
                         solve(&mut best, all, &parameters)?;
                         let cost = now + later - best.cost(outer);
-                        let weight = if member % LEANING == 0 {
-                            LEANING_WEIGHT
-                        } else {
-                            1.0
-                        };
+                        let is_drier = member % DRIER_EVERY == 0;
+                        let weight = if is_drier { DRIER_WEIGHT } else { 1.0 };
                         regrets.extend((cost > 1e-10 * later.abs()).then(|| Regret {
                             year: number,
                             class,

@@ -11,11 +11,8 @@ pub fn available(situation: Situation) -> Vec<(f64, f64)> {
     let (model, year) = (situation.model, situation.state.year);
     let mut ranges: Vec<_> = model.flows().map(|flow| range(situation, flow)).collect();
     let overfull = model.limits.iter().any(|limit| {
-        let least = limit
-            .flows
-            .iter()
-            .map(|&flow| ranges[model.flow_index(flow)].0);
-        least.sum::<f64>() > limit.max.at(year)
+        let least = |&flow: &Flow| ranges[model.flow_index(flow)].0;
+        limit.flows.iter().map(least).sum::<f64>() > limit.max.at(year)
     });
     // Minimums that a shared limit cannot carry give way, as they do in a plan.
     if let Some(Ok(plan)) = overfull.then(|| plan::solve(situation)) {
@@ -26,15 +23,8 @@ pub fn available(situation: Situation) -> Vec<(f64, f64)> {
     ranges
 }
 
-fn range(
-    Situation {
-        model,
-        state,
-        scenario,
-        terms,
-    }: Situation,
-    flow: Flow,
-) -> (f64, f64) {
+fn range(situation: Situation, flow: Flow) -> (f64, f64) {
+    let (model, state, scenario) = (situation.model, situation.state, situation.scenario);
     let year = state.year;
     let held = |bank: usize| state.storage[bank] * (1.0 - model.banks[bank].loss.at(year));
     let (low, high) = match flow {
@@ -43,18 +33,12 @@ fn range(
             let (allocation, offered) =
                 (&model.allocations[index], scenario.volume(1 + index, year));
             let water = offered + state.carryover[index];
-            let room = allocation
-                .carryover
-                .as_ref()
-                .map_or(0.0, |carryover| carryover.capacity.at(year));
-            (
-                if allocation.must_take {
-                    water - offered.min(room)
-                } else {
-                    0.0
-                },
-                water,
-            )
+            let carryover = allocation.carryover.as_ref();
+            let room = carryover.map_or(0.0, |carryover| carryover.capacity.at(year));
+            match allocation.must_take {
+                true => (water - offered.min(room), water),
+                false => (0.0, water),
+            }
         }
         Flow::Source(index) => {
             let source = &model.sources[index];
@@ -76,15 +60,13 @@ fn range(
         Flow::Withdraw(index) => {
             let bank = &model.banks[index];
             let most = bank.withdraw.max.at(year).min(held(index));
-            (
-                (held(index) - bank.capacity.at(year)).max(0.0).min(most),
-                most,
-            )
+            let over = (held(index) - bank.capacity.at(year)).max(0.0);
+            (over.min(most), most)
         }
         // An operator is given only a yearly model, which has neither.
         Flow::Spill(_) | Flow::Link(_) => (0.0, f64::INFINITY),
     };
-    let rules = model.terms.rules.iter().chain(&terms.rules);
+    let rules = model.terms.rules.iter().chain(&situation.terms.rules);
     let alone = rules.filter(|rule| rule.year == year && rule.only_flow() == Some(flow));
     let (min, max) = alone.fold((low, high), |(min, max), rule| {
         let ends = [rule.min, rule.max].map(|end| end / rule.terms[0].coefficient);

@@ -7,7 +7,7 @@ use alloc::vec::Vec;
 use alloc::{format, vec};
 
 pub use self::available::available;
-use crate::encode::{self, BROKEN, Encoded, OVERFULL, Relaxation, Situation};
+use crate::encode::{self, BROKEN, Encoded, Lapse, OVERFULL, Relaxation, Situation};
 use crate::lp::{self, End, Simplex, Variable, evaluate};
 use crate::model::{Model, Rule};
 use crate::plan::{self, Plan};
@@ -53,10 +53,8 @@ pub fn carry_out(situation: Situation, actions: &Actions) -> Result<Plan, Breach
     year.complete();
     year.check_bounds()?;
     year.check_lapses()?;
-    let Encoded {
-        problem, layout, ..
-    } = &year.encoded;
-    Ok(plan::read(situation, &problem.cost, layout, &year.values))
+    let (cost, layout) = (&year.encoded.problem.cost, &year.encoded.layout);
+    Ok(plan::read(situation, cost, layout, &year.values))
 }
 
 struct Year<'a> {
@@ -71,11 +69,7 @@ impl<'a> Year<'a> {
     fn new(situation: Situation<'a>) -> Self {
         let encoded = encode::year_named(situation, false);
         let (lower, upper) = (&encoded.problem.lower, &encoded.problem.upper);
-        let settled: Vec<_> = lower
-            .iter()
-            .zip(upper)
-            .map(|(lower, upper)| lower == upper)
-            .collect();
+        let settled = Vec::from_iter((0..lower.len()).map(|j| lower[j] == upper[j]));
         let values = (0..lower.len()).map(|j| if settled[j] { lower[j] } else { 0.0 });
         Self {
             situation,
@@ -103,12 +97,7 @@ impl<'a> Year<'a> {
             }),
             false => Ok(()),
         };
-        let mut columns: Vec<_> = at
-            .flows
-            .iter()
-            .copied()
-            .zip(actions.flows.iter().copied())
-            .collect();
+        let mut columns = Vec::from_iter(at.flows.iter().copied().zip(actions.flows.clone()));
         for (index, (column, &carried)) in at.carryover.iter().zip(&actions.carryover).enumerate() {
             match column {
                 Some(column) => columns.push((*column, carried)),
@@ -118,22 +107,17 @@ impl<'a> Year<'a> {
             }
         }
         for ((supply, &banked), &taken) in model.flows().zip(&actions.banked).zip(&actions.flows) {
-            let name = || {
-                format!(
-                    "deposit.from (no more than is taken of {})",
-                    model.flow_name(supply)
-                )
-            };
-            within(banked, taken, &name)?;
+            within(banked, taken, &|| {
+                let name = model.flow_name(supply);
+                format!("deposit.from (no more than is taken of {name})")
+            })?;
         }
         // The stages fill in order, and the last takes all that is left.
         let mut left = actions.cut;
         for cut in &at.cuts {
-            let is_last = at.cuts.last() == Some(cut);
-            let volume = if is_last {
-                left
-            } else {
-                left.min(self.encoded.problem.upper[cut.index()])
+            let volume = match at.cuts.last() == Some(cut) {
+                true => left,
+                false => left.min(self.encoded.problem.upper[cut.index()]),
             };
             columns.push((*cut, volume));
             left -= volume;
@@ -149,9 +133,9 @@ impl<'a> Year<'a> {
     /// demand or a dearer tier, takes the least that its row needs.
     fn complete(&mut self) {
         let (problem, storage) = (&self.encoded.problem, &self.encoded.layout.years[0].storage);
-        storage
-            .iter()
-            .for_each(|at| self.settled[at.index()] = false);
+        for at in storage {
+            self.settled[at.index()] = false;
+        }
         for balances in [true, false] {
             for row in 0..problem.row_count() {
                 let (own, terms) = problem.row(row);
@@ -201,10 +185,8 @@ impl<'a> Year<'a> {
     fn check_lapses(&self) -> Result<(), Breach> {
         let lapses = &self.encoded.layout.lapses;
         let limits: Vec<_> = lapses.iter().filter(|lapse| lapse.is_limit).collect();
-        if limits
-            .iter()
-            .all(|lapse| !self.exceeds(self.values[lapse.variable.index()], 0.0))
-        {
+        let is_kept = |lapse: &&Lapse| !self.exceeds(self.values[lapse.variable.index()], 0.0);
+        if limits.iter().all(is_kept) {
             return Ok(());
         }
         let mut problem = self.encoded.problem.clone();
@@ -217,14 +199,15 @@ impl<'a> Year<'a> {
         }
         let by_choice =
             |level: &&lp::Form| self.exceeds(evaluate(level, &self.values), evaluate(level, &best));
-        let level = problem.penalties[OVERFULL..=BROKEN].iter().find(by_choice);
-        for lapse in limits.iter().filter(|lapse| {
-            level.is_some_and(|level| level.iter().any(|term| term.0 == lapse.variable))
-        }) {
-            let (volume, least) = (
-                self.values[lapse.variable.index()],
-                best[lapse.variable.index()],
-            );
+        let Some(level) = problem.penalties[OVERFULL..=BROKEN].iter().find(by_choice) else {
+            return Ok(());
+        };
+        for lapse in limits
+            .iter()
+            .filter(|lapse| level.iter().any(|term| term.0 == lapse.variable))
+        {
+            let j = lapse.variable.index();
+            let (volume, least) = (self.values[j], best[j]);
             // A plugin's rule may have two ends, and its row stands at the one that gave way.
             let gave_way = |rule: &&Relaxation| {
                 let j = rule.shifts[0].variable.index();

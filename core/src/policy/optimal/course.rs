@@ -61,10 +61,6 @@ impl Course {
         }
     }
 
-    pub fn lessons(&self) -> &[Lesson] {
-        &self.lessons
-    }
-
     /// The next round's passes, or None once more would not pay.
     pub fn next_round(&self) -> Option<Range<usize>> {
         let done = self.lessons.len();
@@ -153,9 +149,13 @@ impl Pupil {
         store: usize,
         levels: &[f64],
     ) -> Result<Vec<f64>, Error> {
+        if model.years < 2 || trained.years.len() != model.years || store >= model.stores().len() {
+            return Err(Error::Request("the policy has no such store".into()));
+        }
         let outcomes = self.outcomes.get_or_insert_with(|| Outcomes::of(model));
-        Trainer::new(model, outcomes, trained.planes_price)?
-            .water_values_at(model, trained, store, levels)
+        let trainer = Trainer::new(model, outcomes, trained.planes_price)?;
+        let values = trainer.water_values_at(model, trained, store, levels);
+        values.map_err(|stop| Error::of_stop(stop, model))
     }
 
     pub fn work(&mut self, model: &Model, task: Task) -> Result<Work, Error> {
@@ -174,9 +174,10 @@ impl Pupil {
         for lesson in &task.lessons {
             trainer.learn(lesson)?;
         }
-        match task.pass {
+        let work = match task.pass {
             Some(number) => trainer.pass(model, number as u64).map(Work::Lesson),
-            None => trainer.finish(model, outcomes).map(Work::Policy),
-        }
+            None => trainer.finish(outcomes).map(Work::Policy),
+        };
+        work.map_err(|stop| Error::of_stop(stop, model))
     }
 }

@@ -9,6 +9,7 @@ use crate::lp::Planes;
 const MOST_STATES: usize = 4096;
 
 /// The planes under the expected later cost, after one year of one wetness class.
+#[derive(Clone)]
 pub struct Kept {
     pub planes: Planes,
     /// By plane: at how many of the states it is the highest.
@@ -38,11 +39,10 @@ impl Kept {
     pub fn add(&mut self, state: &[f64], plane: &[f64], tolerance: f64, room: &mut Vec<f64>) {
         let number = self.planes.len() as u32;
         self.wins.push(0);
-        let (winner, height) = (self.planes.highest(state))
-            .map_or((number, f64::NEG_INFINITY), |(at, height)| {
-                (at as u32, height)
-            });
-        self.visit(state, winner, height);
+        match self.planes.highest(state) {
+            Some((winner, height)) => self.visit(state, winner as u32, height),
+            None => self.visit(state, number, f64::NEG_INFINITY),
+        }
 
         room.clear();
         room.resize(self.heights.len(), plane[0]);

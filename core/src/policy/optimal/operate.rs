@@ -9,7 +9,7 @@ use super::homes::Homes;
 use super::year::{Aim, Year};
 use crate::encode::{Situation, View};
 use crate::error::Error;
-use crate::lp::{Dense, Form, Resolver, by_microlp, evaluate};
+use crate::lp::{Dense, Form, Resolver, by_microlp};
 use crate::model::{Model, Terms};
 use crate::plan::{self, Plan};
 use crate::policy::{Decisions, Policy, Sight, Solver};
@@ -104,10 +104,7 @@ impl Optimal {
     fn plan_rest(&mut self, situation: Situation) -> Result<Plan, Error> {
         let number = situation.state.year;
         let rest = self.years[number].rest(situation, self.trained.shortage_price)?;
-        let no_homes = self.homes[number]
-            .iter()
-            .map(|_| Homes::default())
-            .collect();
+        let no_homes = Vec::from_iter(self.homes[number].iter().map(|_| Homes::default()));
         let whole = replace(&mut self.years[number], rest);
         let homes = replace(&mut self.homes[number], no_homes);
         let plan = self.plan_year(situation);
@@ -155,10 +152,7 @@ impl Policy for Optimal {
                 continue;
             }
             self.solve(known, member, solver)?;
-            let columns = decisions.values.chunks_exact_mut(known.count);
-            for (column, form) in columns.zip(&self.outputs[known.year]) {
-                column[member] = evaluate(form, &self.values);
-            }
+            decisions.evaluate(member, &self.outputs[known.year], &self.values);
         }
         Ok(())
     }

@@ -108,9 +108,8 @@ impl Cells {
                 break;
             };
             let Group { cells, by, at, .. } = &groups[widest];
-            let (low, high) = cells
-                .iter()
-                .partition(|&&cell| splitter.measures(cell)[*by] < *at);
+            let is_low = |cell: &&usize| splitter.measures(**cell)[*by] < *at;
+            let (low, high) = cells.iter().partition(is_low);
             groups[widest] = splitter.group(low);
             groups.push(splitter.group(high));
         }
@@ -124,11 +123,8 @@ impl Cells {
         sort_by_key(&mut order, |&cell| merged.kinds[cell].class.into());
         let mut sorted = Self::new(&self.gains, self.befores);
         for cell in order {
-            sorted.push(
-                merged.kinds[cell],
-                merged.chances(cell),
-                merged.volumes(cell),
-            );
+            let kind = merged.kinds[cell];
+            sorted.push(kind, merged.chances(cell), merged.volumes(cell));
         }
         sorted
     }

@@ -18,10 +18,9 @@ pub fn cells(model: &Model, quantities: &[usize], gains: &[f64]) -> Result<Vec<C
         let sets = Sets {
             model,
             quantities,
-            gains,
             year,
         };
-        let (mut cells, mut drawn) = (sets.recorded(blocks.as_ref()), sets.drawn());
+        let (mut cells, mut drawn) = (sets.recorded(blocks.as_ref(), gains), sets.drawn());
         while let Some(first) = drawn.pop() {
             // With all that move with it.
             let mut together = vec![first];
@@ -53,7 +52,6 @@ pub fn cells(model: &Model, quantities: &[usize], gains: &[f64]) -> Result<Vec<C
 struct Sets<'a> {
     model: &'a Model,
     quantities: &'a [usize],
-    gains: &'a [f64],
     year: usize,
 }
 
@@ -79,19 +77,16 @@ impl Sets<'_> {
                 threshold,
             })
         };
-        self.quantities
-            .iter()
-            .enumerate()
-            .filter_map(part)
-            .collect()
+        let quantities = self.quantities.iter().enumerate();
+        quantities.filter_map(part).collect()
     }
 
     /// A cell for each year of the records, with every quantity that is certain this year.
-    fn recorded(&self, blocks: Option<&Blocks>) -> Cells {
+    fn recorded(&self, blocks: Option<&Blocks>, gains: &[f64]) -> Cells {
         let rows: Vec<usize> = blocks.map_or(vec![0], |blocks| blocks.rows(self.year).collect());
         let is_drawn = |&quantity| self.marginal(quantity).is_some();
         let drawn: Vec<bool> = self.quantities.iter().map(is_drawn).collect();
-        let mut cells = Cells::new(self.gains, 1);
+        let mut cells = Cells::new(gains, 1);
         for &row in &rows {
             let volume = |(&quantity, &drawn): (&usize, &bool)| {
                 let quantity = self.model.quantity(quantity);

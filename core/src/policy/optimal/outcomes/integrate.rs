@@ -139,11 +139,8 @@ pub fn outcomes(
     if !(1..scores.len()).all(|level| boxes.has_true_jumps(level)) {
         return unproven;
     }
-    for means in boxes
-        .means
-        .chunks_exact(1 + parts.len())
-        .filter(|means| means[0] > 0.0)
-    {
+    let by_box = boxes.means.chunks_exact(1 + parts.len());
+    for means in by_box.filter(|means| means[0] > 0.0) {
         let places = scores.iter().map(|score| score.part.place);
         each(means[0], &mut places.zip(means[1..].iter().copied()));
     }
@@ -188,17 +185,18 @@ impl Score<'_> {
         let mut edges = [&jumps[..], &others].concat();
         edges.extend((-reach..=reach).map(|step| self.mean + width * f64::from(step)));
         if let Marginal::Smooth(clipped) = &self.part.marginal {
-            let clips = [clipped.min, clipped.max]
-                .into_iter()
-                .filter(|it| it.is_finite());
-            edges.extend(clips.map(|volume| clipped.score(volume)));
+            let clips = [clipped.min, clipped.max].into_iter();
+            edges.extend(
+                clips
+                    .filter(|it| it.is_finite())
+                    .map(|it| clipped.score(it)),
+            );
         }
         self.edges = sorted(edges);
         let is_settled = self.spread() < width / 2.0;
-        self.walls = if is_settled {
-            sorted(jumps)
-        } else {
-            self.edges.clone()
+        self.walls = match is_settled {
+            true => sorted(jumps),
+            false => self.edges.clone(),
         };
     }
 }
@@ -270,10 +268,7 @@ fn gauss(low: f64, high: f64) -> [(f64, f64); 2] {
     if chance < 1e-22 || high - low < 1e-3 {
         return [(0.5 * (low + high), chance), (0.0, 0.0)];
     }
-    let (at_low, at_high) = (
-        normal::density(low) / chance,
-        normal::density(high) / chance,
-    );
+    let [at_low, at_high] = [low, high].map(|end| normal::density(end) / chance);
     let mean = at_low - at_high;
     let square = 1.0 + low * at_low - high * at_high;
     let cube = (low * low + 2.0) * at_low - (high * high + 2.0) * at_high;
@@ -283,9 +278,7 @@ fn gauss(low: f64, high: f64) -> [(f64, f64); 2] {
     let reach = sqrt(1.0 + lean * lean);
     [-1.0, 1.0].map(|side| {
         let point = mean + deviation * (lean + side * reach);
-        (
-            point.clamp(low, high),
-            0.5 * chance * (1.0 - side * lean / reach),
-        )
+        let share = 0.5 * chance * (1.0 - side * lean / reach);
+        (point.clamp(low, high), share)
     })
 }

@@ -36,17 +36,12 @@ impl Classes {
     /// Of a year with this volume of each quantity.
     pub fn class(&self, volume: &dyn Fn(usize) -> f64) -> usize {
         let wetness = self.wetness(volume);
-        self.starts
-            .iter()
-            .filter(|&&start| start <= wetness)
-            .count()
+        self.starts.iter().filter(|&&it| it <= wetness).count()
     }
 
     fn wetness(&self, volume: &dyn Fn(usize) -> f64) -> f64 {
         let terms = self.weights.iter();
-        terms
-            .map(|&(quantity, weight)| weight * volume(quantity))
-            .sum()
+        terms.map(|&(at, weight)| weight * volume(at)).sum()
     }
 
     /// Each lasting quantity weighs as much as it tells of the next year's water left over.
@@ -68,7 +63,7 @@ impl Classes {
                 this.weights.push((quantity, weight));
             }
         }
-        let wetness = |member| this.wetness(&|at| volume(model, futures, (at, year), member));
+        let wetness = |member| this.wetness(&|at| volume(model, futures, at, year, member));
         let mut wetness: Vec<f64> = (0..futures.count).map(wetness).collect();
         sort_by_key(&mut wetness, |&wetness| number_key(wetness));
         for share in SHARES {
@@ -86,14 +81,14 @@ pub fn cells(model: &Model, gains: &[f64]) -> (Vec<Cells>, Vec<Classes>) {
     let mut futures = Futures::default();
     Sampler::new(model).draw(SEED, 0, count, &mut futures);
     let (mut years, mut all_classes) = (Vec::new(), Vec::new());
-    // By future, its class in the year before; and by class, how many futures are in it.
-    let (mut befores, mut sizes) = (vec![0; count], vec![count as f64]);
+    // By future, its class in the year before; and how many classes that year has.
+    let (mut befores, mut classes_before) = (vec![0; count], 1);
     for year in 0..model.years {
         let classes = Classes::fitted(model, &futures, gains, year);
-        let (mut cells, mut next) = (Cells::new(gains, sizes.len()), vec![0.0; classes.count()]);
-        let (mut chances, mut volumes) = (vec![0.0; sizes.len()], vec![0.0; gains.len()]);
+        let mut cells = Cells::new(gains, classes_before);
+        let (mut chances, mut volumes) = (vec![0.0; classes_before], vec![0.0; gains.len()]);
         for (member, before) in befores.iter_mut().enumerate() {
-            let volume = |quantity| volume(model, &futures, (quantity, year), member);
+            let volume = |quantity| volume(model, &futures, quantity, year, member);
             let class = classes.class(&volume);
             let kind = Kind {
                 class: class as u8,
@@ -105,11 +100,10 @@ pub fn cells(model: &Model, gains: &[f64]) -> (Vec<Cells>, Vec<Classes>) {
             chances[*before] = 1.0 / count as f64;
             cells.push(kind, &chances, &volumes);
             (chances[*before], *before) = (0.0, class);
-            next[class] += 1.0;
         }
         years.push(cells.merged(FINEST));
+        classes_before = classes.count();
         all_classes.push(classes);
-        sizes = next;
     }
     (years, all_classes)
 }
@@ -118,12 +112,7 @@ fn column<'a>(model: &Model, futures: &'a Futures, place: usize, year: usize) ->
     &futures.values[(place * model.years + year) * futures.count..][..futures.count]
 }
 
-fn volume(
-    model: &Model,
-    futures: &Futures,
-    (quantity, year): (usize, usize),
-    member: usize,
-) -> f64 {
+fn volume(model: &Model, futures: &Futures, quantity: usize, year: usize, member: usize) -> f64 {
     match futures.quantities.binary_search(&quantity) {
         Ok(place) => column(model, futures, place, year)[member],
         Err(_) => model.quantity(quantity).average(year),

@@ -2,8 +2,8 @@
 
 use alloc::vec::Vec;
 
-use super::{FINEST, NUDGE, Trainer};
-use crate::error::Error;
+use super::{NUDGE, Trainer};
+use crate::lp::Stop;
 use crate::model::Model;
 use crate::policy::optimal::Trained;
 
@@ -24,16 +24,13 @@ impl Trainer {
         trained: &Trained,
         store: usize,
         levels: &[f64],
-    ) -> Result<Vec<f64>, Error> {
-        if model.years < 2 || trained.years.len() != model.years || store >= model.stores().len() {
-            return Err(Error::Request("the policy has no such store".into()));
-        }
+    ) -> Result<Vec<f64>, Stop> {
         for (kept, trained) in self.kept.iter_mut().zip(&trained.years) {
             for (kept, planes) in kept.iter_mut().zip(&trained.planes) {
                 kept.planes.clone_from(planes);
             }
         }
-        let ((planned, class), first) = (self.probe(model, store)?, &self.years[0]);
+        let ((planned, class), first) = (self.probe(store)?, &self.years[0]);
         let most = first.outer.problem().upper[first.closing[store].index()];
         let nudge = NUDGE * first.layout.scale;
         let state_at = |level: f64| {
@@ -47,16 +44,12 @@ impl Trainer {
             self.start = Some((state_at(level), class));
             self.refine(model, trained.passes + place * MOST_PASSES)?;
         }
-        let value = |&level: &f64| {
-            let state = state_at(level);
-            let planes = self.expected(model, (1, FINEST), &state, &[])?;
-            Ok(0.0 - self.discount * planes[class * (state.len() + 1) + 1 + store])
-        };
+        let value = |&level: &f64| Ok(0.0 - self.later_plane(&state_at(level), class)?[1 + store]);
         levels.iter().map(value).collect()
     }
 
     /// Every plane is kept, since the states behind the trained ones are gone.
-    fn refine(&mut self, model: &Model, first: usize) -> Result<(), Error> {
+    fn refine(&mut self, model: &Model, first: usize) -> Result<(), Stop> {
         let (mut work, mut quiet) = (0, 0);
         for number in first..first + MOST_PASSES {
             let lesson = self.pass(model, number as u64)?;
@@ -70,11 +63,8 @@ impl Trainer {
                 found = rest;
             }
             work += lesson.work;
-            quiet = if lesson.rise <= SETTLED * lesson.size {
-                quiet + 1
-            } else {
-                0
-            };
+            let is_quiet = lesson.rise <= SETTLED * lesson.size;
+            quiet = if is_quiet { quiet + 1 } else { 0 };
             if quiet == QUIET_PASSES || work > MOST_WORK {
                 break;
             }

@@ -14,7 +14,7 @@ use super::kept::Kept;
 use super::outcomes::{Cells, Outcomes};
 use super::year::{Aim, Year};
 use crate::error::Error;
-use crate::lp::{Dense, Planes};
+use crate::lp::{Dense, Planes, Stop};
 use crate::model::Model;
 use crate::sample::Stream;
 use crate::splitmix::fraction;
@@ -50,7 +50,6 @@ pub struct Lesson {
     pub size: f64,
     /// As [`Dense::take_work`] counts it.
     pub work: u64,
-    pub fallbacks: u64,
 }
 
 pub struct Trainer {
@@ -92,12 +91,8 @@ impl Trainer {
             };
             let grain = |(size, _)| Grain::new(model, &outcomes.quantities, year, cells(size));
             grains.push(Vec::from(GRAINS.map(grain)));
-            let classes = 0..outcomes.classes[number].count();
-            kept.push(
-                classes
-                    .map(|_| Kept::new(year.closing.len()))
-                    .collect::<Vec<_>>(),
-            );
+            let classes = outcomes.classes[number].count();
+            kept.push(vec![Kept::new(year.closing.len()); classes]);
         }
         let first = Year::all(model, shortage_price, Aim::NeverShortByChoice)?.swap_remove(0);
         let class = outcomes.classes[0].class(&|at| model.quantity(at).average(0));
@@ -153,17 +148,16 @@ impl Trainer {
     }
 
     /// Leaves the trainer as it was.
-    pub fn pass(&mut self, model: &Model, number: u64) -> Result<Lesson, Error> {
+    pub fn pass(&mut self, model: &Model, number: u64) -> Result<Lesson, Stop> {
         self.dense.take_work();
-        self.dense.fallbacks = 0;
         self.dense.tolerance = self.tolerance();
-        let (visited, grain) = (self.forward(model, number)?, self.grain);
+        let (visited, grain) = (self.forward(number)?, self.grain);
         let (mut found, mut planes, mut rise, mut size) = (Vec::new(), Vec::new(), 0.0, 0.0);
         for (year, (state, class)) in visited.iter().enumerate().rev() {
-            planes = self.expected(model, (year + 1, grain), state, &planes)?;
-            planes
-                .iter_mut()
-                .for_each(|number| *number *= self.discount);
+            planes = self.expected(year + 1, grain, state, &planes)?;
+            for number in &mut planes {
+                *number *= self.discount;
+            }
             let own = Planes::height_of(&planes[class * (state.len() + 1)..], state);
             if let Some((_, height)) = self.kept[year][*class].planes.highest(state) {
                 rise += model.discount(year) * (own - height).max(0.0);
@@ -172,7 +166,7 @@ impl Trainer {
             found.extend(state.iter().chain(&planes));
         }
         let state = self.first_state.clone();
-        let plane = self.expected(model, (0, grain), &state, &planes)?;
+        let plane = self.expected(0, grain, &state, &planes)?;
         let bound = Planes::height_of(&plane, &state);
         Ok(Lesson {
             found,
@@ -180,33 +174,29 @@ impl Trainer {
             size: bound.abs().max(size),
             rise,
             work: self.dense.take_work(),
-            fallbacks: self.dense.fallbacks,
         })
     }
 
     /// How the first year closes at its averages, and its class.
-    fn close_average_year(&mut self, model: &Model) -> Result<(Vec<f64>, usize), Error> {
+    fn close_average_year(&mut self) -> Result<(Vec<f64>, usize), Stop> {
         let (year, average) = &self.average;
         let (outer, class) = (&year.outer, average.cells.class(0));
-        let planes = &self.kept[0][class].planes;
+        let (planes, parameters) = (&self.kept[0][class].planes, &average.parameters[0]);
         self.dense.leave();
-        (self
-            .dense
-            .solve(outer, outer.home(), planes, &average.parameters[0]))
-        .map_err(|stop| Error::of_stop(stop, model))?;
+        self.dense.solve(outer, outer.home(), planes, parameters)?;
         Ok((year.closing_state(&self.dense), class))
     }
 
     /// The same, with a little more in one store.
-    fn probe(&mut self, model: &Model, store: usize) -> Result<(Vec<f64>, usize), Error> {
-        let ((mut state, class), year) = (self.close_average_year(model)?, &self.years[0]);
+    fn probe(&mut self, store: usize) -> Result<(Vec<f64>, usize), Stop> {
+        let ((mut state, class), year) = (self.close_average_year()?, &self.years[0]);
         let most = year.outer.problem().upper[year.closing[store].index()];
         state[store] = most.min(state[store] + NUDGE * year.layout.scale);
         Ok((state, class))
     }
 
     /// The closing state and the class of each year but the last.
-    fn forward(&mut self, model: &Model, number: u64) -> Result<Vec<(Vec<f64>, usize)>, Error> {
+    fn forward(&mut self, number: u64) -> Result<Vec<(Vec<f64>, usize)>, Stop> {
         let draw = |name, year| fraction(Stream::new(SEED, name, year).bits(number));
         // Shortage is rare, so most passes meet a drought. A whole horizon of it would visit states
         // that never occur.
@@ -217,7 +207,7 @@ impl Trainer {
         if let Some(start) = &self.start {
             visited.push(start.clone());
         } else if number % PROBES == PROBES - 1 && stores > 0 && self.years.len() > 1 {
-            visited.push(self.probe(model, (number / PROBES % stores) as usize)?);
+            visited.push(self.probe((number / PROBES % stores) as usize)?);
         }
         for year in visited.len()..self.years.len() - 1 {
             let (state, before) =
@@ -227,7 +217,7 @@ impl Trainer {
             let cell = grain.pick(before, draw("", year), in_drought);
             let class = grain.cells.class(cell);
             self.dense.leave();
-            self.solve(model, (year, FINEST), cell, &state)?;
+            self.solve(year, FINEST, cell, &state)?;
             visited.push((self.years[year].closing_state(&self.dense), class));
         }
         Ok(visited)
@@ -237,30 +227,33 @@ impl Trainer {
     /// cost, which touches it at a state. `fresh` are the pass's own planes for this year's end.
     fn expected(
         &mut self,
-        model: &Model,
-        (year, grain): (usize, usize),
+        year: usize,
+        grain: usize,
         state: &[f64],
         fresh: &[f64],
-    ) -> Result<Vec<f64>, Error> {
+    ) -> Result<Vec<f64>, Stop> {
         let fresh = fresh.chunks_exact(self.years[year].closing.len() + 1);
         let lent = fresh.len();
         for (kept, plane) in self.kept[year].iter_mut().zip(fresh) {
             kept.planes.push(plane);
         }
-        let planes = self.sweep(model, (year, grain), state);
+        let planes = self.sweep(year, grain, state);
         for kept in &mut self.kept[year][..lent] {
             kept.planes.truncate(kept.planes.len() - 1);
         }
         planes
     }
 
+    /// The plane under all the years after the first, in that one's money, at a state that it
+    /// closes with in a class.
+    fn later_plane(&mut self, state: &[f64], class: usize) -> Result<Vec<f64>, Stop> {
+        let planes = self.expected(1, FINEST, state, &[])?;
+        let plane = &planes[class * (state.len() + 1)..][..state.len() + 1];
+        Ok(plane.iter().map(|number| self.discount * number).collect())
+    }
+
     /// Neighbouring cells are a few pivots apart, so each is solved from the last.
-    fn sweep(
-        &mut self,
-        model: &Model,
-        (year, grain): (usize, usize),
-        state: &[f64],
-    ) -> Result<Vec<f64>, Error> {
+    fn sweep(&mut self, year: usize, grain: usize, state: &[f64]) -> Result<Vec<f64>, Stop> {
         let (stride, cells) = (state.len() + 1, &self.grains[year][grain].cells);
         let (mut planes, mut last_class) = (vec![0.0; cells.befores() * stride], None);
         for cell in 0..cells.len() {
@@ -268,7 +261,7 @@ impl Trainer {
             if core::mem::replace(&mut last_class, class) != class {
                 self.dense.leave();
             }
-            self.solve(model, (year, grain), cell, state)?;
+            self.solve(year, grain, cell, state)?;
             self.years[year].tangent(&self.dense, &mut self.tangent);
             let Grain { cells, shares, .. } = &self.grains[year][grain];
             let chances = cells.chances(cell).iter().zip(shares);
@@ -284,20 +277,12 @@ impl Trainer {
         Ok(planes)
     }
 
-    fn solve(
-        &mut self,
-        model: &Model,
-        (year, grain): (usize, usize),
-        cell: usize,
-        state: &[f64],
-    ) -> Result<(), Error> {
+    fn solve(&mut self, year: usize, grain: usize, cell: usize, state: &[f64]) -> Result<(), Stop> {
         let (grain, outer) = (&self.grains[year][grain], &self.years[year].outer);
         self.parameters.clone_from(&grain.parameters[cell]);
         self.years[year].open(state, &mut self.parameters);
         let planes = &self.kept[year][grain.cells.class(cell)].planes;
-        (self
-            .dense
-            .solve(outer, outer.home(), planes, &self.parameters))
-        .map_err(|stop| Error::of_stop(stop, model))
+        self.dense
+            .solve(outer, outer.home(), planes, &self.parameters)
     }
 }
