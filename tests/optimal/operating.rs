@@ -1,7 +1,7 @@
 //! What a trained policy does, and what training depends on.
 
 use acrefoot_core::model::{Futures, Model, Scenario, State, Terms};
-use acrefoot_core::policy::optimal::{Course, Pupil, Trained};
+use acrefoot_core::policy::optimal::{Course, Trained, Worker};
 use acrefoot_core::sample::Sampler;
 use acrefoot_core::simulate::Detail;
 use acrefoot_core::{encode::Situation, policy::Solver, wire};
@@ -17,20 +17,20 @@ fn draw(model: &Model, count: usize) -> Futures {
 }
 
 /// Stopped early, since none of this needs the policy to be good.
-fn briefly(model: &Model, price: f64, pupils: usize) -> Trained {
+fn briefly(model: &Model, price: f64, workers: usize) -> Trained {
     let mut course = Course::new(price);
-    let mut pupils: Vec<Pupil> = (0..pupils).map(|_| Pupil::default()).collect();
+    let mut workers: Vec<Worker> = (0..workers).map(|_| Worker::default()).collect();
     while let Some(round) = course.next_round().filter(|round| round.start < 140) {
         let mut lessons = Vec::new();
         for pass in round {
-            let place = pass * pass / 3 % pupils.len();
-            let solver = &mut |task| pupils[place].work(model, task);
+            let place = pass * pass / 3 % workers.len();
+            let solver = &mut |task| workers[place].work(model, task);
             lessons.extend(course.pass(pass, solver).unwrap());
         }
         course.record(lessons);
     }
     course
-        .policy(&mut |task| pupils[0].work(model, task))
+        .policy(&mut |task| workers[0].work(model, task))
         .unwrap()
         .unwrap()
 }

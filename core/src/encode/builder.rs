@@ -78,7 +78,7 @@ pub(super) struct Builder<'a> {
     /// The year after the last to encode.
     pub end: usize,
     /// Whether the opening and closing states are laid out for a policy to value.
-    pub hands_on: bool,
+    pub lays_out_states: bool,
     /// Whether equal shortages are told apart, which a program that only prices them has no use for.
     pub ranks_shortage: bool,
     pub naming: Naming,
@@ -115,7 +115,7 @@ impl<'a> Builder<'a> {
             situation,
             varying,
             end,
-            hands_on: false,
+            lays_out_states: false,
             ranks_shortage: true,
             naming,
             counting: None,

@@ -66,7 +66,7 @@ impl Builder<'_> {
             carryover: self.opening_carryover(first),
         };
         let mut totals_left = Vec::new();
-        if self.hands_on {
+        if self.lays_out_states {
             totals_left = self.opening_totals(first);
             self.layout.opening = stores.columns();
             (self.layout.opening).extend(totals_left.iter().map(|total| total.1));
@@ -74,7 +74,7 @@ impl Builder<'_> {
         for year in self.layout.first_year..self.end {
             stores = self.year(self.model.year(year), &stores);
         }
-        if self.hands_on {
+        if self.lays_out_states {
             self.layout.closing = [stores.columns(), self.closing_totals(&totals_left)].concat();
         } else {
             self.totals();

@@ -246,7 +246,7 @@ pub fn encode_plan(situation: Situation, named: bool, short_steps: &[(usize, usi
 pub fn year(situation: Situation, varying: Varying, ranks_shortage: bool) -> Encoded {
     let end = situation.state.year + 1;
     let mut builder = Builder::new(situation, end, varying, Naming::Nothing);
-    (builder.hands_on, builder.ranks_shortage) = (varying.state, ranks_shortage);
+    (builder.lays_out_states, builder.ranks_shortage) = (varying.state, ranks_shortage);
     builder.build()
 }
 

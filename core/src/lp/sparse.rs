@@ -26,12 +26,12 @@ impl<T: Copy> Entry<T> {
 
 /// A list of sparse lines: the rows of a matrix, or its columns.
 #[derive(Debug, PartialEq)]
-pub struct Lines<T: Copy = f64> {
+pub struct Lines {
     starts: Vec<u32>,
-    pub entries: Vec<Entry<T>>,
+    pub entries: Vec<Entry>,
 }
 
-impl<T: Copy> Default for Lines<T> {
+impl Default for Lines {
     fn default() -> Self {
         Self {
             starts: vec![0],
@@ -40,7 +40,7 @@ impl<T: Copy> Default for Lines<T> {
     }
 }
 
-impl<T: Copy> Clone for Lines<T> {
+impl Clone for Lines {
     fn clone(&self) -> Self {
         Self {
             starts: self.starts.clone(),
@@ -54,7 +54,7 @@ impl<T: Copy> Clone for Lines<T> {
     }
 }
 
-impl<T: Copy> Lines<T> {
+impl Lines {
     #[inline]
     pub fn len(&self) -> usize {
         self.starts.len() - 1
@@ -62,7 +62,7 @@ impl<T: Copy> Lines<T> {
 
     /// Adds to the open line.
     #[inline(always)]
-    pub fn push(&mut self, index: usize, value: T) {
+    pub fn push(&mut self, index: usize, value: f64) {
         self.entries.push(Entry::new(index, value));
     }
 
@@ -72,21 +72,19 @@ impl<T: Copy> Lines<T> {
     }
 
     #[inline(always)]
-    pub fn line(&self, line: usize) -> &[Entry<T>] {
+    pub fn line(&self, line: usize) -> &[Entry] {
         &self.entries[self.starts[line] as usize..self.starts[line + 1] as usize]
     }
 
-    pub fn line_mut(&mut self, line: usize) -> &mut [Entry<T>] {
+    pub fn line_mut(&mut self, line: usize) -> &mut [Entry] {
         &mut self.entries[self.starts[line] as usize..self.starts[line + 1] as usize]
     }
 
     #[inline(always)]
-    pub fn iter(&self, line: usize) -> impl Iterator<Item = (usize, T)> + '_ {
+    pub fn iter(&self, line: usize) -> impl Iterator<Item = (usize, f64)> + '_ {
         self.line(line).iter().map(|entry| entry.get())
     }
-}
 
-impl Lines {
     #[inline(always)]
     pub fn dot(&self, line: usize, dense: &[f64]) -> f64 {
         self.iter(line)

@@ -9,7 +9,7 @@ use crate::chance::{self, Forecaster};
 use crate::error::Error;
 use crate::model::{Futures, Model};
 use crate::plan;
-use crate::policy::optimal::Pupil;
+use crate::policy::optimal::Worker;
 use crate::progress::{Listener, Progress};
 use crate::sample::Sampler;
 use crate::simulate::Simulation;
@@ -28,7 +28,7 @@ struct Loaded {
     prepared: Option<(Simulation<'static>, Vec<usize>)>,
     /// The last batch, whose room the next one takes.
     futures: Futures,
-    pupil: Pupil,
+    worker: Worker,
     appraiser: Option<Appraiser>,
 }
 
@@ -52,7 +52,7 @@ impl Service {
                 sampler: None,
                 prepared: None,
                 futures: Futures::default(),
-                pupil: Pupil::default(),
+                worker: Worker::default(),
                 appraiser: None,
             });
             return Ok(Response::Done);
@@ -90,12 +90,12 @@ impl Loaded {
                 let forecaster = Forecaster::new(model, reliability, year)?;
                 Response::Scenarios(vec![forecaster.scenario(model, &future)])
             }
-            Request::Train(task) => Response::Work(self.pupil.work(model, task)?),
+            Request::Train(task) => Response::Work(self.worker.work(model, task)?),
             Request::WaterValues {
                 trained,
                 store,
                 levels,
-            } => Response::Values(self.pupil.water_values(model, &trained, store, &levels)?),
+            } => Response::Values(self.worker.water_values(model, &trained, store, &levels)?),
             Request::Appraise(batch, proposal) => {
                 self.take(batch);
                 let (quantities, price) = (&self.futures.quantities, proposal.shortage_price);

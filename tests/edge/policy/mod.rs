@@ -10,7 +10,7 @@ use std::path::Path;
 use acrefoot_core::bundle::policy;
 use acrefoot_core::device::policy::{Entry, Error, Fault, Kind, Policy};
 use acrefoot_core::model::Model;
-use acrefoot_core::policy::optimal::{Course, Pupil, Trained};
+use acrefoot_core::policy::optimal::{Course, Trained, Worker};
 use acrefoot_study::Study;
 
 use self::compare::device_follows_desktop;
@@ -27,8 +27,8 @@ const DRY: [Entry; 1] = [Entry::new(Kind::Allocation, "swp", 0.0)];
 /// After a few passes only, since the device must follow any planes.
 fn packed(model: &Model) -> Vec<u8> {
     let price = 10.0 * model.dearest_price(&Default::default()).max(0.1);
-    let (mut course, mut pupil) = (Course::new(price), Pupil::default());
-    let solver = &mut |task| pupil.work(model, task);
+    let (mut course, mut worker) = (Course::new(price), Worker::default());
+    let solver = &mut |task| worker.work(model, task);
     for pass in 0..6 {
         let lesson = course.pass(pass, solver).unwrap();
         course.record(lesson.into_iter().collect());

@@ -1,7 +1,7 @@
 //! The order of training, and when it is done.
 //!
-//! Passes come in rounds. Those of one round see the same lessons, so any solvers may share them,
-//! and the result does not depend on how many there are. A solver is sent the lessons that it lacks.
+//! Passes come in rounds. Those of one round see the same results, so any solvers may share them,
+//! and the policy does not depend on how many there are. A solver is sent the results that it lacks.
 
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -10,19 +10,20 @@ use serde::{Deserialize, Serialize};
 
 use super::Trained;
 use super::outcomes::Outcomes;
-use super::train::{Lesson, Trainer};
+use super::train::{PassResult, Trainer};
 use crate::error::Error;
 use crate::model::Model;
 
-/// Training never takes more than this, by [`Lesson::work`]: about two minutes of one processor.
+/// Training never takes more than this, by [`PassResult::work`]: about two minutes of one
+/// processor.
 const MOST_WORK: f64 = 2e11;
 /// As that nears, it goes on only while a pass rises by this share of the cost.
 const LAST_RISE: f64 = 0.02;
 
-/// The lessons so far, which whoever leads the training holds.
+/// The results so far, which whoever leads the training holds.
 pub struct Course {
     shortage_price: f64,
-    lessons: Vec<Lesson>,
+    results: Vec<PassResult>,
     work: u64,
 }
 
@@ -30,24 +31,24 @@ pub struct Course {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Task {
     shortage_price: f64,
-    /// The number of the first of `lessons`.
+    /// The number of the first of `results`.
     first: usize,
-    lessons: Vec<Lesson>,
+    results: Vec<PassResult>,
     /// None asks for the policy.
     pass: Option<usize>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Work {
-    /// It did nothing, and needs the lessons from this one on.
+    /// It did nothing, and needs the results from this one on.
     Lacks(usize),
-    Lesson(Lesson),
+    PassResult(PassResult),
     Policy(Trained),
 }
 
 /// A solver's side of the training.
 #[derive(Default)]
-pub struct Pupil {
+pub struct Worker {
     outcomes: Option<Outcomes>,
     trainer: Option<Trainer>,
 }
@@ -56,14 +57,14 @@ impl Course {
     pub fn new(shortage_price: f64) -> Self {
         Self {
             shortage_price,
-            lessons: Vec::new(),
+            results: Vec::new(),
             work: 0,
         }
     }
 
     /// The next round's passes, or None once more would not pay.
     pub fn next_round(&self) -> Option<Range<usize>> {
-        let done = self.lessons.len();
+        let done = self.results.len();
         // The passes of a round are drawn to the same weak place in the planes, and mend it many
         // times over. So a round is a very small part of all.
         let size = 2 * (done / 256).clamp(1, 16);
@@ -77,9 +78,10 @@ impl Course {
 
     /// Roughly what share of the training is done.
     pub fn progress(&self) -> f64 {
-        let count = self.lessons.len();
-        let late = &self.lessons[count - count.min(count / 4 + 32)..];
-        let mean = |of: fn(&Lesson) -> f64| late.iter().map(of).sum::<f64>() / late.len() as f64;
+        let count = self.results.len();
+        let late = &self.results[count - count.min(count / 4 + 32)..];
+        let mean =
+            |of: fn(&PassResult) -> f64| late.iter().map(of).sum::<f64>() / late.len() as f64;
         let (size, rise) = (mean(|late| late.size), mean(|late| late.rise));
         let work = self.effort();
         // The rises tell how far the planes still are from the truth. The longer training has run,
@@ -93,10 +95,10 @@ impl Course {
         }
     }
 
-    /// The lessons of a round, in the order of its passes.
-    pub fn record(&mut self, lessons: Vec<Lesson>) {
-        self.work += lessons.iter().map(|lesson| lesson.work).sum::<u64>();
-        self.lessons.extend(lessons);
+    /// The results of a round, in the order of its passes.
+    pub fn record(&mut self, results: Vec<PassResult>) {
+        self.work += results.iter().map(|result| result.work).sum::<u64>();
+        self.results.extend(results);
     }
 
     /// Has a solver make one of the round's passes. None if it does other work.
@@ -104,14 +106,14 @@ impl Course {
         &self,
         pass: usize,
         solver: &mut dyn FnMut(Task) -> Result<Work, E>,
-    ) -> Result<Option<Lesson>, E> {
+    ) -> Result<Option<PassResult>, E> {
         Ok(match self.assign(Some(pass), solver)? {
-            Work::Lesson(lesson) => Some(lesson),
+            Work::PassResult(result) => Some(result),
             _ => None,
         })
     }
 
-    /// Has a solver give the policy that the lessons so far make. None if it does other work.
+    /// Has a solver give the policy that the results so far make. None if it does other work.
     pub fn policy<E>(
         &self,
         solver: &mut dyn FnMut(Task) -> Result<Work, E>,
@@ -130,17 +132,17 @@ impl Course {
         let task = |first: usize| Task {
             shortage_price: self.shortage_price,
             first,
-            lessons: self.lessons.get(first..).unwrap_or_default().to_vec(),
+            results: self.results.get(first..).unwrap_or_default().to_vec(),
             pass,
         };
-        match solver(task(self.lessons.len()))? {
+        match solver(task(self.results.len()))? {
             Work::Lacks(first) => solver(task(first)),
             work => Ok(work),
         }
     }
 }
 
-impl Pupil {
+impl Worker {
     /// What one more unit in a store saves later, at each of some levels at the first year's end.
     pub fn water_values(
         &mut self,
@@ -160,7 +162,7 @@ impl Pupil {
 
     pub fn work(&mut self, model: &Model, task: Task) -> Result<Work, Error> {
         let outcomes = self.outcomes.get_or_insert_with(|| Outcomes::of(model));
-        // Training depends on the model and the price alone, so lessons at one price all agree.
+        // Training depends on the model and the price alone, so results at one price all agree.
         self.trainer.take_if(|trainer| {
             trainer.shortage_price != task.shortage_price || trainer.learned > task.first
         });
@@ -171,11 +173,11 @@ impl Pupil {
         if trainer.learned < task.first {
             return Ok(Work::Lacks(trainer.learned));
         }
-        for lesson in &task.lessons {
-            trainer.learn(lesson)?;
+        for result in &task.results {
+            trainer.learn(result)?;
         }
         let work = match task.pass {
-            Some(number) => trainer.pass(model, number as u64).map(Work::Lesson),
+            Some(number) => trainer.pass(model, number as u64).map(Work::PassResult),
             None => trainer.finish(outcomes).map(Work::Policy),
         };
         work.map_err(|stop| Error::of_stop(stop, model))

@@ -18,10 +18,10 @@ use alloc::vec::Vec;
 
 use serde::{Deserialize, Serialize};
 
-pub use self::course::{Course, Pupil, Task, Work};
+pub use self::course::{Course, Task, Work, Worker};
 pub(super) use self::operate::Optimal;
 pub use self::outcomes::{Classes, Unproven};
-pub use self::train::Lesson;
+pub use self::train::PassResult;
 pub use self::year::{Aim, Year};
 use crate::error::Error;
 use crate::lp::Planes;
@@ -56,14 +56,14 @@ pub struct TrainedYear {
 impl Trained {
     /// Trains on this thread alone. Sharing a [`Course`] among many gives the same.
     pub fn new(model: &Model, shortage_price: f64) -> Result<Self, Error> {
-        let (mut course, mut pupil) = (Course::new(shortage_price), Pupil::default());
-        let solver = &mut |task| pupil.work(model, task);
+        let (mut course, mut worker) = (Course::new(shortage_price), Worker::default());
+        let solver = &mut |task| worker.work(model, task);
         while let Some(round) = course.next_round() {
-            let mut lessons = Vec::new();
+            let mut results = Vec::new();
             for pass in round {
-                lessons.extend(course.pass(pass, solver)?);
+                results.extend(course.pass(pass, solver)?);
             }
-            course.record(lessons);
+            course.record(results);
         }
         course.policy(solver)?.ok_or(Error::Numerical)
     }

@@ -19,7 +19,7 @@ impl Dense {
 
     #[inline(never)]
     fn rows_hold(&mut self, outer: &Outer, planes: &Planes) -> bool {
-        let (values, mut holds) = (&self.stand.values, true);
+        let (values, mut holds) = (&self.vertex.values, true);
         for (_, number) in self.binding_planes() {
             let mut activity = 0.0;
             let lower = outer.row_of(planes.plane(number), |j, entry| {
@@ -40,7 +40,7 @@ impl Dense {
     /// The slot and the number of each.
     #[inline(always)]
     fn binding_planes(&self) -> impl Iterator<Item = (usize, usize)> {
-        let (count, slots) = (self.stand.values.len(), self.stand.nonbasics.iter());
+        let (count, slots) = (self.vertex.values.len(), self.vertex.nonbasics.iter());
         (slots.enumerate())
             .filter_map(move |(slot, &j)| Some((slot, (j as usize).checked_sub(count)?)))
     }
@@ -62,9 +62,9 @@ impl Dense {
         // By variable: its cost, less its reduced cost and what its rows' duals account for.
         let mut residuals = take(&mut self.residuals);
         duals.clear();
-        duals.resize(self.stand.values.len(), 0.0);
+        duals.resize(self.vertex.values.len(), 0.0);
         residuals.clone_from(&outer.costs[level]);
-        for (&j, &dual) in self.stand.nonbasics.iter().zip(reduced) {
+        for (&j, &dual) in self.vertex.nonbasics.iter().zip(reduced) {
             if let Some(own) = duals.get_mut(j as usize) {
                 *own = dual;
                 residuals[j as usize] -= dual;
@@ -93,7 +93,7 @@ impl Dense {
     #[inline(never)]
     fn none_gains(&mut self, outer: &Outer) -> bool {
         let mut undecided = take(&mut self.residuals);
-        undecided.clone_from(&self.stand.ways);
+        undecided.clone_from(&self.vertex.ways);
         let mut gains = Part::ZERO;
         for level in 0..self.levels - 1 {
             let least = Part::splat(self.least_reduced(outer, level));
@@ -132,7 +132,7 @@ mod tests {
             let mut dense = Dense::default();
             dense.solve(&outer, outer.home(), &planes, &[]).unwrap();
             assert!((dense.value(&outer, kept) - 2.0).abs() < 1e-12);
-            let slot = !dense.stand.places[short.index()] as usize;
+            let slot = !dense.vertex.places[short.index()] as usize;
             *dense.grid.entry(level, slot) += error;
             dense.has_duals = false;
             assert!(!dense.is_optimal(&outer, &planes), "{level} {error}");

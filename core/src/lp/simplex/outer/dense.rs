@@ -6,7 +6,7 @@ use core::mem::{replace, take};
 use super::super::ties::Ties;
 use super::super::{FEASIBLE, larger};
 use super::grid::Grid;
-use super::home::{Home, Stand};
+use super::home::{Home, Vertex};
 use super::{Outer, pivot};
 use crate::lp::planes::Shortlist;
 use crate::lp::vector::each_bit;
@@ -20,7 +20,7 @@ pub struct Dense {
     pub tolerance: f64,
     /// How many solves went to the simplex.
     pub fallbacks: u64,
-    pub(super) stand: Stand,
+    pub(super) vertex: Vertex,
     /// With room for a line for each plane that can bind.
     pub(super) grid: Grid,
     pub(super) levels: usize,
@@ -74,7 +74,7 @@ impl Dense {
         self.fallbacks += 1;
         self.grid.work += 20_000 * outer.fixed.len() as u64;
         let simplex = outer.solve_on_factors(planes, parameters)?;
-        let (data, values) = (&outer.data, &mut self.stand.values);
+        let (data, values) = (&outer.data, &mut self.vertex.values);
         values.clear();
         self.duals.clear();
         for (variable, scale) in outer.problem.variables().zip(&data.scale) {
@@ -87,11 +87,11 @@ impl Dense {
 
     #[inline]
     pub fn value(&self, outer: &Outer, variable: Variable) -> f64 {
-        self.stand.values[variable.index()] * outer.data.scale[variable.index()]
+        self.vertex.values[variable.index()] * outer.data.scale[variable.index()]
     }
 
     pub fn values_into(&self, outer: &Outer, out: &mut Vec<f64>) {
-        let values = self.stand.values.iter().zip(&outer.data.scale);
+        let values = self.vertex.values.iter().zip(&outer.data.scale);
         out.clear();
         out.extend(values.map(|(value, scale)| value * scale));
     }
@@ -106,7 +106,7 @@ impl Dense {
     pub fn cost(&self, outer: &Outer) -> f64 {
         let level = &outer.data.levels[outer.data.cost_level()];
         let terms = level.costs.iter().map(|cost| cost.get());
-        level.unit * terms.fold(0.0, |sum, (j, cost)| sum + cost * self.stand.values[j])
+        level.unit * terms.fold(0.0, |sum, (j, cost)| sum + cost * self.vertex.values[j])
     }
 
     /// As [`Simplex::dual`](crate::lp::Simplex::dual).
@@ -118,10 +118,10 @@ impl Dense {
 
     /// False if the home has no tableau.
     fn restart(&mut self, outer: &Outer, home: &Home) -> bool {
-        self.stand.copy_from(&home.stand);
+        self.vertex.copy_from(&home.vertex);
         self.levels = outer.data.levels.len();
         let positions = outer.problem.row_count() + outer.over.len() + 2;
-        let slots = self.stand.nonbasics.len();
+        let slots = self.vertex.nonbasics.len();
         self.grid.load(&home.lines, slots, self.levels + positions);
         self.suspects.clear();
         self.suspects.resize(positions.div_ceil(64), 0);
@@ -154,19 +154,19 @@ impl Dense {
             let Some(base) = link.base else {
                 continue;
             };
-            let (stand, j) = (&mut self.stand, link.variable as usize);
+            let (vertex, j) = (&mut self.vertex, link.variable as usize);
             let (bounds, bound) = match link.end {
-                End::Lower => (&mut stand.lower, base + take(&mut sum)),
-                End::Upper => (&mut stand.upper, base + take(&mut sum)),
+                End::Lower => (&mut vertex.lower, base + take(&mut sum)),
+                End::Upper => (&mut vertex.upper, base + take(&mut sum)),
             };
             if replace(&mut bounds[j], bound) == bound {
                 continue;
             }
-            match usize::try_from(stand.places[j]) {
+            match usize::try_from(vertex.places[j]) {
                 Ok(line) => self.suspect(line - self.levels),
                 Err(_) => {
-                    let slot = !stand.places[j] as usize;
-                    self.rest(slot, self.stand.ways[slot]);
+                    let slot = !vertex.places[j] as usize;
+                    self.rest(slot, self.vertex.ways[slot]);
                 }
             }
         }
@@ -181,9 +181,9 @@ impl Dense {
     /// The basic variable that is furthest outside its bounds.
     #[inline(never)]
     fn furthest_out(&mut self) -> Option<pivot::Leaving> {
-        let Stand { values, basics, .. } = &self.stand;
-        let lower = &self.stand.lower[..values.len()];
-        let upper = &self.stand.upper[..values.len()];
+        let Vertex { values, basics, .. } = &self.vertex;
+        let lower = &self.vertex.lower[..values.len()];
+        let upper = &self.vertex.upper[..values.len()];
         let (mut worst, mut most) = (None, FEASIBLE);
         for (word, suspects) in self.suspects.iter_mut().enumerate() {
             each_bit(word, take(suspects), |position| {
@@ -213,7 +213,10 @@ impl Dense {
         point.clear();
         // Rounding may leave a coordinate just under a bound of 0, where the sieve is of no use.
         point.extend(outer.over.iter().map(|&at| {
-            let (value, lower) = (self.stand.values[at.index()], self.stand.lower[at.index()]);
+            let (value, lower) = (
+                self.vertex.values[at.index()],
+                self.vertex.lower[at.index()],
+            );
             outer.data.scale[at.index()] * if value > lower { value } else { lower }
         }));
         let paid = self.paid(outer);
@@ -237,19 +240,19 @@ impl Dense {
         planes: &Planes,
         number: usize,
     ) -> Option<pivot::Leaving> {
-        let (stand, grid) = (&mut self.stand, &mut self.grid);
-        let position = stand.basics.len();
+        let (vertex, grid) = (&mut self.vertex, &mut self.grid);
+        let position = vertex.basics.len();
         let new = Some(self.levels + position).filter(|&line| grid.has_room_for(line))?;
         let mut activity = 0.0;
         let lower = outer.row_of(planes.plane(number), |j, entry| {
-            activity += entry * stand.values[j];
-            match usize::try_from(stand.places[j]) {
+            activity += entry * vertex.values[j];
+            match usize::try_from(vertex.places[j]) {
                 Ok(line) => grid.add_line(line, entry, new),
-                Err(_) => *grid.entry(new, !stand.places[j] as usize) += entry,
+                Err(_) => *grid.entry(new, !vertex.places[j] as usize) += entry,
             }
         });
         grid.mark(new);
-        stand.basics.push((stand.values.len() + number) as u32);
+        vertex.basics.push((vertex.values.len() + number) as u32);
         Some(pivot::Leaving {
             position,
             sign: 1.0,

@@ -13,7 +13,7 @@ const MOST_ENTRIES: usize = 1 << 24;
 /// It suits any planes that begin with those that it was found under.
 #[derive(Default)]
 pub struct Home {
-    pub(super) stand: Stand,
+    pub(super) vertex: Vertex,
     /// The tableau's nonzeros. It has no lines where it could not be written out.
     pub(super) lines: Lines,
 }
@@ -21,7 +21,7 @@ pub struct Home {
 /// The tableau has a line of reduced costs for each level, then one for each basic variable, and a
 /// *slot* in each line for each nonbasic variable.
 #[derive(Default)]
-pub(super) struct Stand {
+pub(super) struct Vertex {
     /// By line after the levels.
     pub basics: Vec<u32>,
     /// By slot. Past the problem's variables come the planes, in order.
@@ -37,7 +37,7 @@ pub(super) struct Stand {
     pub upper: Vec<f64>,
 }
 
-impl Stand {
+impl Vertex {
     pub fn copy_from(&mut self, other: &Self) {
         self.basics.clone_from(&other.basics);
         self.nonbasics.clone_from(&other.nonbasics);
@@ -61,31 +61,31 @@ impl Home {
         let rows = simplex.basis.variables.len();
         simplex.basis.has_ties = true;
         simplex.compute_reduced_costs();
-        let mut stand = Stand {
+        let mut vertex = Vertex {
             basics: simplex.basis.variables.clone(),
             places: alloc::vec![0; count],
             values: simplex.values.clone(),
             lower: simplex.lower.clone(),
             upper: simplex.upper.clone(),
-            ..Stand::default()
+            ..Vertex::default()
         };
         if rows * (count - rows) > MOST_ENTRIES || simplex.basis.sides.contains(&Side::Free) {
             let lines = Lines::default();
-            return Self { stand, lines };
+            return Self { vertex, lines };
         }
-        for (position, &j) in stand.basics.iter().enumerate() {
-            stand.places[j as usize] = (levels + position) as i32;
+        for (position, &j) in vertex.basics.iter().enumerate() {
+            vertex.places[j as usize] = (levels + position) as i32;
         }
         let mut columns = Lines::default();
         for j in 0..count {
-            stand.ways.push(match simplex.basis.sides[j] {
+            vertex.ways.push(match simplex.basis.sides[j] {
                 Side::Basic => continue,
                 Side::Fixed => 0.0,
                 Side::Upper => -1.0,
                 _ => 1.0,
             });
-            stand.places[j] = !(stand.nonbasics.len() as i32);
-            stand.nonbasics.push(j as u32);
+            vertex.places[j] = !(vertex.nonbasics.len() as i32);
+            vertex.nonbasics.push(j as u32);
             for level in 0..levels {
                 columns.push(level, simplex.basis.reduced(&simplex.data, level, j));
             }
@@ -95,9 +95,11 @@ impl Home {
             }
             columns.close();
         }
-        stand.ways.resize(stand.ways.len().next_multiple_of(4), 0.0);
+        vertex
+            .ways
+            .resize(vertex.ways.len().next_multiple_of(4), 0.0);
         let lines = columns.transposed(levels + rows);
-        Self { stand, lines }
+        Self { vertex, lines }
     }
 }
 
@@ -105,8 +107,8 @@ impl Dense {
     /// The basis of the last solve. None if that went to the simplex.
     pub fn home(&self) -> Option<Home> {
         let mut home = self.ready.then(Home::default)?;
-        home.stand.copy_from(&self.stand);
-        for line in 0..self.levels + self.stand.basics.len() {
+        home.vertex.copy_from(&self.vertex);
+        for line in 0..self.levels + self.vertex.basics.len() {
             for (slot, &entry) in self.grid.line(line).iter().enumerate() {
                 if entry.abs() > NEGLIGIBLE {
                     home.lines.push(slot, entry);

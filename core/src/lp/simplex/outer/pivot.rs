@@ -4,7 +4,7 @@ use super::super::basis::LEAST_REDUCED_COST;
 use super::super::ratio::LEAST_PIVOT;
 use super::super::{FEASIBLE, beyond};
 use super::grid::{Part, picked};
-use super::home::Stand;
+use super::home::Vertex;
 use super::{Dense, Outer};
 use crate::lp::vector::each_bit;
 
@@ -23,7 +23,7 @@ impl Dense {
         let (slot, step) = self.choose_entering(outer, leaving)?;
         for flip in 0..self.flips.len() {
             let slot = self.flips[flip];
-            self.rest(slot, -self.stand.ways[slot]);
+            self.rest(slot, -self.vertex.ways[slot]);
         }
         self.shift(slot, step);
         let line = self.levels + leaving.position;
@@ -36,26 +36,26 @@ impl Dense {
         self.grid.eliminate(line, slot);
         self.has_duals = false;
 
-        let stand = &mut self.stand;
-        let left = stand.basics[leaving.position];
-        let entered = core::mem::replace(&mut stand.nonbasics[slot], left) as usize;
-        stand.ways[slot] = leaving.sign;
-        if let Some(place) = stand.places.get_mut(left as usize) {
+        let vertex = &mut self.vertex;
+        let left = vertex.basics[leaving.position];
+        let entered = core::mem::replace(&mut vertex.nonbasics[slot], left) as usize;
+        vertex.ways[slot] = leaving.sign;
+        if let Some(place) = vertex.places.get_mut(left as usize) {
             let j = left as usize;
             *place = !(slot as i32);
-            stand.values[j] = match leaving.sign > 0.0 {
-                true => stand.lower[j],
-                false => stand.upper[j],
+            vertex.values[j] = match leaving.sign > 0.0 {
+                true => vertex.lower[j],
+                false => vertex.upper[j],
             };
             if outer.fixed[j] {
-                stand.ways[slot] = 0.0;
+                vertex.ways[slot] = 0.0;
             }
         }
-        match stand.values.get_mut(entered) {
+        match vertex.values.get_mut(entered) {
             Some(value) => {
                 *value += step;
-                stand.places[entered] = line as i32;
-                stand.basics[leaving.position] = entered as u32;
+                vertex.places[entered] = line as i32;
+                vertex.basics[leaving.position] = entered as u32;
             }
             None => self.drop_plane(leaving.position),
         }
@@ -64,12 +64,12 @@ impl Dense {
 
     /// A plane that has gone slack gives its line to the last.
     fn drop_plane(&mut self, position: usize) {
-        let (stand, line) = (&mut self.stand, self.levels + position);
-        stand.basics.swap_remove(position);
-        if let Some(&moved) = stand.basics.get(position) {
-            stand.places[moved as usize] = line as i32;
+        let (vertex, line) = (&mut self.vertex, self.levels + position);
+        vertex.basics.swap_remove(position);
+        if let Some(&moved) = vertex.basics.get(position) {
+            vertex.places[moved as usize] = line as i32;
         }
-        self.grid.move_line(self.levels + stand.basics.len(), line);
+        self.grid.move_line(self.levels + vertex.basics.len(), line);
         self.suspect(position);
     }
 
@@ -89,7 +89,7 @@ impl Dense {
         ties.clear(0);
         self.flips.clear();
         let (line, sign) = (self.levels + leaving.position, Part::splat(leaving.sign));
-        let (entries, ways) = (self.grid.line(line), self.stand.ways.as_chunks().0);
+        let (entries, ways) = (self.grid.line(line), self.vertex.ways.as_chunks().0);
         let groups = self.grid.parts(line).chunks(16).zip(ways.chunks(16));
         for (group, (parts, ways)) in groups.enumerate() {
             let helps = picked(parts, |place, part| {
@@ -110,9 +110,9 @@ impl Dense {
                 ties.level += 1;
             }
             let (slot, entry) = ties.take()?;
-            let j = self.stand.nonbasics[slot] as usize;
-            let room = match self.stand.upper.get(j) {
-                Some(upper) => (upper - self.stand.lower[j]) * entry.abs(),
+            let j = self.vertex.nonbasics[slot] as usize;
+            let room = match self.vertex.upper.get(j) {
+                Some(upper) => (upper - self.vertex.lower[j]) * entry.abs(),
                 None => f64::INFINITY,
             };
             if left - room <= FEASIBLE {
@@ -127,15 +127,15 @@ impl Dense {
     /// Puts one of the problem's own variables on the bound from which it can move this way.
     #[inline]
     pub(super) fn rest(&mut self, slot: usize, way: f64) {
-        let stand = &mut self.stand;
-        let j = stand.nonbasics[slot] as usize;
+        let vertex = &mut self.vertex;
+        let j = vertex.nonbasics[slot] as usize;
         let bound = if way < 0.0 {
-            stand.upper[j]
+            vertex.upper[j]
         } else {
-            stand.lower[j]
+            vertex.lower[j]
         };
-        let step = bound - core::mem::replace(&mut stand.values[j], bound);
-        stand.ways[slot] = way;
+        let step = bound - core::mem::replace(&mut vertex.values[j], bound);
+        vertex.ways[slot] = way;
         if step != 0.0 {
             self.shift(slot, step);
         }
@@ -144,7 +144,7 @@ impl Dense {
     /// Moves the basic variables as a slot's moves.
     #[inline(never)]
     fn shift(&mut self, slot: usize, step: f64) {
-        let Stand { basics, values, .. } = &mut self.stand;
+        let Vertex { basics, values, .. } = &mut self.vertex;
         let (levels, suspects) = (self.levels, &mut self.suspects[..]);
         self.grid.column(slot, |line, entry| {
             let position = line.wrapping_sub(levels);

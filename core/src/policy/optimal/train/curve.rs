@@ -52,8 +52,8 @@ impl Trainer {
     fn refine(&mut self, model: &Model, first: usize) -> Result<(), Stop> {
         let (mut work, mut quiet) = (0, 0);
         for number in first..first + MOST_PASSES {
-            let lesson = self.pass(model, number as u64)?;
-            let mut found = &lesson.found[..];
+            let result = self.pass(model, number as u64)?;
+            let mut found = &result.found[..];
             for (year, classes) in self.years.iter().zip(&mut self.kept).rev().skip(1) {
                 let width = year.closing.len();
                 let (planes, rest) = found[width..].split_at(classes.len() * (width + 1));
@@ -62,8 +62,8 @@ impl Trainer {
                 }
                 found = rest;
             }
-            work += lesson.work;
-            let is_quiet = lesson.rise <= SETTLED * lesson.size;
+            work += result.work;
+            let is_quiet = result.rise <= SETTLED * result.size;
             quiet = if is_quiet { quiet + 1 } else { 0 };
             if quiet == QUIET_PASSES || work > MOST_WORK {
                 break;

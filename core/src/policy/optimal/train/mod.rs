@@ -35,9 +35,9 @@ const LONGEST_DROUGHT: f64 = 6.0;
 const PROBES: u64 = 8;
 const NUDGE: f64 = 1e-4;
 
-/// What one pass found. It depends only on the pass's number and on the lessons learned before it.
+/// What one pass found. It depends only on the pass's number and on the results learned before it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Lesson {
+pub struct PassResult {
     /// From the last year but one to the first: the state that it closed with, then a plane for
     /// each of its classes.
     #[serde(with = "crate::column")]
@@ -54,7 +54,7 @@ pub struct Lesson {
 
 pub struct Trainer {
     pub shortage_price: f64,
-    /// How many lessons it has learned.
+    /// How many results it has learned.
     pub learned: usize,
     years: Vec<Year>,
     /// By year: its outcomes at each grain, the finest last.
@@ -63,7 +63,7 @@ pub struct Trainer {
     kept: Vec<Vec<Kept>>,
     first_state: Vec<f64>,
     discount: f64,
-    /// The highest bound of any lesson, and running means of their rises and sizes.
+    /// The highest bound of any result, and running means of their rises and sizes.
     bound: f64,
     rise: f64,
     size: f64,
@@ -117,13 +117,13 @@ impl Trainer {
         })
     }
 
-    /// Lessons must come in the order of their passes.
-    pub fn learn(&mut self, lesson: &Lesson) -> Result<(), Error> {
-        let (mut found, last) = (&lesson.found[..], self.years.len() - 1);
+    /// Results must come in the order of their passes.
+    pub fn learn(&mut self, result: &PassResult) -> Result<(), Error> {
+        let (mut found, last) = (&result.found[..], self.years.len() - 1);
         let tolerance = self.tolerance();
         let mut take = |count: usize| {
             let taken = found.split_off(..count);
-            taken.ok_or_else(|| Error::Request("the lesson is not of this model".into()))
+            taken.ok_or_else(|| Error::Request("the pass is not of this model".into()))
         };
         for (year, classes) in self.years[..last].iter().zip(&mut self.kept[..last]).rev() {
             let state = take(year.closing.len())?;
@@ -132,11 +132,11 @@ impl Trainer {
             }
         }
         self.learned += 1;
-        self.bound = self.bound.max(lesson.bound);
+        self.bound = self.bound.max(result.bound);
         // The first rises are vast, and are forgotten at once.
         let memory = (self.learned as f64 / 16.0).clamp(1.0, 32.0);
-        self.rise += (lesson.rise - self.rise) / memory;
-        self.size += (lesson.size - self.size) / memory;
+        self.rise += (result.rise - self.rise) / memory;
+        self.size += (result.size - self.size) / memory;
         if self.learned >= 16 && self.rise <= GRAINS[self.grain].1 * self.size {
             self.grain = FINEST.min(self.grain + 1);
         }
@@ -148,7 +148,7 @@ impl Trainer {
     }
 
     /// Leaves the trainer as it was.
-    pub fn pass(&mut self, model: &Model, number: u64) -> Result<Lesson, Stop> {
+    pub fn pass(&mut self, model: &Model, number: u64) -> Result<PassResult, Stop> {
         self.dense.take_work();
         self.dense.tolerance = self.tolerance();
         let (visited, grain) = (self.forward(number)?, self.grain);
@@ -168,7 +168,7 @@ impl Trainer {
         let state = self.first_state.clone();
         let plane = self.expected(0, grain, &state, &planes)?;
         let bound = Planes::height_of(&plane, &state);
-        Ok(Lesson {
+        Ok(PassResult {
             found,
             bound,
             size: bound.abs().max(size),
