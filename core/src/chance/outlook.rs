@@ -75,10 +75,8 @@ impl<'a> Outlook<'a> {
     /// That quantity, and its pool.
     pub fn dry_pool(&self) -> Option<(usize, &[usize])> {
         let quantity = self.dry_quantity()?;
-        Some((
-            quantity,
-            self.pools.iter().find(|pool| pool.contains(&quantity))?,
-        ))
+        let pool = self.pools.iter().find(|pool| pool.contains(&quantity))?;
+        Some((quantity, pool))
     }
 
     /// The least that it can bring in a year that is not dry.

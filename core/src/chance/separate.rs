@@ -73,9 +73,8 @@ pub fn count_pooled(
     });
     let mut counted = 0.0;
     for (year, quantile) in outlook.years().zip(&quantiles) {
-        counted += outlook
-            .members(pool, year)
-            .count_on(quantile.net - counted, future);
+        let members = outlook.members(pool, year);
+        counted += members.count_on(quantile.net - counted, future);
     }
     (quantiles.iter().map(|it| it.risk).collect(), error)
 }

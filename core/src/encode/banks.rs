@@ -18,11 +18,8 @@ impl Builder<'_> {
         let model = self.model;
         let open = |(index, bank): (usize, &Bank)| {
             let volume = self.input(Input::Storage { bank: index }, self.varying.state);
-            self.opening(
-                Title::new(&bank.name, "opening", year),
-                volume,
-                &bank.holding_cost,
-            )
+            let title = Title::new(&bank.name, "opening", year);
+            self.opening(title, volume, &bank.holding_cost)
         };
         model.banks.iter().enumerate().map(open).collect()
     }

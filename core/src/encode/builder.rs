@@ -251,10 +251,10 @@ impl<'a> Builder<'a> {
         &mut self,
         variable: Variable,
         title: Title,
-        flow: bool,
+        is_flow: bool,
         ends: [Bound; 2],
     ) -> Variable {
-        let [lower, mut upper] = self.in_service(variable, flow, ends);
+        let [lower, mut upper] = self.in_service(variable, is_flow, ends);
         if self.is_unlimited(upper.now) && !self.is_unlimited(lower.now) {
             upper.now = f64::INFINITY;
         }
@@ -286,10 +286,8 @@ impl<'a> Builder<'a> {
 
     /// What the first year opens with. It pays holding on that, unless it has begun.
     pub fn opening(&mut self, title: Title, volume: Bound, holding_cost: &Series) -> Variable {
-        let (year, column) = (
-            title.when.year,
-            self.column(title, Role::Other, volume, volume),
-        );
+        let year = title.when.year;
+        let column = self.column(title, Role::Other, volume, volume);
         if self.first_step(year) == 0 {
             self.charge(column, year, holding_cost.at(year.index));
         }

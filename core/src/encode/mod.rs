@@ -46,7 +46,7 @@ pub const UNSERVED: usize = 2;
 /// Up to so many zones with demand, every step's shortage is levelled between each pair.
 pub const MOST_ZONES_PAIRED: usize = 6;
 
-/// As a bound.
+/// No limit.
 const NONE: f64 = f64::INFINITY;
 
 static NO_TERMS: Terms = Terms {

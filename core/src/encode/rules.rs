@@ -41,7 +41,7 @@ impl Builder<'_> {
         }
     }
 
-    /// A row that holds a column to a minimum, less what lapses. `titles` are of the lapse and the row.
+    /// A row for a column's minimum, which may lapse. `titles` are the lapse's and the row's.
     pub fn at_least(
         &mut self,
         titles: [Title; 2],

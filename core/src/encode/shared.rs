@@ -37,11 +37,8 @@ impl Builder<'_> {
     pub(super) fn plugin_rules(&mut self) {
         let (model, first_year) = (self.model, self.layout.first_year);
         let rules = model.terms.rules.iter().chain(&self.situation.terms.rules);
-        let years = first_year..self.end;
-        for (index, rule) in rules
-            .enumerate()
-            .filter(|(_, rule)| years.contains(&rule.year))
-        {
+        let (rules, years) = (rules.enumerate(), first_year..self.end);
+        for (index, rule) in rules.filter(|(_, rule)| years.contains(&rule.year)) {
             let year = model.year(rule.year);
             let title = |part| Title::new(&rule.name, part, year);
             let name = || Rule::Plugin(rule.name.clone());

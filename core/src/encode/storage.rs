@@ -48,12 +48,8 @@ impl Builder<'_> {
                 cap = self.row(title.part("capacity"), &terms, -NONE, room);
             }
             if is_lower {
-                self.relaxation(
-                    Rule::StepCapacity(index),
-                    title.when,
-                    own,
-                    &[more(cap, 1.0)],
-                );
+                let shift = more(cap, 1.0);
+                self.relaxation(Rule::StepCapacity(index), title.when, own, &[shift]);
             } else {
                 roomier.extend((room == capacity).then(|| more(cap, 1.0)));
                 self.step_capacity(index, title, step, &held, room);

@@ -220,8 +220,8 @@ impl Builder<'_> {
             }
             let terms = self.taken(source);
             // Rounding in past years must not eat into minimums that cannot give way.
-            let least = match self.totals_may_break[source] || self.is_limited(Flow::Source(source))
-            {
+            let gives_way = self.totals_may_break[source] || self.is_limited(Flow::Source(source));
+            let least = match gives_way {
                 true => 0.0,
                 false => minimums(self.situation, source).0,
             };

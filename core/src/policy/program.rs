@@ -53,10 +53,8 @@ impl Template {
             terms: true,
             minimums: model.years > SHORT_HORIZON,
         };
-        let (encoded, years) = (
-            encode::encode(situation, varying),
-            self.years_decided(model),
-        );
+        let encoded = encode::encode(situation, varying);
+        let years = self.years_decided(model);
         let (problem, layout) = (&encoded.problem, &encoded.layout);
         let outputs = Decisions::forms(model, problem, layout, years, self.replans);
         let typical = encoded.inputs.of(situation);
@@ -106,6 +104,7 @@ impl Program {
         self.inputs.fill(view, parameters);
         if solver == Solver::Reuse {
             self.resolver.solve(count, parameters, &mut out.values)?;
+            // An infeasible future's outputs are NaN.
             let costs = out.values[..count].iter();
             return match costs.fold(false, |any, cost| any | cost.is_nan()) {
                 true => Err(Stop::Infeasible),

@@ -92,9 +92,9 @@ impl Program {
         let mut copies = vec![None; old.variable_count()];
         for variable in old.variables().filter(|it| !dropped[it.index()]) {
             let [mut lower, mut upper] = bounds(variable);
-            // No volume is negative, so a lower bound's constant holds whatever is added to it.
             let (cost, is_plain) = (old.cost[variable.index()], upper.volumes.is_empty());
             let most = if is_plain { upper.constant } else { NONE };
+            // No volume is negative, so a lower bound's constant holds whatever is added to it.
             let copy = self.problem.add_column(cost, lower.constant, most);
             self.problem.preference[copy.index()] = old.preference[variable.index()];
             copies[variable.index()] = Some(copy);

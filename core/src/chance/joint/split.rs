@@ -179,12 +179,8 @@ impl Splitter<'_> {
                     continue;
                 };
                 let rises = volumes.iter().map(|it| (it[member].1 - least) / whole);
-                let terms: Form = shares
-                    .iter()
-                    .copied()
-                    .zip(rises)
-                    .chain([(volume, -1.0)])
-                    .collect();
+                let terms = shares.iter().copied().zip(rises);
+                let terms: Form = terms.chain([(volume, -1.0)]).collect();
                 problem.add_row(&terms, -least, -least);
             }
             mixes.push(Mix { points, shares });

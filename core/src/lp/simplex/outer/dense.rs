@@ -213,11 +213,9 @@ impl Dense {
         point.clear();
         // Rounding may leave a coordinate just under a bound of 0, where the sieve is of no use.
         point.extend(outer.over.iter().map(|&at| {
-            let (value, lower) = (
-                self.vertex.values[at.index()],
-                self.vertex.lower[at.index()],
-            );
-            outer.data.scale[at.index()] * if value > lower { value } else { lower }
+            let j = at.index();
+            let (value, lower) = (self.vertex.values[j], self.vertex.lower[j]);
+            outer.data.scale[j] * if value > lower { value } else { lower }
         }));
         let paid = self.paid(outer);
         let bar = paid + self.tolerance;

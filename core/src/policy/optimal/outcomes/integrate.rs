@@ -186,11 +186,8 @@ impl Score<'_> {
         edges.extend((-reach..=reach).map(|step| self.mean + width * f64::from(step)));
         if let Marginal::Smooth(clipped) = &self.part.marginal {
             let clips = [clipped.min, clipped.max].into_iter();
-            edges.extend(
-                clips
-                    .filter(|it| it.is_finite())
-                    .map(|it| clipped.score(it)),
-            );
+            let clips = clips.filter(|clip| clip.is_finite());
+            edges.extend(clips.map(|clip| clipped.score(clip)));
         }
         self.edges = sorted(edges);
         let is_settled = self.spread() < width / 2.0;
