@@ -19,13 +19,9 @@ pub(crate) fn cut_short(text: &str, most: usize) -> String {
     }
 }
 
-/// A word for a shell. Crates for this also quote `=` and `,`, which most commands here hold.
+/// A word for a POSIX shell, on every platform, so that a file says the same wherever it was made.
 pub fn shell_quoted(word: &str) -> String {
-    let plain = |c: char| c.is_alphanumeric() || "-_./=:,+".contains(c);
-    match !word.is_empty() && word.chars().all(plain) {
-        true => word.into(),
-        false => format!("'{}'", word.replace('\'', r"'\''")),
-    }
+    shell_escape::unix::escape(word.into()).into()
 }
 
 pub fn listed<'a>(words: impl IntoIterator<Item = &'a str>) -> String {

@@ -9,6 +9,7 @@ use acrefoot::options::{CheckOptions, Settings};
 use acrefoot::{Error, Model, Observer, Result};
 use acrefoot_analysis::lock::lock;
 use acrefoot_core::model::Variation;
+use acrefoot_study::words::shell_quoted;
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
 
@@ -90,9 +91,8 @@ impl Ask {
         if let Some(file) = &self.file {
             flag("output", file.clone());
         }
-        // Quoting fails only on a NUL, which no name may hold.
-        let words = shlex::try_join(words.iter().map(String::as_str)).unwrap_or_default();
-        format!("acrefoot {words}")
+        let words = Vec::from_iter(words.iter().map(|word| shell_quoted(word)));
+        format!("acrefoot {}", words.join(" "))
     }
 
     fn file(&self, model: &Model, name: &str, command: &str) -> Result<Vec<u8>> {
