@@ -54,6 +54,38 @@ fn monthly_limits_that_no_year_can_keep_are_a_conflict() {
     );
 }
 
+#[test]
+fn a_links_limits_that_no_year_can_keep_are_warned_of() {
+    let scratch = support::Scratch::new();
+    let model = r#"start = 2030
+        years = 2
+        demand.volume = 120
+        zone = [{ name = "a" }, { name = "b", share = 1 }]
+        source = [{ name = "well", zone = "a" }]
+        link = [{ name = "pipe", from = "a", to = "b", min = [0, 120], monthly_max = 10 }]"#;
+    let path = &scratch.write("model.toml", model);
+    for (changes, says) in [
+        (&[][..], ""),
+        (&["--set=pipe.min=[0,121]"], "less than its `min` in 2031"),
+        (
+            &[
+                "--set=pipe.min=0",
+                "--set=pipe.max=119",
+                "--set=pipe.monthly_min=10",
+            ],
+            "comes to 120 a year, which is more than its `max` in 2030",
+        ),
+    ] {
+        let line = [&["plan", path, "--engine=native"], changes].concat();
+        let warned = support::run(&line).stderr;
+        assert!(
+            warned.contains(says) && warned.is_empty() == says.is_empty(),
+            "{warned}"
+        );
+        assert_eq!(support::json(&line)["status"] == "met", says.is_empty());
+    }
+}
+
 /// Whether `check` gives back each key of a table as it was written.
 fn assert_echoed(given: &Value, shown: &Value, path: &str) {
     match given {

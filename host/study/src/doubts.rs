@@ -1,9 +1,10 @@
 //! Warnings: what is allowed, but is more often a slip than meant.
 
-use acrefoot_core::model::Model;
+use acrefoot_core::model::validate::Table;
+use acrefoot_core::model::{Flow, Model, Series};
 
 use super::Study;
-use super::order::holders;
+use super::order::{holders, node_of};
 use super::quantity::shape_keys;
 use super::words::quoted;
 use crate::text;
@@ -52,8 +53,41 @@ impl Study {
                 }
             }
         }
+        for flow in self.model.flows() {
+            if let Some(doubt) = never_kept(&self.model, flow) {
+                warn(node_of(root, Table::of(&self.model, flow)), &doubt);
+            }
+        }
         doubts
     }
+}
+
+/// Says so if a flow's yearly and monthly limits cannot both hold. A source's are refused later, as a
+/// conflict, but these minimums may lapse for want of water and so only fail the plan.
+fn never_kept(model: &Model, flow: Flow) -> Option<String> {
+    let (min, max) = match flow {
+        Flow::Link(link) => (&model.links[link].min, &model.links[link].max),
+        Flow::Deposit(bank) => (&Series::ZERO, &model.banks[bank].deposit.as_ref()?.max),
+        Flow::Withdraw(bank) => (&Series::ZERO, &model.banks[bank].withdraw.max),
+        _ => return None,
+    };
+    let (least, most) = model.monthly(flow);
+    let (least, most) = (model.year_of(least), model.year_of(most));
+    let mut years = (0..model.years).filter(|&year| model.is_in_service(flow, year));
+    years.find_map(|year| {
+        let is_above = |low: f64, high: f64| low > high * (1.0 + 1e-9);
+        let (key, sum, other) = match (min.at(year), max.at(year)) {
+            (min, _) if is_above(min, most) => ("monthly_max", most, "less than its `min`"),
+            (_, max) if is_above(least, max) => ("monthly_min", least, "more than its `max`"),
+            _ => return None,
+        };
+        Some(format!(
+            "the `{key}` of {} comes to {} a year, which is {other} in {}, so every plan fails",
+            quoted(&model.flow_name(flow)),
+            text::significant(sum, 7),
+            model.calendar_year(year)
+        ))
+    })
 }
 
 pub fn mean(values: &[f64]) -> f64 {

@@ -171,7 +171,11 @@ impl<'a> Grid<'a> {
     fn unnamed(&self) -> Result<Found> {
         let (volumes, level) = (self.volumes(), self.main_level());
         if let Some(months) = self.by_month(&self.headings.iter().collect::<Vec<_>>()) {
-            return Ok(Ok(self.layout(months, level, "the months".to_owned())));
+            return Ok(Ok(self.layout(
+                months,
+                level,
+                super::UNNAMED_MONTHS.to_owned(),
+            )));
         }
         match volumes[..] {
             [] => {

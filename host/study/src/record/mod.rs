@@ -25,6 +25,9 @@ use search::Found;
 
 pub use unit::Unit;
 
+/// The heading of a record that has a column for each month, and no name over them.
+pub const UNNAMED_MONTHS: &str = "the months";
+
 /// Which numbers to read.
 #[derive(Clone, PartialEq)]
 pub struct Selection {

@@ -3,6 +3,7 @@
 use acrefoot_analysis::questions::check::shape;
 use acrefoot_core::model::{Distribution, DryYears, Record, Series, Shape, Variation};
 use acrefoot_core::sample::{Sampling, sampling};
+use acrefoot_study::record::UNNAMED_MONTHS;
 use acrefoot_study::text::{self, counted, list, significant};
 
 use super::Words;
@@ -117,11 +118,12 @@ impl Words<'_> {
                     self.series(scale, |scale| significant(scale, 7))
                 ),
             };
-            lines.push(format!(
-                "from the record `{}` in {}{sheet}{scale}",
-                column.heading,
-                column.file.path.display()
-            ));
+            let record = match &*column.heading {
+                UNNAMED_MONTHS => "the monthly record".to_owned(),
+                heading => format!("the record `{heading}`"),
+            };
+            let file = column.file.path.display();
+            lines.push(format!("from {record} in {file}{sheet}{scale}"));
             lines.extend(column.conversions());
             lines.extend(
                 column
