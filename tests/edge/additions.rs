@@ -78,6 +78,16 @@ fn the_stored_bundle_plans_as_its_model_does() {
 }
 
 #[test]
+fn a_value_that_a_bundle_lacks_is_noticed() {
+    let mut model = model_in(STORED);
+    assert!(bundle::holds(&model, STORED));
+    model.calendar.first_month = 10;
+    assert!(bundle::holds(&model, STORED));
+    model.banks[0].end_value += 1.0;
+    assert!(!bundle::holds(&model, STORED));
+}
+
+#[test]
 fn its_plans_stay_within_their_memory() {
     for method in METHODS {
         super::memory::assert_bounded("two rivers", &model_in(STORED), method, 4);

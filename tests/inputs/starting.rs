@@ -8,6 +8,9 @@ use serde_json::Value;
 use super::{CASTAIC, EVERY_KEY, native, understood};
 use crate::support::{Scratch, json, refused, root, run, text};
 
+const FILING: &str = "fixtures/inputs/every-filing-key.toml";
+const PROJECTS: &str = "fixtures/inputs/every-project-key.toml";
+
 #[test]
 fn the_starter_runs_without_warnings_and_is_never_overwritten() {
     let scratch = Scratch::new();
@@ -78,9 +81,7 @@ fn the_schema_the_reader_and_the_reference_have_the_same_keys() {
     let schema = json(&["schema"]);
     let (mut in_schema, mut in_model) = (BTreeSet::new(), BTreeSet::new());
     allowed(&schema, &schema, "", &mut in_schema);
-    let filing = "fixtures/inputs/every-filing-key.toml";
-    let projects = "fixtures/inputs/every-project-key.toml";
-    for path in [filing, projects, EVERY_KEY, crate::network::EVERY_KEY] {
+    for path in [FILING, PROJECTS, EVERY_KEY, crate::network::EVERY_KEY] {
         let model = toml::from_str(&read_to_string(root().join(path)).unwrap()).unwrap();
         used(&model, "", &mut in_model);
         json(&["check", path]);
@@ -109,5 +110,39 @@ fn the_schema_the_reader_and_the_reference_have_the_same_keys() {
             .iter()
             .any(|key| reference.contains(key));
         assert!(named, "docs/model.md lacks {path}");
+    }
+}
+
+#[test]
+fn the_schema_allows_the_elasticity_that_the_reader_does() {
+    let key = &json(&["schema"])["properties"]["demand"]["properties"]["elasticity"];
+    let scratch = Scratch::new();
+    let model = "start = 2030\nyears = 1\ndemand = { volume = 9, retail_price = 5 }\n\
+                 shortage = [{ name = \"cut\", up_to = 0.01 }]";
+    let path = &scratch.write("model.toml", model);
+    for (end, beyond) in [("minimum", 1.01), ("maximum", 0.99)] {
+        let set = |value| format!("--set=demand.elasticity={value}");
+        let end = key[end].as_f64().unwrap();
+        json(&["check", path, &set(end)]);
+        refused(&["check", path, &set(end * beyond)], 2, &["must be from"]);
+    }
+}
+
+#[test]
+fn check_lists_the_keys_that_it_has_no_field_for() {
+    let set = "--set=demand.retail_price={ 2030 = 900.5 }";
+    assert_eq!(
+        json(&["check", FILING, set])["other_keys"],
+        serde_json::json!({
+            "demand.elasticity": -0.5,
+            "demand.retail_price": { "2030": 900.5 },
+            "uwmp.multiple_dry": 2002,
+            "uwmp.single_dry": 2003,
+            "uwmp.years": [2030],
+        })
+    );
+    assert!(text(&["check", FILING]).contains("\n  demand.retail_price = 1000\n"));
+    for path in [PROJECTS, EVERY_KEY, crate::network::EVERY_KEY] {
+        assert_eq!(json(&["check", path]).get("other_keys"), None, "{path}");
     }
 }

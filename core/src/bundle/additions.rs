@@ -34,7 +34,7 @@ variants!(Addition, else Newer:
     3 => Projects(projects: Vec<Project>),
 );
 fields!(Correlation: between: [usize; 2], value: f64);
-fields!(Project:
+fields!(table Project:
     name: Name,
     adds: Vec<Asset>,
     capital_cost: f64,

@@ -64,6 +64,12 @@ impl<'a> Reader<'a> {
         Ok(value)
     }
 
+    #[inline(never)]
+    pub fn fill<T: Wire>(&mut self, field: &mut T) -> Result<(), Unread> {
+        *field = T::read(self)?;
+        Ok(())
+    }
+
     /// Counts a block of the heap that is about to be allocated.
     pub fn take(&mut self, bytes: u64) -> Result<(), Unread> {
         if bytes > 0 {

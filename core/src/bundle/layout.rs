@@ -1,8 +1,8 @@
 //! Format 1 of a bundle's payload, as `docs/bundle.md` gives it. It is frozen.
 //!
-//! The order, types and tags below are the format, whatever the model's own declarations say. When
-//! the model gains a field, this file stops compiling: give the field its default here, and write
-//! it in [`super::additions`]. A new variant takes a new tag, which only format 2 may hold.
+//! The order, types and tags below are the format, whatever the model's own declarations say. A
+//! field that is not listed is read as its default, and is written in [`super::additions`] or not at
+//! all. A new variant takes a new tag, which only format 2 may hold.
 
 use alloc::string::String;
 use alloc::vec::Vec;
@@ -10,14 +10,27 @@ use alloc::vec::Vec;
 use super::codec::{Reader, Unread, Wire};
 use crate::chance::{Method, Reliability};
 use crate::model::{
-    Allocation, Amount, Bank, Calendar, Carryover, Demand, Deposit, Distribution, DryOverrides,
-    DryYears, Flow, Limit, LinearRule, Model, Monthly, Name, Price, Profile, Quantity, Record,
-    Series, Shape, Shortage, Slice, Source, Split, Term, Terms, Tier, Variation, Withdraw,
+    Allocation, Amount, Bank, Carryover, Demand, Deposit, Distribution, DryOverrides, DryYears,
+    Flow, Limit, LinearRule, Model, Name, Price, Profile, Quantity, Record, Series, Shape,
+    Shortage, Slice, Source, Term, Terms, Tier, Variation, Withdraw,
 };
 
-/// A postcard struct: its fields, one after another; and then the defaults of those not written.
+/// A postcard struct: its fields, one after another. After them comes the value of any that is not
+/// written. A `table` leaves those at their keys' defaults, and is read in place, which saves flash.
 macro_rules! fields {
-    ($name:ident: $($field:ident: $type:ty),+ $(,)? $(; $($unwritten:ident = $default:expr),+ $(,)?)?) => {
+    (table $name:ident: $($field:ident: $type:ty),+ $(,)?) => {
+        fields!($name { $($field: $type),+ } reader => {
+            let mut table = Self::default();
+            $(reader.fill::<$type>(&mut table.$field)?;)+
+            table
+        });
+    };
+    ($name:ident: $($field:ident: $type:ty),+ $(,)? $(; $unwritten:ident = $default:expr)?) => {
+        fields!($name { $($field: $type),+ } reader => {
+            Self { $($field: <$type>::read(reader)?,)+ $($unwritten: $default)? }
+        });
+    };
+    ($name:ident { $($field:ident: $type:ty),+ } $reader:ident => $read:block) => {
         impl Wire for $name {
             const FEWEST_BYTES: usize = 0 $(+ <$type>::FEWEST_BYTES)+;
 
@@ -25,8 +38,8 @@ macro_rules! fields {
                 $(<$type>::write(&self.$field, out);)+
             }
 
-            fn read(reader: &mut Reader) -> Result<Self, Unread> {
-                Ok(Self { $($field: <$type>::read(reader)?,)+ $($($unwritten: $default),+)? })
+            fn read($reader: &mut Reader) -> Result<Self, Unread> {
+                Ok($read)
             }
         }
     };
@@ -68,7 +81,7 @@ pub(super) use {fields, variants};
 fields!(Reliability: method: Method, level: f64);
 variants!(Method: 0 => Annual, 1 => Pooled, 2 => Joint);
 
-fields!(Model:
+fields!(table Model:
     name: String,
     start: i32,
     years: usize,
@@ -82,14 +95,7 @@ fields!(Model:
     limits: Vec<Limit>,
     shortages: Vec<Shortage>,
     dry_years: DryYears,
-    terms: Terms;
-    correlations = Vec::new(),
-    projects = Vec::new(),
-    calendar = Calendar::YEARLY,
-    zones = Vec::new(),
-    links = Vec::new(),
-    reservoirs = Vec::new(),
-    parts = Vec::new(),
+    terms: Terms,
 );
 variants!(Series: 0 => Constant(value: f64), 1 => Yearly(values: Vec<f64>));
 variants!(Flow:
@@ -119,32 +125,27 @@ variants!(Shape:
 );
 fields!(Record: first_year: i32, values: Vec<f64>, block: Option<usize>; scale = Series::ONE);
 
-fields!(Demand: volume: Quantity, dry_factor: Series, scale: f64; shape = Split::ByMonths);
-fields!(Allocation:
+fields!(table Demand: volume: Quantity, dry_factor: Series, scale: f64);
+fields!(table Allocation:
     name: Name,
     volume: Quantity,
     cost: Series,
     must_take: bool,
-    carryover: Option<Carryover>;
-    zone = 0,
-    monthly = Monthly::OPEN,
-    stream = None,
+    carryover: Option<Carryover>,
 );
-fields!(Carryover: initial: f64, capacity: Series, holding_cost: Series);
-fields!(Source:
+fields!(table Carryover: initial: f64, capacity: Series, holding_cost: Series);
+fields!(table Source:
     name: Name,
     min: Series,
     max: Series,
     cost: Series,
     tiers: heapless::Vec<Tier, 16>,
     total_max: f64,
-    dry: DryOverrides;
-    zone = 0,
-    monthly = Monthly::OPEN,
+    dry: DryOverrides,
 );
-fields!(Tier: up_to: Series, cost: Series);
-fields!(DryOverrides: min: Option<Series>, max: Option<Series>, cost: Option<Series>);
-fields!(Bank:
+fields!(table Tier: up_to: Series, cost: Series);
+fields!(table DryOverrides: min: Option<Series>, max: Option<Series>, cost: Option<Series>);
+fields!(table Bank:
     name: Name,
     initial: f64,
     capacity: Series,
@@ -155,15 +156,12 @@ fields!(Bank:
     deposit: Option<Deposit>,
     withdraw: Withdraw,
     empty_by: Option<usize>,
-    full_by: Vec<usize>;
-    zone = 0,
-    step_floor = Profile::ZERO,
-    step_capacity = Profile::UNLIMITED,
+    full_by: Vec<usize>,
 );
-fields!(Deposit: from: Vec<Flow>, max: Series, cost: Series, loss: Series; monthly = Monthly::OPEN);
-fields!(Withdraw: max: Series, cost: Series; monthly = Monthly::OPEN);
-fields!(Limit: name: Name, flows: Vec<Flow>, max: Series; monthly_max = Profile::UNLIMITED);
-fields!(Shortage: name: Name, up_to: Series, cost: Series);
+fields!(table Deposit: from: Vec<Flow>, max: Series, cost: Series, loss: Series);
+fields!(table Withdraw: max: Series, cost: Series);
+fields!(table Limit: name: Name, flows: Vec<Flow>, max: Series);
+fields!(table Shortage: name: Name, up_to: Series, cost: Series);
 variants!(DryYears:
     0 => Listed(years: Vec<usize>),
     1 => When { allocation: usize, below: Series },

@@ -60,6 +60,22 @@ pub fn write(model: &Model, reliability: Reliability) -> Vec<u8> {
     seal(if later { LATEST_FORMAT } else { 1 }, &payload)
 }
 
+/// Whether a bundle keeps all of a model. A key has no bytes until [`additions`] gives it some.
+pub fn holds(model: &Model, bytes: &[u8]) -> bool {
+    read(bytes, u64::MAX).is_ok_and(
+        |Contents {
+             model: mut kept, ..
+         }| {
+            // These play no part in a yearly model's plans.
+            if model.is_yearly() {
+                (kept.calendar, kept.demand.shape) =
+                    (model.calendar.clone(), model.demand.shape.clone());
+            }
+            kept == *model
+        },
+    )
+}
+
 fn seal(format: u16, payload: &[u8]) -> Vec<u8> {
     let length = (payload.len() as u32).to_le_bytes();
     let mut bytes = [&MAGIC[..], &format.to_le_bytes(), &length, payload].concat();

@@ -55,10 +55,10 @@ fields!(Calendar: first_month: usize, seasons: Vec<Season>);
 fields!(Season: name: String, months: usize);
 variants!(Profile: 0 => Constant(value: f64), 1 => ByStep(values: Vec<f64>));
 variants!(Split: 0 => ByMonths, 1 => Weights(weights: Profile), 2 => Recorded(first: usize));
-fields!(Monthly: min: Profile, max: Profile);
-fields!(Zone: name: Name, demand: ZoneDemand, shape: Split);
+fields!(table Monthly: min: Profile, max: Profile);
+fields!(table Zone: name: Name, demand: ZoneDemand, shape: Split);
 variants!(ZoneDemand: 0 => Junction, 1 => Share(share: f64), 2 => Own(volume: Quantity));
-fields!(Link:
+fields!(table Link:
     name: Name,
     from: usize,
     to: usize,
@@ -68,7 +68,7 @@ fields!(Link:
     loss: Series,
     monthly: Monthly,
 );
-fields!(Reservoir:
+fields!(table Reservoir:
     bank: usize,
     inflow: Quantity,
     shape: Split,

@@ -5,13 +5,68 @@ use alloc::string::String;
 
 use serde::{Deserialize, Serialize};
 
+use super::table::table;
 use super::{Flow, Model, Name, Profile, Quantity, Series, Step};
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Zone {
-    pub name: Name,
-    pub demand: ZoneDemand,
-    pub shape: Split,
+table! {
+    pub struct Zone {
+        /// A name that no other table has
+        name: Name = Text.required(),
+        demand: ZoneDemand = Beside(&[
+            Key::optional("share", Number(Share), "Its share of [demand]"),
+            Key::optional("demand", Quantity, "A yearly demand of its own, in place of a share"),
+        ]),
+        /// Weights that split the year's volume among the steps
+        shape: Split = Shape,
+    }
+
+    /// One way between two zones. Its limits and cost are on the volume sent.
+    pub struct Link {
+        /// A name that no other table has
+        name: Name = Text.required(),
+        /// The zone that it takes water from
+        from: usize = Text.required(),
+        /// The zone that it brings water to
+        to: usize = Text.required(),
+        /// The least that is sent in a year
+        min: Series = Series(Amount),
+        /// The most that is sent in a year
+        max: Series = Series(Limit),
+        /// The price of a unit of volume
+        cost: Series = Series(Amount),
+        /// The share of what is sent that never arrives
+        loss: Series = Series(Share),
+        monthly: Monthly = Beside(Monthly::KEYS),
+    }
+
+    /// What makes a bank a reservoir: a stream runs into it, and out.
+    pub struct Reservoir {
+        bank: usize = Beside(super::Bank::KEYS),
+        /// The volume that flows in each year
+        inflow: Quantity = Quantity,
+        /// Weights that split the year's volume among the steps
+        shape: Split = Shape,
+        /// The share of storage that is lost in a month
+        evaporation: Profile = Profile(Share),
+        /// The least that is spilled in a month
+        stream_min: Profile = Profile(Amount),
+    }
+
+    /// A flow's limits, in volume a month.
+    pub struct Monthly {
+        /// The least in a month
+        min: Profile = Profile(Amount).named("monthly_min"),
+        /// The most in a month
+        max: Profile = Profile(Limit).named("monthly_max"),
+    }
+
+    /// One step's volumes in a monthly record. It is drawn with the record, and only splits the
+    /// year's volume: so a volume that is forecast or announced falls as it does in the average year.
+    pub struct Part {
+        /// Such as `lake.August`.
+        name: String,
+        volume: Quantity,
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -21,38 +76,6 @@ pub enum ZoneDemand {
     Share(f64),
     /// Before the demand's scale and dry factor.
     Own(Quantity),
-}
-
-/// One way between two zones. Its limits and cost are on the volume sent.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Link {
-    pub name: Name,
-    pub from: usize,
-    pub to: usize,
-    pub min: Series,
-    pub max: Series,
-    pub cost: Series,
-    pub loss: Series,
-    pub monthly: Monthly,
-}
-
-/// What makes a bank a reservoir: a stream runs into it, and out.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Reservoir {
-    pub bank: usize,
-    pub inflow: Quantity,
-    pub shape: Split,
-    /// The share of storage that is lost in a month.
-    pub evaporation: Profile,
-    /// The least spill a month.
-    pub stream_min: Profile,
-}
-
-/// A flow's limits, in volume a month.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Monthly {
-    pub min: Profile,
-    pub max: Profile,
 }
 
 impl Monthly {
@@ -70,15 +93,6 @@ pub enum Split {
     /// As in the year of the record that a future is on. The weights are `Model::parts`, one a
     /// step from this one on.
     Recorded(usize),
-}
-
-/// One step's volumes in a monthly record. It is drawn with the record, and only splits the year's
-/// volume: so a volume that is forecast or announced falls as it does in the average year.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Part {
-    /// Such as `lake.August`.
-    pub name: String,
-    pub volume: Quantity,
 }
 
 /// A share of a quantity, spread over the year: a zone's demand, an inflow or a stream.

@@ -4,23 +4,32 @@ use alloc::vec::Vec;
 
 use serde::{Deserialize, Serialize};
 
+use super::table::table;
 use super::{Flow, Meaning, Model, Name};
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Project {
-    pub name: Name,
-    /// Sorted.
-    pub adds: Vec<Asset>,
-    pub capital_cost: f64,
-    /// The years over which the capital is paid off.
-    pub life: f64,
-    pub fixed_cost: f64,
-    pub lead_years: usize,
-    /// Other projects, sorted.
-    pub requires: Vec<usize>,
-    pub excludes: Vec<usize>,
-    /// Its first year, which may lie past the horizon. None: it is not built.
-    pub in_service: Option<usize>,
+table! {
+    /// Its lists are sorted.
+    pub struct Project {
+        /// A name that no other table has
+        name: Name = Text.required(),
+        /// The supplies, banks, reservoirs and links that exist only once it is in service
+        adds: Vec<Asset> = Names,
+        /// What it costs to build, paid in level yearly sums over its life
+        capital_cost: f64 = Number(Amount),
+        /// The years over which the capital is paid off (30)
+        life: f64 = Number(Amount),
+        /// What each year in service costs besides
+        fixed_cost: f64 = Number(Amount),
+        /// How many years after `start` it can be in service, at the earliest
+        lead_years: usize = Whole,
+        /// Projects that must be in service no later
+        requires: Vec<usize> = Names,
+        /// Projects that rule it out
+        excludes: Vec<usize> = Names,
+        // It may lie past the horizon.
+        /// Its first year in service; without one it is not built
+        in_service: Option<usize> = Whole,
+    }
 }
 
 /// A table that a project can add, with its index. A reservoir is a bank.

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 
 use serde::{Deserialize, Serialize};
 
-use super::Model;
+use super::{Model, Series};
 
 pub const MONTHS_A_YEAR: usize = 12;
 /// A step is at least a month.
@@ -123,5 +123,15 @@ impl Profile {
     /// What a volume a month comes to in a step.
     pub fn over(&self, step: Step) -> f64 {
         self.at(step) * step.months as f64
+    }
+}
+
+/// The same numbers, with a list's taken as one a step.
+impl From<Series> for Profile {
+    fn from(numbers: Series) -> Self {
+        match numbers {
+            Series::Constant(value) => Self::Constant(value),
+            Series::Yearly(values) => Self::ByStep(values),
+        }
     }
 }

@@ -1,8 +1,7 @@
 //! A model over other years than its file gives.
 
-use acrefoot_core::model::{
-    Amount, DryYears, Future, Model, Quantity, Series, Shape, State, Variation,
-};
+use acrefoot_core::model::table::Field;
+use acrefoot_core::model::{Amount, DryYears, Future, Model, Series, State, Variation};
 
 /// Later years repeat the last, and obligations that fall after the new end are dropped.
 ///
@@ -81,14 +80,11 @@ fn keep_years(model: &mut Model, first: usize, years: usize) {
         listed.retain(|year| (first..first + years).contains(year));
         listed.iter_mut().for_each(|year| *year -= first);
     };
-    let cut = |series: Vec<&mut Series>| {
-        for series in series {
-            if let Series::Yearly(_) = series {
-                *series =
-                    Series::Yearly((first..first + years).map(|year| series.at(year)).collect());
-            }
+    model.each_series(&mut |series| {
+        if let Series::Yearly(_) = series {
+            *series = Series::Yearly((first..first + years).map(|year| series.at(year)).collect());
         }
-    };
+    });
     for index in 0..model.quantity_count() {
         let quantity = model.quantity_mut(index);
         quantity.known = quantity
@@ -98,7 +94,6 @@ fn keep_years(model: &mut Model, first: usize, years: usize) {
             .skip(first)
             .take(years)
             .collect();
-        cut(of_quantity(quantity));
     }
     for bank in &mut model.banks {
         renumber(&mut bank.full_by);
@@ -108,68 +103,4 @@ fn keep_years(model: &mut Model, first: usize, years: usize) {
     if let DryYears::Listed(listed) = &mut model.dry_years {
         renumber(listed);
     }
-    cut(of_portfolio(model));
-}
-
-/// Every series but those of the quantities.
-fn of_portfolio(model: &mut Model) -> Vec<&mut Series> {
-    let mut series = vec![&mut model.demand.dry_factor];
-    for allocation in &mut model.allocations {
-        series.push(&mut allocation.cost);
-        if let Some(carryover) = &mut allocation.carryover {
-            series.extend([&mut carryover.capacity, &mut carryover.holding_cost]);
-        }
-    }
-    for source in &mut model.sources {
-        series.extend([&mut source.min, &mut source.max, &mut source.cost]);
-        let dry = &mut source.dry;
-        series.extend(
-            [&mut dry.min, &mut dry.max, &mut dry.cost]
-                .into_iter()
-                .flatten(),
-        );
-        for tier in &mut source.tiers {
-            series.extend([&mut tier.up_to, &mut tier.cost]);
-        }
-    }
-    for bank in &mut model.banks {
-        series.extend([&mut bank.capacity, &mut bank.floor, &mut bank.holding_cost]);
-        series.extend([
-            &mut bank.loss,
-            &mut bank.withdraw.max,
-            &mut bank.withdraw.cost,
-        ]);
-        if let Some(deposit) = &mut bank.deposit {
-            series.extend([&mut deposit.max, &mut deposit.cost, &mut deposit.loss]);
-        }
-    }
-    for link in &mut model.links {
-        series.extend([&mut link.min, &mut link.max, &mut link.cost, &mut link.loss]);
-    }
-    series.extend(model.limits.iter_mut().map(|limit| &mut limit.max));
-    for stage in &mut model.shortages {
-        series.extend([&mut stage.up_to, &mut stage.cost]);
-    }
-    if let DryYears::When { below, .. } = &mut model.dry_years {
-        series.push(below);
-    }
-    series
-}
-
-fn of_quantity(quantity: &mut Quantity) -> Vec<&mut Series> {
-    let distribution = match &mut quantity.variation {
-        Variation::Fixed(series) => return vec![series],
-        Variation::Record(record) => return vec![&mut record.scale],
-        Variation::Distribution(distribution) => distribution,
-    };
-    let mut series = vec![&mut distribution.min, &mut distribution.max];
-    match &mut distribution.shape {
-        Shape::Normal { mean, sd }
-        | Shape::Lognormal { mean, sd }
-        | Shape::Gamma { mean, sd }
-        | Shape::Beta { mean, sd } => series.extend([mean, sd]),
-        Shape::Triangular { mode } => series.push(mode),
-        Shape::Uniform | Shape::Discrete { .. } => {}
-    }
-    series
 }

@@ -1,8 +1,10 @@
 //! `--set PATH=VALUE`: a change to the document, made before it is checked.
 
+use acrefoot_core::model::keys::Range::Amount;
+
 use super::by_year::is_by_year;
 use super::document::{Document, Entry, Mistake, Node, Origin, Parsed, Value};
-use super::keys::{Key, Kind, TOP, is_top};
+use super::keys::{self, Kind, TOP, is_top};
 use super::shape::{quantity_keys, suggest_key};
 use super::words::{listed, quoted, suggest};
 use crate::error::Result;
@@ -42,7 +44,7 @@ pub fn slid_lists(document: &Document) -> Option<String> {
 /// Adds the path of each value in the file that is placed by counting years from `start`.
 fn yearly_lists(node: &Node, kind: Kind, path: &str, lists: &mut Vec<String>) {
     let keys = match (kind, &node.value) {
-        (Kind::Series | Kind::Shares | Kind::Quantity | Kind::Numbers, Value::List(items)) => {
+        (Kind::Series(_) | Kind::Quantity | Kind::Numbers, Value::List(items)) => {
             let level = items
                 .windows(2)
                 .all(|pair| pair[0].as_number() == pair[1].as_number());
@@ -67,7 +69,10 @@ fn yearly_lists(node: &Node, kind: Kind, path: &str, lists: &mut Vec<String>) {
         _ => return,
     };
     let outcomes = ["values", "probabilities"];
-    for key in keys.iter().filter(|key| !outcomes.contains(&key.name)) {
+    for key in keys::each(keys)
+        .iter()
+        .filter(|key| !outcomes.contains(&key.name))
+    {
         if let Some(inner) = node.get(key.name) {
             yearly_lists(inner, key.kind, &format!("{path}.{}", key.name), lists);
         }
@@ -111,8 +116,8 @@ fn steps<'a>(root: &Node, change: &'a str, origin: Origin) -> Parsed<(Vec<String
     );
     if !found && !is_top(&steps[0]) {
         let names = tables.map(|(_, _, name)| name);
-        let keys = TOP
-            .iter()
+        let keys = keys::each(TOP)
+            .into_iter()
             .filter(|key| !matches!(key.kind, Kind::Tables(_)));
         return Err(origin.mistake(
             format!("the model has no table or key {}", quoted(&steps[0])),
@@ -177,19 +182,18 @@ impl Change<'_> {
     }
 
     fn kind_at(&self, node: &Node, kind: Kind, step: &str) -> Parsed<Kind> {
-        let keys: &[Key] = match (kind, &node.value) {
+        let keys = match (kind, &node.value) {
             (Kind::Table(keys), _) => keys,
-            (Kind::Series | Kind::Shares | Kind::Quantity, _) if is_by_year(node) => {
-                return Ok(Kind::Number);
+            (Kind::Series(_) | Kind::Quantity, _) if is_by_year(node) => {
+                return Ok(Kind::Number(Amount));
             }
             (Kind::Quantity, Value::Table(_)) => quantity_keys(node),
             (Kind::Tables(keys), _) => return Ok(Kind::Table(keys)),
             // A parameter may hold anything, and is checked when it is read.
-            (Kind::Parameters, _) => return Ok(Kind::Series),
+            (Kind::Parameters, _) => return Ok(Kind::Series(Amount)),
             _ => return Err(self.not_a_table(step)),
         };
-        let key = keys.iter().find(|key| key.name == step);
-        key.map(|key| key.kind).ok_or_else(|| {
+        keys::find(keys, step).map(|key| key.kind).ok_or_else(|| {
             let remedy = suggest_key(step, keys);
             self.origin
                 .mistake(format!("unknown key {}", quoted(step)), remedy)

@@ -26,6 +26,19 @@ pub fn parse(path: &Path, text: &str) -> Result<Document> {
     Ok(document)
 }
 
+/// A tree without its places.
+pub fn of(node: &Node) -> Json {
+    match &node.value {
+        Value::Number(number) if *number == *number as i64 as f64 => (*number as i64).into(),
+        Value::Number(number) => (*number).into(),
+        Value::Flag(flag) => (*flag).into(),
+        Value::Text(text) => text.as_str().into(),
+        Value::Date => Json::Null,
+        Value::List(items) => items.iter().map(of).collect(),
+        Value::Table(entries) => entries.iter().map(|it| (&it.key, of(&it.node))).collect(),
+    }
+}
+
 /// Each key of valid JSON, in order, with its place. serde_json keeps no places.
 fn keys(text: &str) -> Vec<(Origin, String)> {
     let (mut keys, mut at) = (Vec::new(), 0);

@@ -128,6 +128,11 @@ impl Study {
         &self.document.changes
     }
 
+    /// The file's keys and values, with the changes applied. A bundle has none.
+    pub fn written(&self) -> serde_json::Value {
+        json::of(&self.document.root)
+    }
+
     /// Every record and plugin that the model names, even where a change has set it aside.
     pub fn named_files(&self) -> Vec<PathBuf> {
         self.document.named_files()

@@ -1,15 +1,16 @@
 //! Steps, zones, links and reservoirs, and the keys that they bring to other tables.
 
+use acrefoot_core::model::table::Keyed;
 use acrefoot_core::model::{
-    Calendar, Link, Model, Part, Quantity, Record, Reservoir, Season, Series, Split, Variation,
-    Zone, ZoneDemand,
+    Calendar, Link, Model, Part, Profile, Quantity, Record, Reservoir, Season, Series, Split,
+    Variation, Zone, ZoneDemand,
 };
 
 use super::document::{Node, Parsed};
 use super::order::{Holder, sorted};
 use super::quantity::{Recorded, first_month};
 use super::table::MONTHS;
-use super::values::{limit, monthly, name, profile, profile_with, series};
+use super::values::{given, name};
 use super::words::{quoted, suggest};
 
 /// Lets three shares of 0.333333 make a whole.
@@ -78,11 +79,7 @@ impl<'a> Zones<'a> {
             name: name(table)?,
             from: self.named(table, "from")?,
             to: self.named(table, "to")?,
-            min: series(table, "min"),
-            max: limit(table, "max"),
-            cost: series(table, "cost"),
-            loss: series(table, "loss"),
-            monthly: monthly(table),
+            ..Link::read(table)
         })
     }
 }
@@ -93,9 +90,7 @@ pub fn reservoirs(root: &Node, inflows: &mut dyn Iterator<Item = Quantity>) -> V
     let reservoir = |(table, inflow): (&Node, Quantity)| Reservoir {
         bank: (banks.iter().position(|&bank| std::ptr::eq(bank, table))).unwrap_or_default(),
         inflow,
-        shape: Split::ByMonths,
-        evaporation: profile(table, "evaporation"),
-        stream_min: profile(table, "stream_min"),
+        ..Reservoir::read(table)
     };
     tables.into_iter().zip(inflows).map(reservoir).collect()
 }
@@ -123,7 +118,7 @@ pub fn zones(root: &Node, demands: &mut dyn Iterator<Item = Quantity>) -> Parsed
         Ok(Zone {
             name,
             demand,
-            shape: Split::ByMonths,
+            ..Zone::read(table)
         })
     };
     tables.into_iter().map(zone).collect()
@@ -175,7 +170,7 @@ fn weights(table: &Node) -> Parsed<Option<Split>> {
         let remedy = "give it a `record` of months, or give a weight for each step";
         return Err(table.mistake("shape", cause, remedy));
     }
-    Ok(profile_with(table, "shape", |number| number).map(Split::Weights))
+    Ok(given(table, "shape").map(|weights| Split::Weights(Profile::from(weights))))
 }
 
 /// Adds a part for each step of a monthly record.

@@ -1,19 +1,19 @@
 //! From a document whose keys have been checked to a model.
+//!
+//! Each table reads its own numbers. What is read here refers to other tables, or to the calendar.
 
 use std::collections::BTreeMap;
 
+use acrefoot_core::model::table::Keyed;
 use acrefoot_core::model::{
-    Allocation, Bank, Carryover, Correlation, Demand, Deposit, DryOverrides, DryYears, Flow, Limit,
-    MAX_TIERS, Model, Monthly, Quantity, Series, Shortage, Source, Split, Terms, Tier, Withdraw,
+    Allocation, Bank, Correlation, Demand, DryYears, Flow, Limit, MAX_TIERS, Model, Quantity,
+    Series, Shortage, Source, Tier,
 };
 
 use super::document::{Node, Parsed};
 use super::network::{self, Zones};
 use super::order::{holders, pair, sorted};
-use super::values::{
-    amount, given, limit, monthly, name, named, profile, profile_limit, series, series_with,
-    unlimited_if_huge,
-};
+use super::values::{amount, name, named, series};
 use super::words::{quoted, suggest};
 
 pub struct Builder<'a> {
@@ -58,14 +58,12 @@ impl<'a> Builder<'a> {
             name: root.text("name").unwrap_or(title).to_owned(),
             start: self.start,
             years: self.years,
-            discount_rate: amount(root, "discount_rate"),
             volume_unit: root.text("volume_unit").unwrap_or("af").to_owned(),
             currency: root.text("currency").unwrap_or("$").to_owned(),
             demand: Demand {
                 volume: volumes.next().unwrap_or(Quantity::fixed(Series::ZERO)),
-                dry_factor: given(root.nearest("demand"), "dry_factor").unwrap_or(Series::ONE),
                 scale: 1.0,
-                shape: Split::ByMonths,
+                ..Demand::read(root.nearest("demand"))
             },
             allocations: tables("allocation")
                 .zip(&mut *volumes)
@@ -85,52 +83,30 @@ impl<'a> Builder<'a> {
             correlations: tables("correlation")
                 .map(|table| self.correlation(table))
                 .collect::<Parsed<_>>()?,
-            terms: Terms::default(),
-            projects: Vec::new(),
             calendar: network::calendar(root)?,
             reservoirs: network::reservoirs(root, volumes),
             zones: network::zones(root, volumes)?,
             links: tables("link")
                 .map(|table| self.zones.link(table))
                 .collect::<Parsed<_>>()?,
-            parts: Vec::new(),
+            ..Model::read(root)
         })
     }
 
     fn bank(&self, table: &Node) -> Parsed<Bank> {
-        let deposit = table
-            .get("deposit")
-            .filter(|deposit| !deposit.list("from").is_empty());
-        let deposit = deposit.map(|deposit| {
+        let mut bank = Bank::read(table);
+        let deposit = table.nearest("deposit");
+        bank.deposit.take_if(|_| deposit.list("from").is_empty());
+        if let Some(it) = &mut bank.deposit {
             let is_supply = |flow| matches!(flow, Flow::Allocation(_) | Flow::Source(_));
-            Ok(Deposit {
-                from: self.flows(deposit, "from", ("a supply", "supplies"), is_supply)?,
-                max: limit(deposit, "max"),
-                cost: series(deposit, "cost"),
-                loss: series(deposit, "loss"),
-                monthly: monthly(deposit),
-            })
-        });
-        let withdraw = table.get("withdraw");
+            it.from = self.flows(deposit, "from", ("a supply", "supplies"), is_supply)?;
+        }
         Ok(Bank {
             name: name(table)?,
-            initial: amount(table, "initial"),
-            capacity: limit(table, "capacity"),
-            floor: series(table, "floor"),
-            holding_cost: series(table, "holding_cost"),
-            loss: series(table, "loss"),
-            end_value: amount(table, "end_value"),
-            deposit: deposit.transpose()?,
-            withdraw: Withdraw {
-                max: withdraw.map_or(Series::UNLIMITED, |withdraw| limit(withdraw, "max")),
-                cost: withdraw.map_or(Series::ZERO, |withdraw| series(withdraw, "cost")),
-                monthly: withdraw.map_or(Monthly::OPEN, monthly),
-            },
             empty_by: self.years(table, "empty_by")?.pop(),
             full_by: self.years(table, "full_by")?,
             zone: self.zones.named(table, "zone")?,
-            step_floor: profile(table, "step_floor"),
-            step_capacity: profile_limit(table, "step_capacity"),
+            ..bank
         })
     }
 
@@ -138,8 +114,7 @@ impl<'a> Builder<'a> {
         Ok(Limit {
             name: name(table)?,
             flows: self.flows(table, "flows", ("a flow", "flows"), |_| true)?,
-            max: limit(table, "max"),
-            monthly_max: profile_limit(table, "monthly_max"),
+            ..Limit::read(table)
         })
     }
 
@@ -227,16 +202,8 @@ fn allocation(table: &Node, volume: Quantity, zones: &Zones) -> Parsed<Allocatio
     Ok(Allocation {
         name: name(table)?,
         volume,
-        cost: series(table, "cost"),
-        must_take: table.is_true("must_take"),
-        carryover: table.get("carryover").map(|carryover| Carryover {
-            initial: amount(carryover, "initial"),
-            capacity: limit(carryover, "capacity"),
-            holding_cost: series(carryover, "holding_cost"),
-        }),
         zone: zones.named(table, "zone")?,
-        monthly: monthly(table),
-        stream: None,
+        ..Allocation::read(table)
     })
 }
 
@@ -244,8 +211,7 @@ fn source(table: &Node, zones: &Zones) -> Parsed<Source> {
     let name = name(table)?;
     let mut tiers = heapless::Vec::new();
     for tier in table.list("tiers") {
-        let (up_to, cost) = (limit(tier, "up_to"), series(tier, "cost"));
-        if tiers.push(Tier { up_to, cost }).is_err() {
+        if tiers.push(Tier::read(tier)).is_err() {
             let cause = format!("{} has more than {MAX_TIERS} tiers", quoted(&name));
             let remedy = "merge tiers of about the same price";
             return Err(tier.origin.mistake(cause, remedy));
@@ -257,27 +223,15 @@ fn source(table: &Node, zones: &Zones) -> Parsed<Source> {
     }
     Ok(Source {
         name,
-        min: series(table, "min"),
-        max: limit(table, "max"),
-        cost: series(table, "cost"),
         tiers,
-        total_max: limit(table, "total_max").at(0),
-        dry: table
-            .get("dry")
-            .map_or_else(DryOverrides::default, |dry| DryOverrides {
-                min: given(dry, "min"),
-                max: series_with(dry, "max", unlimited_if_huge),
-                cost: given(dry, "cost"),
-            }),
         zone: zones.named(table, "zone")?,
-        monthly: monthly(table),
+        ..Source::read(table)
     })
 }
 
 fn shortage(table: &Node) -> Parsed<Shortage> {
     Ok(Shortage {
         name: name(table)?,
-        up_to: series(table, "up_to"),
-        cost: series(table, "cost"),
+        ..Shortage::read(table)
     })
 }

@@ -1,5 +1,6 @@
 //! The `[[project]]` tables.
 
+use acrefoot_core::model::table::Keyed;
 use acrefoot_core::model::{Asset, Model, Project};
 
 use super::document::{Node, Parsed};
@@ -23,13 +24,12 @@ pub fn read<'a>(root: &'a Node, model: &mut Model) -> Parsed<Vec<(&'a Node, Stri
         Ok(Project {
             name: name(table)?,
             adds: named(table, "adds", kinds, &assets)?,
-            capital_cost: amount(table, "capital_cost"),
             life: table.number("life").unwrap_or(Project::USUAL_LIFE),
-            fixed_cost: amount(table, "fixed_cost"),
             lead_years: lead_years(table)?,
             requires: others("requires")?,
             excludes: others("excludes")?,
             in_service: in_service(table, model.start)?,
+            ..Project::read(*table)
         })
     };
     model.projects = tables.iter().map(project).collect::<Parsed<_>>()?;

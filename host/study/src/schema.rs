@@ -1,9 +1,10 @@
 //! The JSON Schema of the model file, for editors.
 
+use acrefoot_core::model::keys::Range;
 use acrefoot_core::model::validate::MAX_YEARS;
 use serde_json::{Map, Value, json};
 
-use super::keys::{DISTRIBUTION, FORMAT, Key, Kind, RECORD, STEP, TOP};
+use super::keys::{DISTRIBUTION, FORMAT, Key, Kind, RECORD, STEP, TOP, each};
 
 /// Draft 7, which the most editors read.
 pub fn json_schema() -> Value {
@@ -24,13 +25,10 @@ pub fn json_schema() -> Value {
         &mut correlation["between"],
         json!({ "minItems": 2, "maxItems": 2 }),
     );
-    let about = correlation["value"]["description"].take();
-    correlation["value"] =
-        json!({ "description": about, "type": "number", "minimum": -1, "maximum": 1 });
     // Only zones that have demands of their own can do without it.
     schema["anyOf"] = json!([{ "required": ["demand"] }, { "required": ["zone"] }]);
     schema["definitions"] = json!({
-        "series": series(of_kind(Kind::Number)),
+        "series": series(number()),
         "shares": series(json!({ "type": "number", "minimum": 0, "maximum": 1 })),
         "quantity": { "anyOf": [reference("series"), table(DISTRIBUTION), table(RECORD)] },
     });
@@ -66,7 +64,12 @@ fn series(item: Value) -> Value {
     json!({ "anyOf": [item.clone(), list(item), by_year] })
 }
 
-fn table(keys: &[Key]) -> Value {
+fn number() -> Value {
+    json!({ "type": "number", "minimum": 0 })
+}
+
+fn table(keys: &'static [Key]) -> Value {
+    let keys = each(keys);
     let property = |key: &Key| {
         let mut schema = json!({ "description": key.about });
         merge(&mut schema, of_kind(key.kind));
@@ -75,7 +78,7 @@ fn table(keys: &[Key]) -> Value {
     let required = keys.iter().filter(|key| key.required).map(|key| key.name);
     json!({
         "type": "object",
-        "properties": keys.iter().map(property).collect::<Map<_, _>>(),
+        "properties": keys.iter().copied().map(property).collect::<Map<_, _>>(),
         "required": required.collect::<Vec<_>>(),
         "additionalProperties": false,
     })
@@ -83,17 +86,18 @@ fn table(keys: &[Key]) -> Value {
 
 fn of_kind(kind: Kind) -> Value {
     match kind {
-        Kind::Number => json!({ "type": "number", "minimum": 0 }),
-        Kind::Series => reference("series"),
-        Kind::Shares => reference("shares"),
+        Kind::Number(_) => number(),
+        Kind::Within(least, most) => json!({ "type": "number", "minimum": least, "maximum": most }),
+        Kind::Series(Range::Share) => reference("shares"),
+        Kind::Series(_) => reference("series"),
         Kind::Quantity => reference("quantity"),
-        Kind::Correlation => {
+        Kind::Autocorrelation => {
             json!({ "type": "number", "exclusiveMinimum": -1, "exclusiveMaximum": 1 })
         }
-        Kind::Profile => one_or_list(of_kind(Kind::Number)),
-        Kind::Shape => json!({ "anyOf": [of_kind(Kind::Profile), { "const": "record" }] }),
+        Kind::Profile(_) => one_or_list(number()),
+        Kind::Shape => json!({ "anyOf": [one_or_list(number()), { "const": "record" }] }),
         Kind::Steps => json!({ "anyOf": [{ "const": "months" }, list(table(STEP))] }),
-        Kind::Numbers => list(of_kind(Kind::Number)),
+        Kind::Numbers => list(number()),
         Kind::Whole => json!({ "type": "integer", "minimum": 0 }),
         Kind::Years => one_or_list(of_kind(Kind::Whole)),
         Kind::Flag => json!({ "type": "boolean" }),
@@ -102,7 +106,7 @@ fn of_kind(kind: Kind) -> Value {
             json!({ "type": "array", "items": of_kind(Kind::Text), "uniqueItems": true })
         }
         Kind::Choice(choices) => json!({ "enum": choices }),
-        Kind::Table(keys) => table(keys),
+        Kind::Table(keys) | Kind::Beside(keys) => table(keys),
         Kind::Tables(keys) => list(table(keys)),
         Kind::Parameters => json!({
             "type": "object",

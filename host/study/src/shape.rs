@@ -1,8 +1,10 @@
 //! Holds a document against the list of keys: none unknown, none missing, each of its kind.
 
+use acrefoot_core::model::keys::Range::Amount;
+
 use super::by_year;
 use super::document::{Mistake, Node, Parsed, Value};
-use super::keys::{DISTRIBUTION, FORMAT, Key, Kind, RECORD, STEP, TOP, is_top};
+use super::keys::{self, DISTRIBUTION, FORMAT, Key, Kind, RECORD, STEP, TOP, is_top};
 use super::words::{listed, quoted, suggest};
 
 pub fn check(root: &Node) -> Parsed<()> {
@@ -54,13 +56,13 @@ pub fn quantity_keys(node: &Node) -> &'static [Key] {
 }
 
 /// `path` is empty or ends with a dot.
-fn table(node: &Node, keys: &[Key], path: &str) -> Parsed<()> {
+fn table(node: &Node, keys: &'static [Key], path: &str) -> Parsed<()> {
     let owner = match path.strip_suffix('.') {
         Some(path) => quoted(path),
         None => "the model".to_owned(),
     };
     for entry in node.entries() {
-        let Some(key) = keys.iter().find(|key| key.name == entry.key) else {
+        let Some(key) = keys::find(keys, &entry.key) else {
             let cause = format!("unknown key {} in {owner}", quoted(&entry.key));
             return Err(entry
                 .origin
@@ -73,7 +75,7 @@ fn table(node: &Node, keys: &[Key], path: &str) -> Parsed<()> {
         required,
         about,
         ..
-    } in keys
+    } in keys::each(keys)
     {
         if *required && node.get(name).is_none() {
             let cause = format!("{owner} has no `{name}`");
@@ -84,7 +86,7 @@ fn table(node: &Node, keys: &[Key], path: &str) -> Parsed<()> {
     Ok(())
 }
 
-fn unknown_key_remedy(unknown: &str, keys: &[Key], path: &str) -> String {
+fn unknown_key_remedy(unknown: &str, keys: &'static [Key], path: &str) -> String {
     if !path.is_empty() && unknown != "name" && is_top(unknown) {
         return format!("move `{unknown}` to the top of the file, above the first [table]");
     }
@@ -92,9 +94,9 @@ fn unknown_key_remedy(unknown: &str, keys: &[Key], path: &str) -> String {
 }
 
 /// The remedy for a key that is not among `keys`, which may belong to another table.
-pub fn suggest_key(unknown: &str, keys: &[Key]) -> String {
-    let names = keys.iter().map(|key| key.name);
-    let has = |keys: &[Key]| keys.iter().any(|key| key.name == unknown);
+pub fn suggest_key(unknown: &str, keys: &'static [Key]) -> String {
+    let names = keys::each(keys).into_iter().map(|key| key.name);
+    let has = |keys| keys::find(keys, unknown).is_some();
     let owners = TOP.iter().filter_map(|table| match table.kind {
         Kind::Table(keys) if has(keys) => Some(format!("[{}]", table.name)),
         Kind::Tables(keys) if has(keys) => Some(format!("[[{}]]", table.name)),
@@ -118,14 +120,16 @@ fn value(node: &Node, kind: Kind, path: &str) -> Parsed<()> {
     };
     match (kind, &node.value) {
         (
-            Number | Series | Shares | Correlation | Quantity | Profile | Shape,
+            Number(_) | Series(_) | Profile(_) | Within(..) | Autocorrelation | Quantity | Shape,
             Value::Number(number),
         ) => finite(node, *number, path),
-        (Series | Shares | Numbers | Quantity | Profile | Shape, Value::List(_)) => each(Number),
+        (Series(_) | Profile(_) | Numbers | Quantity | Shape, Value::List(_)) => {
+            each(Number(Amount))
+        }
         (Shape, Value::Text(text)) if text == "record" => Ok(()),
         (Steps, Value::Text(text)) if text == "months" => Ok(()),
         (Steps, Value::List(_)) => each(Table(STEP)),
-        (Series | Shares, Value::Table(_)) => by_year::check(node, path),
+        (Series(_), Value::Table(_)) => by_year::check(node, path),
         (Quantity, Value::Table(_)) if by_year::is_by_year(node) => by_year::check(node, path),
         (Whole | Years, Value::Number(number)) if number.fract() == 0.0 => Ok(()),
         (Years, Value::List(_)) => each(Whole),
@@ -146,7 +150,10 @@ fn value(node: &Node, kind: Kind, path: &str) -> Parsed<()> {
         (Table(keys), Value::Table(_)) => table(node, keys, &format!("{path}.")),
         (Tables(keys), Value::List(items)) => {
             items.iter().zip(1..).try_for_each(|(item, number)| {
-                match item.text("name").filter(|_| keys[0].name == "name") {
+                match item
+                    .text("name")
+                    .filter(|_| keys::find(keys, "name").is_some())
+                {
                     Some(name) => value(item, Table(keys), name),
                     None => value(item, Table(keys), &format!("{path}.{number}")),
                 }
@@ -188,11 +195,13 @@ fn wrong_kind(node: &Node, kind: Kind, path: &str) -> Mistake {
 
 fn expected(kind: Kind) -> &'static str {
     match kind {
-        Kind::Number | Kind::Correlation => "one number, without quotes, commas or units",
-        Kind::Series | Kind::Shares => {
+        Kind::Number(_) | Kind::Within(..) | Kind::Autocorrelation => {
+            "one number, without quotes, commas or units"
+        }
+        Kind::Series(_) => {
             "a number, a [list] with one a year or { YEAR = number, ... }, without quotes or units"
         }
-        Kind::Profile => "a number, or a [list] with one a step, without quotes or units",
+        Kind::Profile(_) => "a number, or a [list] with one a step, without quotes or units",
         Kind::Shape => "a [list] with a weight for each step, or \"record\"",
         Kind::Steps => {
             "\"months\", or a list such as [{ name = \"winter\", months = 7 }, { name = \"summer\", months = 5 }]"
@@ -206,7 +215,7 @@ fn expected(kind: Kind) -> &'static str {
         Kind::Quantity => {
             "a number, a [list] with one a year, { YEAR = number, ... }, { distribution = ... } or { record = ... }"
         }
-        Kind::Table(_) | Kind::Parameters => "a table, such as { key = value }",
+        Kind::Table(_) | Kind::Beside(_) | Kind::Parameters => "a table, such as { key = value }",
         Kind::Tables(_) => {
             "a list of tables, such as [{ up_to = 1000, cost = 500 }, { cost = 900 }]"
         }

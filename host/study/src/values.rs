@@ -1,12 +1,35 @@
 //! The values of a table whose keys have been checked, with their defaults.
 
+use acrefoot_core::model::keys::{Key, Kind, Range};
+use acrefoot_core::model::table::Written;
 use acrefoot_core::model::validate::HUGE;
-use acrefoot_core::model::{MAX_NAME, Monthly, Name, Profile, Series};
+use acrefoot_core::model::{MAX_NAME, Name, Series};
 
 use super::document::{Node, Parsed};
 use super::words::{quoted, suggest};
 
-pub fn series_with(table: &Node, key: &str, read: fn(f64) -> f64) -> Option<Series> {
+impl Written for Node {
+    fn numbers(&self, key: &Key) -> Option<Series> {
+        match key.kind {
+            Kind::Number(range) | Kind::Series(range) | Kind::Profile(range) => {
+                in_range(self, key.name, range)
+            }
+            Kind::Flag => Some(Series::Constant(self.is_true(key.name).into())),
+            _ => None,
+        }
+    }
+
+    fn table(&self, name: &str) -> Option<&dyn Written> {
+        Some(self.get(name)?)
+    }
+}
+
+fn in_range(table: &Node, key: &str, range: Range) -> Option<Series> {
+    // People write 1e15 for "no limit", and it must give just what leaving the key out gives.
+    let read = |number| match range == Range::Limit && number >= HUGE {
+        true => f64::INFINITY,
+        false => number,
+    };
     Some(match table.get(key)?.as_number() {
         Some(number) => Series::Constant(read(number)),
         None => Series::Yearly(table.numbers(key).map(read).collect()),
@@ -14,42 +37,15 @@ pub fn series_with(table: &Node, key: &str, read: fn(f64) -> f64) -> Option<Seri
 }
 
 pub fn given(table: &Node, key: &str) -> Option<Series> {
-    series_with(table, key, |number| number)
+    in_range(table, key, Range::Amount)
 }
 
 pub fn series(table: &Node, key: &str) -> Series {
     given(table, key).unwrap_or(Series::ZERO)
 }
 
-/// People write 1e15 for "no limit", and it must give just what leaving the key out gives.
-pub fn unlimited_if_huge(limit: f64) -> f64 {
-    if limit >= HUGE { f64::INFINITY } else { limit }
-}
-
 pub fn limit(table: &Node, key: &str) -> Series {
-    series_with(table, key, unlimited_if_huge).unwrap_or(Series::UNLIMITED)
-}
-
-pub fn profile_with(table: &Node, key: &str, read: fn(f64) -> f64) -> Option<Profile> {
-    Some(match table.get(key)?.as_number() {
-        Some(number) => Profile::Constant(read(number)),
-        None => Profile::ByStep(table.numbers(key).map(read).collect()),
-    })
-}
-
-pub fn profile(table: &Node, key: &str) -> Profile {
-    profile_with(table, key, |number| number).unwrap_or(Profile::ZERO)
-}
-
-pub fn profile_limit(table: &Node, key: &str) -> Profile {
-    profile_with(table, key, unlimited_if_huge).unwrap_or(Profile::UNLIMITED)
-}
-
-pub fn monthly(table: &Node) -> Monthly {
-    Monthly {
-        min: profile(table, "monthly_min"),
-        max: profile_limit(table, "monthly_max"),
-    }
+    in_range(table, key, Range::Limit).unwrap_or(Series::UNLIMITED)
 }
 
 pub fn amount(table: &Node, key: &str) -> f64 {

@@ -138,11 +138,12 @@ pub fn validate(model: &Model) -> Result<(), Fault> {
     )?;
     top(model)?;
     network::check_frame(model)?;
+    Scope::new(model, Table::Top).keys(model)?;
     names(model)?;
 
     let demand = Scope::new(model, Table::Demand);
     quantity::check(&demand, &model.demand.volume)?;
-    demand.series("dry_factor", &model.demand.dry_factor, Range::Factor)?;
+    demand.keys(&model.demand)?;
     demand.number("scale", model.demand.scale, Range::Amount)?;
 
     portfolio::check(model)?;
@@ -185,7 +186,6 @@ pub fn validate_horizon(start: i64, years: i64) -> Result<(), Fault> {
 
 fn top(model: &Model) -> Checked {
     let top = Scope::new(model, Table::Top);
-    top.number("discount_rate", model.discount_rate, Range::Rate)?;
     for (key, label) in [
         ("name", &model.name),
         ("volume_unit", &model.volume_unit),

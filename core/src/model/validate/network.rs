@@ -67,8 +67,6 @@ pub fn check(model: &Model) -> Checked {
     for (index, bank) in model.banks.iter().enumerate() {
         let scope = scope(Table::Bank(index));
         zone(&scope, "zone", bank.zone)?;
-        scope.profile("step_floor", &bank.step_floor, Range::Amount)?;
-        scope.profile("step_capacity", &bank.step_capacity, Range::Limit)?;
         let room = |step| bank.step_capacity.at(step);
         scope.step_not_above("step_floor", &bank.step_floor, "`step_capacity`", &room)?;
         let most = (0..model.years).fold(0.0, |most, year| bank.capacity.at(year).max(most));
@@ -78,11 +76,7 @@ pub fn check(model: &Model) -> Checked {
         let scope = scope(Table::Bank(reservoir.bank));
         quantity::check(&scope, &reservoir.inflow)?;
         split(&scope, &reservoir.shape)?;
-        scope.profile("evaporation", &reservoir.evaporation, Range::Share)?;
-        scope.profile("stream_min", &reservoir.stream_min, Range::Amount)?;
-    }
-    for (index, limit) in model.limits.iter().enumerate() {
-        scope(Table::Limit(index)).profile("monthly_max", &limit.monthly_max, Range::Limit)?;
+        scope.keys(reservoir)?;
     }
     for (index, table) in model.links.iter().enumerate() {
         link(&scope(Table::Link(index)), table)?;
@@ -136,8 +130,6 @@ fn monthly(model: &Model, flow: Flow) -> Checked {
         model.monthly(flow),
     );
     let key = detail!("{within}monthly_min");
-    scope.profile(&key, min, Range::Amount)?;
-    scope.profile(&detail!("{within}monthly_max"), max, Range::Limit)?;
     scope.step_not_above(&key, min, "`monthly_max`", &|step| max.at(step))
 }
 
@@ -149,24 +141,21 @@ fn link(scope: &Scope, link: &Link) -> Checked {
         let remedy = "a link joins two zones: change `from` or `to`";
         return scope.fail("to", "is the zone that the link comes from", remedy);
     }
-    scope.series("min", &link.min, Range::Amount)?;
-    scope.series("max", &link.max, Range::Limit)?;
-    scope.not_above("min", &link.min, "`max`", &link.max)?;
     let gains = (0..scope.model.years).any(|year| link.cost.at(year).min(link.loss.at(year)) < 0.0);
-    let checked = (scope.series("cost", &link.cost, Range::Amount))
-        .and_then(|()| scope.series("loss", &link.loss, Range::Share));
-    checked.map_err(|mut fault| {
-        if gains {
+    scope.keys(link).map_err(|mut fault| {
+        if gains && matches!(&*fault.key, "cost" | "loss") {
             fault.remedy += ": a loop of links that paid, or made water, would run without end";
         }
         fault
-    })
+    })?;
+    scope.not_above("min", &link.min, "`max`", &link.max)
 }
 
 fn zones(model: &Model) -> Checked {
     let (mut shares, mut last) = (0.0, None);
     for (index, zone) in model.zones.iter().enumerate() {
         let scope = Scope::new(model, Table::Zone(index));
+        scope.keys(zone)?;
         split(&scope, &zone.shape)?;
         match &zone.demand {
             ZoneDemand::Junction => {}

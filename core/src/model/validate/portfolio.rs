@@ -19,12 +19,11 @@ pub fn check(model: &Model) -> Checked {
     for (index, limit) in model.limits.iter().enumerate() {
         let scope = scope(Table::Limit(index));
         scope.flows("flows", &limit.flows)?;
-        scope.series("max", &limit.max, Range::Limit)?;
+        scope.keys(limit)?;
     }
     for (index, stage) in model.shortages.iter().enumerate() {
         let scope = scope(Table::Shortage(index));
-        scope.series("up_to", &stage.up_to, Range::Share)?;
-        scope.series("cost", &stage.cost, Range::Amount)?;
+        scope.keys(stage)?;
         if let Some(before) = model.shortages[..index].last() {
             let remedy = "`up_to` is cumulative: a 10% stage after a 15% stage ends at 0.25";
             scope.not_falling("up_to", &stage.up_to, &before.up_to, remedy)?;
@@ -85,16 +84,10 @@ fn proportions(model: &Model) -> Checked {
 
 fn allocation(scope: &Scope, allocation: &Allocation) -> Checked {
     quantity::check(scope, &allocation.volume)?;
-    scope.series("cost", &allocation.cost, Range::Amount)?;
+    scope.keys(allocation)?;
     let Some(carryover) = &allocation.carryover else {
         return Ok(());
     };
-    scope.series("carryover.capacity", &carryover.capacity, Range::Limit)?;
-    scope.series(
-        "carryover.holding_cost",
-        &carryover.holding_cost,
-        Range::Amount,
-    )?;
     initial(
         scope,
         "carryover.initial",
@@ -104,24 +97,13 @@ fn allocation(scope: &Scope, allocation: &Allocation) -> Checked {
 }
 
 fn initial(scope: &Scope, key: &str, initial: f64, capacity: &Series) -> Checked {
-    scope.number(key, initial, Range::Amount)?;
     let first_year = Series::Constant(capacity.at(0));
     scope.not_above(key, &Series::Constant(initial), "`capacity`", &first_year)
 }
 
 fn source(scope: &Scope, source: &Source) -> Checked {
     let dry = &source.dry;
-    for (key, series, range) in [
-        ("min", Some(&source.min), Range::Amount),
-        ("max", Some(&source.max), Range::Limit),
-        ("cost", Some(&source.cost), Range::Amount),
-        ("dry.min", dry.min.as_ref(), Range::Amount),
-        ("dry.max", dry.max.as_ref(), Range::Limit),
-        ("dry.cost", dry.cost.as_ref(), Range::Amount),
-    ] {
-        series.map_or(Ok(()), |series| scope.series(key, series, range))?;
-    }
-    scope.number("total_max", source.total_max, Range::Limit)?;
+    scope.keys(source)?;
     scope.not_above("min", &source.min, "`max`", &source.max)?;
     match (&dry.min, &dry.max) {
         (Some(min), Some(max)) => scope.not_above("dry.min", min, "`dry.max`", max)?,
@@ -148,7 +130,6 @@ fn tiers(scope: &Scope, source: &Source) -> Checked {
     for (index, tier) in source.tiers.iter().enumerate() {
         let key = |key| detail!("tiers.{}.{key}", index + 1);
         let (up_to, cost) = (key("up_to"), key("cost"));
-        scope.series(&cost, &tier.cost, Range::Amount)?;
         let last = index + 1 == source.tiers.len();
         if last != (tier.up_to == Series::UNLIMITED) {
             let cause = if last {
@@ -173,13 +154,7 @@ fn tiers(scope: &Scope, source: &Source) -> Checked {
 }
 
 fn bank(scope: &Scope, bank: &Bank) -> Checked {
-    scope.series("capacity", &bank.capacity, Range::Limit)?;
-    scope.series("floor", &bank.floor, Range::Amount)?;
-    scope.series("holding_cost", &bank.holding_cost, Range::Amount)?;
-    scope.series("loss", &bank.loss, Range::Share)?;
-    scope.number("end_value", bank.end_value, Range::Amount)?;
-    scope.series("withdraw.max", &bank.withdraw.max, Range::Limit)?;
-    scope.series("withdraw.cost", &bank.withdraw.cost, Range::Amount)?;
+    scope.keys(bank)?;
     initial(scope, "initial", bank.initial, &bank.capacity)?;
     scope.not_above("floor", &bank.floor, "`capacity`", &bank.capacity)?;
     if let Some(deposit) = &bank.deposit {
@@ -192,9 +167,6 @@ fn bank(scope: &Scope, bank: &Bank) -> Checked {
                 "name allocations and sources only",
             );
         }
-        scope.series("deposit.max", &deposit.max, Range::Limit)?;
-        scope.series("deposit.cost", &deposit.cost, Range::Amount)?;
-        scope.series("deposit.loss", &deposit.loss, Range::Share)?;
     }
     obligations(scope, bank)
 }

@@ -4,7 +4,7 @@ use alloc::string::String;
 use alloc::vec;
 use alloc::vec::Vec;
 
-use super::scope::{Range, Scope};
+use super::scope::Scope;
 use super::{Checked, MAX_YEARS, Table};
 use crate::model::{Asset, Model, Project};
 use crate::terse::detail;
@@ -34,9 +34,7 @@ pub fn check(model: &Model) -> Checked {
 
 fn own_keys(scope: &Scope, index: usize, project: &Project) -> Checked {
     let model = scope.model;
-    scope.number("capital_cost", project.capital_cost, Range::Amount)?;
-    scope.number("fixed_cost", project.fixed_cost, Range::Amount)?;
-    scope.number("life", project.life, Range::Amount)?;
+    scope.keys(project)?;
     if project.life < 1.0 {
         let remedy = "give the years over which the capital is paid off, such as 30";
         return scope.fail("life", "is less than a year", remedy);

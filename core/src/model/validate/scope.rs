@@ -3,21 +3,10 @@
 use alloc::string::String;
 
 use super::{Checked, Fault, HUGE, Table};
+pub use crate::model::keys::Range;
+use crate::model::table::{Keyed, Numbers};
 use crate::model::{Flow, Model, Profile, Series, Step};
 use crate::terse::detail;
-
-/// The values that a number may take. None is negative.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Range {
-    /// A volume or a price.
-    Amount,
-    /// An upper limit, which may be infinite.
-    Limit,
-    Share,
-    /// A share below 1.
-    Rate,
-    Factor,
-}
 
 /// Far above any dry year's rise in demand, and below any that is written in percent.
 const MAX_FACTOR: f64 = 10.0;
@@ -128,6 +117,26 @@ impl<'a> Scope<'a> {
             entry: year.try_into().ok(),
             ..fault
         })
+    }
+
+    /// The range and the length of each of a table's numbers, series and profiles.
+    pub fn keys(&self, table: &impl Keyed) -> Checked {
+        let mut checked = Ok(());
+        table.each_key("", Range::Amount, &mut self.checker(&mut checked));
+        checked
+    }
+
+    /// Keeps the first fault. It is apart from [`Self::keys`] so that a device holds it only once.
+    fn checker(&self, checked: &mut Checked) -> impl FnMut(&str, Range, Numbers) {
+        move |key, range, numbers| {
+            if checked.is_ok() {
+                *checked = match numbers {
+                    Numbers::One(value) => self.number(key, value, range),
+                    Numbers::ByYear(series) => self.series(key, series, range),
+                    Numbers::ByStep(profile) => self.profile(key, profile, range),
+                };
+            }
+        }
     }
 
     pub fn number(&self, key: &str, value: f64, range: Range) -> Checked {

@@ -3,6 +3,7 @@
 //! JSON has no infinity, so an unlimited number is null there.
 
 mod network;
+mod other;
 mod quantity;
 mod supplies;
 mod values;
@@ -14,6 +15,7 @@ use serde::{Deserialize, Serialize};
 use super::invest::Project;
 use crate::answer::About;
 use crate::host::Used;
+use crate::named::Named;
 use crate::operation::Operation;
 use crate::session::Session;
 use quantity::quantity;
@@ -56,6 +58,9 @@ pub struct Check {
     /// The `[operate]` table, if there is one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub operate: Option<Operation>,
+    /// The file's other keys, as written, each under the path that `--set` takes.
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    pub other_keys: Named<serde_json::Value>,
     pub plugins: Vec<Used>,
     pub changes: Vec<String>,
     pub inputs: Vec<Input>,
@@ -119,7 +124,16 @@ pub fn check(session: &Session, _options: &CheckOptions) -> Result<Check> {
 }
 
 impl Check {
-    pub(super) fn of(about: About) -> Self {
+    #[doc(hidden)]
+    pub fn of(about: About) -> Self {
+        let mut check = Self::with_fields(about);
+        let shown = serde_json::to_value(&check).unwrap_or_default();
+        check.other_keys =
+            Named::from_iter(other::other_keys(&check.about.study.written(), &shown));
+        check
+    }
+
+    fn with_fields(about: About) -> Self {
         let (study, model) = (&about.study, about.model());
         let banks = (0..model.banks.len()).filter(|&it| model.reservoir_of(it).is_none());
         let limit = |it: &model::Limit| Limit {
@@ -169,7 +183,7 @@ impl Check {
                 .map(|it| allocation(model, it, quantity(study, 1 + it)))
                 .collect(),
             sources: (0..model.sources.len())
-                .map(|it| source(model, it))
+                .map(|it| source(study, it))
                 .collect(),
             banks: banks.map(|it| bank(model, it)).collect(),
             limits: model.limits.iter().map(limit).collect(),
@@ -181,6 +195,7 @@ impl Check {
                 .iter()
                 .map(|it| Project::of(model, it))
                 .collect(),
+            other_keys: Named::from_iter(None::<(&str, _)>),
             plugins: about.plugins.clone(),
             changes: about.set.clone(),
             inputs: inputs.collect(),

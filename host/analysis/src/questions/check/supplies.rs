@@ -1,6 +1,7 @@
 //! The keys of allocations, sources and banks.
 
 use acrefoot_core::model::{self, Flow, Model};
+use acrefoot_study::Study;
 use serde::Serialize;
 
 use super::quantity::Quantity;
@@ -39,6 +40,8 @@ pub struct Source {
     #[serde(flatten)]
     pub normal: Terms,
     pub tiers: Vec<Tier>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub augmentation: bool,
     pub total_max: f64,
     pub dry: Terms,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -123,7 +126,8 @@ pub fn allocation(model: &Model, index: usize, volume: Quantity) -> Allocation {
     }
 }
 
-pub fn source(model: &Model, index: usize) -> Source {
+pub fn source(study: &Study, index: usize) -> Source {
+    let model = &study.model;
     let source = &model.sources[index];
     let (cost, dry) = (source.tiers.is_empty().then_some(&source.cost), &source.dry);
     let terms = |min, max, cost: Option<_>| Terms {
@@ -139,6 +143,7 @@ pub fn source(model: &Model, index: usize) -> Source {
         name: source.name.to_string(),
         normal: terms(&source.min, &source.max, cost),
         tiers: source.tiers.iter().map(tier).collect(),
+        augmentation: study.filing.augmentation.contains(&index),
         total_max: source.total_max,
         dry: terms(
             dry.min.as_ref().unwrap_or(&source.min),

@@ -81,6 +81,8 @@ impl Description {
             let price = price.map(|price| format!(", with shortage priced at {price}"));
             rule.in_words() + &price.unwrap_or_default()
         });
+        let other_keys = Check::of(about.clone()).other_keys;
+        let other_keys = (other_keys.entries()).map(|(path, value)| format!("{path} = {value}"));
         let sections = [
             Section::of_statements("Demand", words.demand()),
             section("Zones", model.zones.len(), Words::zone),
@@ -93,6 +95,7 @@ impl Description {
             section("Planned cuts", model.shortages.len(), Words::stage),
             Section::of_statements("The adopted rule", Vec::from_iter(adopted)),
             section("Projects", model.projects.len(), Words::project),
+            Section::of_statements("Other keys, as written", other_keys.collect()),
             Section::new("Plugins", plugins.iter().map(Entry::of_plugin)),
         ];
         let filled = sections.into_iter().filter(|it| !it.entries.is_empty());
