@@ -118,10 +118,8 @@ impl Host {
     }
 
     pub(crate) fn describe_plugin(&self, file: &Path, settings: &Settings) -> Result<Description> {
-        (self
-            .sandbox
-            .ok_or_else(|| no_sandbox(file))?
-            .describe_plugin)(self, file, settings)
+        let sandbox = self.sandbox.ok_or_else(|| no_sandbox(file))?;
+        (sandbox.describe_plugin)(self, file, settings)
     }
 }
 

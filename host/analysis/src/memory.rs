@@ -6,7 +6,7 @@ use acrefoot_study::error::{Error, Result};
 use acrefoot_study::text::count;
 
 /// Asks the system for the room, and gives it back untouched. `what` is what needs it.
-pub fn foresee(bytes: u64, place: impl Display, what: &str, remedy: &str) -> Result<()> {
+pub fn check_room(bytes: u64, place: impl Display, what: &str, remedy: &str) -> Result<()> {
     let mut room = Vec::<u8>::new();
     if usize::try_from(bytes).is_ok_and(|bytes| room.try_reserve_exact(bytes).is_ok()) {
         // An allocation that nothing reads may be optimised away, and would then always succeed.

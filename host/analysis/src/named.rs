@@ -15,11 +15,15 @@ pub struct Named<T> {
 
 impl<T> Named<T> {
     pub(crate) fn by_flow(model: &Model, values: impl IntoIterator<Item = T>) -> Self {
-        model
-            .flows()
-            .map(|flow| model.flow_name(flow))
-            .zip(values)
-            .collect()
+        let names = model.flows().map(|flow| model.flow_name(flow));
+        names.zip(values).collect()
+    }
+
+    pub(crate) fn of(names: impl Iterator<Item = impl ToString>, values: &[T]) -> Self
+    where
+        T: Copy,
+    {
+        names.zip(values.iter().copied()).collect()
     }
 
     /// The value under a name, if the model has it.

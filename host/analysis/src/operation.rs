@@ -10,7 +10,7 @@ use acrefoot_study::error::{Error, Result};
 use serde::ser::SerializeStruct;
 use serde::{Deserialize, Serialize, Serializer};
 
-use crate::options::{check, promise, values};
+use crate::options::{check_price, promise};
 use crate::session::Session;
 use crate::words;
 
@@ -70,11 +70,16 @@ impl Operating {
         }
     }
 
+    /// The way that is named, or else the model's `[operate]`, or else `usual`.
+    pub(crate) fn chosen(self, session: &Session, usual: Operate) -> Result<Operation> {
+        self.or_adopted(session).operation(usual)
+    }
+
     /// `usual` is the way to take where none is named.
     pub(crate) fn operation(self, usual: Operate) -> Result<Operation> {
         let reliability = promise(self.reliability, self.method)?;
         let (operate, shortage_price) = (self.operate.unwrap_or(usual), self.shortage_price);
-        check("--shortage-price", shortage_price, values::shortage_price)?;
+        check_price(shortage_price)?;
         match (operate, reliability) {
             (Operate::Fixed, None) => Err(Error::input(
                 "--operate fixed",

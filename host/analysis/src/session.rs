@@ -15,27 +15,23 @@ use crate::horizon;
 use crate::host::{Host, Plugins};
 use crate::options::Settings;
 use crate::solver::Pool;
+use crate::user::Step;
 
 pub struct Session {
     /// Its model has the demand scale and the plugins' fixed terms in it.
     pub(crate) study: Arc<Study>,
     pub(crate) plugins: Arc<dyn Plugins>,
     pub(crate) solvers: Pool,
-    pub(crate) policies: Policies,
+    /// Those that have been trained.
+    pub(crate) policies: Mutex<Vec<Arc<Trained>>>,
+    /// Ends each training at this share of the most that one takes.
+    pub(crate) most_effort: Option<f64>,
     pub(crate) host: Host,
     /// The study as it was read, and the settings, for opening variants.
     pub(crate) unshaped: Study,
     pub(crate) settings: Settings,
     /// Of the state file that the study opens from, if it does.
     pub(crate) state_sha256: Option<String>,
-}
-
-/// The policies that a session has trained.
-#[derive(Default)]
-pub struct Policies {
-    pub(crate) trained: Mutex<Vec<Arc<Trained>>>,
-    /// Ends each training at this share of the most that one takes.
-    pub most_effort: Option<f64>,
 }
 
 impl Session {
@@ -46,7 +42,7 @@ impl Session {
 
     /// Refuses rules that conflict in every future, and endless profit.
     pub(crate) fn checked(self) -> Result<Self> {
-        self.solvers.with(|solver| solver.ask(Request::Check))?;
+        self.solvers.ask::<()>(Request::Check)?;
         Ok(self)
     }
 
@@ -78,7 +74,8 @@ impl Session {
             study,
             plugins,
             solvers,
-            policies: Policies::default(),
+            policies: Mutex::default(),
+            most_effort: None,
             host: host.clone(),
             unshaped,
             settings: settings.clone(),
@@ -144,7 +141,8 @@ impl Session {
             solvers: Pool::new(&self.host, self.settings.engine, &study),
             study,
             plugins: Arc::clone(&self.plugins),
-            policies: Policies::default(),
+            policies: Mutex::default(),
+            most_effort: None,
             host: self.host.clone(),
             unshaped: self.unshaped.clone(),
             settings: self.settings.clone(),
@@ -154,6 +152,15 @@ impl Session {
 
     pub(crate) fn model(&self) -> &Model {
         &self.study.model
+    }
+
+    pub(crate) fn warn(&self, warning: &str) {
+        self.host.user.warn(warning);
+    }
+
+    /// `share` of this step is done.
+    pub(crate) fn progress(&self, step: Step, share: f64) {
+        self.host.user.progress(step, share);
     }
 
     /// Every file that was read or that the model names, which no output may replace.
@@ -175,11 +182,8 @@ impl Session {
             count: 1,
             values: future.into(),
         };
-        Ok(self
-            .plugins
-            .operate(self.model(), &futures)?
-            .plans
-            .swap_remove(0))
+        let mut outcomes = self.plugins.operate(self.model(), &futures)?;
+        Ok(outcomes.plans.swap_remove(0))
     }
 
     pub(crate) fn about(&self) -> About {

@@ -1,16 +1,16 @@
-//! Solvers with a model loaded, and a typed call for each of their requests.
+//! Solvers with a model loaded, and the requests that they answer.
 
 use std::sync::{Arc, Mutex, OnceLock};
 
-use acrefoot_core::appraise::{Appraisal, Proposal};
-use acrefoot_core::chance::{Counted, Method, Reliability};
+use acrefoot_core::appraise::Appraisal;
+use acrefoot_core::chance::{Counted, Reliability};
 use acrefoot_core::encode::Size;
 use acrefoot_core::model::{Future, Futures, Scenario, Terms};
-use acrefoot_core::plan::{Analysis, Plan};
-use acrefoot_core::policy::optimal::{Task, Trained, Work};
+use acrefoot_core::plan::Plan;
+use acrefoot_core::policy::optimal::{Task, Work};
 use acrefoot_core::policy::{self, Operate};
 use acrefoot_core::simulate::{Detail, Outcomes};
-use acrefoot_core::wire::{Batch, Case, Draw, Request, Response};
+use acrefoot_core::wire::{Batch, Request, Response};
 use acrefoot_study::Study;
 use acrefoot_study::error::{Error, Result};
 
@@ -49,11 +49,20 @@ impl Pool {
         Ok(answer)
     }
 
+    /// Asks whichever solver is free.
+    pub fn ask<T: FromResponse>(&self, request: Request) -> Result<T> {
+        self.ask_during(Step::UNTOLD, request)
+    }
+
+    pub fn ask_during<T: FromResponse>(&self, step: Step, request: Request) -> Result<T> {
+        self.with(|solver| solver.during(step).ask(request))
+    }
+
     fn start(&self) -> Result<Loaded> {
         let size = self.size.get_or_init(|| Size::of(&self.study.model, 0));
         let (bytes, file) = (size.bytes(), self.study.path.display());
         let remedy = "plan fewer years or steps, or use a machine with more memory";
-        crate::memory::foresee(bytes, file, "solving this model", remedy)?;
+        crate::memory::check_room(bytes, file, "solving this model", remedy)?;
         let relay = Relay::to(&self.host.user);
         let mut solver = Loaded {
             solver: self.host.start_solver(self.engine, relay.listener())?,
@@ -61,7 +70,7 @@ impl Pool {
             study: Arc::clone(&self.study),
             prepared: None,
         };
-        solver.ask(Request::Load(Box::new(self.study.model.clone())))?;
+        solver.ask::<()>(Request::Load(Box::new(self.study.model.clone())))?;
         Ok(solver)
     }
 }
@@ -73,14 +82,34 @@ pub struct Loaded {
     prepared: Option<Request>,
 }
 
-/// Sends a request, and unwraps the one response that it may have.
-macro_rules! ask {
-    ($solver:expr, $request:expr => $response:path) => {
-        match $solver.ask($request)? {
-            $response(answer) => Ok(answer),
-            _ => Err(out_of_turn()),
+/// What one kind of response holds.
+pub trait FromResponse: Sized {
+    /// None for a response of another kind.
+    fn of(response: Response) -> Option<Self>;
+}
+
+impl FromResponse for () {
+    fn of(response: Response) -> Option<Self> {
+        matches!(response, Response::Done).then_some(())
+    }
+}
+
+macro_rules! responses {
+    ($($kind:ident($holds:ty),)*) => {$(
+        impl FromResponse for $holds {
+            fn of(response: Response) -> Option<Self> {
+                match response {
+                    Response::$kind(held) => Some(held),
+                    _ => None,
+                }
+            }
         }
-    };
+    )*};
+}
+
+responses! {
+    Plan(Plan), Mps(String), Counted(Counted), Level(Option<f64>), Scenarios(Vec<Scenario>),
+    Futures(Futures), Outcomes(Outcomes), Work(Work), Values(Vec<f64>), Appraisal(Appraisal),
 }
 
 fn out_of_turn() -> Error {
@@ -88,37 +117,18 @@ fn out_of_turn() -> Error {
 }
 
 impl Loaded {
-    /// Any request. The core's refusals come back placed in the model file.
-    pub fn ask(&mut self, request: Request) -> Result<Response> {
+    /// The core's refusals come back placed in the model file.
+    pub fn ask<T: FromResponse>(&mut self, request: Request) -> Result<T> {
         let reply = self.solver.answer(request);
         self.relay.end()?;
-        reply?.map_err(|refusal| self.study.explain(refusal))
+        let response = reply?.map_err(|refusal| self.study.explain(refusal))?;
+        T::of(response).ok_or_else(out_of_turn)
     }
 
     /// The user hears the next request's progress as that of this step.
     pub fn during(&mut self, step: Step) -> &mut Self {
         self.relay.begin(step);
         self
-    }
-
-    pub fn plan(&mut self, case: Case, analysis: Analysis) -> Result<Plan> {
-        ask!(self, Request::Plan { case, analysis } => Response::Plan)
-    }
-
-    pub fn explain(&mut self, case: Case) -> Result<Plan> {
-        ask!(self, Request::Explain(case) => Response::Plan)
-    }
-
-    pub fn export(&mut self, case: Case) -> Result<String> {
-        ask!(self, Request::Export(case) => Response::Mps)
-    }
-
-    pub fn count_on(&mut self, reliability: Reliability, terms: Terms) -> Result<Counted> {
-        ask!(self, Request::CountOn { reliability, terms } => Response::Counted)
-    }
-
-    pub fn best_reliability(&mut self, method: Method, terms: Terms) -> Result<Option<f64>> {
-        ask!(self, Request::BestReliability { method, terms } => Response::Level)
     }
 
     /// What re-planning sees in `year` of a future.
@@ -133,12 +143,8 @@ impl Loaded {
             year,
             future,
         };
-        let mut scenarios = ask!(self, request => Response::Scenarios)?;
+        let mut scenarios: Vec<Scenario> = self.ask(request)?;
         scenarios.pop().ok_or_else(out_of_turn)
-    }
-
-    pub fn draw(&mut self, draw: Draw) -> Result<Futures> {
-        ask!(self, Request::Draw(draw) => Response::Futures)
     }
 
     /// Costs nothing where the solver is already prepared so.
@@ -155,7 +161,7 @@ impl Loaded {
             samples: samples as u64,
         };
         if self.prepared.as_ref() != Some(&request) {
-            self.during(step).ask(request.clone())?;
+            self.during(step).ask::<()>(request.clone())?;
             self.prepared = Some(request);
         }
         Ok(())
@@ -166,30 +172,7 @@ impl Loaded {
         &mut self,
         course: impl FnOnce(&mut dyn FnMut(Task) -> Result<Work>) -> Result<Option<T>>,
     ) -> Result<T> {
-        let solver = &mut |task| ask!(self, Request::Train(task) => Response::Work);
-        course(solver)?.ok_or_else(out_of_turn)
-    }
-
-    pub fn water_values(
-        &mut self,
-        trained: Trained,
-        store: usize,
-        levels: Vec<f64>,
-    ) -> Result<Vec<f64>> {
-        ask!(self, Request::WaterValues { trained, store, levels } => Response::Values)
-    }
-
-    /// One year's decision by the way of operating that is prepared.
-    pub fn decide(&mut self, case: Case) -> Result<Plan> {
-        ask!(self, Request::Decide(case) => Response::Plan)
-    }
-
-    pub fn appraise(&mut self, batch: Batch, proposal: Proposal) -> Result<Appraisal> {
-        ask!(self, Request::Appraise(batch, proposal) => Response::Appraisal)
-    }
-
-    pub fn views(&mut self, batch: Batch) -> Result<Vec<Scenario>> {
-        ask!(self, Request::Views(batch) => Response::Scenarios)
+        course(&mut |task| self.ask(Request::Train(task)))?.ok_or_else(out_of_turn)
     }
 
     pub fn run(
@@ -199,10 +182,11 @@ impl Loaded {
         detail: Detail,
         solver: policy::Solver,
     ) -> Result<Outcomes> {
-        ask!(self, Request::Run { batch, terms, detail, solver } => Response::Outcomes)
-    }
-
-    pub fn walk(&mut self, future: Future, terms: Vec<Terms>) -> Result<Plan> {
-        ask!(self, Request::Walk { future, terms } => Response::Plan)
+        self.ask(Request::Run {
+            batch,
+            terms,
+            detail,
+            solver,
+        })
     }
 }

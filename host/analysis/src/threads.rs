@@ -8,6 +8,11 @@ use acrefoot_study::error::{Error, Result};
 
 use crate::lock::lock;
 
+/// How many threads there are where nobody says.
+pub fn cores() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}
+
 /// Hands each job to whichever thread is free, and merges the answers in the jobs' order.
 /// Of several errors, the earliest job's is returned.
 pub fn in_order<Job, Answer: Send>(

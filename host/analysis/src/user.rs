@@ -124,10 +124,9 @@ impl Relay {
     pub fn end(&self) -> Result<()> {
         let stopped = lock(&self.request).stopped;
         self.begin(Step::UNTOLD);
-        if stopped {
-            Err(Error::Interrupted)
-        } else {
-            Ok(())
+        match stopped {
+            true => Err(Error::Interrupted),
+            false => Ok(()),
         }
     }
 }

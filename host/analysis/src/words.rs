@@ -26,13 +26,9 @@ pub fn event(method: Method) -> &'static str {
 }
 
 /// "each year by itself holds with probability 95%".
-pub fn promise(
-    Reliability {
-        method,
-        level: share,
-    }: Reliability,
-) -> String {
-    format!("{} with probability {}", event(method), level(share))
+pub fn promise(rule: Reliability) -> String {
+    let (event, level) = (event(rule.method), level(rule.level));
+    format!("{event} with probability {level}")
 }
 
 /// What a reader would wrongly take a method's promise to cover.

@@ -5,22 +5,17 @@ use std::cmp::Ordering;
 use acrefoot_study::error::Result;
 use acrefoot_study::text::percent;
 
-use super::columns::Keep;
 use super::risk::Risk;
 use super::run::Run;
 use crate::operation::{Operate, Operation};
 
 /// Foresight on the futures of a run, if that run re-plans.
 pub fn foresight(run: &Run) -> Result<Option<Risk>> {
-    let foresight = Run {
-        operation: Operation::FORESIGHT,
-        step: run.step.split([1.0, 0.0])[1],
-        ..*run
-    };
-    let measure = || Risk::of(&foresight, &foresight.columns(Keep::COSTS)?);
-    (run.operation.operate == Operate::Replan)
-        .then(measure)
-        .transpose()
+    if run.operation.operate != Operate::Replan {
+        return Ok(None);
+    }
+    let [_, ending] = run.step.split([1.0, 0.0]);
+    Risk::measure_totals(&run.under(Operation::FORESIGHT, ending)).map(Some)
 }
 
 /// What to say if the rule's risk moves one way between two portfolios, and foresight's does not.

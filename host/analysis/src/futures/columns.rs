@@ -19,13 +19,12 @@ pub struct Keep {
 }
 
 impl Keep {
-    pub const COSTS: Self = Self::head(Detail::Costs);
-
+    pub const COSTS: Self = Self::new(Detail::Costs, Detail::Costs);
+    pub const SHORTFALLS: Self = Self::new(Detail::Shortfalls, Detail::Shortfalls);
     /// All that a [`Risk`](super::risk::Risk) shows.
-    pub const RISK: Self = Self::head(Detail::Years);
+    pub const RISK: Self = Self::new(Detail::Costs, Detail::Years);
 
-    pub const fn head(head: Detail) -> Self {
-        let all = Detail::Costs;
+    pub const fn new(all: Detail, head: Detail) -> Self {
         Self { all, head }
     }
 }
@@ -82,6 +81,18 @@ impl Columns {
         self.flags[member] & flag::FAILED != 0
     }
 
+    /// How many futures carry any of these bits of [`flag`].
+    pub fn count(&self, bits: u8) -> usize {
+        // Counting in bytes lets the compiler take many flags at a time.
+        let count = |chunk: &[u8]| chunk.iter().map(|f| u8::from(f & bits != 0)).sum::<u8>();
+        self.flags.chunks(224).map(count).map(usize::from).sum()
+    }
+
+    /// The members that fail, in order.
+    pub fn failing(&self) -> impl Iterator<Item = usize> {
+        (0..self.flags.len()).filter(|&member| self.failed(member))
+    }
+
     pub fn append(&mut self, batch: &Outcomes, keep: Keep) {
         let count = batch.flags.len();
         let in_head = HEAD.saturating_sub(self.flags.len()).min(count);
@@ -92,38 +103,27 @@ impl Columns {
         };
         self.flags.extend_from_slice(&batch.flags);
         self.total_cost.extend_from_slice(&batch.total_cost);
-        self.first_year_cost
-            .extend_from_slice(&batch.first_year_cost);
-        let shortfalls = kept(Detail::Shortfalls);
-        self.unserved
-            .extend_from_slice(&batch.unserved[..shortfalls]);
-        self.cut.extend_from_slice(&batch.cut[..shortfalls]);
-        self.missed.extend_from_slice(&batch.missed[..shortfalls]);
-        (self.discounted_shortfall).extend_from_slice(&batch.discounted_shortfall[..shortfalls]);
+        self.first_year_cost.extend(&batch.first_year_cost);
+        let (shortfalls, years) = (kept(Detail::Shortfalls), kept(Detail::Years));
+        for (column, values) in [
+            (&mut self.unserved, &batch.unserved),
+            (&mut self.missed, &batch.missed),
+            (&mut self.discounted_shortfall, &batch.discounted_shortfall),
+            (&mut self.cut, &batch.cut),
+        ] {
+            column.extend_from_slice(&values[..shortfalls]);
+        }
         // Growing them would touch twice the memory.
         let room = self.flags.capacity().min(HEAD);
-        for (columns, values, kept) in [
-            (&mut self.actions, &batch.actions, kept(Detail::Actions)),
-            (&mut self.storage, &batch.storage, kept(Detail::Storage)),
-            (
-                &mut self.year_unserved,
-                &batch.year_unserved,
-                kept(Detail::Years),
-            ),
-            (
-                &mut self.short_share,
-                &batch.short_share,
-                kept(Detail::Years),
-            ),
+        for (columns, values) in [
+            (&mut self.actions, &batch.actions),
+            (&mut self.storage, &batch.storage),
+            (&mut self.year_unserved, &batch.year_unserved),
+            (&mut self.short_share, &batch.short_share),
         ] {
-            extend(columns, values.chunks(count), kept, room);
+            extend(columns, values.chunks(count), years, room);
         }
-        extend(
-            &mut self.stage,
-            batch.stage.chunks(count),
-            kept(Detail::Years),
-            room,
-        );
+        extend(&mut self.stage, batch.stage.chunks(count), years, room);
         if batch.flags.iter().fold(0, |any, flags| any | flags) & flag::PLANNED_CUT != 0 {
             self.cut_cost += batch.cut_cost.iter().sum::<f64>();
         }

@@ -3,6 +3,7 @@
 use acrefoot_core::chance::Reliability;
 use acrefoot_core::model::{Future, Scenario};
 use acrefoot_core::plan::{self as solved, Cause};
+use acrefoot_core::wire::Request;
 use acrefoot_study::error::Result;
 use serde::Serialize;
 
@@ -119,7 +120,7 @@ fn nearest(columns: &Columns, target: f64, among_met: bool) -> usize {
 /// Of the futures whose shortfalls were kept, the one with most unserved, and then most missed.
 pub fn worst(run: &Run, columns: &Columns) -> Result<Option<Example>> {
     let shortfall = |member: usize| (columns.unserved[member], columns.missed[member]);
-    let failed = (0..columns.unserved.len()).filter(|&member| columns.failed(member));
+    let failed = (columns.failing()).take_while(|&member| member < columns.unserved.len());
     let worst = failed.reduce(|worst, member| match shortfall(member) > shortfall(worst) {
         true => member,
         false => worst,
@@ -171,11 +172,9 @@ pub fn explained(run: &Run, member: usize) -> Result<Plan> {
     let future = run.sample.future(run.session, member)?;
     let plan = match run.operation.operate {
         Operate::Foresight => {
-            let case = plan::case(
-                run.session,
-                Scenario::of_future(run.session.model(), future),
-            )?;
-            run.session.solvers.with(|solver| solver.explain(case))
+            let scenario = Scenario::of_future(run.session.model(), future);
+            let case = plan::case(run.session, scenario)?;
+            run.session.solvers.ask(Request::Explain(case))
         }
         Operate::Replan => {
             let rule = run.operation.reliability;
@@ -203,10 +202,8 @@ fn causes_on_the_day(
     let solvers = &session.solvers;
     let scenario = solvers.with(|solver| solver.forecast(rule, year, future))?;
     let mut case = plan::case(session, scenario)?;
-    for done in &walked.years[..year] {
-        case.state.carry_out(session.model(), done);
-    }
-    let mut causes = solvers.with(|solver| solver.explain(case))?.causes;
+    case.state = plan::states(session.model(), walked).swap_remove(year);
+    let mut causes = solvers.ask::<solved::Plan>(Request::Explain(case))?.causes;
     // What binds only later belongs to the forecast, and not to what happened.
     causes.retain(|cause| cause.years.is_empty() || cause.years.contains(&year));
     Ok(causes)

@@ -60,16 +60,9 @@ fn ends(values: &[f64]) -> [f64; 2] {
     // Several at once, so that no comparison waits for the last.
     let (mut least, mut most) = ([f64::INFINITY; 8], [f64::NEG_INFINITY; 8]);
     let mut widen = |lane: usize, value: f64| {
-        least[lane] = if value < least[lane] {
-            value
-        } else {
-            least[lane]
-        };
-        most[lane] = if value > most[lane] {
-            value
-        } else {
-            most[lane]
-        };
+        let (low, high) = (least[lane], most[lane]);
+        least[lane] = if value < low { value } else { low };
+        most[lane] = if value > high { value } else { high };
     };
     let (eights, rest) = values.as_chunks::<8>();
     for eight in eights {

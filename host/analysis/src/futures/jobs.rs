@@ -22,7 +22,7 @@ impl Run<'_> {
         let steps = (0..work.len()).map(|place| self.step.weighted(place, work));
         let is_long = self.sample.count > HEAD || self.operation.operate == Operate::Optimal;
         if is_long || self.threads == 1 {
-            let in_turn = |(place, step)| job(place, Run { step, ..*self });
+            let in_turn = |(place, step)| job(place, self.during(step));
             return steps.enumerate().map(in_turn).collect();
         }
         let untold = Run {
@@ -38,7 +38,7 @@ impl Run<'_> {
             |(place, step)| Ok((job(place, untold)?, step)),
             |(answer, step)| {
                 answers.push(answer);
-                self.session.host.user.progress(step, 1.0);
+                self.session.progress(step, 1.0);
                 Ok(())
             },
         )?;

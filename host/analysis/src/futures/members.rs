@@ -1,13 +1,12 @@
 //! `--members`: a row a future, at full precision.
 
-use acrefoot_core::model::{Futures, Model};
-use acrefoot_core::simulate::{Detail, Outcomes, flag};
+use std::ops::Range;
+
+use acrefoot_core::simulate::{Outcomes, flag};
 use acrefoot_study::error::Result;
 
-use super::columns::{Columns, Keep};
-use super::run::{Run, Stored};
+use super::run::Run;
 use crate::answer::About;
-use crate::operation::Operate;
 
 /// Takes a row for each future, in order, while they are run.
 pub trait Members: Send {
@@ -27,67 +26,41 @@ pub trait Members: Send {
 
 pub type Encode = fn(&[Vec<f64>]) -> String;
 
-/// Runs the futures while a row for each goes to `members`.
-pub(crate) fn run(
-    run: &Run,
-    stored: Option<Stored>,
-    keep: Keep,
-    members: &mut dyn Members,
-) -> Result<Columns> {
-    let (session, sample) = (run.session, run.sample);
-    let price = (run.operation.operate == Operate::Optimal)
-        .then(|| session.shortage_price(run.operation.shortage_price))
-        .transpose()?;
-    let header = header(session.model(), &sample.quantities, price.is_some());
-    let encode = members.start(&session.about(), sample.seed(), header, sample.count)?;
-    run.stream(
-        stored,
-        keep,
-        Detail::Shortfalls,
-        |batch, outcomes| {
-            let rows = rows(
-                batch.start,
-                outcomes,
-                &sample.futures(session, batch)?,
-                price,
-            );
-            Ok((encode(&rows), rows))
-        },
-        |(encoded, rows)| members.write(rows, encoded),
-    )
-}
-
-fn header(model: &Model, quantities: &[usize], priced: bool) -> Vec<String> {
-    let volumes = quantities.iter().flat_map(|&quantity| {
-        let name = model.quantity_name(quantity);
-        (0..model.years).map(move |year| format!("{name}.{}", model.calendar_year(year)))
-    });
-    let results = [
-        "member",
-        "failed",
-        "unserved",
-        "total_cost",
-        "first_year_cost",
-    ];
-    results
-        .map(String::from)
-        .into_iter()
-        .chain(priced.then(|| "priced_total".into()))
-        .chain(volumes)
-        .collect()
-}
-
-/// A batch's rows, each in the order of [`header`]. `first` is its first member.
-fn rows(
-    first: usize,
-    outcomes: &Outcomes,
-    futures: &Futures,
+/// Makes the rows of a file that has been started.
+pub(super) struct Rows<'a> {
+    run: Run<'a>,
+    /// Under the optimal policy.
     shortage_price: Option<f64>,
-) -> Vec<Vec<f64>> {
-    (0..futures.count)
-        .map(move |place| {
+    encode: Encode,
+}
+
+impl<'a> Rows<'a> {
+    pub fn start(run: Run<'a>, file: &mut dyn Members) -> Result<Self> {
+        let (session, sample, model) = (run.session, run.sample, run.session.model());
+        let shortage_price = run.operation.priced(session)?.shortage_price;
+        let outcome = ["member", "failed", "unserved"];
+        let costs = ["total_cost", "first_year_cost"];
+        let mut header = Vec::from_iter(outcome.into_iter().chain(costs).map(String::from));
+        header.extend(shortage_price.map(|_| "priced_total".into()));
+        for &quantity in &sample.quantities {
+            let name = model.quantity_name(quantity);
+            let heading = |year| format!("{name}.{}", model.calendar_year(year));
+            header.extend((0..model.years).map(heading));
+        }
+        let encode = file.start(&session.about(), sample.seed(), header, sample.count)?;
+        Ok(Self {
+            run,
+            shortage_price,
+            encode,
+        })
+    }
+
+    /// A batch's rows, each in the order of the header, and their text.
+    pub fn of(&self, batch: Range<usize>, outcomes: &Outcomes) -> Result<(Vec<Vec<f64>>, String)> {
+        let futures = self.run.sample.futures(self.run.session, batch.clone())?;
+        let row = |(place, member): (usize, usize)| {
             let results = [
-                (first + place) as f64,
+                member as f64,
                 f64::from(outcomes.flags[place] & flag::FAILED != 0),
                 outcomes.unserved[place],
                 outcomes.total_cost[place],
@@ -96,11 +69,11 @@ fn rows(
             let volumes = futures.values.iter().skip(place).step_by(futures.count);
             let priced =
                 |price| outcomes.total_cost[place] + price * outcomes.discounted_shortfall[place];
-            results
-                .into_iter()
-                .chain(shortage_price.map(priced))
-                .chain(volumes.copied())
-                .collect()
-        })
-        .collect()
+            let results = results.into_iter().chain(self.shortage_price.map(priced));
+            results.chain(volumes.copied()).collect()
+        };
+        let rows: Vec<Vec<f64>> = batch.enumerate().map(row).collect();
+        let encoded = (self.encode)(&rows);
+        Ok((rows, encoded))
+    }
 }

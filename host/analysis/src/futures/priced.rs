@@ -90,10 +90,8 @@ impl Priced {
         let (model, price) = (run.session.model(), trained.shortage_price);
         let count = columns.total_cost.len() as f64;
         let mean_of = |column: &[f64]| column.iter().sum::<f64>() / count;
-        let (cost, shortfall) = (
-            mean_of(&columns.total_cost),
-            mean_of(&columns.discounted_shortfall),
-        );
+        let cost = mean_of(&columns.total_cost);
+        let shortfall = mean_of(&columns.discounted_shortfall);
         let priced_total = Estimate::of(columns.priced_totals(price), run.sample);
         let bound = match (trained.bound, run.sample.seed()) {
             (_, None) => Err(

@@ -108,11 +108,16 @@ impl Risk {
         Self::of(run, &run.columns(Keep::RISK)?)
     }
 
+    /// The same with nothing by year, which is quicker.
+    pub(crate) fn measure_totals(run: &Run) -> Result<Self> {
+        Self::of(run, &run.columns(Keep::COSTS)?)
+    }
+
     pub(crate) fn of(run: &Run, columns: &Columns) -> Result<Self> {
         let samples = columns.flags.len();
-        let counts = Counts::of(&columns.flags);
+        let [failed, unserved] = [flag::FAILED, flag::UNSERVED].map(|bits| columns.count(bits));
         let rate = |count: usize| count as f64 / samples as f64;
-        let (overall, when_met) = Costs::of(run, columns, counts.failed > 0)?;
+        let (overall, when_met) = Costs::of(run, columns, failed > 0)?;
         let held = columns.held.clone();
         let overall = overall.ok_or_else(|| Error::Internal("no costs to summarise".into()))?;
         let total_cost = overall.average_annual_cost.mean * run.session.model().years as f64;
@@ -129,17 +134,16 @@ impl Risk {
             priced: trained.map(|trained| Priced::of(run, columns, &trained)),
             samples,
             failure: Failure {
-                count: counts.failed,
-                rate: rate(counts.failed),
-                interval: (run.sample.independent).then(|| wilson(counts.failed, samples)),
-
-                unserved: rate(counts.unserved),
-                obligation_only: rate(counts.failed - counts.unserved),
+                count: failed,
+                rate: rate(failed),
+                interval: (run.sample.independent).then(|| wilson(failed, samples)),
+                unserved: rate(unserved),
+                obligation_only: rate(failed - unserved),
             },
-            record_range: RecordRange::of(run, rate(counts.failed)),
-            planned_cut_rate: rate(counts.cut),
+            record_range: RecordRange::of(run, rate(failed)),
+            planned_cut_rate: rate(columns.count(flag::PLANNED_CUT)),
             forecast_unmet_rate: (run.operation.operate == Operate::Replan)
-                .then(|| rate(counts.forecast_unmet)),
+                .then(|| rate(columns.count(flag::FORECAST_UNMET))),
             when_met,
             overall,
             shortage: shortage.transpose()?,
@@ -216,39 +220,8 @@ impl Costs {
                 first_year_cost: both[1]?,
             })
         };
-        let overall = costs(&spreads);
-        Ok((
-            overall,
-            if any_failed {
-                costs(&spreads[2..])
-            } else {
-                overall
-            },
-        ))
-    }
-}
-
-/// How many futures carry each flag.
-pub struct Counts {
-    pub failed: usize,
-    unserved: usize,
-    cut: usize,
-    forecast_unmet: usize,
-}
-
-impl Counts {
-    pub fn of(flags: &[u8]) -> Self {
-        // Counting in bytes lets the compiler take many flags at a time.
-        let with = |bits: u8| -> usize {
-            let count = |chunk: &[u8]| chunk.iter().map(|f| u8::from(f & bits != 0)).sum::<u8>();
-            flags.chunks(224).map(count).map(usize::from).sum()
-        };
-        Self {
-            failed: with(flag::FAILED),
-            unserved: with(flag::UNSERVED),
-            cut: with(flag::PLANNED_CUT),
-            forecast_unmet: with(flag::FORECAST_UNMET),
-        }
+        // Where none fails, the last two are also the first.
+        Ok((costs(&spreads), costs(&spreads[spreads.len() - 2..])))
     }
 }
 

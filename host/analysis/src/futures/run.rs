@@ -5,15 +5,18 @@ use std::sync::Arc;
 
 use acrefoot_core::model::{Future, Futures, Model, Scenario, State, Terms};
 use acrefoot_core::plan::{Analysis, Plan};
+use acrefoot_core::policy::Solver::{Microlp, Reuse};
 use acrefoot_core::policy::{self, optimal::Trained};
 use acrefoot_core::simulate::{Detail, Outcomes};
-use acrefoot_core::wire::{Batch, Case};
+use acrefoot_core::wire::{Batch, Case, Request};
 use acrefoot_study::error::{Error, Result};
 
 use super::columns::{Columns, HEAD, Keep};
+use super::members::{Members, Rows};
 use super::sample::Sample;
 use crate::host::no_operator;
 use crate::operation::{Operate, Operation};
+use crate::options::Sampling;
 use crate::plan::{self, Promised};
 use crate::session::Session;
 use crate::solver::Loaded;
@@ -40,49 +43,73 @@ pub struct Run<'a> {
     pub step: Step,
 }
 
-impl Run<'_> {
+impl<'a> Run<'a> {
+    /// On the threads that the options ask for, and as the whole of its question.
+    pub fn new(session: &'a Session, sample: &'a Sample, way: Operation, on: &Sampling) -> Self {
+        Self {
+            session,
+            sample,
+            operation: way,
+            threads: on.thread_count(),
+            step: Step::WHOLE,
+        }
+    }
+
+    pub fn during(&self, step: Step) -> Self {
+        Self { step, ..*self }
+    }
+
+    /// The same futures under another way of operating.
+    pub fn under(&self, operation: Operation, step: Step) -> Self {
+        Self {
+            operation,
+            step,
+            ..*self
+        }
+    }
+
     pub fn columns(&self, keep: Keep) -> Result<Columns> {
-        self.columns_from(None, keep)
+        self.columns_with(keep, None, None)
     }
 
-    pub fn columns_from(&self, stored: Option<Stored>, keep: Keep) -> Result<Columns> {
-        self.stream(stored, keep, Detail::Costs, |_, _| Ok(()), |()| Ok(()))
-    }
-
-    /// As `columns`, while each batch is also rendered on its own thread, and written in order.
-    pub fn stream<Rows: Send>(
+    /// The same from any outcomes that are `stored`, while a row for each future goes to any `file`.
+    pub fn columns_with(
         &self,
-        stored: Option<Stored>,
         mut keep: Keep,
-        rendered: Detail,
-        render: impl Fn(Range<usize>, &Outcomes) -> Result<Rows> + Sync,
-        mut write: impl FnMut(Rows) -> Result<()> + Send,
+        stored: Option<Stored>,
+        mut file: Option<&mut dyn Members>,
     ) -> Result<Columns> {
-        // Every future's shortfall is summed up, and a priced total needs each one.
+        let rows = file.as_mut().map(|file| Rows::start(*self, *file));
+        let rows = rows.transpose()?;
+        // Every future's shortfall is summed up or written, and a priced total needs each one.
         let least = match self.operation.operate {
-            Operate::Fixed => {
-                keep = Keep::COSTS;
-                Detail::Costs
-            }
-            Operate::Optimal => {
-                keep.all = keep.all.max(Detail::Shortfalls);
-                keep.all
-            }
+            Operate::Fixed if file.is_none() => Detail::Costs,
             _ => Detail::Shortfalls,
         };
+        match self.operation.operate {
+            Operate::Fixed => keep = Keep::COSTS,
+            Operate::Optimal => keep.all = keep.all.max(Detail::Shortfalls),
+            _ => {}
+        }
         let (held, run) = self.hold()?;
         let run = run.ready()?;
         let remedy = "ask for fewer, or use a machine with more memory";
         let bytes = BYTES_A_FUTURE * self.sample.count as u64;
-        crate::memory::foresee(bytes, "--samples", "these futures", remedy)?;
+        crate::memory::check_room(bytes, "--samples", "these futures", remedy)?;
         let mut columns = Columns {
             held,
             ..Columns::with_capacity(self.sample.count)
         };
-        let render = |members, outcomes| Ok((render(members, &outcomes)?, outcomes));
-        let mut take = |(rows, outcomes): (Rows, Outcomes)| {
+        let render = |members, outcomes| {
+            let rows = rows.as_ref().map(|rows| rows.of(members, &outcomes));
+            Ok((rows.transpose()?, outcomes))
+        };
+        let mut take = |(rows, outcomes): (Option<_>, Outcomes)| {
             columns.append(&outcomes, keep);
-            write(rows)
+            match file.as_mut().zip(rows) {
+                Some((file, (rows, encoded))) => file.write(rows, encoded),
+                None => Ok(()),
+            }
         };
         if let Some(stored) = stored {
             // The sum of the cuts' costs is rounded batch by batch, so these must be the run's own.
@@ -94,7 +121,7 @@ impl Run<'_> {
         } else {
             let detail = |first| {
                 let kept = if first < HEAD { keep.head } else { keep.all };
-                kept.max(keep.all).max(rendered).max(least)
+                kept.max(keep.all).max(least)
             };
             run.each_batch(0..self.sample.count, detail, render, take)?;
         }
@@ -122,18 +149,15 @@ impl Run<'_> {
             (members.start / size * size..members.end).step_by(size),
             |first| {
                 let batch = first.max(members.start)..members.end.min(first + size);
-                let step = if first <= members.start {
-                    starting
-                } else {
-                    Step::UNTOLD
-                };
-                let outcomes =
-                    self.outcomes(batch.clone(), detail(first), policy::Solver::Reuse, step)?;
+                let is_first = first <= members.start;
+                let step = if is_first { starting } else { Step::UNTOLD };
+                let run = self.during(step);
+                let outcomes = run.outcomes(batch.clone(), detail(first), Reuse)?;
                 Ok((batch.end - members.start, render(batch, outcomes)?))
             },
             |(done, rendered)| {
                 let share = done.saturating_sub(beside) as f64 / (count - beside).max(1) as f64;
-                self.session.host.user.progress(rest, share);
+                self.session.progress(rest, share);
                 take(rendered)
             },
         )
@@ -147,7 +171,7 @@ impl Run<'_> {
         };
         let [planning, step] = self.step.split([1.0, 1.0]);
         let held = plan::at_reliability(self.session, level, Analysis::Margins, planning)?;
-        Ok((Some(held), Self { step, ..*self }))
+        Ok((Some(held), self.during(step)))
     }
 
     /// Does what must come before any future is run, and returns the run that is left.
@@ -155,11 +179,8 @@ impl Run<'_> {
         match self.operation.operate {
             Operate::Plugin if !self.session.plugins.decides() => Err(no_operator()),
             Operate::Optimal if self.session.must_train(self.operation.shortage_price) => {
-                let [training, rest] = self
-                    .step
-                    .split([4.0, 1.0])
-                    .map(|step| Self { step, ..*self });
-                training.trained().map(|_| rest)
+                let [training, rest] = self.step.split([4.0, 1.0]);
+                self.during(training).trained().map(|_| self.during(rest))
             }
             _ => Ok(*self),
         }
@@ -168,18 +189,10 @@ impl Run<'_> {
     /// The first `count` futures again, each solved from cold by microlp.
     pub fn with_microlp(&self, count: usize) -> Result<Columns> {
         let mut columns = Columns::with_capacity(count);
-
         threads::in_order(
             self.threads,
             batches(count, self.batch_size().div_ceil(256)),
-            |members| {
-                self.outcomes(
-                    members,
-                    Detail::Costs,
-                    policy::Solver::Microlp,
-                    Step::UNTOLD,
-                )
-            },
+            |members| (self.during(Step::UNTOLD)).outcomes(members, Detail::Costs, Microlp),
             |outcomes| {
                 columns.append(&outcomes, Keep::COSTS);
                 self.tell_progress(columns.flags.len(), count);
@@ -195,10 +208,7 @@ impl Run<'_> {
     }
 
     pub(super) fn tell_progress(&self, done: usize, all: usize) {
-        self.session
-            .host
-            .user
-            .progress(self.step, done as f64 / all as f64);
+        self.session.progress(self.step, done as f64 / all as f64);
     }
 
     /// What is done in the average future, whose first year is this year's actions.
@@ -220,7 +230,7 @@ impl Run<'_> {
         let [preparing, step] = step.split([self.preparing(), 1.0]);
         self.prepared(operate, preparing, |solver| {
             let terms = self.terms(solver, &Batch::Given(self.batch_of(&future)))?;
-            solver.during(step).walk(future, terms)
+            solver.during(step).ask(Request::Walk { future, terms })
         })
     }
 
@@ -240,13 +250,12 @@ impl Run<'_> {
                 _ => Scenario::of_future(self.session.model(), future),
             };
             let terms = self.session.terms(&scenario)?;
-            solver
-                .decide(Case {
-                    state,
-                    scenario,
-                    terms,
-                })
-                .map(Some)
+            let case = Case {
+                state,
+                scenario,
+                terms,
+            };
+            solver.ask(Request::Decide(case)).map(Some)
         })
     }
 
@@ -282,13 +291,12 @@ impl Run<'_> {
         members: Range<usize>,
         detail: Detail,
         method: policy::Solver,
-        step: Step,
     ) -> Result<Outcomes> {
         let Some(operate) = self.operation.in_solver(|| self.trained())? else {
             let futures = self.sample.futures(self.session, members)?;
             return (self.session.plugins).operate(self.session.model(), &futures);
         };
-        let [preparing, step] = step.split([self.preparing(), members.len() as f64]);
+        let [preparing, step] = self.step.split([self.preparing(), members.len() as f64]);
         let outcomes = self.prepared(operate, preparing, |solver| {
             let batch = self.sample.batch(members.clone());
             let terms = self.terms(solver, &batch)?;
@@ -324,7 +332,7 @@ impl Run<'_> {
         if !self.session.plugins.vary() {
             return Ok(Vec::new());
         }
-        let views = solver.views(batch.clone())?;
+        let views: Vec<Scenario> = solver.ask(Request::Views(batch.clone()))?;
         views.iter().map(|view| self.session.terms(view)).collect()
     }
 }

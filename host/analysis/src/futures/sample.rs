@@ -2,13 +2,14 @@
 
 use std::ops::Range;
 use std::path::Path;
+use std::sync::Arc;
 
 use acrefoot_core::model::{Future, Futures, Model, Record, Variation};
 use acrefoot_core::sample::{Evidence, evidence};
-use acrefoot_core::wire::{Batch, Draw};
+use acrefoot_core::wire::{Batch, Draw, Request};
 use acrefoot_study::error::Result;
 use acrefoot_study::text::counted;
-use serde::{Serialize, Serializer};
+use serde::Serialize;
 
 use crate::options::Sampling;
 use crate::session::Session;
@@ -30,19 +31,12 @@ pub struct Sample {
     pub independent: bool,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize)]
+#[serde(untagged)]
 pub(crate) enum Origin {
-    Drawn { seed: u64 },
-    Given(Futures),
-}
-
-impl Serialize for Origin {
-    fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
-        match self {
-            Self::Drawn { seed } => serializer.serialize_some(seed),
-            Self::Given(_) => serializer.serialize_none(),
-        }
-    }
+    /// From this seed.
+    Drawn(u64),
+    Given(#[serde(skip)] Arc<Futures>),
 }
 
 impl Sample {
@@ -50,31 +44,26 @@ impl Sample {
     pub fn chosen(session: &Session, sampling: &Sampling, file: Option<&Path>) -> Result<Self> {
         let model = session.model();
         let Some(file) = file else {
-            return Ok(Self::drawn(
-                session,
-                sampling.seed,
-                sampling.samples,
-                DEFAULT_SAMPLES,
-            ));
+            return Ok(Self::asked(session, sampling, DEFAULT_SAMPLES));
         };
         let (futures, warnings) = session.study.read_futures(&*session.host.files, file)?;
-        warnings
-            .iter()
-            .for_each(|warning| session.host.user.warn(warning));
+        warnings.iter().for_each(|warning| session.warn(warning));
         let count = futures.count.min(sampling.samples.unwrap_or(usize::MAX));
         if sampling.samples.is_some_and(|asked| asked != futures.count) {
             let held = counted(futures.count, "future");
-            session
-                .host
-                .user
-                .warn(&format!("{} holds {held}; running {count}", file.display()));
+            session.warn(&format!("{} holds {held}; running {count}", file.display()));
         }
         Ok(Self {
             count,
             quantities: futures.quantities.clone(),
             independent: !are_runs_of_record(model, &futures),
-            origin: Origin::Given(futures),
+            origin: Origin::Given(Arc::new(futures)),
         })
+    }
+
+    /// The futures that the options ask for, or about `usual` of them.
+    pub(crate) fn asked(session: &Session, sampling: &Sampling, usual: usize) -> Self {
+        Self::drawn(session, sampling.seed, sampling.samples, usual)
     }
 
     /// `asked` futures, or about `usual`. A record by itself has one future a start year.
@@ -86,7 +75,7 @@ impl Sample {
             None => asked.unwrap_or(usual),
             Some(starts) if records(model).count() == quantities.len() => {
                 if asked.is_some_and(|asked| asked > starts) {
-                    session.host.user.warn(&format!(
+                    session.warn(&format!(
                         "the record gives only {}, one a start year; for more, add \
                          sampling = \"bootstrap\" to it",
                         counted(starts, "future")
@@ -99,7 +88,7 @@ impl Sample {
         };
         Self {
             count,
-            origin: Origin::Drawn { seed },
+            origin: Origin::Drawn(seed),
             quantities,
             independent: starts.is_none(),
         }
@@ -107,7 +96,7 @@ impl Sample {
 
     pub fn seed(&self) -> Option<u64> {
         match self.origin {
-            Origin::Drawn { seed } => Some(seed),
+            Origin::Drawn(seed) => Some(seed),
             Origin::Given(_) => None,
         }
     }
@@ -125,7 +114,7 @@ impl Sample {
 
     pub fn batch(&self, members: Range<usize>) -> Batch {
         match &self.origin {
-            &Origin::Drawn { seed } => Batch::Drawn(Draw {
+            &Origin::Drawn(seed) => Batch::Drawn(Draw {
                 seed,
                 first: members.start as u64,
                 count: members.len(),
@@ -144,7 +133,7 @@ impl Sample {
     /// The volumes of some members.
     pub fn futures(&self, session: &Session, members: Range<usize>) -> Result<Futures> {
         match self.batch(members) {
-            Batch::Drawn(draw) => session.solvers.with(|solver| solver.draw(draw)),
+            Batch::Drawn(draw) => session.solvers.ask(Request::Draw(draw)),
             Batch::Given(futures) => Ok(futures),
         }
     }
@@ -153,6 +142,23 @@ impl Sample {
     pub fn future(&self, session: &Session, member: usize) -> Result<Future> {
         let futures = self.futures(session, member..member + 1)?;
         Ok(futures.future(session.model(), 0))
+    }
+
+    /// The quantities whose volume this year is still open. A spread of less than a ten-thousandth
+    /// of demand changes no action that anyone would notice.
+    pub(crate) fn unannounced(&self, session: &Session, demand: f64) -> Result<Vec<String>> {
+        let (model, futures) = (
+            session.model(),
+            self.futures(session, 0..self.count.min(1000))?,
+        );
+        let first_years = futures.values.chunks(futures.count).step_by(model.years);
+        let varies = |all: &[f64]| all.iter().any(|one| (one - all[0]).abs() > 1e-4 * demand);
+        let arriving = model.arriving_volumes(0);
+        let open = futures.quantities.iter().zip(first_years);
+        Ok(open
+            .filter(|&(quantity, volumes)| arriving.contains(quantity) && varies(volumes))
+            .map(|(&quantity, _)| model.quantity_name(quantity).into())
+            .collect())
     }
 }
 
@@ -168,23 +174,20 @@ pub fn overlapping_record(model: &Model) -> Option<&Record> {
 /// Whether a file holds the overlapping runs of the model's own record, as `--members` writes them.
 fn are_runs_of_record(model: &Model, futures: &Futures) -> bool {
     let columns = futures.values.chunks(model.years * futures.count);
-    futures
-        .quantities
-        .iter()
-        .zip(columns)
-        .any(|(&index, volumes)| {
-            let quantity = model.quantity(index);
-            let Variation::Record(record @ Record { block: None, .. }) = &quantity.variation else {
-                return false;
-            };
-            let (rows, open) = (record.values.len(), quantity.known.len()..model.years);
-            let is_run = |member: usize, start: usize| {
-                open.clone().all(|year| {
-                    let recorded = record.volume((start + year) % rows, year);
-                    (volumes[year * futures.count + member] - recorded).abs() <= 1e-6 * recorded
-                })
-            };
-            !open.is_empty()
-                && (0..futures.count).all(|member| (0..rows).any(|start| is_run(member, start)))
-        })
+    let mut quantities = futures.quantities.iter().zip(columns);
+    quantities.any(|(&index, volumes)| {
+        let quantity = model.quantity(index);
+        let Variation::Record(record @ Record { block: None, .. }) = &quantity.variation else {
+            return false;
+        };
+        let (rows, open) = (record.values.len(), quantity.known.len()..model.years);
+        let is_run = |member: usize, start: usize| {
+            open.clone().all(|year| {
+                let recorded = record.volume((start + year) % rows, year);
+                (volumes[year * futures.count + member] - recorded).abs() <= 1e-6 * recorded
+            })
+        };
+        !open.is_empty()
+            && (0..futures.count).all(|member| (0..rows).any(|start| is_run(member, start)))
+    })
 }

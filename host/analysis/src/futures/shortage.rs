@@ -88,15 +88,9 @@ impl YearRisk {
 impl Tail {
     /// Of `count` values, of which those that are 0 may be left out. None is negative.
     fn of(values: &[f64], count: usize) -> Self {
-        let mut above: Vec<f64> = values
-            .iter()
-            .copied()
-            .filter(|&value| value > 0.0)
-            .collect();
-        let (sum, worst) = (
-            above.iter().sum::<f64>(),
-            above.iter().copied().fold(0.0, f64::max),
-        );
+        let mut above = Vec::from_iter(values.iter().copied().filter(|&value| value > 0.0));
+        let sum: f64 = above.iter().sum();
+        let worst = above.iter().copied().fold(0.0, f64::max);
         let (zeros, position) = (count - above.len(), 0.95 * (count - 1) as f64);
         let [lower, upper] = [position.floor(), position.ceil()].map(|rank| {
             let place = (rank as usize).checked_sub(zeros);

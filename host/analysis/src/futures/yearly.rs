@@ -44,20 +44,15 @@ pub(crate) fn write(run: &Run, file: &mut dyn Members) -> Result<()> {
         }
         header.push(heading);
     }
-    let encode = file.start(
-        &session.about(),
-        sample.seed(),
-        header,
-        sample.count * model.years,
-    )?;
-    let run = run.ready()?;
+    let rows = sample.count * model.years;
+    let encode = file.start(&session.about(), sample.seed(), header, rows)?;
+    let run = run.during(run.step.named("Writing each year")).ready()?;
     let rows_of = |members: Range<usize>| {
         let futures = sample.futures(session, members.clone())?;
-        let plans = run
-            .outcomes(members.clone(), Detail::Plans, Solver::Reuse, Step::UNTOLD)?
-            .plans;
+        let untold = run.during(Step::UNTOLD);
+        let outcomes = untold.outcomes(members.clone(), Detail::Plans, Solver::Reuse)?;
         let mut rows = Vec::new();
-        for (place, plan) in plans.iter().enumerate() {
+        for (place, plan) in outcomes.plans.iter().enumerate() {
             let (member, future) = (members.start + place, futures.future(model, place));
             rows.extend((0..model.years).map(|year| {
                 let figures = columns
@@ -80,10 +75,8 @@ fn of_plan<'a>(
     heading: impl Into<String>,
     figure: impl Fn(&Plan, usize) -> f64 + Sync + 'a,
 ) -> Column<'a> {
-    (
-        heading.into(),
-        Box::new(move |_, plan, at| figure(plan, at)),
-    )
+    let figure = move |_: &Future, plan: &Plan, at| figure(plan, at);
+    (heading.into(), Box::new(figure))
 }
 
 fn of_year<'a>(
@@ -191,10 +184,8 @@ fn by_record(model: &Model) -> Vec<Column<'_>> {
                 let drawn = |quantity| future.volumes(model, quantity)[at];
                 drawn(portion.quantity) * model.split_share(portion.split, step, &drawn)
             };
-            columns.push((
-                model.parts[first + step.index].name.clone(),
-                Box::new(volume),
-            ));
+            let heading = model.parts[first + step.index].name.clone();
+            columns.push((heading, Box::new(volume)));
         }
     }
     columns

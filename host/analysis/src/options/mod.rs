@@ -3,7 +3,6 @@
 pub mod values;
 
 use std::fmt::Display;
-use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use acrefoot_core::chance::{Method, Reliability};
@@ -49,28 +48,22 @@ pub struct Settings {
 impl Settings {
     pub(crate) fn check(&self) -> Result<()> {
         check("--demand-scale", self.demand_scale, values::demand_scale)?;
-        let within = |flag, value: Option<u64>, range: RangeInclusive<u64>| match value {
-            Some(value) if !range.contains(&value) => {
+        for (limit, value, range) in [
+            ("fuel", self.plugin_fuel, 1..=1_000_000_000),
+            ("memory", self.plugin_memory, 1..=4096),
+            ("stack", self.plugin_stack, 16..=1024),
+            ("tables", self.plugin_tables, 1..=100_000_000),
+            ("output", self.plugin_output, 1..=1 << 20),
+            ("file-size", self.plugin_file_size, 1..=1024),
+            ("compile-time", self.plugin_compile_time, 1..=86_400),
+        ] {
+            if let Some(value) = value.filter(|value| !range.contains(value)) {
+                let cause = format!("{value} is out of range");
                 let remedy = format!("give {} to {}", range.start(), range.end());
-                Err(Error::input(
-                    flag,
-                    format!("{value} is out of range"),
-                    remedy,
-                ))
+                return Err(Error::input(format!("--plugin-{limit}"), cause, remedy));
             }
-            _ => Ok(()),
-        };
-        within("--plugin-fuel", self.plugin_fuel, 1..=1_000_000_000)?;
-        within("--plugin-memory", self.plugin_memory, 1..=4096)?;
-        within("--plugin-stack", self.plugin_stack, 16..=1024)?;
-        within("--plugin-tables", self.plugin_tables, 1..=100_000_000)?;
-        within("--plugin-output", self.plugin_output, 1..=1 << 20)?;
-        within("--plugin-file-size", self.plugin_file_size, 1..=1024)?;
-        within(
-            "--plugin-compile-time",
-            self.plugin_compile_time,
-            1..=86_400,
-        )
+        }
+        Ok(())
     }
 }
 
@@ -116,8 +109,7 @@ impl Sampling {
     }
 
     pub(crate) fn thread_count(&self) -> usize {
-        self.threads
-            .unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
+        self.threads.unwrap_or_else(crate::threads::cores)
     }
 }
 
@@ -137,16 +129,24 @@ pub(crate) fn check<T: Display, Read>(
 
 /// The same for each of several values, of which there must be one at least.
 pub(crate) fn check_all(flag: &str, values: &Values, read: fn(&str) -> Parsed<f64>) -> Result<()> {
-    match values.all() {
-        [] => Err(Error::input(
-            flag,
-            "the list is empty",
-            "give at least one number",
-        )),
-        all => all
-            .iter()
-            .try_for_each(|value| check(flag, Some(value), read)),
+    if values.all().is_empty() {
+        let remedy = "give at least one number";
+        return Err(Error::input(flag, "the list is empty", remedy));
     }
+    let mut values = values.all().iter();
+    values.try_for_each(|value| check(flag, Some(value), read))
+}
+
+pub(crate) fn check_price(shortage_price: Option<f64>) -> Result<()> {
+    check("--shortage-price", shortage_price, values::shortage_price)
+}
+
+/// A shortage price is given, or else found to suit a risk.
+pub(crate) fn price_or_risk(shortage_price: Option<f64>, max_risk: Option<f64>) -> Result<()> {
+    check("--max-risk", max_risk, values::max_risk)?;
+    check_price(shortage_price)?;
+    let priced = ("--shortage-price", shortage_price.is_some());
+    not_both(priced, ("--max-risk", max_risk.is_some()))
 }
 
 /// A reliability and a method, which go together.
@@ -171,12 +171,9 @@ pub(crate) fn promise(level: Option<f64>, method: Option<Method>) -> Result<Opti
 
 /// Refuses two options, each with whether it is given, that rule each other out.
 pub(crate) fn not_both(one: (&str, bool), other: (&str, bool)) -> Result<()> {
-    match one.1 && other.1 {
-        true => Err(Error::input(
-            one.0,
-            format!("it cannot be used with {}", other.0),
-            "give one of them",
-        )),
-        false => Ok(()),
+    if one.1 && other.1 {
+        let cause = format!("it cannot be used with {}", other.0);
+        return Err(Error::input(one.0, cause, "give one of them"));
     }
+    Ok(())
 }

@@ -6,9 +6,9 @@ pub(crate) mod trace;
 mod uncovered;
 
 use acrefoot_core::chance::{Counted, Method, Reliability};
-use acrefoot_core::model::{Future, Scenario, State, Terms};
-use acrefoot_core::plan::Analysis;
-use acrefoot_core::wire::Case;
+use acrefoot_core::model::{Flow, Future, Model, Scenario, State, Terms};
+use acrefoot_core::plan::{self as solved, Analysis};
+use acrefoot_core::wire::{Case, Request};
 use acrefoot_study::error::Result;
 use serde::Serialize;
 
@@ -75,12 +75,8 @@ pub fn for_future(
     analysis: Analysis,
     step: Step,
 ) -> Result<Plan> {
-    for_scenario(
-        session,
-        Scenario::of_future(session.model(), future),
-        analysis,
-        step,
-    )
+    let scenario = Scenario::of_future(session.model(), future);
+    for_scenario(session, scenario, analysis, step)
 }
 
 pub fn for_scenario(
@@ -90,9 +86,8 @@ pub fn for_scenario(
     step: Step,
 ) -> Result<Plan> {
     let case = case(session, scenario)?;
-    let plan = session
-        .solvers
-        .with(|solver| solver.during(step.named("Planning")).plan(case, analysis))?;
+    let request = Request::Plan { case, analysis };
+    let plan = (session.solvers).ask_during(step.named("Planning"), request)?;
     Ok(Plan::of(session.model(), &plan))
 }
 
@@ -107,13 +102,10 @@ pub fn at_reliability(
     let mut promised = promise(session, reliability, analysis, promising)?;
     if !promised.reachable() {
         promised.plan.status = Status::Unreachable;
-        promised.promise.best_reliability = Some(best_reliability(
-            session,
-            reliability,
-            searching.named("Finding the best reliability"),
-        )?);
+        promised.promise.best_reliability =
+            Some(best_reliability(session, reliability, searching)?);
     }
-    session.host.user.progress(step, 1.0);
+    session.progress(step, 1.0);
     Ok(promised)
 }
 
@@ -145,46 +137,43 @@ pub fn promise(
 
 /// Plugins whose terms depend on the volumes are asked once these are settled.
 pub fn count_on(session: &Session, reliability: Reliability, step: Step) -> Result<Counted> {
-    let step = step.named("Splitting the risk");
-    session
-        .solvers
-        .with(|solver| solver.during(step).count_on(reliability, Terms::default()))
+    let terms = Terms::default();
+    let request = Request::CountOn { reliability, terms };
+    (session.solvers).ask_during(step.named("Splitting the risk"), request)
 }
 
 fn best_reliability(session: &Session, missed: Reliability, step: Step) -> Result<Option<f64>> {
-    if session.plugins.vary() {
-        return best_under_plugins(session, missed.method, missed.level, step);
+    let (method, terms) = (missed.method, Terms::default());
+    let step = step.named("Finding the best reliability");
+    if !session.plugins.vary() {
+        return (session.solvers).ask_during(step, Request::BestReliability { method, terms });
     }
-    session.solvers.with(|solver| {
-        solver
-            .during(step)
-            .best_reliability(missed.method, Terms::default())
-    })
-}
-
-/// The plugins' terms change with the volumes counted on, and only the host can ask for them.
-fn best_under_plugins(
-    session: &Session,
-    method: Method,
-    mut missed: f64,
-    step: Step,
-) -> Result<Option<f64>> {
-    let mut best = None;
+    // The plugins' terms change with the volumes counted on, and only the host can ask for them.
+    let (mut best, mut missed) = (None, missed.level);
     for halving in 0..HALVINGS {
-        let step = step.part(halving, HALVINGS);
         let level = (best.unwrap_or(0.0) + missed) / 2.0;
-        if promise(
-            session,
-            Reliability { method, level },
-            Analysis::Flows,
-            step,
-        )?
-        .reachable()
-        {
-            best = Some(level);
-        } else {
-            missed = level;
+        let (tried, step) = (Reliability { method, level }, step.part(halving, HALVINGS));
+        match promise(session, tried, Analysis::Flows, step)?.reachable() {
+            true => best = Some(level),
+            false => missed = level,
         }
     }
     Ok(best)
+}
+
+/// The opening of each year of a plan from the model's start, and then the state that it leaves.
+pub(crate) fn states(model: &Model, plan: &solved::Plan) -> Vec<State> {
+    let mut state = State::initial(model);
+    let mut states = vec![state.clone()];
+    for year in &plan.years {
+        state.carry_out(model, year);
+        states.push(state.clone());
+    }
+    states
+}
+
+/// Of a year's flows of one kind.
+pub fn sum_of(model: &Model, year: &YearPlan, kind: fn(Flow) -> bool) -> f64 {
+    let flows = model.flows().zip(&year.flows);
+    flows.filter(|&(flow, _)| kind(flow)).map(|(_, v)| v).sum()
 }

@@ -179,6 +179,7 @@ impl Plan {
     pub(crate) fn of(model: &Model, plan: &solved::Plan) -> Self {
         let calendar = |year| model.calendar_year(year);
         let step = |step| model.step(step).name.to_owned();
+        let year = |it| YearPlan::of(model, it);
         let enlargement = |it: &solved::Enlargement| Enlargement {
             link: model.links[it.link].name.to_string(),
             rule: Rule::of(model, &it.rule),
@@ -229,11 +230,7 @@ impl Plan {
             closing_cost: plan.closing_cost,
             unserved: plan.unserved(),
             missed: plan.missed(),
-            years: plan
-                .years
-                .iter()
-                .map(|it| YearPlan::of(model, it))
-                .collect(),
+            years: plan.years.iter().map(year).collect(),
             misses: plan.misses.iter().map(miss).collect(),
             causes: plan.causes.iter().map(cause).collect(),
             binding: plan.binding.iter().map(binding).collect(),
@@ -251,7 +248,11 @@ impl Plan {
 
 impl YearPlan {
     fn of(model: &Model, year: &solved::YearPlan) -> Self {
-        let allocations = || model.allocations.iter().map(|it| &it.name);
+        let allocations = model.allocations.iter().map(|it| &it.name);
+        let banks = model.banks.iter().map(|it| &it.name);
+        let stages = model.shortages.iter().map(|it| &it.name);
+        let supplies = (1..=year.offered.len()).map(|it| model.quantity_name(it));
+        let steps = year.steps.iter().map(|it| StepPlan::of(model, it));
         Self {
             year: model.calendar_year(year.year),
             demand: year.demand,
@@ -262,47 +263,25 @@ impl YearPlan {
             marginal_cost: year.marginal_cost,
             dry: (year.dryness != Dryness::Either).then_some(year.dryness == Dryness::Dry),
             flows: Named::by_flow(model, year.flows.clone()),
-            storage: model
-                .banks
-                .iter()
-                .map(|it| &it.name)
-                .zip(year.storage.clone())
-                .collect(),
-            counted_on: (1..)
-                .zip(&year.offered)
-                .map(|(it, &volume)| (model.quantity_name(it), volume))
-                .collect(),
-            carryover: allocations().zip(year.carryover.clone()).collect(),
-            cuts: model
-                .shortages
-                .iter()
-                .map(|it| &it.name)
-                .zip(year.cuts.clone())
-                .collect(),
-            steps: year
-                .steps
-                .iter()
-                .map(|it| StepPlan::of(model, it))
-                .collect(),
+            storage: Named::of(banks, &year.storage),
+            counted_on: Named::of(supplies, &year.offered),
+            carryover: Named::of(allocations, &year.carryover),
+            cuts: Named::of(stages, &year.cuts),
+            steps: steps.collect(),
             record_year: None,
         }
     }
 
     /// The deepest stage of cuts in use. Less than a billionth of demand is rounding.
     pub fn stage(&self) -> Option<&str> {
-        let in_use = self
-            .cuts
-            .entries()
-            .filter(|&(_, &cut)| cut > 1e-9 * self.demand);
+        let cuts = self.cuts.entries();
+        let in_use = cuts.filter(|&(_, &cut)| cut > 1e-9 * self.demand);
         in_use.last().map(|(name, _)| name)
     }
 
     /// The volume of `demand`, of a zone's, of an allocation on offer or of an inflow.
     pub fn volume_of(&self, quantity: &str) -> f64 {
-        let zones = self
-            .steps
-            .iter()
-            .filter_map(|step| step.zones.named(quantity));
+        let zones = self.steps.iter().filter_map(|it| it.zones.named(quantity));
         let in_zone = zones.map(|zone| zone.demand).reduce(|sum, step| sum + step);
         (self.counted_on.named(quantity).copied().or(in_zone)).unwrap_or(self.demand)
     }

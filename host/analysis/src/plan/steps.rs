@@ -62,8 +62,8 @@ impl StepPlan {
             surplus: step.surplus(),
             marginal_cost: model.zones.is_empty().then(|| step.zones[0].marginal_cost),
             flows: Named::by_flow(model, step.flows.clone()),
-            storage: banks.map(|it| &it.name).zip(step.storage.clone()).collect(),
-            inflows: reservoirs.zip(step.inflows.clone()).collect(),
+            storage: Named::of(banks.map(|it| &it.name), &step.storage),
+            inflows: Named::of(reservoirs, &step.inflows),
             cuts: by_stage(&|stage| step.cut(stage)),
             zones: (zones.map(|it| &it.name).zip(step.zones.iter().map(zone))).collect(),
         }

@@ -42,10 +42,7 @@ impl Trace {
             }
             let volumes = read_volumes(model, name, volumes)?;
             if !volumes.starts_with(&model.quantity(quantity).known) {
-                session
-                    .host
-                    .user
-                    .warn(&format!("--trace replaces the `known` volumes of {name}"));
+                session.warn(&format!("--trace replaces the `known` volumes of {name}"));
             }
             trace
                 .future

@@ -20,10 +20,9 @@ use crate::futures::priced::{Estimate, in_words};
 use crate::futures::risk::Z95;
 use crate::host::Host;
 use crate::operation::{Operate, Operating, method_and_level};
-use crate::options::Sampling;
 use crate::session::Session;
 use crate::user::Step;
-use crate::{plan, words};
+use crate::{plan, threads, words};
 
 /// A policy that loses more than this share of its priced total to packing is warned of.
 const SMALL_LOSS: f64 = 1e-3;
@@ -124,7 +123,7 @@ pub fn pack(session: &Session, options: &PackOptions) -> Result<Answer<Pack>> {
         method: options.method,
         shortage_price: options.shortage_price,
     };
-    let operation = operating.or_adopted(session).operation(Operate::Replan)?;
+    let operation = operating.chosen(session, Operate::Replan)?;
     let contents = match (operation.operate, operation.reliability) {
         (Operate::Optimal, _) => with_policy(session, operation.shortage_price, options.max_bytes)?,
         (Operate::Replan, _) if options.max_bytes.is_some() => {
@@ -147,12 +146,10 @@ pub fn pack(session: &Session, options: &PackOptions) -> Result<Answer<Pack>> {
         }
     };
     let bundle = Bundle::of(&Study::unpack(&options.output, &contents)?)?;
-    if let Some(policy) = bundle
-        .policy
-        .as_ref()
-        .filter(|it| it.loss.mean > SMALL_LOSS)
+    if let Some(policy) = &bundle.policy
+        && policy.loss.mean > SMALL_LOSS
     {
-        session.host.user.warn(&format!(
+        session.warn(&format!(
             "the planes that did not fit cost {} of the priced total; a larger --max-bytes keeps more",
             percent(policy.loss.mean)
         ));
@@ -188,7 +185,7 @@ fn refuse_varying_plugins(session: &Session) -> Result<()> {
 fn to_replan(session: &Session, reliability: Reliability) -> Result<Vec<u8>> {
     refuse_varying_plugins(session)?;
     if !plan::promise(session, reliability, Analysis::Flows, Step::WHOLE)?.reachable() {
-        session.host.user.warn(&format!(
+        session.warn(&format!(
             "no plan reaches {} from today's storage; in a year when none does, the device takes \
              the one that falls least short",
             words::reliability(reliability)
@@ -200,7 +197,7 @@ fn to_replan(session: &Session, reliability: Reliability) -> Result<Vec<u8>> {
 fn with_policy(session: &Session, price: Option<f64>, most: Option<usize>) -> Result<Vec<u8>> {
     refuse_varying_plugins(session)?;
     let ([training, packing], user) = (Step::WHOLE.split([3.0, 1.0]), &session.host.user);
-    let trained = session.policy(price, Sampling::default().thread_count(), training)?;
+    let trained = session.policy(price, threads::cores(), training)?;
     let mut go_on = |done| {
         user.progress(packing.named("Choosing planes"), done);
         user.check_cancelled().is_ok()
@@ -225,11 +222,8 @@ fn with_policy(session: &Session, price: Option<f64>, most: Option<usize>) -> Re
 
 pub fn inspect(host: &Host, path: &Path) -> Result<Inspection> {
     let study = Arc::new(Study::load_bundle(&*host.files, path)?);
-    let first = present::named(
-        &study.model,
-        &State::initial(&study.model),
-        &Terms::default(),
-    );
+    let state = State::initial(&study.model);
+    let first = present::named(&study.model, &state, &Terms::default());
     Ok(Inspection {
         bundle: Bundle::of(&study)?,
         first_state: Opening::of(&first),
@@ -239,10 +233,9 @@ pub fn inspect(host: &Host, path: &Path) -> Result<Inspection> {
 
 impl Bundle {
     fn of(study: &Study) -> Result<Self> {
-        let packed = study
-            .packed
-            .as_ref()
-            .ok_or_else(|| Error::Internal("the study is no bundle".into()))?;
+        let Some(packed) = &study.packed else {
+            return Err(Error::Internal("the study is no bundle".into()));
+        };
         let terms = &study.model.terms;
         Ok(Self {
             bundle_format: packed.format,

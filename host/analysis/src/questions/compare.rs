@@ -14,7 +14,7 @@ use crate::futures::run::{Run, effort};
 use crate::futures::sample::{DEFAULT_SAMPLES, Sample};
 use crate::operation::{Operate, Operation};
 use crate::options::values::{self, Values};
-use crate::options::{Sampling, check, check_all};
+use crate::options::{Sampling, check_all, check_price};
 use crate::session::Session;
 use crate::user::Step;
 use crate::words;
@@ -59,32 +59,21 @@ pub struct Row {
 
 pub fn compare(session: &Session, options: &CompareOptions) -> Result<Answer<Comparison>> {
     let sampling = options.sampling.checked()?;
-    let levels = options
-        .reliability
-        .clone()
-        .unwrap_or(Values::Many(LEVELS.into()));
-    check_all("--reliability", &levels, values::probability)?;
+    let usual = Values::Many(LEVELS.into());
+    let levels = options.reliability.as_ref().unwrap_or(&usual);
+    check_all("--reliability", levels, values::probability)?;
     let sample = match &options.futures {
         Some(file) => Sample::chosen(session, sampling, Some(file))?,
         None => sample(session, sampling),
     };
-    check(
-        "--shortage-price",
-        options.shortage_price,
-        values::shortage_price,
-    )?;
-    let ([training, comparing], threads) = (Step::WHOLE.split([1.0, 1.0]), sampling.thread_count());
+    check_price(options.shortage_price)?;
+    let [training, comparing] = Step::WHOLE.named("Comparing").split([1.0, 1.0]);
     // Plugins whose terms vary rule the policy out, which is an error only if its price is given.
     let has_optimal = !session.plugins.vary() || options.shortage_price.is_some();
-    let optimal = Run {
-        session,
-        sample: &sample,
-        operation: Operation::optimal(options.shortage_price),
-        threads,
-        step: training.named("Comparing"),
-    };
-    let optimal = has_optimal.then(|| Risk::measure(&optimal)).transpose()?;
-    let mut risks = rows(session, &sample, levels.all(), threads, comparing)?;
+    let policy = Operation::optimal(options.shortage_price);
+    let run = Run::new(session, &sample, policy, sampling).during(training);
+    let optimal = has_optimal.then(|| Risk::measure(&run)).transpose()?;
+    let mut risks = rows(&run.during(comparing), levels.all())?;
     risks.extend(optimal);
     let row = |risk: Risk| Row {
         promised_risk: risk.operation.promised_risk(),
@@ -109,48 +98,32 @@ pub(super) fn is_slow(session: &Session) -> bool {
 
 /// The futures that are asked for; by default, fewer where re-planning is heavy.
 pub fn sample(session: &Session, sampling: &Sampling) -> Sample {
-    let usual = if is_heavy(session) {
-        2000
-    } else {
-        DEFAULT_SAMPLES
-    };
-    Sample::drawn(session, sampling.seed, sampling.samples, usual)
+    match is_heavy(session) {
+        true => Sample::asked(session, sampling, 2000),
+        false => Sample::asked(session, sampling, DEFAULT_SAMPLES),
+    }
+}
+
+/// Each method at each level.
+pub(super) fn promises(levels: &[f64]) -> impl Iterator<Item = Reliability> {
+    let at_levels = |method| (levels.iter()).map(move |&level| Reliability { method, level });
+    METHODS.into_iter().flat_map(at_levels)
 }
 
 /// Foresight, re-planning on the mean, each method at each level re-planned and then fixed, and
-/// a plugin's own decisions if one makes them.
-pub(super) fn rows(
-    session: &Session,
-    sample: &Sample,
-    levels: &[f64],
-    threads: usize,
-    step: Step,
-) -> Result<Vec<Risk>> {
-    let promises = || {
-        let at_levels = |method| {
-            levels
-                .iter()
-                .map(move |&level| Reliability { method, level })
-        };
-        METHODS.into_iter().flat_map(at_levels)
-    };
+/// a plugin's own decisions if one makes them. All are on the run's futures.
+pub(super) fn rows(run: &Run, levels: &[f64]) -> Result<Vec<Risk>> {
+    let session = run.session;
     let operations: Vec<Operation> = [Operation::FORESIGHT, Operation::replan(None)]
         .into_iter()
         .chain(session.plugins.decides().then_some(Operation::PLUGIN))
-        .chain(promises().map(Some).map(Operation::replan))
-        .chain(promises().map(Operation::fixed))
+        .chain(promises(levels).map(Some).map(Operation::replan))
+        .chain(promises(levels).map(Operation::fixed))
         .collect();
     let work = Vec::from_iter(operations.iter().map(|it| it.solves(session.model())));
-    let run = Run {
-        session,
-        sample,
-        operation: Operation::FORESIGHT,
-        threads,
-        step: step.named("Comparing"),
-    };
+    let run = run.under(Operation::FORESIGHT, run.step.named("Comparing"));
     run.each(&work, |row, run| {
-        let operation = operations[row];
-        Risk::measure(&Run { operation, ..run })
+        Risk::measure(&run.under(operations[row], run.step))
     })
 }
 

@@ -97,10 +97,8 @@ pub fn diff(session: &Session, options: &DiffOptions) -> Result<Answer<Diff>> {
     let operation = |place: usize| {
         let adopts = sessions[place].study.adopted.is_some();
         let (own, other) = (sessions[place], sessions[1 - place]);
-        let mut operation = (options
-            .operating
-            .or_adopted(if adopts { own } else { other }))
-        .operation(Operate::Foresight)?;
+        let adopter = if adopts { own } else { other };
+        let mut operation = options.operating.chosen(adopter, Operate::Foresight)?;
         if let Some(Adopted::Optimal { shortage_price }) = other.study.adopted
             && operation.operate == Operate::Optimal
             && !adopts
@@ -112,10 +110,7 @@ pub fn diff(session: &Session, options: &DiffOptions) -> Result<Answer<Diff>> {
     let operations = [operation(0)?, operation(1)?];
     let models = sessions.map(Session::model);
     if models[0] == models[1] && !session.settings.set.is_empty() && options.b.is_some() {
-        session
-            .host
-            .user
-            .warn("--set changes both files, so A and B are the same; --set-b changes only B");
+        session.warn("--set changes both files, so A and B are the same; --set-b changes only B");
     }
     check_comparable(models, futures.is_none()).map_err(|(cause, remedy)| {
         let [a, b] = sessions.map(|session| session.study.path.display());
@@ -123,16 +118,9 @@ pub fn diff(session: &Session, options: &DiffOptions) -> Result<Answer<Diff>> {
     })?;
     let measure = |place: usize, sample: Sample| -> Result<(Side, Columns, Option<Risk>)> {
         let (session, about) = (sessions[place], sessions[place].about());
-        let step = Step::WHOLE
-            .part(place, 2)
-            .named(["Running A", "Running B"][place]);
-        let run = Run {
-            session,
-            sample: &sample,
-            operation: operations[place],
-            threads: sampling.thread_count(),
-            step,
-        };
+        let step = Step::WHOLE.named(["Running A", "Running B"][place]);
+        let run =
+            Run::new(session, &sample, operations[place], sampling).during(step.part(place, 2));
         let columns = run.columns(Keep::RISK)?;
         let foresight = against::foresight(&run)?;
         let side = Side {
@@ -150,15 +138,13 @@ pub fn diff(session: &Session, options: &DiffOptions) -> Result<Answer<Diff>> {
     let (a, of_a, foreseen_a) = measure(0, for_a)?;
     let (b, of_b, foreseen_b) = measure(1, for_b)?;
     let mut notes = notes(models, futures.is_none());
-    if let (Some(one), Some(other), true) = (foreseen_a, foreseen_b, operations[0] == operations[1])
+    let risks = [&a.risk, &b.risk];
+    if let Some((one, other)) = foreseen_a.zip(foreseen_b)
+        && operations[0] == operations[1]
     {
-        notes.extend(against::remark(
-            "From A to B",
-            [&a.risk, &b.risk],
-            [&one, &other],
-        ));
+        notes.extend(against::remark("From A to B", risks, [&one, &other]));
     }
-    notes.extend(unlike_operations(models[0], [&a.risk, &b.risk]));
+    notes.extend(unlike_operations(models[0], risks));
     let exist = !a.risk.unreachable() && !b.risk.unreachable();
     Ok(session.answer(Diff {
         change: Changes::of([&of_a, &of_b], models[0].years, a.sample.independent)
@@ -194,11 +180,8 @@ fn open_b(a: &Session, options: &DiffOptions) -> Result<Session> {
         Some(path) => {
             let mut settings = a.settings.clone();
             settings.set.extend_from_slice(&options.set_b);
-            Session::open(
-                &a.host,
-                Study::load(&*a.host.files, path, &settings.set)?,
-                &settings,
-            )
+            let study = Study::load(&*a.host.files, path, &settings.set)?;
+            Session::open(&a.host, study, &settings)
         }
         None if options.set_b.is_empty() => Err(Error::input(
             "diff",

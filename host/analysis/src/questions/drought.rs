@@ -13,11 +13,11 @@ use crate::futures::run::Run;
 use crate::futures::sample::Sample;
 use crate::horizon;
 use crate::operation::{Operate, Operating, Operation};
-use crate::options::{Sampling, check, values};
+use crate::options::{check, values};
 use crate::plan::{self, Plan};
 use crate::session::Session;
 use crate::user::Step;
-use crate::words;
+use crate::{threads, words};
 
 const USUAL_YEARS: usize = 5;
 
@@ -73,10 +73,7 @@ pub fn drought(session: &Session, options: &DroughtOptions) -> Result<Answer<Dro
     check("--years", options.years, |text| {
         values::whole(text, MAX_YEARS)
     })?;
-    let operation = options
-        .operating
-        .or_adopted(session)
-        .operation(Operate::Foresight)?;
+    let operation = options.operating.chosen(session, Operate::Foresight)?;
     if operation.operate == Operate::Fixed {
         let remedy = "give replan or optimal, which answer to the drought as it comes";
         return Err(Error::input(
@@ -86,8 +83,7 @@ pub fn drought(session: &Session, options: &DroughtOptions) -> Result<Answer<Dro
         ));
     }
     let operation = operation.priced(session)?;
-    let threads = Sampling::default().thread_count();
-    let run = |years| driest(session, operation, years, threads);
+    let run = |years| driest(session, operation, years, threads::cores());
     Ok(session.answer(Droughts {
         operation,
         runs: vec![run(options.years.unwrap_or(USUAL_YEARS))?, run(1)?],

@@ -2,6 +2,7 @@
 
 pub mod advise;
 pub mod bundle;
+mod certify;
 pub mod check;
 pub mod compare;
 pub mod diff;

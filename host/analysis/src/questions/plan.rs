@@ -1,14 +1,14 @@
 //! `plan`, `explain` and `export`: one plan, for a future, at a reliability or from a state.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use acrefoot_core::bundle::present;
 use acrefoot_core::chance::{Method, Reliability};
 use acrefoot_core::device::{State, Volumes};
 use acrefoot_core::model::{self, Scenario, Terms};
-use acrefoot_core::plan::Analysis;
+use acrefoot_core::plan::{self as solved, Analysis};
 use acrefoot_core::policy;
-use acrefoot_core::wire::Case;
+use acrefoot_core::wire::{Case, Request};
 use acrefoot_study::StateFile;
 use acrefoot_study::error::{Error, Result};
 use serde::{Deserialize, Serialize};
@@ -16,12 +16,12 @@ use serde::{Deserialize, Serialize};
 use crate::answer::Answer;
 use crate::named::Named;
 use crate::operation::{Operate, Operating, Operation, method_and_level};
-use crate::options::{Sampling, not_both, promise};
+use crate::options::{not_both, promise};
 use crate::plan::trace::Trace;
 use crate::plan::{self, Plan, PriceRange, Promise, Promised, Status};
 use crate::session::Session;
 use crate::user::Step;
-use crate::words;
+use crate::{threads, words};
 
 /// The options of `plan`. With none, it plans for the average future.
 #[derive(Clone, Debug, Default, Deserialize)]
@@ -182,11 +182,7 @@ pub fn plan(session: &Session, options: &PlanOptions) -> Result<Answer<Planned>>
     let reliability =
         promise(operating.reliability, operating.method)?.or(packed.and_then(|it| it.reliability));
     Ok(session.answer(match &options.state {
-        Some(path) => from_state(
-            session,
-            &StateFile::load(&*session.host.files, path)?,
-            reliability,
-        )?,
+        Some(path) => from_state(session, path, reliability)?,
         None => from_today(session, &options.trace, reliability, Analysis::Margins)?,
     }))
 }
@@ -220,15 +216,13 @@ pub fn export(session: &Session, options: &ExportOptions) -> Result<Answer<Expor
         total_cost: plan.total_cost,
         unserved: plan.unserved,
         missed: plan.missed,
-        mps: session.solvers.with(|solver| solver.export(case))?,
+        mps: session.solvers.ask(Request::Export(case))?,
     }))
 }
 
 fn trace(session: &Session, texts: &[String], reliability: Option<Reliability>) -> Result<Trace> {
-    not_both(
-        ("--trace", !texts.is_empty()),
-        ("--reliability", reliability.is_some()),
-    )?;
+    let traced = ("--trace", !texts.is_empty());
+    not_both(traced, ("--reliability", reliability.is_some()))?;
     Trace::read(session, texts)
 }
 
@@ -254,12 +248,9 @@ fn from_today(
 }
 
 /// The plan that `risk --operate replan` makes in this state.
-fn from_state(
-    session: &Session,
-    file: &StateFile,
-    reliability: Option<Reliability>,
-) -> Result<Planned> {
+fn from_state(session: &Session, path: &Path, reliability: Option<Reliability>) -> Result<Planned> {
     let (model, solvers) = (session.model(), &session.solvers);
+    let file = StateFile::load(&*session.host.files, path)?;
     let (year, future) = file.future(model, session.plugins.vary())?;
     let scenario = solvers.with(|solver| solver.forecast(reliability, year, future))?;
     let terms = session.terms(&scenario)?;
@@ -268,10 +259,10 @@ fn from_state(
         scenario,
         terms,
     };
+    let (opening, terms, analysis) = (case.state.clone(), case.terms.clone(), Analysis::Margins);
     let step = Step::WHOLE.named("Planning");
-    let solved =
-        solvers.with(|solver| solver.during(step).plan(case.clone(), Analysis::Margins))?;
-    let next = present::decision(model, case.state, &case.terms, &solved).next;
+    let solved = solvers.ask_during(step, Request::Plan { case, analysis })?;
+    let next = present::decision(model, opening, &terms, &solved).next;
     let plan = Plan::of(model, &solved);
     let replanned = Replanned {
         reliability,
@@ -298,8 +289,7 @@ fn by_policy(session: &Session, options: &PlanOptions) -> Result<Planned> {
             Trace::read(session, &options.trace)?.future,
         ),
     };
-    let threads = Sampling::default().thread_count();
-    let trained = session.policy(options.shortage_price, threads, Step::WHOLE)?;
+    let trained = session.policy(options.shortage_price, threads::cores(), Step::WHOLE)?;
     let operation = Operation::optimal(Some(trained.shortage_price));
     let mut case = Case {
         state: opening.clone(),
@@ -310,11 +300,11 @@ fn by_policy(session: &Session, options: &PlanOptions) -> Result<Planned> {
     case.state
         .past
         .resize(opening.year * (model.flow_count() + model.banks.len()), 0.0);
-    let mut solved = acrefoot_core::plan::Plan::default();
+    let mut solved = solved::Plan::default();
     session.solvers.with(|solver| {
         solver.prepare(policy::Operate::Optimal(trained), &[], 1, Step::UNTOLD)?;
         while case.state.year < model.years {
-            let year = solver.decide(case.clone())?;
+            let year: solved::Plan = solver.ask(Request::Decide(case.clone()))?;
             case.state.carry_out(model, &year.years[0]);
             solved.extend(model, year);
         }
@@ -335,16 +325,13 @@ fn by_policy(session: &Session, options: &PlanOptions) -> Result<Planned> {
 impl Opening {
     pub(super) fn of(state: &State) -> Self {
         let named = |volumes: &Volumes| volumes.iter().cloned().collect();
+        let past = state.past.iter();
         Self {
             year: state.year,
             storage: named(&state.storage),
             carryover: named(&state.carryover),
             used: named(&state.used),
-            past: state
-                .past
-                .iter()
-                .map(|(year, volumes)| (year, named(volumes)))
-                .collect(),
+            past: past.map(|(year, volumes)| (year, named(volumes))).collect(),
         }
     }
 }

@@ -100,10 +100,8 @@ pub fn check(
 impl Effect {
     /// A plugin that is attached already keeps its place and its parameters. Any other comes last.
     fn of(host: &Host, file: &Path, model: &Path, settings: &Settings) -> Result<Self> {
-        let (mut study, mut settings) = (
-            Study::load(&*host.files, model, &settings.set)?,
-            settings.clone(),
-        );
+        let mut study = Study::load(&*host.files, model, &settings.set)?;
+        let mut settings = settings.clone();
         let tables = study.plugins.iter().map(|table| &table.path);
         let attached: Vec<_> = tables.chain(&settings.plugin).collect();
         let is_it = |path: &&std::path::PathBuf| host.files.same(path, file);
@@ -127,10 +125,8 @@ impl Effect {
         let model = with.model();
         let future = model.average_future();
         let scenario = Scenario::of_future(model, future.clone());
-        let (before, after) = (
-            all_terms(&without, &scenario)?,
-            all_terms(&with, &scenario)?,
-        );
+        let before = all_terms(&without, &scenario)?;
+        let after = all_terms(&with, &scenario)?;
         let mut rules = after.rules.clone();
         for rule in &before.rules {
             if let Some(place) = rules.iter().position(|it| it == rule) {

@@ -7,10 +7,10 @@ use acrefoot_core::sample::Sampling as Futures;
 use acrefoot_study::error::{Error, Result};
 use serde::{Deserialize, Serialize};
 
-use super::advise::{self, Verdict};
+use super::certify::{self, Verdict};
 use super::guide::{Guide, Tradeoff};
 use super::invest::{self, Investment};
-use super::{compare, policy};
+use super::{advise, compare, policy};
 use crate::answer::Answer;
 use crate::futures::columns::Keep;
 use crate::futures::examples::{self, Actions, Driest, Example};
@@ -145,7 +145,7 @@ pub fn report(session: &Session, options: &ReportOptions) -> Result<Answer<Repor
         .map(|most| search(session, asked.operate, most, sampling, searching))
         .transpose()?;
     let operation = match (&found, choice) {
-        (Some(found), _) => found.operation,
+        (Some(found), _) => found.risk.operation,
         (_, Choice::Usual) if session.plugins.decides() => Operation::PLUGIN,
         (_, Choice::Usual) if !certain => Operation::replan(Some(USUAL_RULE)),
         _ => asked.priced(session)?,
@@ -167,19 +167,10 @@ pub fn report(session: &Session, options: &ReportOptions) -> Result<Answer<Repor
         charted * rows as f64,
         point * prices.len() as f64,
     ]);
-    let run = Run {
-        session,
-        sample: &sample,
-        operation,
-        threads,
-        step: ruling.named("Running the rule"),
-    };
+    let run =
+        Run::new(session, &sample, operation, sampling).during(ruling.named("Running the rule"));
     let columns = run.columns(Keep::RISK)?;
-    let foresight = Run {
-        operation: Operation::FORESIGHT,
-        step: foreseeing.named("Foresight"),
-        ..run
-    };
+    let foresight = run.under(Operation::FORESIGHT, foreseeing.named("Foresight"));
     let foreseen = foresight.columns(Keep::RISK)?;
     let average = run.average()?;
     let storage = columns.storage.iter().map(|year| Spread::of(year));
@@ -190,20 +181,13 @@ pub fn report(session: &Session, options: &ReportOptions) -> Result<Answer<Repor
         ..run
     };
     let demands = demands(&charted)?;
-    let rules = compare::rows(session, &chart_sample, &compare::LEVELS, threads, comparing)?;
+    let rules = compare::rows(&charted.during(comparing), &compare::LEVELS)?;
     let mut others = rules.clone();
     if prices.is_empty() && others.iter().all(|risk| risk.operation != operation) {
-        others.extend(
-            demands
-                .iter()
-                .filter(|at| at.factor == 1.0)
-                .map(|at| at.risk.clone()),
-        );
+        let own = demands.iter().find(|at| at.factor == 1.0);
+        others.extend(own.map(|at| at.risk.clone()));
     }
-    let pricing = Run {
-        step: pricing.named("Comparing"),
-        ..charted
-    };
+    let pricing = charted.during(pricing.named("Comparing"));
     let tradeoff = (!certain).then(|| Tradeoff::of(&pricing, &prices, &others));
     let details = Details {
         worst: examples::worst(&run, &columns)?,
@@ -211,7 +195,7 @@ pub fn report(session: &Session, options: &ReportOptions) -> Result<Answer<Repor
         driest: (model.step_count() > 1)
             .then(|| examples::driest(&run))
             .transpose()?,
-        unannounced: advise::unannounced(session, &sample, average.years[0].demand)?,
+        unannounced: sample.unannounced(session, average.years[0].demand)?,
         storage: storage
             .filter_map(Result::transpose)
             .collect::<Result<_>>()?,
@@ -221,7 +205,7 @@ pub fn report(session: &Session, options: &ReportOptions) -> Result<Answer<Repor
         demands,
         rules,
         choice,
-        verdict: found.map(|found| found.verdict),
+        verdict: (found.zip(most)).map(|(found, most)| certify::verdict(&found.risk, most)),
         certain,
         chart_sample,
         average,
@@ -243,15 +227,10 @@ impl ReportOptions {
     fn choice(&self, session: &Session) -> Result<(Choice, Operation)> {
         check("--max-risk", self.max_risk, values::max_risk)?;
         let within = ("--max-risk", self.max_risk.is_some());
-        not_both(
-            within,
-            ("--reliability", self.operating.reliability.is_some()),
-        )?;
-        not_both(
-            within,
-            ("--shortage-price", self.operating.shortage_price.is_some()),
-        )?;
-        let operating = self.operating.or_adopted(session);
+        let given = self.operating;
+        not_both(within, ("--reliability", given.reliability.is_some()))?;
+        not_both(within, ("--shortage-price", given.shortage_price.is_some()))?;
+        let operating = given.or_adopted(session);
         let operation = operating.operation(Operate::Replan)?;
         let place = format!("--operate {}", words::name(operation.operate));
         let choice = match (operation.operate, self.max_risk) {
@@ -281,9 +260,8 @@ impl ReportOptions {
 
 /// What came of searching for a rule within a risk.
 struct Found {
-    operation: Operation,
-    verdict: Verdict,
-    samples: usize,
+    /// Of the rule that was found, on the futures that validate it.
+    risk: Risk,
     /// The shortage prices that were tried.
     prices: Vec<f64>,
 }
@@ -296,21 +274,14 @@ fn search(
     sampling: &Sampling,
     step: Step,
 ) -> Result<Found> {
-    let (risk, prices) = if operate == Operate::Optimal {
+    if operate == Operate::Optimal {
         let policy = policy::within(session, most, sampling, step)?;
-        (policy.risk.clone(), policy.prices())
-    } else {
-        (
-            advise::within(session, most, None, sampling, step)?.risk,
-            Vec::new(),
-        )
-    };
-    Ok(Found {
-        operation: risk.operation,
-        verdict: advise::verdict(&risk, most),
-        samples: risk.samples,
-        prices,
-    })
+        let (prices, risk) = (policy.prices(), policy.risk);
+        return Ok(Found { risk, prices });
+    }
+    let risk = advise::within(session, most, None, sampling, step)?.risk;
+    let prices = Vec::new();
+    Ok(Found { risk, prices })
 }
 
 /// Those on the curve of cost against risk, the lowest first. None unless the rule is the policy.
@@ -318,20 +289,13 @@ fn prices(session: &Session, operation: Operation, found: Option<&Found>) -> Vec
     let Some(own) = operation.shortage_price else {
         return Vec::new();
     };
-    match found {
-        Some(found) if found.prices.len() >= FEW_PRICES.len() => found.prices.clone(),
-        _ => {
-            let multiples = if compare::is_slow(session) {
-                &FEW_PRICES[..]
-            } else {
-                &PRICES
-            };
-            let prices = multiples.iter().map(|multiple| multiple * own);
-            prices
-                .filter(|&price| session.shortage_price(Some(price)).is_ok())
-                .collect()
-        }
-    }
+    let multiples = match found {
+        Some(found) if found.prices.len() >= FEW_PRICES.len() => return found.prices.clone(),
+        _ if compare::is_slow(session) => &FEW_PRICES[..],
+        _ => &PRICES,
+    };
+    let prices = multiples.iter().map(|multiple| multiple * own);
+    Vec::from_iter(prices.filter(|&price| session.shortage_price(Some(price)).is_ok()))
 }
 
 /// The futures of the headline figures, and the first of them, which the other runs take.
@@ -349,7 +313,7 @@ fn samples(
         });
     }
     let headline = match found {
-        Some(found) => drawn(Some(found.samples), 0),
+        Some(found) => drawn(Some(found.risk.samples), 0),
         None => compare::sample(session, sampling),
     };
     let mut charted = match compare::is_heavy(session) {
@@ -362,29 +326,18 @@ fn samples(
 
 fn demands(run: &Run) -> Result<Vec<AtDemand>> {
     let trains_long = run.operation.operate == Operate::Optimal && compare::is_slow(run.session);
-    let factors = if trains_long {
-        &FEW_DEMANDS[..]
-    } else {
-        &DEMANDS
-    };
+    let factors: &[f64] = if trains_long { &FEW_DEMANDS } else { &DEMANDS };
     run.each(&vec![1.0; factors.len()], |point, run| {
         let factor = factors[point];
         let scaled = (factor != 1.0).then(|| run.session.times_demand(factor));
         let scaled = scaled.transpose()?;
         let session = scaled.as_ref().unwrap_or(run.session);
         let [ruling, foreseeing] = run.step.split([run.operation.solves(session.model()), 1.0]);
-        let under = |operation, step| {
-            Risk::measure(&Run {
-                session,
-                operation,
-                step,
-                ..run
-            })
-        };
+        let run = Run { session, ..run };
         Ok(AtDemand {
             factor,
-            risk: under(run.operation, ruling)?,
-            bound: under(Operation::FORESIGHT, foreseeing)?,
+            risk: Risk::measure(&run.during(ruling))?,
+            bound: Risk::measure(&run.under(Operation::FORESIGHT, foreseeing))?,
         })
     })
 }

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use crate::answer::Answer;
 use crate::futures::columns::Keep;
 use crate::futures::examples::{self, Example, Variety};
-use crate::futures::members::{self, Members};
+use crate::futures::members::Members;
 use crate::futures::parts::{Part, Parts};
 use crate::futures::risk::{Risk, Verification};
 use crate::futures::run::{Run, Stored};
@@ -19,13 +19,15 @@ use crate::operation::{Operate, Operating};
 use crate::options::{Sampling, check, not_both, values};
 use crate::plan::Promised;
 use crate::session::Session;
-use crate::user::Step;
 
 /// Roughly how many futures of a run take as long as one that microlp solves from cold.
 const COLD_SOLVE: f64 = 500.0;
 
 /// The same for the futures that are shown as examples.
 const EXAMPLES: f64 = 2.0;
+
+/// Roughly how many runs take as long as one that keeps every plan.
+const YEARLY: f64 = 10.0;
 
 /// The options of `risk`.
 #[derive(Clone, Debug, Default, Deserialize)]
@@ -79,15 +81,39 @@ pub fn risk(session: &Session, options: &RiskOptions) -> Result<Answer<RiskRun>>
     with_members(session, options, None)
 }
 
+/// The same, while a row for each future goes to `members`.
+pub fn with_members(
+    session: &Session,
+    options: &RiskOptions,
+    members: Option<&mut dyn Members>,
+) -> Result<Answer<RiskRun>> {
+    with_files(session, options, members, None)
+}
+
+/// The same, after a row for each future and year has gone to `yearly`. Those take a run of their
+/// own, whose sums may round otherwise, so that asking for them changes no figure.
+pub fn with_files(
+    session: &Session,
+    options: &RiskOptions,
+    members: Option<&mut dyn Members>,
+    yearly: Option<&mut dyn Members>,
+) -> Result<Answer<RiskRun>> {
+    let merged = ("--merge", options.merge.is_some());
+    not_both(("--yearly", yearly.is_some()), merged)?;
+    with_run(session, options, |run| {
+        let work = if yearly.is_some() { YEARLY } else { 0.0 };
+        let [writing, rest] = run.step.split([work, 1.0]);
+        if let Some(file) = yearly {
+            yearly::write(&run.during(writing), file)?;
+        }
+        Ok((run.session).answer(measured(&run.during(rest), options, members)?))
+    })
+}
+
 /// The same futures, with a row for each of their years.
 pub fn years(session: &Session, options: &RiskOptions, file: &mut dyn Members) -> Result<()> {
     not_both(("--yearly", true), ("--merge", options.merge.is_some()))?;
-    with_run(
-        session,
-        options,
-        Step::WHOLE.named("Writing each year"),
-        |run| yearly::write(run, file),
-    )
+    with_run(session, options, |run| yearly::write(run, file))
 }
 
 /// A range of the same futures, to be merged with the rest.
@@ -105,7 +131,7 @@ pub fn part(
             "give it with --merge, and not with --range",
         ));
     }
-    with_run(session, options, Step::WHOLE, |run| {
+    with_run(session, options, |run| {
         Ok(run.session.answer(Part::of(run, members)?))
     })
 }
@@ -113,98 +139,61 @@ pub fn part(
 fn with_run<T>(
     session: &Session,
     options: &RiskOptions,
-    step: Step,
     work: impl FnOnce(&Run) -> Result<T>,
 ) -> Result<T> {
     let later = session.in_state(options.state.as_deref())?;
     let session = later.as_ref().unwrap_or(session);
     let sampling = options.sampling.checked()?;
-    work(&Run {
-        session,
-        operation: options
-            .operating
-            .or_adopted(session)
-            .operation(Operate::Foresight)?,
-        sample: &Sample::chosen(session, sampling, options.futures.as_deref())?,
-        threads: sampling.thread_count(),
-        step,
-    })
+    let operation = options.operating.chosen(session, Operate::Foresight)?;
+    let sample = Sample::chosen(session, sampling, options.futures.as_deref())?;
+    work(&Run::new(session, &sample, operation, sampling))
 }
 
-pub fn with_members(
-    session: &Session,
-    options: &RiskOptions,
-    members: Option<&mut dyn Members>,
-) -> Result<Answer<RiskRun>> {
-    let later = session.in_state(options.state.as_deref())?;
-    let session = later.as_ref().unwrap_or(session);
-    Ok(session.answer(measured(session, options, members, Step::WHOLE)?))
-}
-
+/// The run has settled all the options but those that say what to do with it.
 pub(super) fn measured(
-    session: &Session,
+    run: &Run,
     options: &RiskOptions,
     members: Option<&mut dyn Members>,
-    step: Step,
 ) -> Result<RiskRun> {
-    let (model, sampling) = (session.model(), options.sampling.checked()?);
-    let operation = options
-        .operating
-        .or_adopted(session)
-        .operation(Operate::Foresight)?;
+    let (model, sample, operate) = (run.session.model(), run.sample, run.operation.operate);
     check("--verify", options.verify, values::samples)?;
-    if options.verify.is_some() && operation.operate == Operate::Plugin {
+    if options.verify.is_some() && operate == Operate::Plugin {
         return Err(Error::input(
             "--verify",
             "a plugin's decisions are not solved, so there is nothing to verify",
             "leave it out, or choose another --operate",
         ));
     }
-    let sample = Sample::chosen(session, sampling, options.futures.as_deref())?;
     let verified = options.verify.unwrap_or(0).min(sample.count);
-    let [running, showing, verifying] =
-        step.split([sample.count as f64, EXAMPLES, COLD_SOLVE * verified as f64]);
-    let run = Run {
-        session,
-        sample: &sample,
-        operation,
-        threads: sampling.thread_count(),
-        step: running,
-    };
-    let fixed = operation.operate == Operate::Fixed;
+    let work = [sample.count as f64, EXAMPLES, COLD_SOLVE * verified as f64];
+    let [running, showing, verifying] = run.step.split(work);
+    let run = run.during(running);
     let parts = options.merge.as_deref().map(|paths| Parts::of(&run, paths));
     let mut read = parts
         .transpose()?
         .map(|mut parts| move |batch| parts.read(batch));
     let stored = read.as_mut().map(|read| read as Stored);
-    let columns = match members {
-        Some(members) => members::run(&run, stored, Keep::RISK, members)?,
-        None => run.columns_from(stored, Keep::RISK)?,
-    };
+    let columns = run.columns_with(Keep::RISK, stored, members)?;
     let risk = Risk::of(&run, &columns)?;
-    let step = verifying.named("Verifying");
-    let verify = |count| Verification::of(&Run { step, ..run }, &columns, count);
-    let one_round = records(model)
-        .next()
-        .is_some_and(|record| sample.count <= record.values.len());
-    let failed =
-        (0..if one_round { sample.count } else { 0 }).filter(|&member| columns.failed(member));
+    let verifying = run.during(verifying.named("Verifying"));
+    let verify = |count| Verification::of(&verifying, &columns, count);
+    let one_round = (records(model).next()).is_some_and(|it| sample.count <= it.values.len());
+    let failed = one_round.then(|| columns.failing()).into_iter().flatten();
     Ok(RiskRun {
-        variety: (!fixed)
+        variety: (operate != Operate::Fixed)
             .then(|| Variety::of(&run, &columns, &risk, showing))
             .transpose()?,
         plan: risk.held.clone(),
         verify: options.verify.map(verify).transpose()?,
-        worst: if options.without_worst {
-            None
-        } else {
-            examples::worst(&run, &columns)?
+        worst: match options.without_worst {
+            true => None,
+            false => examples::worst(&run, &columns)?,
         },
         worst_among: columns.unserved.len(),
         failing_starts: failed
             .filter_map(|member| sample.start_year(model, member))
             .collect(),
         risk,
-        sample,
+        sample: sample.clone(),
     })
 }

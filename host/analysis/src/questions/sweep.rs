@@ -95,25 +95,16 @@ pub fn sweep(base: &Session, options: &SweepOptions) -> Result<Answer<Sweep>> {
         let own_sample = matches!(axis, Axis::Key(_))
             .then(|| sample_of(session))
             .transpose()?;
-        let run = Run {
-            session,
-            sample: own_sample.as_ref().unwrap_or(&sample),
-            operation: options.operation(session, &axis, value)?,
-            threads: sampling.thread_count(),
-            step: Step::WHOLE.part(place, values.len()).named("Sweeping"),
-        };
+        let sample = own_sample.as_ref().unwrap_or(&sample);
+        let operation = options.operation(session, &axis, value)?;
+        let step = Step::WHOLE.part(place, values.len()).named("Sweeping");
+        let run = Run::new(session, sample, operation, sampling).during(step);
         let risk = Risk::measure(&run)?;
-        let foresight = changed
-            .as_ref()
-            .map(|_| against::foresight(&run))
-            .transpose()?;
-        Ok((Point { value, risk }, foresight.flatten()))
+        let foresight = changed.as_ref().map(|_| against::foresight(&run));
+        Ok((Point { value, risk }, foresight.transpose()?.flatten()))
     };
-    let (points, foresights): (Vec<_>, Vec<_>) = values
-        .iter()
-        .enumerate()
-        .map(point)
-        .collect::<Result<_>>()?;
+    let points = values.iter().enumerate().map(point);
+    let (points, foresights): (Vec<_>, Vec<_>) = points.collect::<Result<_>>()?;
     let parameter = match &axis {
         Axis::DemandScale => "demand_scale".into(),
         Axis::Reliability => "reliability".into(),
@@ -143,11 +134,8 @@ fn notes(points: &[Point], foresights: &[Option<Risk>]) -> Vec<String> {
     let remarks = remarks.filter_map(|(pair, foreseen)| {
         let [from, to] = [0, 1].map(|end| significant(pair[end].value, 12));
         let foreseen = [foreseen[0].as_ref()?, foreseen[1].as_ref()?];
-        against::remark(
-            &format!("From {from} to {to}"),
-            [&pair[0].risk, &pair[1].risk],
-            foreseen,
-        )
+        let risks = [&pair[0].risk, &pair[1].risk];
+        against::remark(&format!("From {from} to {to}"), risks, foreseen)
     });
     let mut notes = Vec::from_iter(remarks);
     let price = |point: &Point| point.risk.operation.shortage_price;
@@ -226,11 +214,9 @@ impl SweepOptions {
             (_, Some(level)) => Some(level.all()[0]),
             (_, None) => operating.reliability,
         };
-        operating
-            .or_adopted(session)
-            .operation(match operating.reliability {
-                Some(_) => Operate::Fixed,
-                None => Operate::Foresight,
-            })
+        match operating.reliability {
+            Some(_) => operating.chosen(session, Operate::Fixed),
+            None => operating.chosen(session, Operate::Foresight),
+        }
     }
 }

@@ -72,13 +72,8 @@ impl Session {
         if self.study.stored_policy().is_some() {
             return false;
         }
-        let (price, policies) = (
-            self.shortage_price(asked).ok(),
-            lock(&self.policies.trained),
-        );
-        policies
-            .iter()
-            .all(|trained| Some(trained.shortage_price) != price)
+        let (price, policies) = (self.shortage_price(asked).ok(), lock(&self.policies));
+        !policies.iter().any(|it| Some(it.shortage_price) == price)
     }
 
     /// The optimal policy at a shortage price. It depends on the model and that price alone.
@@ -97,16 +92,13 @@ impl Session {
             return stored_price(&stored.trained, asked).map(|_| Arc::clone(&stored.trained));
         }
         self.refuse_varying_plugins()?;
-        let (price, mut policies) = (self.shortage_price(asked)?, lock(&self.policies.trained));
-        if let Some(trained) = policies
-            .iter()
-            .find(|trained| trained.shortage_price == price)
-        {
+        let (price, mut policies) = (self.shortage_price(asked)?, lock(&self.policies));
+        if let Some(trained) = policies.iter().find(|it| it.shortage_price == price) {
             return Ok(Arc::clone(trained));
         }
         self.warn_if_too_low(price);
-        let (step, most) = (step.named("Training"), self.policies.most_effort);
-        let is_whole = most.is_none() && self.settings.stop_at_bound.is_none();
+        let step = step.named("Training");
+        let is_whole = self.most_effort.is_none() && self.settings.stop_at_bound.is_none();
         let trained = match is_whole && self.model().has_step_floors() {
             true => self.train_warily(price, threads, step)?,
             false => Arc::new(self.train(price, threads, step)?),
@@ -119,7 +111,7 @@ impl Session {
     fn warn_if_too_low(&self, price: f64) {
         let (delivered, units) = (self.model().dearest_delivered(), Units::of(self.model()));
         if price <= delivered {
-            self.host.user.warn(&format!(
+            self.warn(&format!(
                 "water can cost {} by the time it is delivered, so at a shortage price of {} the \
                  policy keeps too little in store; give a higher --shortage-price",
                 units.price(delivered),
@@ -130,7 +122,7 @@ impl Session {
 
     fn train(&self, shortage_price: f64, threads: usize, step: Step) -> Result<Trained> {
         let (mut course, mut done) = (Course::new(shortage_price), 0.0);
-        let most = self.policies.most_effort.unwrap_or(f64::INFINITY);
+        let most = self.most_effort.unwrap_or(f64::INFINITY);
         while let Some(round) = course.next_round().filter(|_| course.effort() < most) {
             let lessons = threads::map(threads, round, |pass| {
                 (self.solvers).with(|solver| solver.train(|solver| course.pass(pass, solver)))
@@ -142,30 +134,27 @@ impl Session {
                 break;
             }
             done = course.progress().clamp(done, 1.0);
-            self.host.user.progress(step, done);
+            self.progress(step, done);
         }
         (self.solvers).with(|solver| solver.train(|solver| course.policy(solver)))
     }
 
     /// Such terms may depend on any earlier year, which a policy's state does not hold.
     fn refuse_varying_plugins(&self) -> Result<()> {
-        let mut plugins = self.plugins.used().into_iter();
-        let varying = plugins.find_map(|plugin| {
-            let because = plugin
-                .varies_because
-                .filter(|_| plugin.kind != PluginKind::Operator);
-            Some((plugin.file, because?))
-        });
-        match varying.filter(|_| self.plugins.vary()) {
-            Some((file, because)) => Err(Error::input(
-                file,
-                format!(
-                    "the optimal policy needs prices and rules that are the same in every future, but this plugin's vary, since {because}"
-                ),
-                "use `--operate replan` or `acrefoot advise`, or write the rule with `[dry_years]` and a source's `dry`",
-            )),
-            None => Ok(()),
+        for plugin in self.plugins.used() {
+            if let Some(because) = plugin.varies_because
+                && plugin.kind != PluginKind::Operator
+            {
+                return Err(Error::input(
+                    plugin.file,
+                    format!(
+                        "the optimal policy needs prices and rules that are the same in every future, but this plugin's vary, since {because}"
+                    ),
+                    "use `--operate replan` or `acrefoot advise`, or write the rule with `[dry_years]` and a source's `dry`",
+                ));
+            }
         }
+        Ok(())
     }
 }
 

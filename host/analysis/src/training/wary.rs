@@ -77,7 +77,7 @@ impl Session {
             trial.unserved += sum(&batch.unserved);
             trial.missed += sum(&batch.missed);
             done += batch.flags.len();
-            (self.host.user).progress(step, done as f64 / sample.count as f64);
+            self.progress(step, done as f64 / sample.count as f64);
             Ok(())
         })?;
         Ok(trial)

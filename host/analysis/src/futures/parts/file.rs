@@ -46,12 +46,9 @@ pub struct Layout {
 
 impl Layout {
     pub fn of(model: &Model, operate: Operate) -> Self {
+        let is_fixed = operate == Operate::Fixed;
         Self {
-            detailed: if operate == Operate::Fixed {
-                0
-            } else {
-                DETAILED
-            },
+            detailed: if is_fixed { 0 } else { DETAILED },
             flows: model.flow_count(),
             years: model.years,
         }
@@ -236,13 +233,8 @@ impl Reader {
         for (cell, bytes) in cells.zip(numbers.as_chunks().0) {
             *cell = f64::from_le_bytes(*bytes);
         }
-        for (cell, stage) in batch
-            .stage
-            .iter_mut()
-            .skip(place)
-            .step_by(count)
-            .zip(stages)
-        {
+        let cells = batch.stage.iter_mut().skip(place).step_by(count);
+        for (cell, stage) in cells.zip(stages) {
             *cell = *stage;
         }
         Ok(())

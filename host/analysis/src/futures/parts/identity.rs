@@ -14,7 +14,7 @@ pub fn of(run: &Run) -> Result<Value> {
     let plugins = about.plugins.iter();
     // By their volumes, since the file may be a pipe, or a workbook that was saved again.
     let futures = match &run.sample.origin {
-        Origin::Drawn { .. } => None,
+        Origin::Drawn(_) => None,
         Origin::Given(futures) => {
             let places = futures.quantities.iter().map(|&quantity| quantity as f64);
             let numbers = places.chain(futures.values.iter().copied());

@@ -41,13 +41,7 @@ pub struct Part {
 
 impl Part {
     pub(crate) fn of(run: &Run, members: Range<usize>) -> Result<Self> {
-        let (
-            Range {
-                start: from,
-                end: to,
-            },
-            samples,
-        ) = (members.clone(), run.sample.count);
+        let (from, to, samples) = (members.start, members.end, run.sample.count);
         let refusal = |cause: String, remedy| {
             Err(Error::input(format!("--range {from}..{to}"), cause, remedy))
         };
@@ -65,21 +59,17 @@ impl Part {
         }
         let header = Header::of(run, members.clone())?;
         let remedy = "give a shorter range, or use a machine with more memory";
-        crate::memory::foresee(header.row_bytes(), "--range", "this part", remedy)?;
+        crate::memory::check_room(header.row_bytes(), "--range", "this part", remedy)?;
         let detail = |first| match first < header.layout.detailed {
             true => Detail::Years,
             false => Detail::Shortfalls,
         };
         let mut file = Writer::new(&header);
-        run.ready()?.each_batch(
-            members,
-            detail,
-            |_, outcomes| Ok(outcomes),
-            |outcomes| {
-                file.push(outcomes);
-                Ok(())
-            },
-        )?;
+        let take = |outcomes| {
+            file.push(outcomes);
+            Ok(())
+        };
+        (run.ready()?).each_batch(members, detail, |_, outcomes| Ok(outcomes), take)?;
         let contents = file.finish();
         Ok(Self {
             from,

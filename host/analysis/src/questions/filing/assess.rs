@@ -54,11 +54,8 @@ pub struct Period {
 
 pub fn assess(session: &Session, options: &AssessOptions) -> Result<Answer<Assessment>> {
     let model = session.model();
-    let file = options
-        .state
-        .as_ref()
-        .map(|path| StateFile::load(&*session.host.files, path));
-    let file = file.transpose()?;
+    let load = |path| StateFile::load(&*session.host.files, path);
+    let file = options.state.as_deref().map(load).transpose()?;
     let year = file.as_ref().map_or(Ok(0), |file| file.year(model))?;
     let single_dry = session.study.filing.single_dry;
     let row = base_row(session, "single_dry", single_dry, year..year + 1)?;

@@ -6,8 +6,7 @@ pub mod uwmp;
 
 use std::ops::Range;
 
-use acrefoot_core::model::{DryYears, Model, State};
-use acrefoot_core::plan::Plan;
+use acrefoot_core::model::DryYears;
 use acrefoot_study::error::{Error, Result};
 use acrefoot_study::text::{counted, list};
 use serde::Serialize;
@@ -81,17 +80,6 @@ fn base_row(session: &Session, key: &str, given: Option<i32>, run: Range<usize>)
             format!("give a year from {first} to {last}"),
         )),
     }
-}
-
-/// The opening of each year of a plan from the model's start.
-fn openings(model: &Model, plan: &Plan) -> Vec<State> {
-    let mut state = State::initial(model);
-    let open = |year| {
-        let opening = state.clone();
-        state.carry_out(model, year);
-        opening
-    };
-    plan.years.iter().map(open).collect()
 }
 
 /// What every table rests on.

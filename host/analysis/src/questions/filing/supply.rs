@@ -4,6 +4,7 @@ use acrefoot_core::encode::{self, Encoded, Need, Situation, UNSERVED, YearLayout
 use acrefoot_core::lp::{self, Form, Problem, Simplex, Stop};
 use acrefoot_core::model::{Flow, Model, Monthly, Scenario, Series, State, Terms};
 use acrefoot_study::error::{Error, Result};
+use acrefoot_study::words::listed;
 
 use crate::named::Named;
 use crate::session::Session;
@@ -23,6 +24,8 @@ pub struct Year<'a> {
 }
 
 pub struct Supply {
+    /// The year's own, in the steps that are left.
+    pub demand: f64,
     /// The greatest demand that could be met, if it fell among the steps and zones as the year's does.
     pub total: f64,
     /// They sum to it.
@@ -54,16 +57,6 @@ impl<'a> Year<'a> {
         })
     }
 
-    /// Of the steps that are left.
-    pub fn demand(&self) -> f64 {
-        let encoded = self.encode(&self.ordinary);
-        encoded.layout.years[0]
-            .needs
-            .iter()
-            .map(|need| need.demand)
-            .sum()
-    }
-
     /// The share of demand that the stages of cuts cover.
     pub fn deepest_cut(&self) -> f64 {
         let stage = self.ordinary.shortages.last();
@@ -92,14 +85,11 @@ impl<'a> Year<'a> {
         self.most(encoded)
     }
 
-    /// What the sources of the shortage plan add to `supply`, up to the year's demand. What that
+    /// What the sources of the shortage plan add to `supply`, up to `demand`. What that
     /// takes of each is added to `used`, by source.
-    pub fn augmentation(&self, supply: f64, used: &mut [f64]) -> Result<f64> {
-        let (model, marked) = (
-            self.session.model(),
-            &self.session.study.filing.augmentation,
-        );
-        let demand = self.demand();
+    pub fn augmentation(&self, supply: f64, demand: f64, used: &mut [f64]) -> Result<f64> {
+        let model = self.session.model();
+        let marked = &self.session.study.filing.augmentation;
         if supply >= demand || marked.is_empty() {
             return Ok(0.0);
         }
@@ -124,7 +114,8 @@ impl<'a> Year<'a> {
         let encoded = self.encode(&self.ordinary);
         let needs = encoded.layout.years[0].needs.iter();
         let demands: Vec<f64> = needs.map(|need| need.demand).collect();
-        let (all, Supply { total, mut parts }) = (self.demand(), self.supply()?);
+        let supply = self.most(encoded)?;
+        let (all, total, mut parts) = (supply.demand, supply.total, supply.parts);
         let share = if all > 0.0 { total / all } else { 1.0 };
         let mut supplies: Vec<f64> = demands.iter().map(|demand| share * demand).collect();
         let mut augmented = supplies.clone();
@@ -147,25 +138,19 @@ impl<'a> Year<'a> {
     /// With no cuts, and with obligations ahead of demand.
     fn encode(&self, model: &Model) -> Encoded {
         let (state, scenario, terms) = (&self.state, &self.scenario, &self.terms);
-        let mut encoded = encode::year(
-            Situation {
-                model,
-                state,
-                scenario,
-                terms,
-            },
-            encode::Varying::NOTHING,
-            true,
-        );
+        let situation = Situation {
+            model,
+            state,
+            scenario,
+            terms,
+        };
+        let mut encoded = encode::year(situation, encode::Varying::NOTHING, true);
         let problem = &mut encoded.problem;
         let missed = problem.penalties.pop().unwrap_or_default();
         problem.penalties.insert(UNSERVED, missed);
         problem.cost.fill(0.0);
-        for cut in encoded.layout.years[0]
-            .needs
-            .iter()
-            .flat_map(|need| &need.cuts)
-        {
+        let needs = encoded.layout.years[0].needs.iter();
+        for cut in needs.flat_map(|need| &need.cuts) {
             problem.upper[cut.index()] = 0.0;
         }
         encoded
@@ -175,8 +160,12 @@ impl<'a> Year<'a> {
         let total = free_demand(&mut encoded, NONE);
         let values = self.solve(&encoded.problem)?;
         let total = values[total.index()].max(0.0);
-        let parts = self.parts(total, &encoded.layout.years[0], &values);
-        Ok(Supply { total, parts })
+        let year = &encoded.layout.years[0];
+        Ok(Supply {
+            demand: demand(year),
+            total,
+            parts: self.parts(total, year, &values),
+        })
     }
 
     /// Where a solution's `total` comes from, in the steps that are left.
@@ -246,19 +235,9 @@ impl<'a> Year<'a> {
 
     fn unlimited(&self) -> Error {
         let (model, year) = (&self.ordinary, self.state.year);
-        let open = |source: &&acrefoot_core::model::Source| {
-            source
-                .limits(year, self.scenario.dryness[year])
-                .1
-                .is_infinite()
-        };
-        let names = acrefoot_study::words::listed(
-            model
-                .sources
-                .iter()
-                .filter(open)
-                .map(|source| source.name.as_str()),
-        );
+        let dryness = self.scenario.dryness[year];
+        let open = (model.sources.iter()).filter(|it| it.limits(year, dryness).1.is_infinite());
+        let names = listed(open.map(|source| source.name.as_str()));
         Error::input(
             self.session.study.path.display(),
             format!(
@@ -270,15 +249,15 @@ impl<'a> Year<'a> {
     }
 }
 
+fn demand(year: &YearLayout) -> f64 {
+    year.needs.iter().map(|need| need.demand).sum()
+}
+
 /// Has the program make demand as great as it can be, up to `most`. Returns that column.
 fn free_demand(encoded: &mut Encoded, most: f64) -> lp::Variable {
     let (problem, year) = (&mut encoded.problem, &encoded.layout.years[0]);
-    let all: f64 = year.needs.iter().map(|need| need.demand).sum();
-    let customers = year
-        .needs
-        .iter()
-        .filter(|need| need.unserved.is_some())
-        .count();
+    let customers = year.needs.iter().filter(|need| need.unserved.is_some());
+    let (all, customers) = (demand(year), customers.count());
     let total = problem.add_column(-1.0, 0.0, most);
     let rows: Vec<_> = (0..problem.row_count())
         .map(|row| problem.row(row).0)
@@ -294,10 +273,8 @@ fn free_demand(encoded: &mut Encoded, most: f64) -> lp::Variable {
         };
         let terms: Form = problem.row(row).1.chain([(total, -share)]).collect();
         problem.add_row(&terms, 0.0, NONE);
-        (
-            problem.lower[need.covered.index()],
-            problem.upper[unserved.index()],
-        ) = (-NONE, 0.0);
+        problem.lower[need.covered.index()] = -NONE;
+        problem.upper[unserved.index()] = 0.0;
     }
     total
 }

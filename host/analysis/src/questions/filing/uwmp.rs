@@ -6,17 +6,17 @@ use acrefoot_study::text::{counted, list};
 use serde::{Deserialize, Serialize};
 
 use super::supply::{Supply, Year};
-use super::{Response, assumptions, base_row, difference, openings};
+use super::{Response, assumptions, base_row, difference};
 use crate::answer::Answer;
 use crate::driest::{Records, replayed};
 use crate::futures::run::Run;
 use crate::futures::sample::Sample;
-use crate::horizon;
 use crate::named::Named;
 use crate::operation::{Operate, Operating, Operation};
 use crate::options::Sampling;
 use crate::session::Session;
 use crate::user::Step;
+use crate::{horizon, plan};
 
 /// The years of a drought, by Water Code section 10635.
 const DROUGHT: usize = 5;
@@ -96,10 +96,7 @@ pub struct DroughtYear {
 
 pub fn uwmp(session: &Session, options: &UwmpOptions) -> Result<Answer<Uwmp>> {
     let (model, filing) = (session.model(), &session.study.filing);
-    let operation = options
-        .operating
-        .or_adopted(session)
-        .operation(Operate::Foresight)?;
+    let operation = options.operating.chosen(session, Operate::Foresight)?;
     if operation.operate == Operate::Fixed {
         let cause = "a fixed plan does not answer a drought, so it cannot say what storage is left";
         return Err(Error::input(
@@ -131,35 +128,17 @@ pub fn uwmp(session: &Session, options: &UwmpOptions) -> Result<Answer<Uwmp>> {
         assumptions: assumptions(session),
     };
     for (place, &year) in years.iter().enumerate() {
-        let (state, calendar_year) = (&opens[year], model.calendar_year(year));
-        let normal = tables.year(state, None)?;
-        let demand = normal.demand();
-        uwmp.normal.push(Balance::new(
-            calendar_year,
-            None,
-            demand,
-            normal.supply_without_storage()?,
-        ));
-        let (dry, record_year) = (
-            tables.year(state, Some(single))?,
-            tables.record_year(single),
-        );
-        uwmp.single_dry.push(Balance::new(
-            calendar_year,
-            record_year,
-            dry.demand(),
-            dry.supply()?,
-        ));
-        for (DroughtYear { mut balance, .. }, dry_year) in tables
-            .drought(state, multiple, step(2 + place))?
-            .into_iter()
-            .zip(1..)
-        {
-            let calendar_year = std::mem::replace(&mut balance.year, calendar_year);
+        let (state, year) = (&opens[year], model.calendar_year(year));
+        let normal = tables.year(state, None)?.supply_without_storage()?;
+        uwmp.normal.push(Balance::new(year, None, normal));
+        let dry = tables.year(state, Some(single))?.supply()?;
+        (uwmp.single_dry).push(Balance::new(year, tables.record_year(single), dry));
+        let drought = tables.drought(state, multiple, step(2 + place))?;
+        for (DroughtYear { balance, .. }, dry_year) in drought.into_iter().zip(1..) {
             uwmp.multiple_dry.push(DryYear {
-                balance,
+                calendar_year: balance.year,
+                balance: Balance { year, ..balance },
                 dry_year,
-                calendar_year,
             });
         }
     }
@@ -189,11 +168,8 @@ fn table_years(session: &Session) -> Result<Vec<usize>> {
         ));
     }
     let fifths = (0..model.years).filter(|&year| model.calendar_year(year) % 5 == 0);
-    Ok(study
-        .filing
-        .years
-        .clone()
-        .unwrap_or_else(|| fifths.collect()))
+    let given = study.filing.years.clone();
+    Ok(given.unwrap_or_else(|| fifths.collect()))
 }
 
 fn basis(model: &Model, operation: Operation, last_table_year: usize) -> Vec<String> {
@@ -221,13 +197,13 @@ fn basis(model: &Model, operation: Operation, last_table_year: usize) -> Vec<Str
 }
 
 impl Balance {
-    fn new(year: i32, record_year: Option<i32>, demand: f64, supply: Supply) -> Self {
+    fn new(year: i32, record_year: Option<i32>, supply: Supply) -> Self {
         Self {
             year,
             record_year,
             supply: supply.total,
-            demand,
-            surplus: difference(supply.total, demand),
+            demand: supply.demand,
+            surplus: difference(supply.total, supply.demand),
             supplies: supply.parts,
         }
     }
@@ -263,20 +239,16 @@ impl<'a> Tables<'a> {
     }
 
     fn year_types(&self, state: &State, single: usize, multiple: usize) -> Result<Vec<YearType>> {
-        let drought = (0..DROUGHT).map(|after| {
-            (
-                format!("multiple_dry_{}", after + 1),
-                Some(multiple + after),
-            )
-        });
-        let mut types: Vec<YearType> = Vec::new();
-        for (year_type, row) in [
+        let mut kinds = vec![
             ("average".into(), None),
             ("single_dry".into(), Some(single)),
-        ]
-        .into_iter()
-        .chain(drought)
-        {
+        ];
+        for after in 0..DROUGHT {
+            let name = format!("multiple_dry_{}", after + 1);
+            kinds.push((name, Some(multiple + after)));
+        }
+        let mut types: Vec<YearType> = Vec::new();
+        for (year_type, row) in kinds {
             let volume = self.year(state, row)?.supply_without_storage()?.total;
             let average = types.first().map_or(volume, |average| average.volume);
             types.push(YearType {
@@ -290,42 +262,28 @@ impl<'a> Tables<'a> {
     }
 
     fn openings(&self, session: &Session, future: Future, step: Step) -> Result<Vec<State>> {
-        let run = Run {
-            session,
-            sample: &Sample::drawn(session, 1, None, 1),
-            operation: self.operation,
-            threads: Sampling::default().thread_count(),
-            step,
-        };
-        Ok(openings(session.model(), &run.walk(future)?))
+        let sample = Sample::drawn(session, 1, None, 1);
+        let run = Run::new(session, &sample, self.operation, &Sampling::default()).during(step);
+        Ok(plan::states(session.model(), &run.walk(future)?))
     }
 
     /// Five years from a state, which repeat the record from `row` on. The average follows them.
-    fn drought(&self, state: &State, row: usize, step: Step) -> Result<Vec<DroughtYear>> {
+    fn drought(&self, opening: &State, row: usize, step: Step) -> Result<Vec<DroughtYear>> {
+        let (whole, first) = (self.session.model(), opening.year);
         // As it was read, so that plugins set their terms for the drought's own years.
-        let (mut study, years) = (
-            self.session.unshaped.clone(),
-            state.year..state.year + DROUGHT,
-        );
-        let horizon = study.model.years.max(years.end);
+        let mut study = self.session.unshaped.clone();
+        let horizon = study.model.years.max(first + DROUGHT);
         horizon::set_years(&mut study.model, horizon);
-        let future = replayed(&study.model, years, row);
-        horizon::open_at(&mut study.model, state, &future);
+        let future = replayed(&study.model, first..first + DROUGHT, row);
+        horizon::open_at(&mut study.model, opening, &future);
         let session = &Session::open(&self.session.host, study, &self.session.settings)?;
         let (model, future) = (session.model(), replayed(session.model(), 0..DROUGHT, row));
         let scenario = Scenario::of_future(model, future.clone());
-        let (whole, opening, first, mut rows) =
-            (self.session.model(), state, state.year, Vec::new());
-        let mut augmented = vec![0.0; model.sources.len()];
-        for mut state in self
-            .openings(session, future, step)?
-            .into_iter()
-            .take(DROUGHT)
-        {
-            let (calendar_year, record_year) = (
-                model.calendar_year(state.year),
-                self.record_year(row + state.year),
-            );
+        let (mut rows, mut augmented) = (Vec::new(), vec![0.0; model.sources.len()]);
+        let openings = self.openings(session, future, step)?;
+        for mut state in openings.into_iter().take(DROUGHT) {
+            let calendar_year = model.calendar_year(state.year);
+            let record_year = self.record_year(row + state.year);
             // The table's augmentation is not what the way of operating took.
             for &source in &session.study.filing.augmentation {
                 state.used[source] = augmented[source];
@@ -341,8 +299,8 @@ impl<'a> Tables<'a> {
                 }
             }
             let year = Year::new(session, state, scenario.clone())?;
-            let balance = Balance::new(calendar_year, record_year, year.demand(), year.supply()?);
-            let augmentation = year.augmentation(balance.supply, &mut augmented)?;
+            let balance = Balance::new(calendar_year, record_year, year.supply()?);
+            let augmentation = year.augmentation(balance.supply, balance.demand, &mut augmented)?;
             let reduction =
                 (-balance.surplus - augmentation).clamp(0.0, year.deepest_cut() * balance.demand);
             let response = Response::new(balance.demand, balance.surplus, augmentation, reduction);

@@ -1,7 +1,7 @@
 //! Fits distributions to a record, as the sampler will draw them: clipped, and correlated in their
 //! normal scores.
 
-use acrefoot_core::model::{Distribution, Series, Shape};
+use acrefoot_core::model::{Distribution, Series};
 use acrefoot_core::sample::{Clipped, normal};
 use acrefoot_study::text::decimals_for;
 use serde::Serialize;
@@ -129,13 +129,9 @@ impl Sample {
 
     /// Every distribution, with the best on the dry tail first.
     pub fn fits(&self) -> Vec<Fit> {
-        let mut fits = vec![
-            self.unbounded("normal"),
-            self.unbounded("lognormal"),
-            self.unbounded("gamma"),
-        ];
-        fits.extend([self.beta(), self.triangular(), self.uniform()]);
-        let mut fits: Vec<_> = fits.into_iter().flatten().collect();
+        let unbounded = ["normal", "lognormal", "gamma"].map(|name| self.unbounded(name));
+        let bounded = [self.beta(), self.triangular(), self.uniform()];
+        let mut fits: Vec<_> = unbounded.into_iter().chain(bounded).flatten().collect();
         fits.sort_by(|a, b| a.dry_error.total_cmp(&b.dry_error));
         fits
     }
@@ -145,12 +141,8 @@ impl Sample {
         let keys = |mean, sd| vec![("mean", mean), ("sd", sd), ("max", self.cap)];
         let (mut mean, mut sd) = (self.mean, self.sd);
         // The normal's clip at 0 always bites a little; the others change only under a cap.
-        let steps = if name == "normal" || self.cap.is_finite() {
-            200
-        } else {
-            0
-        };
-        for _ in 0..steps {
+        let is_clipped = name == "normal" || self.cap.is_finite();
+        for _ in 0..if is_clipped { 200 } else { 0 } {
             let (drawn_mean, drawn_sd) = moments(&clipped(name, &keys(mean, sd))?);
             if (drawn_mean - self.mean).abs() + (drawn_sd - self.sd).abs() < 1e-6 * self.sd {
                 break;
@@ -169,21 +161,12 @@ impl Sample {
     fn beta(&self) -> Option<Fit> {
         let (low, high) = self.range();
         let gap = (high - low) / (self.sorted.len() - 1) as f64;
-        let (min, max) = (
-            (low - gap).max(0.0),
-            if self.cap.is_finite() {
-                self.cap
-            } else {
-                high + gap
-            },
-        );
-        let sd = self
-            .sd
-            .min(0.98 * ((self.mean - min) * (max - self.mean)).sqrt());
-        self.judge(
-            "beta",
-            vec![("mean", self.mean), ("sd", sd), ("min", min), ("max", max)],
-        )
+        let (min, capped) = ((low - gap).max(0.0), self.cap.is_finite());
+        let max = if capped { self.cap } else { high + gap };
+        let widest = 0.98 * ((self.mean - min) * (max - self.mean)).sqrt();
+        let (mean, sd) = (self.mean, self.sd.min(widest));
+        let keys = vec![("mean", mean), ("sd", sd), ("min", min), ("max", max)];
+        self.judge("beta", keys)
     }
 
     /// Of the triangles with the record's mean and sd, cut to what can happen, the nearest overall.
@@ -267,17 +250,13 @@ fn clipped(name: &str, parameters: &[(&str, f64)]) -> Option<Clipped> {
             .map(|&(_, value)| Series::Constant(value))
     };
     let series = |key: &str| given(key).unwrap_or(Series::ZERO);
-    let shape: Shape = acrefoot_study::shape_named(name, series);
-    let max = given("max").unwrap_or(Series::UNLIMITED);
-    Clipped::new(
-        &Distribution {
-            shape,
-            min: series("min"),
-            max,
-            autocorrelation: 0.0,
-        },
-        0,
-    )
+    let distribution = Distribution {
+        shape: acrefoot_study::shape_named(name, series),
+        min: series("min"),
+        max: given("max").unwrap_or(Series::UNLIMITED),
+        autocorrelation: 0.0,
+    };
+    Clipped::new(&distribution, 0)
 }
 
 /// The mean and sd of clipped draws, summed over normal scores from -7 to 7.
@@ -304,15 +283,9 @@ fn autocorrelation(values: &[f64], sorted: &[f64]) -> f64 {
     };
     let scores: Vec<_> = values.iter().map(score).collect();
     let mean = average(scores.iter().copied());
-    let lagged: f64 = scores
-        .windows(2)
-        .map(|pair| (pair[0] - mean) * (pair[1] - mean))
-        .sum();
-    lagged
-        / scores
-            .iter()
-            .map(|score| (score - mean).powi(2))
-            .sum::<f64>()
+    let gaps = || scores.iter().map(|score| score - mean);
+    let lagged: f64 = gaps().zip(gaps().skip(1)).map(|(a, b)| a * b).sum();
+    lagged / gaps().map(|gap| gap.powi(2)).sum::<f64>()
 }
 
 /// Three standard errors, since wet and dry years come in runs.

@@ -117,10 +117,8 @@ pub fn fit(host: &Host, record: &Path, options: &FitOptions) -> Result<Fitted> {
     check("--volume-unit", Some(volume_unit), |name| {
         Unit::of_volume(name).ok_or(format!("give one such as {}", Unit::VOLUMES))
     })?;
-    let (scale, first_month) = (
-        options.scale.unwrap_or(1.0),
-        options.first_month.unwrap_or(1),
-    );
+    let scale = options.scale.unwrap_or(1.0);
+    let first_month = options.first_month.unwrap_or(1);
 
     let selection = Selection {
         path: record.to_owned(),
@@ -239,16 +237,11 @@ fn check_fittable(record: &Path, options: &FitOptions, values: &[f64]) -> Result
 }
 
 /// The reader's remedies name keys of the model file, which are flags here.
-fn in_flags(error: Error) -> Error {
-    let Error::Input {
-        place,
-        cause,
-        remedy,
-    } = error
-    else {
-        return error;
-    };
-    Error::input(place, cause, as_flags(&remedy))
+fn in_flags(mut error: Error) -> Error {
+    if let Error::Input { remedy, .. } = &mut error {
+        *remedy = as_flags(remedy);
+    }
+    error
 }
 
 fn as_flags(text: &str) -> String {

@@ -5,11 +5,11 @@ use acrefoot_core::plan as solved;
 use acrefoot_study::error::Result;
 use serde::Serialize;
 
-use super::{Course, owner};
+use super::{AverageFuture, owner};
 use crate::futures::run::Run;
 use crate::futures::sample::Sample;
 use crate::named::Named;
-use crate::plan::Plan;
+use crate::plan::{Plan, sum_of};
 
 /// The chance of a year as bad as each column's, or worse.
 const CHANCES: [f64; 6] = [0.02, 0.1, 0.25, 0.5, 0.75, 0.9];
@@ -68,14 +68,14 @@ pub struct Action {
 }
 
 impl ActionTable {
-    pub(super) fn of(run: &Run, course: &Course) -> Result<Option<Self>> {
-        let model = course.model;
+    pub(super) fn of(run: &Run, average: &AverageFuture) -> Result<Option<Self>> {
+        let model = average.model;
         let open = |of_demand: bool, year: usize| {
             let mut quantities = model.arriving_volumes(year);
             quantities.retain(|&index| {
                 let (low, high) = model.quantity(index).range(year);
                 // A trickle that varies would give a table whose columns are all alike.
-                let matters = model.quantity(index).average(year) > 1e-4 * course.demand;
+                let matters = model.quantity(index).average(year) > 1e-4 * average.demand;
                 low < high && matters && model.is_demand(index) == of_demand
             });
             (!quantities.is_empty()).then_some((of_demand, year, quantities))
@@ -88,9 +88,9 @@ impl ActionTable {
         let mut stores = model.stores();
         stores.retain(|store| !matches!(store, Store::TotalLeft(_)));
         let mut states = Vec::from(FULLNESS.map(|share| {
-            let mut state = course.states[year].clone();
+            let mut state = average.states[year].clone();
             for &store in &stores {
-                let (least, most) = course.range(store, year.saturating_sub(1));
+                let (least, most) = average.range(store, year.saturating_sub(1));
                 state.set_level(model, store, least + share * (most - least));
             }
             state
@@ -136,13 +136,10 @@ fn offers(run: &Run, year: usize, quantities: &[usize], of_demand: bool) -> Resu
     let mut sorted = Vec::new();
     for (&quantity, volumes) in drawn.filter(|(quantity, _)| quantities.contains(quantity)) {
         let mut volumes = volumes[year * futures.count..][..futures.count].to_vec();
-        volumes.sort_by(|a, b| {
-            if of_demand {
-                b.total_cmp(a)
-            } else {
-                a.total_cmp(b)
-            }
-        });
+        volumes.sort_by(f64::total_cmp);
+        if of_demand {
+            volumes.reverse();
+        }
         sorted.push((model.quantity_name(quantity), volumes));
     }
     let mut offers = Vec::from(CHANCES.map(|chance| {
@@ -173,13 +170,7 @@ impl Action {
             .sum();
         let plan = Plan::of(model, &plan.first_years(model, 1));
         let year = &plan.years[0];
-        let sum = |kind: fn(Flow) -> bool| -> f64 {
-            let flows = model.flows().zip(&year.flows);
-            flows
-                .filter(|&(flow, _)| kind(flow))
-                .map(|(_, volume)| volume)
-                .sum()
-        };
+        let sum = |kind| sum_of(model, year, kind);
         let carried = opening.carryover.iter().sum::<f64>() - year.carryover.iter().sum::<f64>();
         Self {
             actions: year.flows.clone(),

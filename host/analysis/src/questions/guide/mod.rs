@@ -5,6 +5,8 @@ mod tradeoff;
 
 use acrefoot_core::model::{Asset, Model, State, Store};
 use acrefoot_core::plan::Plan;
+use acrefoot_core::policy::optimal::Trained;
+use acrefoot_core::wire::Request;
 use acrefoot_study::error::Result;
 use serde::Serialize;
 
@@ -14,7 +16,7 @@ use super::drought::{self, Drought};
 use crate::futures::run::Run;
 use crate::named::Named;
 use crate::operation::Operate;
-use crate::threads;
+use crate::{plan, threads};
 
 /// A curve's levels cut a store's range into so many parts.
 const PARTS: usize = 8;
@@ -57,10 +59,10 @@ pub struct WaterValue {
 impl Guide {
     pub(super) fn of(run: &Run, cost_against_risk: Option<Tradeoff>) -> Result<Self> {
         let model = run.session.model();
-        let course = Course::of(model, &run.walk(model.average_future())?);
+        let average = AverageFuture::of(model, &run.walk(model.average_future())?);
         Ok(Self {
-            water_value_curves: curves(run, &course)?,
-            action_table: ActionTable::of(run, &course)?,
+            water_value_curves: curves(run, &average)?,
+            action_table: ActionTable::of(run, &average)?,
             cost_against_risk,
             worst_drought: drought::under(run)?,
         })
@@ -68,29 +70,20 @@ impl Guide {
 }
 
 /// The states of the average future, from today's to the one after its last year.
-struct Course<'a> {
+struct AverageFuture<'a> {
     model: &'a Model,
     states: Vec<State>,
+    /// The highest.
     demand: f64,
 }
 
-impl<'a> Course<'a> {
+impl<'a> AverageFuture<'a> {
     fn of(model: &'a Model, plan: &Plan) -> Self {
-        let mut states = vec![State::initial(model)];
-        for year in &plan.years {
-            let mut state = states[year.year].clone();
-            state.carry_out(model, year);
-            states.push(state);
-        }
-        let demand = plan
-            .years
-            .iter()
-            .map(|year| year.demand)
-            .fold(0.0, f64::max);
+        let demands = plan.years.iter().map(|year| year.demand);
         Self {
             model,
-            states,
-            demand,
+            states: plan::states(model, plan),
+            demand: demands.fold(0.0, f64::max),
         }
     }
 
@@ -133,22 +126,25 @@ fn round_up(volume: f64) -> f64 {
     }
 }
 
-fn curves(run: &Run, course: &Course) -> Result<Named<Curve>> {
-    let model = course.model;
+fn curves(run: &Run, average: &AverageFuture) -> Result<Named<Curve>> {
+    let model = average.model;
     let mut stores = Vec::from_iter(model.stores().into_iter().enumerate());
     stores.retain(|&(_, store)| {
-        let (least, most) = course.range(store, 0);
+        let (least, most) = average.range(store, 0);
         run.operation.operate == Operate::Optimal && model.years > 1 && least < most
     });
     let curve = |(place, store): (usize, Store)| {
-        let ((least, most), trained) = (course.range(store, 0), run.trained()?);
+        let ((least, most), trained) = (average.range(store, 0), run.trained()?);
         let level = |part| least + (most - least) * part as f64 / PARTS as f64;
         let levels = Vec::from_iter((0..=PARTS).map(level));
-        let values = (run.session.solvers)
-            .with(|solver| solver.water_values((*trained).clone(), place, levels.clone()))?;
+        let values: Vec<f64> = run.session.solvers.ask(Request::WaterValues {
+            trained: Trained::clone(&trained),
+            store: place,
+            levels: levels.clone(),
+        })?;
         let points = levels.into_iter().zip(values);
         let curve = Curve {
-            planned: course.states[1].level(model, store),
+            planned: average.states[1].level(model, store),
             points: points
                 .map(|(storage, value)| WaterValue { storage, value })
                 .collect(),
@@ -156,9 +152,7 @@ fn curves(run: &Run, course: &Course) -> Result<Named<Curve>> {
         };
         Ok((owner(model, store), curve))
     };
-    Ok(threads::map(run.threads, stores.into_iter(), curve)?
-        .into_iter()
-        .collect())
+    threads::map(run.threads, stores.into_iter(), curve).map(Named::from_iter)
 }
 
 /// The name of the table that a store belongs to.

@@ -1,14 +1,12 @@
 //! Cost against risk: the optimal policy at several prices, the rules of thumb and foresight.
 
-use acrefoot_core::chance::Reliability;
 use acrefoot_study::error::{Error, Result};
 use serde::Serialize;
 
-use crate::futures::columns::Keep;
 use crate::futures::risk::Risk;
 use crate::futures::run::Run;
 use crate::operation::{Operate, Operation};
-use crate::questions::compare::{LEVELS, METHODS};
+use crate::questions::compare::{LEVELS, promises};
 
 /// Ways of operating, all on the same futures.
 #[derive(Clone, Debug, Serialize)]
@@ -31,22 +29,14 @@ pub struct TradeoffPoint {
 impl Tradeoff {
     /// On the run's futures: the optimal policy at each price, and then the `others`.
     pub(crate) fn of(run: &Run, prices: &[f64], others: &[Risk]) -> Result<Self> {
-        let policy = |(place, &price): (usize, &f64)| {
-            measure(&Run {
-                operation: Operation::optimal(Some(price)),
-                step: run.step.part(place, prices.len()),
-                ..*run
-            })
-        };
-        let policies = prices
-            .iter()
-            .enumerate()
-            .map(policy)
-            .collect::<Result<Vec<_>>>()?;
+        let mut policies = Vec::new();
+        for (place, &price) in prices.iter().enumerate() {
+            let step = run.step.part(place, prices.len());
+            let policy = run.under(Operation::optimal(Some(price)), step);
+            policies.push(Risk::measure_totals(&policy)?);
+        }
         // A fixed plan's failure is a broken promise, which is another measure.
-        let others = others
-            .iter()
-            .filter(|risk| risk.operation.operate != Operate::Fixed);
+        let others = (others.iter()).filter(|risk| risk.operation.operate != Operate::Fixed);
         let points = policies.iter().chain(others).map(|risk| TradeoffPoint {
             operation: risk.operation,
             failure_rate: risk.failure.rate,
@@ -60,26 +50,17 @@ impl Tradeoff {
 
     /// The same, beside foresight and re-planning by each method that takes the model.
     pub(crate) fn beside_rules(run: &Run, prices: &[f64]) -> Result<Self> {
-        let rules = METHODS.map(|method| LEVELS.map(|level| Some(Reliability { method, level })));
-        let rules = [None].iter().chain(rules.as_flattened()).copied();
+        let rules = [None].into_iter().chain(promises(&LEVELS).map(Some));
         let ways = Vec::from_iter(rules.map(Operation::replan).chain([Operation::FORESIGHT]));
         let [ruling, rest] = run.step.split([4.0, 1.0]);
         let mut others = Vec::new();
         for (place, &operation) in ways.iter().enumerate() {
             let step = ruling.part(place, ways.len());
-            match measure(&Run {
-                operation,
-                step,
-                ..*run
-            }) {
+            match Risk::measure_totals(&run.under(operation, step)) {
                 Err(Error::Input { .. }) => {}
                 risk => others.push(risk?),
             }
         }
-        Self::of(&Run { step: rest, ..*run }, prices, &others)
+        Self::of(&run.during(rest), prices, &others)
     }
-}
-
-fn measure(run: &Run) -> Result<Risk> {
-    Risk::of(run, &run.columns(Keep::COSTS)?)
 }

@@ -34,7 +34,7 @@ pub fn choices(session: &Session) -> Result<Choices> {
                 false => "in any year".into(),
             };
             let warning = format!("{} cannot enter service {when}: {cause}", own.name);
-            session.host.user.warn(&warning);
+            session.warn(&warning);
         }
     }
     Ok(choices)
@@ -42,10 +42,8 @@ pub fn choices(session: &Session) -> Result<Choices> {
 
 /// Why the model is not valid with a schedule, if it is not.
 fn conflict(session: &Session, choices: &Choices, schedule: &[usize]) -> Result<Option<String>> {
-    match session
-        .with_projects(&choices.in_service(schedule))?
-        .checked()
-    {
+    let session = session.with_projects(&choices.in_service(schedule))?;
+    match session.checked() {
         Ok(_) => Ok(None),
         Err(Error::Input { cause, .. }) => Ok(cause.lines().next().map(String::from)),
         Err(other) => Err(other),
@@ -55,22 +53,13 @@ fn conflict(session: &Session, choices: &Choices, schedule: &[usize]) -> Result<
 /// The model with a schedule that was chosen. Projects may still conflict with one another.
 pub fn built(session: &Session, choices: &Choices, schedule: &[usize]) -> Result<Session> {
     let (model, in_service) = (session.model(), choices.in_service(schedule));
-    session
-        .with_projects(&in_service)?
-        .checked()
-        .map_err(|error| {
-            let Error::Input { place, cause, .. } = error else {
-                return error;
-            };
-            let dated = (model.projects.iter().zip(in_service)).filter_map(|(it, first)| {
-                Some(format!("{} in {}", it.name, model.calendar_year(first?)))
-            });
-            let remedy =
-                "rule that schedule out with `excludes` or `lead_years`, or ease one of the rules";
-            Error::input(
-                place,
-                format!("with {} in service, {cause}", list(dated)),
-                remedy,
-            )
-        })
+    let (place, cause) = match session.with_projects(&in_service)?.checked() {
+        Err(Error::Input { place, cause, .. }) => (place, cause),
+        other => return other,
+    };
+    let dated = (model.projects.iter().zip(in_service))
+        .filter_map(|(it, first)| Some(format!("{} in {}", it.name, model.calendar_year(first?))));
+    let cause = format!("with {} in service, {cause}", list(dated));
+    let remedy = "rule that schedule out with `excludes` or `lead_years`, or ease one of the rules";
+    Err(Error::input(place, cause, remedy))
 }

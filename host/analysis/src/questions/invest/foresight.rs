@@ -6,6 +6,7 @@
 use std::collections::BTreeSet;
 
 use acrefoot_core::appraise::{Appraisal, Proposal};
+use acrefoot_core::wire::Request;
 use acrefoot_study::error::Result;
 
 use super::master::{Master, Plane};
@@ -91,7 +92,8 @@ impl<'a> Foresight<'a> {
     fn tell_progress(&self, share: f64) {
         let usual = 40.0 + 2.0 * self.choices.starts.len() as f64;
         let planes = self.planes.len() as f64 + share;
-        (self.session.host.user).progress(self.step, 1.0 - (-planes / usual).exp());
+        self.session
+            .progress(self.step, 1.0 - (-planes / usual).exp());
     }
 
     /// Tries schedules until the planes leave none in doubt.
@@ -223,7 +225,7 @@ impl<'a> Foresight<'a> {
                 shares: shares.to_vec(),
             };
             let batch = self.sample.batch(members);
-            (self.session.solvers).with(|solver| solver.appraise(batch, proposal))
+            (self.session.solvers).ask::<Appraisal>(Request::Appraise(batch, proposal))
         };
         let size = (count / 24).clamp(16, 256);
         threads::in_order(self.threads, batches(count, size), ask, |batch| {

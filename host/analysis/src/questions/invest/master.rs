@@ -23,13 +23,13 @@ impl Plane {
 
 /// The search for a schedule that no plane puts above `cutoff`.
 pub struct Master<'a> {
-    pub choices: &'a Choices,
-    pub planes: &'a [Plane],
+    choices: &'a Choices,
+    planes: &'a [Plane],
     /// By project: the starts that are still in question.
-    pub starts: Vec<Vec<usize>>,
+    starts: Vec<Vec<usize>>,
     /// Totals are counted from here, and in these units, so that microlp sees no large numbers.
-    pub cutoff: f64,
-    pub unit: f64,
+    cutoff: f64,
+    unit: f64,
 }
 
 /// The lowest that the planes allow, where projects may be partly in service.
@@ -113,11 +113,8 @@ impl<'a> Master<'a> {
 
     /// None if microlp fails, or answers with what is no schedule.
     pub fn lowest(&self, left_out: &[Schedule], most_nodes: u64) -> Option<Lowest> {
-        let Program {
-            mut problem,
-            enters,
-            ..
-        } = self.program(true);
+        let program = self.program(true);
+        let (mut problem, enters) = (program.problem, program.enters);
         for schedule in left_out {
             let own = enters.iter().zip(schedule).map(|(enters, &own)| {
                 let found = enters.iter().find(|(start, _)| *start == own);

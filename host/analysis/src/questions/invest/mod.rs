@@ -21,7 +21,7 @@ use self::options::Question;
 pub use self::project::Project;
 use self::schedule::Choices;
 use self::search::Search;
-use super::advise::{self, Verdict, status_and_reason};
+use super::certify::{self, Verdict, status_and_reason};
 use super::risk::RiskRun;
 use crate::answer::Answer;
 use crate::named::Named;
@@ -144,7 +144,7 @@ fn choose(session: &Session, options: &InvestOptions, step: Step) -> Result<Inve
     let gap = search.tried()[0].total - search.foresight.bound();
     Ok(Investment {
         target: options.max_risk.map(|max_risk| RiskTarget {
-            verdict: advise::verdict(&chosen.run.risk, max_risk),
+            verdict: certify::verdict(&chosen.run.risk, max_risk),
             max_risk,
             found: search.tried()[0].excess == 0.0,
         }),

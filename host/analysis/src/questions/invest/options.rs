@@ -9,8 +9,8 @@ use super::search::Goal;
 use crate::futures::run::effort;
 use crate::futures::sample::{DEFAULT_SAMPLES, Sample};
 use crate::operation::Operate;
-use crate::options::{Sampling, check, not_both, values};
-use crate::questions::advise::{self, SEARCH_STREAM};
+use crate::options::{Sampling, not_both, price_or_risk};
+use crate::questions::certify::{Samples, sample_sizes};
 use crate::session::Session;
 
 /// Under foresight every future is solved for every schedule that is tried.
@@ -57,26 +57,19 @@ impl<'a> Question<'a> {
         let shortage_price =
             (session.with_projects(&in_service)?).shortage_price(options.shortage_price)?;
 
-        let drawn = |seed, usual| Sample::drawn(session, seed, sampling.samples, usual);
-        let (searched, samples) = match (options.max_risk, &options.futures, operate) {
-            (Some(most), _, _) => {
-                let [to_search, to_validate] = advise::sample_sizes(most, false);
-                let validated = drawn(sampling.seed, to_validate).count;
-                (
-                    drawn(sampling.seed ^ SEARCH_STREAM, to_search),
-                    Some(validated),
-                )
-            }
-            (_, Some(file), _) => (Sample::chosen(session, sampling, Some(file))?, None),
-            (_, _, Operate::Foresight) => (drawn(sampling.seed, FORESIGHT_SAMPLES), None),
-            _ => (drawn(sampling.seed, DEFAULT_SAMPLES), None),
+        let within = |most| Samples::new(session, sampling, most, sample_sizes(most, false));
+        let within = options.max_risk.map(within);
+        let searched = match (&within, &options.futures, operate) {
+            (Some(within), ..) => within.search.clone(),
+            (_, Some(file), _) => Sample::chosen(session, sampling, Some(file))?,
+            (.., Operate::Foresight) => Sample::asked(session, sampling, FORESIGHT_SAMPLES),
+            _ => Sample::asked(session, sampling, DEFAULT_SAMPLES),
         };
-        let samples = samples.unwrap_or(searched.count);
-        let highest_rate = |most| advise::highest_rate(most, &searched, samples);
+        let samples = within.as_ref().map_or(&searched, |it| &it.validation).count;
         Ok(Self {
             goal: Goal {
                 operate,
-                highest_rate: options.max_risk.map(highest_rate),
+                highest_rate: within.map(|it| it.highest_rate),
             },
             most_operated: (options.max_schedules).unwrap_or((300 / effort(model)).max(40)),
             options,
@@ -90,17 +83,8 @@ impl<'a> Question<'a> {
 impl InvestOptions {
     /// Returns the way of operating.
     fn checked(&self, session: &Session) -> Result<Operate> {
-        check("--max-risk", self.max_risk, values::max_risk)?;
-        check(
-            "--shortage-price",
-            self.shortage_price,
-            values::shortage_price,
-        )?;
+        price_or_risk(self.shortage_price, self.max_risk)?;
         let max_risk = ("--max-risk", self.max_risk.is_some());
-        not_both(
-            ("--shortage-price", self.shortage_price.is_some()),
-            max_risk,
-        )?;
         not_both(("--futures", self.futures.is_some()), max_risk)?;
         if self.max_schedules == Some(0) {
             let remedy = "give 1 or more, or leave it out";

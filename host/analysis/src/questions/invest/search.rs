@@ -3,7 +3,6 @@
 //! Foresight gives the first schedules, and rules out those that would lose even with it. From the
 //! best so far, one project at a time then moves, for as long as that helps.
 
-use acrefoot_core::simulate::Detail;
 use acrefoot_study::error::Result;
 
 use super::foresight::Foresight;
@@ -97,15 +96,8 @@ impl Search<'_> {
             let moved = choices.moved(&search.best(), project, start.clamp(earliest, latest));
             moved.map_or(Ok(false), |schedule| search.improves(&schedule))
         };
-        let built = self.best()[project] < latest;
-        move_to(
-            self,
-            if built {
-                latest
-            } else {
-                (earliest + latest) / 2
-            },
-        )?;
+        let (built, middle) = (self.best()[project] < latest, (earliest + latest) / 2);
+        move_to(self, if built { latest } else { middle })?;
         for mut stride in [-1, 1] {
             while {
                 let start = self.best()[project].saturating_add_signed(stride);
@@ -122,21 +114,22 @@ impl Search<'_> {
         self.operated.iter().take(LEADERS).find_map(|leader| {
             let neighbours = self.foresight.choices.neighbours(&leader.schedule);
             let untried = neighbours.filter(|schedule| self.operated.of(schedule).is_none());
-            let open = untried.filter_map(|schedule| Some((self.hope(&schedule)?, schedule)));
+            let open =
+                untried.filter_map(|schedule| Some((self.least_total(&schedule)?, schedule)));
             open.min_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1)
         })
     }
 
     /// What a schedule would cost at the least, unless that rules it out.
-    fn hope(&self, schedule: &[usize]) -> Option<f64> {
+    fn least_total(&self, schedule: &[usize]) -> Option<f64> {
         let tried = self.foresight.tried.of(schedule).map(|trial| trial.total);
-        let hope = tried.or_else(|| self.foresight.estimate(schedule, self.to_beat));
-        hope.filter(|&hope| hope < self.to_beat)
+        let least = tried.or_else(|| self.foresight.estimate(schedule, self.to_beat));
+        least.filter(|&least| least < self.to_beat)
     }
 
     fn improves(&mut self, schedule: &[usize]) -> Result<bool> {
         let is_new = self.operated.of(schedule).is_none() && self.operated.len() < self.most;
-        if !is_new || self.hope(schedule).is_none() {
+        if !is_new || self.least_total(schedule).is_none() {
             return Ok(false);
         }
         if self.to_beat.is_finite() && self.foresight.trial(schedule)?.total >= self.to_beat {
@@ -153,10 +146,9 @@ impl Search<'_> {
         if let Some(trial) = self.operated.of(schedule) {
             return Ok(trial.clone());
         }
-        let mut session = self
-            .session
-            .with_projects(&self.foresight.choices.in_service(schedule))?;
-        session.policies.most_effort = Some(BRIEF_TRAINING);
+        let in_service = self.foresight.choices.in_service(schedule);
+        let mut session = self.session.with_projects(&in_service)?;
+        session.most_effort = Some(BRIEF_TRAINING);
         // A search usually ends long before its limit, so each trial takes a share of what is left.
         let usual = (2 * schedule.len()).min(self.most / 2).max(1) as f64;
         let [before, after] =
@@ -170,17 +162,10 @@ impl Search<'_> {
             step: step.named("Trying schedules"),
         };
         run.operation = self.operation(&run)?;
-        let columns = run.columns(Keep {
-            all: Detail::Shortfalls,
-            head: Detail::Shortfalls,
-        })?;
-        let price = run
-            .operation
-            .shortage_price
-            .unwrap_or(self.foresight.shortage_price);
-        let trial = self
-            .operated
-            .add(self.summary(schedule, &run, &columns, price)?);
+        let columns = run.columns(Keep::SHORTFALLS)?;
+        let price = (run.operation.shortage_price).unwrap_or(self.foresight.shortage_price);
+        let trial = self.summary(schedule, &run, &columns, price)?;
+        let trial = self.operated.add(trial);
         // Within a risk, a schedule may win by the shortage that it is allowed, which foresight prices.
         if self.goal.highest_rate.is_none() && self.best() == schedule {
             let first = columns.priced_totals(price).take(self.foresight.futures());
@@ -196,18 +181,10 @@ impl Search<'_> {
             (_, None) => return Ok(Operation::optimal(Some(self.foresight.shortage_price))),
             (_, Some(rate)) => rate,
         };
-        let prices = policy::Search {
-            session: foresight.session,
-            sample: self.sample,
-            threads: self.threads,
-            highest_rate,
-            step: foresight.step,
-        };
+        let run = *foresight;
+        let prices = policy::Search { run, highest_rate };
         let operation = Operation::optimal(Some(prices.lowest_price()));
-        let cheapest = Risk::measure(&Run {
-            operation,
-            ..*foresight
-        })?;
+        let cheapest = Risk::measure(&run.under(operation, run.step))?;
         let total = cheapest.mean_cost() * self.session.model().years as f64;
         let loses = |best: &Trial| best.excess == 0.0 && best.total <= total;
         if cheapest.failure.rate <= highest_rate || self.operated.first().is_some_and(loses) {

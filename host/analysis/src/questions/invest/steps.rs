@@ -9,7 +9,9 @@ use super::search::{BRIEF_TRAINING, Search};
 use super::trial::Trials;
 use super::{ALTERNATIVES, Scheduled, board, conflicts};
 use crate::futures::priced::Priced;
-use crate::operation::Operate;
+use crate::futures::run::Run;
+use crate::futures::sample::Sample;
+use crate::operation::{Operate, Operation};
 use crate::questions::policy;
 use crate::questions::risk::{self, RiskOptions};
 use crate::session::Session;
@@ -96,46 +98,35 @@ impl Question<'_> {
         mut step: Step,
     ) -> Result<Scheduled> {
         let mut session = conflicts::built(search.session, search.foresight.choices, schedule)?;
-        session.policies.most_effort = most_effort;
-        let mut options = RiskOptions::default();
-        options.operating.operate = Some(self.goal.operate);
-        options.futures.clone_from(&self.options.futures);
-        options.sampling = self.options.sampling;
-        options.sampling.samples = Some(self.samples);
-        options.without_worst = true;
-        if self.goal.operate == Operate::Optimal {
-            options.operating.shortage_price = match (like, self.options.max_risk) {
-                (Some(like), _) => like.run.risk.operation.shortage_price,
-                (None, None) => Some(self.shortage_price),
-                (None, Some(most)) => {
-                    let [finding, rest] = step.split([20.0, 1.0]);
-                    step = rest;
-                    let found = policy::within(&session, most, &self.options.sampling, finding)?;
-                    options.sampling.samples = Some(found.sample.count);
-                    found.risk.operation.shortage_price
-                }
-            };
-        }
-        options.sampling.samples = like
-            .map(|like| like.run.sample.count)
-            .or(options.sampling.samples);
-        let mut run = risk::measured(&session, &options, None, step)?;
-        if self.goal.operate == Operate::Foresight {
+        session.most_effort = most_effort;
+        let mut sampling = self.options.sampling;
+        sampling.samples = Some(like.map_or(self.samples, |like| like.run.sample.count));
+        let operation = match (self.goal.operate, like, self.options.max_risk) {
+            (Operate::Foresight, ..) => Operation::FORESIGHT,
+            (_, Some(like), _) => like.run.risk.operation,
+            (_, None, None) => Operation::optimal(Some(self.shortage_price)),
+            (_, None, Some(most)) => {
+                let [finding, rest] = step.split([20.0, 1.0]);
+                let found = policy::within(&session, most, &self.options.sampling, finding)?;
+                (step, sampling.samples) = (rest, Some(found.sample.count));
+                found.risk.operation
+            }
+        };
+        let sample = Sample::chosen(&session, &sampling, self.options.futures.as_deref())?;
+        let run = Run::new(&session, &sample, operation, &sampling).during(step);
+        let options = RiskOptions {
+            without_worst: true,
+            ..RiskOptions::default()
+        };
+        let mut run = risk::measured(&run, &options, None)?;
+        if operation == Operation::FORESIGHT {
+            let (choices, price) = (search.foresight.choices, self.shortage_price);
+            let mut afresh = Foresight::new(&session, sample, choices, price, search.threads);
             let total = match self.goal.is_provable() {
                 true => search.foresight.trial(schedule)?,
-                false => {
-                    let (choices, sample) = (search.foresight.choices, run.sample.clone());
-                    Foresight::new(
-                        &session,
-                        sample,
-                        choices,
-                        self.shortage_price,
-                        search.threads,
-                    )
-                    .trial(schedule)?
-                }
+                false => afresh.trial(schedule)?,
             };
-            run.risk.operation.shortage_price = Some(self.shortage_price);
+            run.risk.operation.shortage_price = Some(price);
             run.risk.priced = Some(Priced::foreseen(total.priced_total));
         }
         Ok(Scheduled {

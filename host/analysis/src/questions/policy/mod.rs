@@ -8,7 +8,7 @@ use acrefoot_study::error::Result;
 use serde::{Deserialize, Serialize};
 
 pub(super) use self::search::Search;
-use super::advise::{self, Obstacle, SEARCH_STREAM, Verdict, status_and_reason};
+use super::certify::{self, Obstacle, Samples, Verdict, status_and_reason};
 use super::compare::is_slow;
 use super::guide::{Guide, Tradeoff, owner};
 use crate::answer::Answer;
@@ -19,7 +19,7 @@ use crate::futures::run::Run;
 use crate::futures::sample::{DEFAULT_SAMPLES, Sample};
 use crate::named::Named;
 use crate::operation::Operation;
-use crate::options::{Sampling, check, not_both, values};
+use crate::options::{Sampling, price_or_risk};
 use crate::plan::YearPlan;
 use crate::session::Session;
 use crate::user::Step;
@@ -93,26 +93,17 @@ pub struct Target {
 }
 
 pub fn policy(session: &Session, options: &PolicyOptions) -> Result<Answer<Policy>> {
-    let PolicyOptions {
-        shortage_price,
-        max_risk,
-        ..
-    } = *options;
-    check("--max-risk", max_risk, values::max_risk)?;
-    check("--shortage-price", shortage_price, values::shortage_price)?;
-    not_both(
-        ("--shortage-price", shortage_price.is_some()),
-        ("--max-risk", max_risk.is_some()),
-    )?;
+    price_or_risk(options.shortage_price, options.max_risk)?;
     let sampling = options.sampling.checked()?;
     let later = session.in_state(options.state.as_deref())?;
     let session = later.as_ref().unwrap_or(session);
     let [finding, guiding] = Step::WHOLE.split([6.0, 1.0]);
-    let mut policy = match max_risk {
+    let mut policy = match options.max_risk {
         Some(max_risk) => within(session, max_risk, sampling, finding)?,
         None => {
-            let sample = Sample::drawn(session, sampling.seed, sampling.samples, DEFAULT_SAMPLES);
-            measured(session, shortage_price, sample, None, sampling, finding)?
+            let sample = Sample::asked(session, sampling, DEFAULT_SAMPLES);
+            let way = Operation::optimal(options.shortage_price);
+            measured(Run::new(session, &sample, way, sampling), None, finding)?
         }
     };
     if session.settings.stop_at_bound.is_none() {
@@ -126,13 +117,8 @@ fn guide(session: &Session, policy: &Policy, sampling: &Sampling, step: Step) ->
     let mut sample = policy.sample.clone();
     let most = CURVE_SAMPLES[if heavy { 2 } else { usize::from(!asked) }];
     sample.count = sample.count.min(most);
-    let run = Run {
-        session,
-        sample: &sample,
-        operation: policy.risk.operation,
-        threads: sampling.thread_count(),
-        step: step.named("Comparing"),
-    };
+    let run = Run::new(session, &sample, policy.risk.operation, sampling);
+    let run = run.during(step.named("Comparing"));
     let tradeoff = (!sample.quantities.is_empty() && (asked || !heavy))
         .then(|| Tradeoff::beside_rules(&run, &policy.prices()));
     Guide::of(&run, tradeoff.transpose()?)
@@ -141,15 +127,9 @@ fn guide(session: &Session, policy: &Policy, sampling: &Sampling, step: Step) ->
 impl Policy {
     /// Every shortage price that was trained, the lowest first.
     pub(super) fn prices(&self) -> Vec<f64> {
-        let risks = if self.frontier.is_empty() {
-            std::slice::from_ref(&self.risk)
-        } else {
-            &self.frontier
-        };
-        risks
-            .iter()
-            .filter_map(|risk| risk.operation.shortage_price)
-            .collect()
+        let alone = self.frontier.is_empty().then_some(&self.risk);
+        let risks = self.frontier.iter().chain(alone);
+        Vec::from_iter(risks.filter_map(|risk| risk.operation.shortage_price))
     }
 }
 
@@ -162,23 +142,12 @@ pub(super) fn within(
     step: Step,
 ) -> Result<Policy> {
     let [piloting, searching, validating] = step.split([1.0, 80.0, 19.0]);
-    let within_reach = max_risk.max(advise::least_risk(session, sampling, piloting)?);
     // A year's solve is so quick that no model needs the smaller samples of re-planning.
-    let [to_search, to_validate] = advise::sample_sizes(within_reach, false);
-    let searched = Sample::drawn(
-        session,
-        sampling.seed ^ SEARCH_STREAM,
-        sampling.samples,
-        to_search,
-    );
-    let sample = Sample::drawn(session, sampling.seed, sampling.samples, to_validate);
+    let samples = Samples::piloted(session, sampling, max_risk, false, piloting)?;
+    let run = |sample, price| Run::new(session, sample, Operation::optimal(price), sampling);
     let search = Search {
-        session,
-        sample: &searched,
-        threads: sampling.thread_count(),
-        highest_rate: advise::highest_rate(max_risk, &searched, sample.count),
-
-        step: searching,
+        run: run(&samples.search, None).during(searching),
+        highest_rate: samples.highest_rate,
     };
     let frontier = search.frontier()?;
     let (price, found) = search.choice(&frontier);
@@ -186,60 +155,38 @@ pub(super) fn within(
         verdict: Verdict::OutOfReach,
         max_risk,
         causes: Vec::new(),
-        search: searched,
+        search: samples.search.clone(),
         found,
     };
-    let policy = measured(session, price, sample, Some(target), sampling, validating)?;
+    let policy = measured(run(&samples.validation, price), Some(target), validating)?;
     Ok(Policy { frontier, ..policy })
 }
 
 /// Also settles the target's verdict.
-fn measured(
-    session: &Session,
-    shortage_price: Option<f64>,
-    sample: Sample,
-    mut target: Option<Target>,
-    sampling: &Sampling,
-    step: Step,
-) -> Result<Policy> {
+fn measured(run: Run, mut target: Option<Target>, step: Step) -> Result<Policy> {
     let [running, foreseeing] = step.split([20.0, 1.0]);
-    let run = Run {
-        session,
-        sample: &sample,
-        operation: Operation::optimal(shortage_price),
-        threads: sampling.thread_count(),
-        step: running,
-    };
+    let (model, run) = (run.session.model(), run.during(running));
     let columns = run.columns(Keep::RISK)?;
     let risk = Risk::of(&run, &columns)?;
     if let Some(target) = &mut target {
-        target.verdict = advise::verdict(&risk, target.max_risk);
-        target.causes = advise::causes(&run, &columns, &risk, target.max_risk)?;
+        target.verdict = certify::verdict(&risk, target.max_risk);
+        target.causes = certify::causes(&run, &columns, &risk, target.max_risk)?;
     }
     let trained = run.trained()?;
     let this_year = run.average()?.years.swap_remove(0);
-    let foresight = Run {
-        operation: Operation::FORESIGHT,
-        step: foreseeing.named("Foresight"),
-        ..run
-    };
-    let (model, values) = (session.model(), trained.water_values.iter().copied());
+    let foresight = run.under(Operation::FORESIGHT, foreseeing.named("Foresight"));
+    let owners = model.stores().into_iter().map(|store| owner(model, store));
     Ok(Policy {
         target,
         actions: this_year.flows.clone(),
-        unannounced: advise::unannounced(session, &sample, this_year.demand)?,
-        water_values: model
-            .stores()
-            .into_iter()
-            .map(|store| owner(model, store))
-            .zip(values)
-            .collect(),
+        unannounced: run.sample.unannounced(run.session, this_year.demand)?,
+        water_values: Named::of(owners, &trained.water_values),
         variety: Variety::of(&run, &columns, &risk, Step::UNTOLD)?,
         foresight: Risk::measure(&foresight)?,
         risk,
         this_year,
         frontier: Vec::new(),
         guide: None,
-        sample,
+        sample: run.sample.clone(),
     })
 }

@@ -7,10 +7,7 @@ use acrefoot_study::error::Result;
 
 use crate::futures::risk::Risk;
 use crate::futures::run::Run;
-use crate::futures::sample::Sample;
 use crate::operation::Operation;
-use crate::session::Session;
-use crate::user::Step;
 
 const MOST_TRIED: usize = 8;
 /// The lowest and the highest price, over that of the dearest way to meet demand.
@@ -20,13 +17,10 @@ const NEAR_PRICE: f64 = 1.25;
 const NEAR_COST: f64 = 2e-4;
 
 pub struct Search<'a> {
-    pub session: &'a Session,
-    pub sample: &'a Sample,
-    pub threads: usize,
+    /// The futures that prices are tried on.
+    pub run: Run<'a>,
     /// Of failure on this sample, for the validation to be likely to certify.
     pub highest_rate: f64,
-
-    pub step: Step,
 }
 
 fn price(risk: &Risk) -> f64 {
@@ -36,22 +30,23 @@ fn price(risk: &Risk) -> f64 {
 impl Search<'_> {
     /// Every price that was tried, the lowest first.
     pub fn frontier(&self) -> Result<Vec<Risk>> {
-        let (mut tried, mut next) = (Vec::new(), Some(self.session.shortage_price(None)?));
-        let mut least_rate = None;
+        let Self { run, .. } = self;
+        let (mut tried, mut next) = (Vec::new(), Some(run.session.shortage_price(None)?));
+        let mut least_rate = 0.0;
         while let Some(shortage_price) = next.filter(|_| tried.len() < MOST_TRIED) {
-            let step = self.step.part(tried.len(), MOST_TRIED).named("Searching");
+            let step = run.step.part(tried.len(), MOST_TRIED).named("Searching");
             let [running, foreseeing] = step.split([9.0, 1.0]);
-            let risk = self.measure(Operation::optimal(Some(shortage_price)), running)?;
+            let risk =
+                Risk::measure(&run.under(Operation::optimal(Some(shortage_price)), running))?;
             if tried.is_empty() && !self.is_safe(&risk) {
-                least_rate = Some(self.measure(Operation::FORESIGHT, foreseeing)?.failure.rate);
+                let foresight = Risk::measure(&run.under(Operation::FORESIGHT, foreseeing))?;
+                least_rate = foresight.failure.rate;
             }
             tried.push(risk);
             tried.sort_by(|a, b| price(a).total_cmp(&price(b)));
             let is_new = |next: &f64| tried.iter().all(|risk| price(risk) != *next);
-            next = self
-                .next_price(&tried, least_rate.unwrap_or(0.0))
-                .map(rounded)
-                .filter(is_new);
+            let aimed = self.next_price(&tried, least_rate);
+            next = aimed.map(rounded).filter(is_new);
         }
         Ok(tried)
     }
@@ -63,18 +58,8 @@ impl Search<'_> {
         (safe.or(safest).map(price), safe.is_some())
     }
 
-    fn measure(&self, operation: Operation, step: Step) -> Result<Risk> {
-        Risk::measure(&Run {
-            session: self.session,
-            sample: self.sample,
-            operation,
-            threads: self.threads,
-            step,
-        })
-    }
-
     pub fn lowest_price(&self) -> f64 {
-        rounded(MULTIPLES.0 * self.session.dearest_price())
+        rounded(MULTIPLES.0 * self.run.session.dearest_price())
     }
 
     fn is_safe(&self, risk: &Risk) -> bool {
@@ -84,7 +69,7 @@ impl Search<'_> {
     /// `least_rate` is that of foresight, which no price can better.
     fn next_price(&self, tried: &[Risk], least_rate: f64) -> Option<f64> {
         let hopeless = least_rate > self.highest_rate;
-        let dearest = self.session.dearest_price();
+        let dearest = self.run.session.dearest_price();
         let (lowest, highest) = (self.lowest_price(), MULTIPLES.1 * dearest);
         let (risky, safe) =
             tried.split_at(tried.iter().take_while(|risk| !self.is_safe(risk)).count());
@@ -104,10 +89,8 @@ impl Search<'_> {
             ([_], []) if hopeless => Some(highest.sqrt() * price(&tried[0]).sqrt()),
             (_, []) if hopeless => None,
             ([.., before, last], []) => {
-                let aim = self
-                    .aim(before, last)
-                    .clamp(1.5 * price(last), 16.0 * price(last));
-                Some(aim.min(highest))
+                let (aim, from) = (self.aim(before, last), price(last));
+                Some(aim.clamp(1.5 * from, 16.0 * from).min(highest))
             }
             ([last], []) => Some(8.0 * price(last)),
         }
@@ -116,7 +99,7 @@ impl Search<'_> {
     /// Where the line through two trials comes a little under the highest rate.
     fn aim(&self, lower: &Risk, higher: &Risk) -> f64 {
         // Half a failure stands in for none, which has no logarithm.
-        let log = |rate: f64| rate.max(0.5 / self.sample.count as f64).ln();
+        let log = |rate: f64| rate.max(0.5 / self.run.sample.count as f64).ln();
         let fall = log(lower.failure.rate) - log(higher.failure.rate);
         let wanted = log(lower.failure.rate) - log(0.975 * self.highest_rate);
         match fall > 0.0 {
