@@ -24,10 +24,7 @@ pub fn reprice(price: &mut Price, change: wit::Change) -> Result<(), String> {
             (1.0, 0.0)
         }
     };
-    for slices in [Some(&mut price.slices), price.dry_slices.as_mut()]
-        .into_iter()
-        .flatten()
-    {
+    for slices in [&mut price.slices].into_iter().chain(&mut price.dry_slices) {
         let mut before = 0.0;
         for Slice { cost, .. } in slices {
             *cost = *cost * factor + surcharge;
@@ -181,10 +178,8 @@ pub fn actions(model: &Model, decision: &wit::Decision) -> Result<Actions, Strin
         actions.flows[flow] += volume(&withdrawal.name, withdrawal.volume)?;
     }
     for deposit in &decision.deposits {
-        let (bank, supply) = (
-            names::bank(model, &deposit.bank)?,
-            names::supply(model, &deposit.supply)?,
-        );
+        let bank = names::bank(model, &deposit.bank)?;
+        let supply = names::supply(model, &deposit.supply)?;
         let volume = volume(&deposit.bank, deposit.volume)?;
         let allowed = model.banks[bank].deposit.as_ref();
         if volume > 0.0 && !allowed.is_some_and(|allowed| allowed.from.contains(&supply)) {

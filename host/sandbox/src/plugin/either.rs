@@ -3,7 +3,7 @@
 //! A plugin is only ever told yes or no. It is run under several stories of such years, and the
 //! plan takes the highest price and the tightest limits of them all.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use acrefoot_core::model::{Dryness, Flow, LinearRule, Model, Price, Scenario, Slice, Terms};
 use acrefoot_study::error::Result;
@@ -49,13 +49,7 @@ pub fn terms(
 
 fn highest_prices(model: &Model, stories: &[(Vec<Dryness>, Terms)]) -> Vec<Price> {
     let key = |price: &Price| (price.year, price.flow);
-    let mut keys: Vec<_> = stories
-        .iter()
-        .flat_map(|(_, terms)| &terms.prices)
-        .map(key)
-        .collect();
-    keys.sort();
-    keys.dedup();
+    let keys = BTreeSet::from_iter(stories.iter().flat_map(|(_, terms)| &terms.prices).map(key));
     let prices = keys.into_iter().map(|(year, flow)| {
         let baked = baked_price(model, flow, year);
         let each = stories.iter().map(|(dryness, terms)| {
@@ -75,12 +69,7 @@ fn highest_prices(model: &Model, stories: &[(Vec<Dryness>, Terms)]) -> Vec<Price
 
 /// For each unit, the highest of its prices.
 fn highest_slices(tariffs: &[&[Slice]]) -> Vec<Slice> {
-    let mut ends: Vec<_> = tariffs
-        .iter()
-        .copied()
-        .flatten()
-        .map(|slice| slice.up_to)
-        .collect();
+    let mut ends = Vec::from_iter(tariffs.iter().copied().flatten().map(|slice| slice.up_to));
     ends.sort_by(f64::total_cmp);
     let mut slices: Vec<Slice> = Vec::new();
     for up_to in ends {

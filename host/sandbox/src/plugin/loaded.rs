@@ -1,6 +1,6 @@
 //! One plugin: its file, its compiled code, and what it says of itself.
 
-use std::io::Read;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -21,6 +21,8 @@ pub struct Plugin {
     pub file: PathBuf,
     pub sha256: String,
     pub about: wit::About,
+    /// Why it is run for each future, if it is.
+    pub varies_because: Option<String>,
     pub(super) settings: Arc<Settings>,
     pub(super) sandbox: Sandbox<View>,
 }
@@ -52,6 +54,8 @@ impl Plugin {
             file: file.to_owned(),
             sha256,
             about,
+            varies_because: (sandbox.kind == Kind::Operator)
+                .then(|| "it decides each year's actions".into()),
             settings: Arc::default(),
             sandbox,
         })
@@ -61,7 +65,7 @@ impl Plugin {
         self.sandbox.kind
     }
 
-    pub fn used(&self, varies_because: Option<&str>) -> Used {
+    pub fn used(&self) -> Used {
         let settings = self.settings.iter();
         let json = settings.map(|it| (it.name.clone(), parameters::to_json(&it.value)));
         Used {
@@ -70,7 +74,7 @@ impl Plugin {
             kind: self.kind(),
             sha256: self.sha256.clone(),
             parameters: json.collect(),
-            varies_because: varies_because.map(String::from),
+            varies_because: self.varies_because.clone(),
         }
     }
 
@@ -80,12 +84,8 @@ impl Plugin {
 }
 
 pub fn describe(host: &Host, file: &Path, options: &options::Settings) -> Result<Description> {
-    let Plugin {
-        sha256,
-        about,
-        sandbox,
-        ..
-    } = Plugin::open(host, file, None, options)?;
+    let plugin = Plugin::open(host, file, None, options)?;
+    let (about, sandbox) = (plugin.about, plugin.sandbox);
     let parameters = about.parameters.into_iter().map(|it| Parameter {
         name: it.name,
         help: shortened(&it.help),
@@ -97,35 +97,28 @@ pub fn describe(host: &Host, file: &Path, options: &options::Settings) -> Result
         summary: shortened(&about.summary),
         kind: sandbox.kind,
         file: file.display().to_string(),
-        sha256,
+        sha256: plugin.sha256,
         parameters: parameters.collect(),
         imports: sandbox.imports().into_iter().collect(),
     })
 }
 
 fn read(files: &dyn Files, file: &Path, limit_mib: u64) -> Result<Vec<u8>> {
-    let unreadable = |cause: String| {
+    let unreadable = |cause: io::Error| {
+        let cause = format!("cannot read the plugin: {cause}");
         let remedy = "give the path of a .wasm file; in a model, it is relative to the model file";
-        Error::input(
-            file.display(),
-            format!("cannot read the plugin: {cause}"),
-            remedy,
-        )
+        Error::input(file.display(), cause, remedy)
     };
-    let length = files
-        .length(file)
-        .map_err(|cause| unreadable(cause.to_string()))?;
-    let length = length.ok_or_else(|| unreadable("it is not a file".into()))?;
+    let length = files.length(file).map_err(unreadable)?;
+    let length = length.ok_or_else(|| unreadable(io::Error::other("it is not a file")))?;
     let limit = limit_mib << 20;
     if length > limit {
         let cause = format!("the file is larger than {limit_mib} MiB (--plugin-file-size)");
         return Err(Error::plugin(file, cause));
     }
     let mut bytes = Vec::new();
-    files
-        .open(file)
-        .and_then(|file| file.take(limit).read_to_end(&mut bytes))
-        .map_err(|cause| unreadable(cause.to_string()))?;
+    let mut input = files.open(file).map_err(unreadable)?.take(limit);
+    input.read_to_end(&mut bytes).map_err(unreadable)?;
     Ok(bytes)
 }
 

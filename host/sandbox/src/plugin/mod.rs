@@ -4,16 +4,13 @@
 //! depend on one, and are baked into the model. If it asks about the future, it is run for each.
 
 mod answers;
-
 mod either;
 mod loaded;
 mod names;
 mod network;
 mod operate;
-
 mod parameters;
 mod pass;
-
 mod view;
 
 use std::cell::RefCell;
@@ -32,13 +29,12 @@ use pass::Pass;
 
 pub use loaded::{describe, is_name};
 
-/// The plugins of one run.
-#[derive(Default)]
+/// The plugins of one run. There is at least one.
 struct Attached {
     /// In the user's order.
     all: Vec<Plugin>,
-    /// Those that are run for each future: the place in `all`, and the reason.
-    varying: Vec<(usize, String)>,
+    /// The places in `all` of the cost and policy plugins that are run for each future, in turn.
+    varying: Vec<usize>,
     /// The model's own terms, with those that are the same in every future.
     baked: Terms,
 }
@@ -55,18 +51,16 @@ pub fn load(host: &Host, study: &Study, settings: &Settings) -> Result<Box<dyn P
         |table: &PluginTable| Plugin::open(host, &table.path, table.sha256.as_deref(), settings);
     let mut all = tables.iter().map(open).collect::<Result<Vec<_>>>()?;
     parameters::assign(&mut all, &tables, &settings.plugin_param, study)?;
-    let mut plugins = Attached {
-        all,
-        ..Attached::default()
-    };
-    if let Some(second) = plugins.of_kind(Kind::Operator).nth(1) {
+    let mut operators = all.iter().filter(|plugin| plugin.kind() == Kind::Operator);
+    let operator = operators.next();
+    if let Some(second) = operators.next() {
         return Err(Error::input(
-            second.1.file.display(),
+            second.file.display(),
             "two plugins would decide the year's actions",
             "attach one operator at a time",
         ));
     }
-    if let Some((_, operator)) = plugins.of_kind(Kind::Operator).next()
+    if let Some(operator) = operator
         && !study.model.is_yearly()
     {
         return Err(Error::input(
@@ -76,7 +70,7 @@ pub fn load(host: &Host, study: &Study, settings: &Settings) -> Result<Box<dyn P
              plugins work on any",
         ));
     }
-    if let Some(seasonal) = plugins.all.iter().find(|it| it.sandbox.is_seasonal())
+    if let Some(seasonal) = all.iter().find(|it| it.sandbox.is_seasonal())
         && study.model.step_count() == 1
     {
         return Err(Error::input(
@@ -85,17 +79,20 @@ pub fn load(host: &Host, study: &Study, settings: &Settings) -> Result<Box<dyn P
             "add `steps = \"months\"` to the model",
         ));
     }
-    if !plugins.all.is_empty() {
-        (plugins.baked, plugins.varying) = plugins.run_without_future(&study.model)?;
+    if all.is_empty() {
+        return Ok(Box::new(()));
     }
-    Ok(Box::new(plugins))
+    let (baked, varying) = run_without_future(&mut all, &study.model)?;
+    Ok(Box::new(Attached {
+        all,
+        varying,
+        baked,
+    }))
 }
 
 impl Plugins for Attached {
     fn bake(&self, model: &mut Model) {
-        if !self.all.is_empty() {
-            model.terms = self.baked.clone();
-        }
+        model.terms = self.baked.clone();
     }
 
     fn vary(&self) -> bool {
@@ -109,7 +106,7 @@ impl Plugins for Attached {
         let model = share(model);
         either::terms(&model, scenario, |scenario| {
             let mut pass = Pass::new(&model, Some(scenario));
-            for &(place, _) in &self.varying {
+            for &place in &self.varying {
                 let plugin = &self.all[place];
                 pass.run(plugin).map_err(|stop| plugin.failed(stop))?;
             }
@@ -118,14 +115,12 @@ impl Plugins for Attached {
     }
 
     fn decides(&self) -> bool {
-        self.of_kind(Kind::Operator).next().is_some()
+        self.all.iter().any(|it| it.kind() == Kind::Operator)
     }
 
     fn operate(&self, model: &Model, futures: &Futures) -> Result<Outcomes> {
-        let (_, operator) = self
-            .of_kind(Kind::Operator)
-            .next()
-            .ok_or_else(no_operator)?;
+        let operator = self.all.iter().find(|it| it.kind() == Kind::Operator);
+        let operator = operator.ok_or_else(no_operator)?;
         let scenario = |member| Scenario::of_future(model, futures.future(model, member));
         let terms = (0..futures.count).map(|member| self.terms(model, &scenario(member)));
         let terms = terms.collect::<Result<Vec<_>>>()?;
@@ -133,53 +128,39 @@ impl Plugins for Attached {
     }
 
     fn used(&self) -> Vec<Used> {
-        let all = self.all.iter().enumerate();
-        all.map(|(place, plugin)| plugin.used(self.varies_because(place)))
-            .collect()
+        self.all.iter().map(Plugin::used).collect()
     }
 }
 
-impl Attached {
-    /// Why the plugin at this place of `all` is run for each future, if it is.
-    fn varies_because(&self, place: usize) -> Option<&str> {
-        if self.all[place].kind() == Kind::Operator {
-            return Some("it decides each year's actions");
-        }
-        let varying = self.varying.iter().find(|(at, _)| *at == place);
-        varying.map(|(_, reason)| reason.as_str())
-    }
-
-    fn of_kind(&self, kind: Kind) -> impl Iterator<Item = (usize, &Plugin)> {
-        let all = self.all.iter().enumerate();
-        all.filter(move |(_, plugin)| plugin.kind() == kind)
-    }
-
-    /// The model's terms with those of each plugin that needs no future, and the plugins that do.
-    fn run_without_future(&self, model: &Model) -> Result<(Terms, Vec<(usize, String)>)> {
-        let model = Arc::new(model.clone());
-        let mut pass = Pass::new(&model, None);
-        pass.lay(&model.terms);
-        let mut varying = Vec::new();
-        // Prices come first, so that a policy sees those that will be paid.
-        for (place, plugin) in self.of_kind(Kind::Cost).chain(self.of_kind(Kind::Policy)) {
-            let is_cost = plugin.kind() == Kind::Cost;
+/// The model's terms with those of each plugin that needs no future, and the places of those that do.
+fn run_without_future(all: &mut [Plugin], model: &Model) -> Result<(Terms, Vec<usize>)> {
+    let model = Arc::new(model.clone());
+    let mut pass = Pass::new(&model, None);
+    pass.lay(&model.terms);
+    let mut varying = Vec::new();
+    // Prices come first, so that a policy sees those that will be paid.
+    for kind in [Kind::Cost, Kind::Policy] {
+        for (place, plugin) in all.iter_mut().enumerate().filter(|it| it.1.kind() == kind) {
             pass.surcharge(plugin).map_err(|stop| plugin.failed(stop))?;
-            if is_cost && pass.prices_vary {
-                varying.push((place, "it comes after a plugin whose prices vary".into()));
-                continue;
-            }
-            let mut attempt = pass.clone();
-            match attempt.run(plugin) {
-                Ok(()) => pass = attempt,
-                Err(stop @ Stop::NeedsFuture(_)) => {
-                    varying.push((place, stop.to_string()));
-                    pass.prices_vary |= is_cost;
+            let reason = if kind == Kind::Cost && pass.prices_vary {
+                "it comes after a plugin whose prices vary".into()
+            } else {
+                let mut attempt = pass.clone();
+                match attempt.run(plugin) {
+                    Ok(()) => {
+                        pass = attempt;
+                        continue;
+                    }
+                    Err(stop @ Stop::NeedsFuture(_)) => stop.to_string(),
+                    Err(stop) => return Err(plugin.failed(stop)),
                 }
-                Err(stop) => return Err(plugin.failed(stop)),
-            }
+            };
+            plugin.varies_because = Some(reason);
+            varying.push(place);
+            pass.prices_vary |= kind == Kind::Cost;
         }
-        Ok((pass.finish().0, varying))
     }
+    Ok((pass.finish().0, varying))
 }
 
 /// An instance must own what it sees. Comparing a model is far quicker than copying it.

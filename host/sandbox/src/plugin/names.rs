@@ -6,33 +6,23 @@ use acrefoot_study::words::{quoted, suggest};
 type Found<T> = Result<T, String>;
 
 pub fn flow(model: &Model, name: &str) -> Found<Flow> {
-    let banked = |suffix| {
-        find(
-            model.banks.iter().map(|it| it.name.as_str()),
-            name.strip_suffix(suffix)?,
-        )
-    };
+    let banks = || model.banks.iter().map(|it| it.name.as_str());
+    let banked = |suffix| find(banks(), name.strip_suffix(suffix)?);
     find_supply(model, name)
         .or_else(|| banked(".deposit").map(Flow::Deposit))
         .or_else(|| banked(".withdraw").map(Flow::Withdraw))
         .or_else(|| model.flows().find(|&flow| model.flow_name(flow) == name))
-        .ok_or_else(|| {
-            unknown(
-                "flow",
-                name,
-                model.flows().map(|flow| model.flow_name(flow)),
-            )
-        })
+        .ok_or_else(|| unknown("flow", name, flow_names(model)))
 }
 
 /// An allocation or a source.
 pub fn supply(model: &Model, name: &str) -> Found<Flow> {
-    find_supply(model, name).ok_or_else(|| {
-        let supplies = model
-            .flows()
-            .take(model.allocations.len() + model.sources.len());
-        unknown("supply", name, supplies.map(|flow| model.flow_name(flow)))
-    })
+    let supplies = || flow_names(model).take(model.allocations.len() + model.sources.len());
+    find_supply(model, name).ok_or_else(|| unknown("supply", name, supplies()))
+}
+
+fn flow_names(model: &Model) -> impl Iterator<Item = String> {
+    model.flows().map(|flow| model.flow_name(flow))
 }
 
 pub fn allocation(model: &Model, name: &str) -> Found<usize> {

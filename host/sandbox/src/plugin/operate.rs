@@ -98,13 +98,9 @@ impl Operator<'_> {
 }
 
 fn explain(model: &Model, breach: &Breach) -> Stop {
-    let Breach {
-        rule,
-        decided,
-        limit,
-    } = breach;
+    let (rule, decided, limit) = (&breach.rule, breach.decided, breach.limit);
     let side = if decided > limit { "most" } else { "least" };
-    let [decided, limit] = [decided, limit].map(|&volume| significant(volume, 10));
+    let [decided, limit] = [decided, limit].map(|volume| significant(volume, 10));
     let unit = &model.volume_unit;
     Stop::Failed(format!(
         "its decision breaks {rule}: {decided} {unit}, where the {side} allowed is {limit} {unit}"

@@ -9,7 +9,7 @@ use acrefoot_study::words::{quoted, shortened, suggest};
 use acrefoot_study::{Parameter, PluginTable, Study};
 
 use super::Plugin;
-use crate::runtime::wit::{self, ParameterKind, Value};
+use crate::runtime::wit::{ParameterKind, Value};
 
 pub type Settings = Vec<Setting>;
 
@@ -59,15 +59,13 @@ impl<'a> Flag<'a> {
             text: text.trim(),
         };
         let mut known = Vec::new();
-        for wit::About {
-            name, parameters, ..
-        } in plugins.iter().map(|plugin| &plugin.about)
-        {
-            for parameter in parameters {
+        for plugin in plugins {
+            let name = &plugin.about.name;
+            for parameter in &plugin.about.parameters {
                 if flag.sets(name, &parameter.name) {
                     return Ok(flag);
                 }
-                known.push(match plugin {
+                known.push(match flag.plugin {
                     Some(_) => format!("{name}.{}", parameter.name),
                     None => parameter.name.clone(),
                 });
@@ -123,24 +121,19 @@ pub fn assign(
             return Err(Error::input(in_table(key), cause, offer(key, &known)));
         }
         let mut settings = Settings::new();
-        for wit::Parameter {
-            name,
-            help,
-            kind,
-            fallback,
-        } in &about.parameters
-        {
+        for parameter in &about.parameters {
+            let (name, kind, help) = (&parameter.name, &parameter.kind, shortened(&parameter.help));
             let flag = flags.iter().rfind(|flag| flag.sets(&about.name, name));
             let written = table.parameters.iter().find(|(key, _)| key == name);
             let file = plugin.file.display().to_string();
-            let (place, value) = match (flag, written, fallback) {
+            let (place, value) = match (flag, written, &parameter.fallback) {
                 (Some(flag), ..) => (flag.place.clone(), flag.value(*kind)),
                 (_, Some((_, value)), _) => (in_table(name), Some(from_table(value))),
                 (.., Some(default)) => (file, Some(default.clone())),
                 (None, None, None) => {
                     return Err(Error::input(
                         file,
-                        format!("the plugin needs `{name}` ({})", shortened(help)),
+                        format!("the plugin needs `{name}` ({help})"),
                         format!(
                             "give --plugin-param {name}=VALUE, or put it in the `parameters` of \
                              a [[plugin]] table"
@@ -159,10 +152,7 @@ pub fn assign(
                     ParameterKind::Series => format!("give one number, or a list of {years}"),
                     _ => format!("give {}", describe_kind(*kind)),
                 };
-                let cause = format!(
-                    "`{name}` ({}) has a value of the wrong kind",
-                    shortened(help)
-                );
+                let cause = format!("`{name}` ({help}) has a value of the wrong kind");
                 Error::input(place, cause, remedy)
             })?;
             settings.push(Setting {

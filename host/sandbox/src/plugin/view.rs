@@ -145,24 +145,21 @@ impl View {
     fn bounds(&self, flow: Flow, year: usize) -> Reply<wit::Bounds> {
         let model = &self.model;
         let (min, max) = match flow {
-            Flow::Allocation(_) => (0.0, f64::INFINITY),
+            Flow::Allocation(_) | Flow::Spill(_) => (0.0, f64::INFINITY),
             Flow::Source(index) => {
                 let source = &model.sources[index];
                 let matters = source.dry.min.is_some() || source.dry.max.is_some();
                 let is_open = year > self.year && matches!(model.dry_years, DryYears::When { .. });
-                let dryness = if is_open {
-                    Dryness::Either
-                } else {
-                    self.dryness(year, matters)?
-                };
-                source.limits(year, dryness)
+                match is_open {
+                    true => source.limits(year, Dryness::Either),
+                    false => source.limits(year, self.dryness(year, matters)?),
+                }
             }
             Flow::Deposit(bank) => {
                 let deposit = model.banks[bank].deposit.as_ref();
                 (0.0, deposit.map_or(0.0, |deposit| deposit.max.at(year)))
             }
             Flow::Withdraw(bank) => (0.0, model.banks[bank].withdraw.max.at(year)),
-            Flow::Spill(_) => (0.0, f64::INFINITY),
             Flow::Link(index) => (
                 model.links[index].min.at(year),
                 model.links[index].max.at(year),

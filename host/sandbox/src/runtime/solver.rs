@@ -1,6 +1,6 @@
 //! The solver component. It is ours and it is hot, so it runs with no fuel and no deadline.
 
-use std::sync::{LazyLock, OnceLock};
+use std::sync::LazyLock;
 
 use acrefoot_analysis::host::Solver;
 use acrefoot_core::progress::Listener;
@@ -18,13 +18,6 @@ const SOLVER_SHA256: &str = env!("SOLVER_SHA256");
 
 const INTERFACE: &str = "acrefoot:solver/messages@1.0.0";
 const MAX_STDERR: usize = 4096;
-
-/// The compiled solver, from which each thread makes an instance.
-struct SolverComponent {
-    preferred: InstancePre<Stderr>,
-    /// Compiled only if the system refuses the preferred layout's address space.
-    compact: OnceLock<Result<InstancePre<Stderr>>>,
-}
 
 struct SolverInstance {
     store: Store<Stderr>,
@@ -56,37 +49,19 @@ impl Console for Stderr {
     }
 }
 
-/// The component is compiled once for the process.
+/// The component is compiled once for the process, and each thread makes an instance of it.
 pub fn start_solver(listener: Listener) -> Result<Box<dyn Solver>> {
-    static COMPONENT: LazyLock<Result<SolverComponent>> = LazyLock::new(SolverComponent::load);
-    Ok(Box::new(
-        COMPONENT
-            .as_ref()
-            .map_err(Error::clone)?
-            .instantiate(&listener)?,
-    ))
-}
-
-impl SolverComponent {
-    fn load() -> Result<Self> {
-        let layout = if address_space_is_limited() {
-            Layout::Compact
-        } else {
-            Layout::Guarded
-        };
-        Ok(Self {
-            preferred: prepare(layout).map_err(unloadable)?,
-            compact: OnceLock::new(),
-        })
-    }
-
-    fn instantiate(&self, listener: &Listener) -> Result<SolverInstance> {
-        start(&self.preferred, listener).or_else(|_| {
-            let prepare = || prepare(Layout::Compact).map_err(unloadable);
-            let compact = self.compact.get_or_init(prepare).clone()?;
-            start(&compact, listener).map_err(unloadable)
-        })
-    }
+    static PREFERRED: LazyLock<Result<InstancePre<Stderr>>> =
+        LazyLock::new(|| match address_space_is_limited() {
+            true => prepare(Layout::Compact).map_err(unloadable),
+            false => prepare(Layout::Guarded).map_err(unloadable),
+        });
+    /// Compiled only if the system refuses the preferred layout's address space.
+    static COMPACT: LazyLock<Result<InstancePre<Stderr>>> =
+        LazyLock::new(|| prepare(Layout::Compact).map_err(unloadable));
+    let instance = start(&PREFERRED.clone()?, &listener)
+        .or_else(|_| start(&COMPACT.clone()?, &listener).map_err(unloadable))?;
+    Ok(Box::new(instance))
 }
 
 impl Solver for SolverInstance {
