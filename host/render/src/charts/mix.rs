@@ -1,12 +1,11 @@
 //! Supply against demand: a bar a year, by where the water comes from.
 
-use acrefoot_analysis::plan::{Plan, YearPlan};
+use acrefoot_analysis::plan::{Plan, YearPlan, sum_of};
 use acrefoot_core::model::{Flow, Model};
 use acrefoot_study::text::Units;
 
 use super::plot::{self, Axis, Chart, Plot};
 use super::years_axis;
-use crate::text::balance::sum_of;
 
 /// More colours than these cannot be told apart, so the smallest supplies share grey.
 pub const SUPPLY_COLOURS: [&str; 6] = [

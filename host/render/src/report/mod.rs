@@ -36,7 +36,36 @@ const STYLE: &str = include_str!("page.css");
 
 /// The page. `command` makes the same page again.
 pub fn html(report: &Answer<Report>, command: &str) -> Result<String> {
-    Findings { report }.html(command)
+    let findings = Findings { report };
+    let (about, model) = (&report.about, findings.model());
+    let mut changes = about.set.clone();
+    if model.demand.scale != 1.0 {
+        changes.push(format!(
+            "demand times {}",
+            significant(model.demand.scale, 12)
+        ));
+    }
+    let context = Context {
+        name: &model.name,
+        start: model.start.to_string(),
+        horizon: horizon(model),
+        changes,
+        summary: findings.summary(),
+        sections: findings.sections(),
+        methods: findings.methods(),
+        projects: (findings.investment.as_ref())
+            .map(|investment| invest::Choice::new(model, investment))
+            .map(|choice| (choice.findings(), choice.figures())),
+        figures: findings.figures(),
+        assumptions: findings.assumptions(),
+        rule: report.risk.operation.in_words(),
+        futures: counted(report.sample.count, "future"),
+        seed: report.sample.seed().map(|seed| seed.to_string()),
+        version: env!("CARGO_PKG_VERSION"),
+        command,
+        hashes: about.hashes(),
+    };
+    Ok(fill("page", &TEMPLATE.replace("/* page.css */", STYLE), context)? + "\n")
 }
 
 /// Refuses a name under which the page would not open.
@@ -54,7 +83,29 @@ pub fn check_name(path: &Path) -> Result<()> {
 
 /// The report's opening, for the terminal.
 pub(crate) fn text(report: &Answer<Report>) -> String {
-    Findings { report }.text()
+    let findings = Findings { report };
+    let (mut page, file) = (Page::of(&report.about), &report.file);
+    if report.risk.operation == Operation::PLUGIN {
+        page.line("This report lets the plugin decide, as `risk --operate plugin` does.");
+    }
+    plan::actions(&mut page, findings.model(), &findings.average.years[0]);
+    let summary = findings.summary();
+    let parts = [summary.cost, summary.risk, summary.rule, summary.projects];
+    for sentences in [summary.actions[1..].to_vec()].into_iter().chain(parts) {
+        if !sentences.is_empty() {
+            page.gap();
+            page.lines(sentences);
+        }
+    }
+    if matches!(findings.choice, Choice::Usual) && !findings.certain {
+        page.line(
+            "--operate optimal --max-risk R reports on the policy of least cost within a risk.",
+        );
+    }
+    page.paragraph(format!(
+        "Wrote {file}. Open it in a browser to read or print it."
+    ));
+    page.finish()
 }
 
 /// A report to be put into words and charts. It dereferences to the details, which most of them show.
@@ -108,69 +159,6 @@ impl Findings<'_> {
             false => ", in an average future",
         }
     }
-
-    fn html(&self, command: &str) -> Result<String> {
-        let (about, model) = (&self.report.about, self.model());
-        let mut changes = about.set.clone();
-        if model.demand.scale != 1.0 {
-            changes.push(format!(
-                "demand times {}",
-                significant(model.demand.scale, 12)
-            ));
-        }
-        let context = Context {
-            name: &model.name,
-            start: model.start.to_string(),
-            horizon: horizon(model),
-            changes,
-            summary: self.summary(),
-            sections: self.sections(),
-            methods: self.methods(),
-            projects: (self.investment.as_ref())
-                .map(|investment| invest::Choice::new(model, investment))
-                .map(|choice| (choice.findings(), choice.figures())),
-            figures: self.figures(),
-            assumptions: self.assumptions(),
-            rule: self.report.risk.operation.in_words(),
-            futures: counted(self.report.sample.count, "future"),
-            seed: self.report.sample.seed().map(|seed| seed.to_string()),
-            version: env!("CARGO_PKG_VERSION"),
-            command,
-            hashes: about.hashes(),
-        };
-        Ok(fill("page", &TEMPLATE.replace("/* page.css */", STYLE), context)? + "\n")
-    }
-
-    fn text(&self) -> String {
-        let (mut page, file) = (Page::of(&self.report.about), &self.report.file);
-        if self.report.risk.operation == Operation::PLUGIN {
-            page.line("This report lets the plugin decide, as `risk --operate plugin` does.");
-        }
-        plan::actions(&mut page, self.model(), &self.average.years[0]);
-        let summary = self.summary();
-        for sentences in [
-            &summary.actions[1..],
-            &summary.cost,
-            &summary.risk,
-            &summary.rule,
-            &summary.projects,
-        ]
-        .into_iter()
-        .filter(|sentences| !sentences.is_empty())
-        {
-            page.gap();
-            page.lines(sentences);
-        }
-        if matches!(self.choice, Choice::Usual) && !self.certain {
-            page.line(
-                "--operate optimal --max-risk R reports on the policy of least cost within a risk.",
-            );
-        }
-        page.paragraph(format!(
-            "Wrote {file}. Open it in a browser to read or print it."
-        ));
-        page.finish()
-    }
 }
 
 /// To three digits, since a mean over futures knows no more: "$5.42 million".
@@ -188,7 +176,7 @@ fn round_money(units: &Units, amount: f64) -> String {
 
 fn fill(what: &str, template: &str, context: impl Serialize) -> Result<String> {
     let mut context = serde_json::to_value(context).unwrap_or_default();
-    disarm(&mut context);
+    escape_all(&mut context);
     // Under a name that ends in `.html`, everything that a template prints is escaped.
     Environment::new()
         .render_named_str(&format!("{what}.html"), template, Serde(&context))
@@ -196,11 +184,11 @@ fn fill(what: &str, template: &str, context: impl Serialize) -> Result<String> {
 }
 
 /// HTML's escapes leave control characters, and those that reorder the text around them.
-fn disarm(value: &mut Value) {
+fn escape_all(value: &mut Value) {
     match value {
         Value::String(text) => *text = escape(text),
-        Value::Array(items) => items.iter_mut().for_each(disarm),
-        Value::Object(keys) => keys.values_mut().for_each(disarm),
+        Value::Array(items) => items.iter_mut().for_each(escape_all),
+        Value::Object(keys) => keys.values_mut().for_each(escape_all),
         _ => {}
     }
 }

@@ -44,10 +44,8 @@ impl Findings<'_> {
         let last = &self.demands[self.demands.len() - 1];
         let most = demand_label(last.factor);
 
-        let (rule, bound) = (
-            course(|at| at.risk.mean_cost()),
-            course(|at| at.bound.mean_cost()),
-        );
+        let rule = course(|at| at.risk.mean_cost());
+        let bound = course(|at| at.bound.mean_cost());
         let costs = heights(&rule).chain(heights(&bound));
         let mut costs = Plot::new(demands(), self.cost_axis("Mean cost a year", costs));
         costs.line("This report's rule", RULE, &rule);
@@ -61,25 +59,20 @@ impl Findings<'_> {
         }
         let costs = costs.finish("Cost against demand", caption);
 
+        let line = |name, pen, rate| (name, pen, course(rate));
         let mut lines = vec![
-            (
-                "Fails, under this report's rule",
-                RULE,
-                course(|at| at.risk.failure.rate),
-            ),
-            (
-                "With demand unserved",
-                UNSERVED,
-                course(|at| at.risk.failure.unserved),
-            ),
-            (FORESIGHT, BOUND, course(|at| at.bound.failure.rate)),
+            line("Fails, under this report's rule", RULE, |at| {
+                at.risk.failure.rate
+            }),
+            line("With demand unserved", UNSERVED, |at| {
+                at.risk.failure.unserved
+            }),
+            line(FORESIGHT, BOUND, |at| at.bound.failure.rate),
         ];
         if !self.model().shortages.is_empty() {
-            lines.push((
-                "With planned cuts",
-                CUTS,
-                course(|at| at.risk.planned_cut_rate),
-            ));
+            lines.push(line("With planned cuts", CUTS, |at| {
+                at.risk.planned_cut_rate
+            }));
         }
         let failures = Plot::of_rates(demands(), &lines);
         let caption = format!(

@@ -90,19 +90,11 @@ impl Findings<'_> {
             .map(|&(flow, volume)| {
                 let action = words::action(model, flow);
                 let (verb, rest) = action.split_once(' ').unwrap_or((&action, ""));
-                let of = if ["from ", "in ", "through "]
-                    .iter()
-                    .any(|word| rest.starts_with(word))
-                {
-                    ""
-                } else {
-                    "from "
-                };
-                format!(
-                    "{} {} {of}{rest}",
-                    verb.to_lowercase(),
-                    units.volume(volume)
-                )
+                let has_place =
+                    matches!(rest.split_once(' '), Some(("from" | "in" | "through", _)));
+                let of = if has_place { "" } else { "from " };
+                let (verb, volume) = (verb.to_lowercase(), units.volume(volume));
+                format!("{verb} {volume} {of}{rest}")
             })
             .collect();
         if flows.len() > NAMED {

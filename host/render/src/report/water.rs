@@ -26,13 +26,10 @@ impl Findings<'_> {
         let mut charts = vec![mix.chart(&self.average, title, Mix::KEY.into())];
         if let Some(worst) = self.worst.as_ref().filter(|_| !self.certain) {
             let (units, plan) = (self.units(), &worst.plan);
-            let kept = self.worst_among;
-            let first = if kept < self.report.sample.count {
-                "the first "
-            } else {
-                ""
+            let among = match counted(self.worst_among, "future") {
+                kept if self.worst_among < self.report.sample.count => format!("the first {kept}"),
+                all => all,
             };
-            let among = format!("{first}{}", counted(kept, "future"));
             let start = self.report.sample.start_year(self.model(), worst.member);
             let start = start.map(|year| format!(" (the record from {year})"));
             let shortfalls = [

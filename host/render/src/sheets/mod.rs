@@ -14,6 +14,7 @@ mod steps;
 use acrefoot_analysis::answer::{About, Answer};
 use acrefoot_analysis::futures::members::{Encode, Members};
 use acrefoot_analysis::futures::risk::{Costs, Risk};
+use acrefoot_analysis::named::Named;
 use acrefoot_analysis::plan::{Plan, YearPlan};
 use acrefoot_analysis::questions::compare::Comparison;
 use acrefoot_analysis::questions::drought::Droughts;
@@ -115,16 +116,10 @@ fn year(model: &Model, plan: &Plan, year: &YearPlan) -> Record {
         "cost" => year.cost,
         "marginal_cost" => year.marginal_cost,
     ];
+    add_each(&mut row, &year.flows, "");
+    add_each(&mut row, &year.cuts, ".cut");
+    add_each(&mut row, &year.storage, ".storage");
     let mut add = |heading: String, volume: f64| add(&mut row, heading, volume.into());
-    for (flow, &volume) in model.flows().zip(&year.flows) {
-        add(model.flow_name(flow), volume);
-    }
-    for (stage, &volume) in model.shortages.iter().zip(&year.cuts) {
-        add(format!("{}.cut", stage.name), volume);
-    }
-    for (bank, &volume) in model.banks.iter().zip(&year.storage) {
-        add(format!("{}.storage", bank.name), volume);
-    }
     for (index, allocation) in model.allocations.iter().enumerate() {
         let name = &allocation.name;
         add(format!("{name}.counted_on"), year.counted_on[index]);
@@ -144,6 +139,12 @@ fn add(row: &mut Record, mut heading: String, cell: Cell) {
         heading.push('_');
     }
     row.push((heading, cell));
+}
+
+fn add_each(row: &mut Record, volumes: &Named<f64>, suffix: &str) {
+    for (name, &volume) in volumes.entries() {
+        add(row, format!("{name}{suffix}"), volume.into());
+    }
 }
 
 pub(crate) fn drought(droughts: &Answer<Droughts>, command: &str) -> Vec<Sheet> {

@@ -3,7 +3,7 @@
 use acrefoot_analysis::plan::{Plan, StepPlan};
 
 use super::file::{Cell, Record, Sheet};
-use super::{add, calendar};
+use super::{add, add_each, calendar};
 
 pub fn sheet(plan: &Plan) -> Sheet {
     let years = plan.years.iter();
@@ -22,17 +22,11 @@ fn row(year: i32, step: &StepPlan) -> Record {
     if let Some(cost) = step.marginal_cost {
         row.extend(record!["marginal_cost" => cost]);
     }
+    add_each(&mut row, &step.flows, "");
+    add_each(&mut row, &step.cuts, ".cut");
+    add_each(&mut row, &step.inflows, ".inflow");
+    add_each(&mut row, &step.storage, ".storage");
     let mut add = |heading, cell| add(&mut row, heading, cell);
-    for (volumes, suffix) in [
-        (&step.flows, ""),
-        (&step.cuts, ".cut"),
-        (&step.inflows, ".inflow"),
-        (&step.storage, ".storage"),
-    ] {
-        for (name, &volume) in volumes.entries() {
-            add(format!("{name}{suffix}"), volume.into());
-        }
-    }
     for (name, zone) in step.zones.entries() {
         add(format!("{name}.demand"), zone.demand.into());
         add(format!("{name}.unserved"), zone.unserved.into());

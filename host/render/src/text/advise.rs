@@ -27,12 +27,8 @@ pub fn text(advice: &Answer<Advice>) -> String {
     }));
     plan::actions(&mut page, model, &advice.this_year);
     page.lines(unannounced(model, &advice.unannounced, &advice.this_year));
-    beside_foresight(
-        &mut page,
-        model,
-        &advice.sample,
-        [&advice.risk, &advice.foresight],
-    );
+    let runs = [&advice.risk, &advice.foresight];
+    beside_foresight(&mut page, model, &advice.sample, runs);
     obstacles(&mut page, &advice.causes);
 
     let price = Units::of(model).price(advice.shortage_price);
@@ -109,18 +105,32 @@ pub fn verdict_on(advice: Finding) -> Vec<String> {
         (true, true) => "This is the cheapest policy that seemed safe enough.".into(),
         (false, true) => "This is the safest policy that was found.".into(),
     };
-    let measured = format!("It fails in {fails}.");
-    let mut lines = match advice.verdict {
-        Verdict::Certified => {
-            let cost = words::cost_beside(risk.mean_cost(), advice.foresight.mean_cost());
-            let given = risk.record_range.map_or("", |_| ", given the record");
-            let mut lines = vec![
-                format!("Certified: the risk is at most {most} with {rule}{given}."),
-                format!("It fails in {fails}, and costs {cost} perfect foresight."),
-            ];
-            lines.extend(risk::record_remark(risk));
-            return lines;
+    let mut lines = why_not(advice.verdict, advice.max_risk, risk);
+    if advice.verdict == Verdict::Certified {
+        let cost = words::cost_beside(risk.mean_cost(), advice.foresight.mean_cost());
+        let given = risk.record_range.map_or("", |_| ", given the record");
+        lines.extend([
+            format!("Certified: the risk is at most {most} with {rule}{given}."),
+            format!("It fails in {fails}, and costs {cost} perfect foresight."),
+        ]);
+    } else {
+        if bound.interval.map_or(bound.rate, |(low, _)| low) > advice.max_risk {
+            lines.push(format!(
+                "Even perfect foresight fails in {} of futures, so the portfolio itself must change.",
+                percent(bound.rate)
+            ));
         }
+        lines.extend([best, format!("It fails in {fails}.")]);
+    }
+    lines.extend(risk::record_remark(risk));
+    lines
+}
+
+/// Why a risk is not certified, and what to do about it.
+pub fn why_not(verdict: Verdict, max_risk: f64, risk: &Risk) -> Vec<String> {
+    let most = level(max_risk);
+    match verdict {
+        Verdict::Certified => Vec::new(),
         Verdict::OverlappingRecord => vec![
             format!("Unreachable: a record's overlapping runs cannot certify a risk of {most}."),
             "Add sampling = \"bootstrap\" to the record, or fit a distribution with `acrefoot fit`."
@@ -149,21 +159,10 @@ pub fn verdict_on(advice: Finding) -> Vec<String> {
             "Unreachable on this sample: the interval reaches past {most}. A larger --samples may \
              settle it."
         )],
-        Verdict::OutOfReach => {
-            vec![format!(
-                "Unreachable: no rule that was tried keeps the risk within {most}."
-            )]
-        }
-    };
-    if bound.interval.map_or(bound.rate, |(low, _)| low) > advice.max_risk {
-        lines.push(format!(
-            "Even perfect foresight fails in {} of futures, so the portfolio itself must change.",
-            percent(bound.rate)
-        ));
+        Verdict::OutOfReach => vec![format!(
+            "Unreachable: no rule that was tried keeps the risk within {most}."
+        )],
     }
-    lines.extend([best, measured]);
-    lines.extend(risk::record_remark(risk));
-    lines
 }
 
 pub fn unannounced(model: &Model, names: &[String], this_year: &YearPlan) -> Vec<String> {

@@ -1,6 +1,6 @@
 //! A year's water in a few sums.
 
-use acrefoot_analysis::plan::YearPlan;
+use acrefoot_analysis::plan::{YearPlan, sum_of};
 use acrefoot_core::model::{Flow, Model};
 
 pub const BALANCE: [&str; 7] = [
@@ -30,9 +30,4 @@ pub fn balance(model: &Model, year: &YearPlan) -> [f64; 7] {
 /// What banks and carryover hold at the year's end.
 pub fn stored(year: &YearPlan) -> f64 {
     year.storage.iter().chain(&year.carryover).sum()
-}
-
-pub fn sum_of(model: &Model, year: &YearPlan, kind: fn(Flow) -> bool) -> f64 {
-    let flows = model.flows().zip(&year.flows);
-    flows.filter(|&(flow, _)| kind(flow)).map(|(_, v)| v).sum()
 }

@@ -147,32 +147,17 @@ fn table(diff: &Diff, changes: &Changes, units: &Units) -> Table {
         row(label, rates.map(percent), change, &points);
     }
     let money = |change: f64| units.money(visible(diff, change));
-    let costs = sides(Risk::mean_cost).map(|cost| units.money(cost));
-    row(
-        "Mean cost a year",
-        costs,
-        changes.average_annual_cost,
-        &money,
-    );
-    let some_fail = risks(diff).iter().any(|risk| risk.failure.count > 0);
-    if let Some(change) = changes
-        .average_annual_cost_when_both_met
-        .filter(|_| some_fail)
+    let costs = |figure| sides(figure).map(|cost| units.money(cost));
+    let (annual, first) = (changes.average_annual_cost, changes.first_year_cost);
+    row("Mean cost a year", costs(Risk::mean_cost), annual, &money);
+    if let Some(change) = changes.average_annual_cost_when_both_met
+        && risks(diff).iter().any(|risk| risk.failure.count > 0)
     {
-        row(
-            "  in futures that both meet",
-            Default::default(),
-            change,
-            &money,
-        );
+        let label = "  in futures that both meet";
+        row(label, Default::default(), change, &money);
     }
-    let costs = sides(|risk| risk.overall.first_year_cost.mean).map(|cost| units.money(cost));
-    row(
-        "Mean cost this year",
-        costs,
-        changes.first_year_cost,
-        &money,
-    );
+    let this_year = costs(|risk| risk.overall.first_year_cost.mean);
+    row("Mean cost this year", this_year, first, &money);
     table
 }
 

@@ -124,17 +124,7 @@ impl<'a> Choice<'a> {
                 "Unreachable: this schedule seemed to keep the risk within {most}, but fresh \
                  futures show that it does not."
             ),
-            verdict => advise::verdict_on(advise::Finding {
-                verdict,
-                max_risk: target.max_risk,
-                found: target.found,
-                risk: run,
-                foresight: run,
-            })
-            .into_iter()
-            .take(if verdict == Verdict::TooClose { 1 } else { 2 })
-            .collect::<Vec<_>>()
-            .join(" "),
+            verdict => advise::why_not(verdict, target.max_risk, run).join(" "),
         };
         let record = risk::record_remark(run).map_or(String::new(), |remark| format!(" {remark}"));
         format!("{verdict} {fails}{record}")

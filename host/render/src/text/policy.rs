@@ -17,10 +17,8 @@ const WIDE_GAP: f64 = 0.02;
 
 pub fn text(policy: &Answer<Policy>) -> String {
     let (about, risk) = (&policy.about, &policy.risk);
-    let (model, price) = (
-        about.model(),
-        risk.operation.shortage_price.unwrap_or_default(),
-    );
+    let model = about.model();
+    let price = risk.operation.shortage_price.unwrap_or_default();
     let mut page = Page::of(about);
     page.gap();
     match &policy.target {
@@ -181,11 +179,8 @@ fn water_values(page: &mut Page, model: &Model, policy: &Policy) {
         model.start
     ));
     let mut table = Table::default();
-    for (store, (name, &value)) in model
-        .stores()
-        .into_iter()
-        .zip(policy.water_values.entries())
-    {
+    let stores = model.stores().into_iter();
+    for (store, (name, &value)) in stores.zip(policy.water_values.entries()) {
         table.row([guide::store_label(store, name), units.price(value)]);
     }
     page.table(&table);

@@ -5,7 +5,7 @@ mod years;
 
 use acrefoot_analysis::answer::Answer;
 use acrefoot_analysis::operation::Operation;
-use acrefoot_analysis::plan::{Miss, Plan, Promise, Status, YearPlan};
+use acrefoot_analysis::plan::{Plan, Promise, Status, YearPlan};
 use acrefoot_analysis::questions::plan::{Basis, Export, Planned, Replanned};
 use acrefoot_analysis::words;
 use acrefoot_core::chance::Reliability;
@@ -297,25 +297,16 @@ pub fn shortage(page: &mut Page, model: &Model, plan: &Plan) {
         page.line(format!("  {}: {what}.", year.year));
         steps::unserved(page, model, year);
     }
-    let is_same = |a: &Miss, b: &Miss| a.step.is_some() && (a.year, &a.rule) == (b.year, &b.rule);
-    for (place, miss) in plan.misses.iter().enumerate() {
-        // A rule's steps in one year share a line.
-        if plan.misses[..place]
-            .iter()
-            .any(|earlier| is_same(miss, earlier))
-        {
-            continue;
-        }
-        let later = plan.misses[place + 1..]
-            .iter()
-            .filter(|later| is_same(miss, later));
-        let same: Vec<&Miss> = [miss].into_iter().chain(later).collect();
+    // A rule's steps in one year share a line.
+    let misses = plan.misses.iter().enumerate().map(|(place, miss)| {
+        let by_itself = miss.step.is_none().then_some(place);
+        ((miss.year, &miss.rule, by_itself), miss)
+    });
+    for ((year, rule, _), same) in grouped(misses) {
         let steps: Vec<_> = same.iter().filter_map(|miss| miss.step.as_ref()).collect();
         page.line(format!(
-            "  {}: {} ({}) is missed by {}{}.",
-            miss.year,
-            miss.rule,
-            miss.rule.meaning(),
+            "  {year}: {rule} ({}) is missed by {}{}.",
+            rule.meaning(),
             units.volume(same.iter().map(|miss| miss.volume).sum()),
             in_steps(model, ", in ", &steps),
         ));
