@@ -224,3 +224,29 @@ fn a_reservoir_that_fills_is_storing_in_the_table_of_actions() {
     let wettest = empty.unwrap()["cells"].as_array().unwrap().last().unwrap();
     assert_same(&wettest["from_storage"], -300.0);
 }
+
+#[test]
+fn a_years_capacity_is_worth_what_it_saves_in_the_next_years_early_steps() {
+    let model = |capacity: &str, market: u32| {
+        plan(&format!(
+            r#"years = 2
+            demand = {{ volume = [0, 100], shape = [0, 1] }}
+            allocation = [{{ name = "creek", volume = [0, 100], shape = [1, 0] }}]
+            source = [{{ name = "market", cost = 100, max = {market} }}]
+            bank = [{{ name = "pond", capacity = {capacity}, deposit.from = ["creek"] }}]"#
+        ))
+    };
+    for capacity in ["50", "[50, 40]"] {
+        let first = &model(capacity, 100)["binding"][0];
+        assert_eq!(
+            (&first["rule"], &first["year"]),
+            (&"pond.capacity".into(), &2030.into())
+        );
+        assert_same(&first["worth"], 100.0);
+        let causes = model(capacity, 0)["causes"].take();
+        let mut causes = causes.as_array().unwrap().iter();
+        let pond = causes.find(|it| it["rule"] == "pond.capacity").unwrap();
+        assert_same(&pond["per_unit"], 1.0);
+    }
+    assert_same(&model("[51, 50]", 100)["total_cost"], 4900.0);
+}

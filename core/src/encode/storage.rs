@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use super::builder::Builder;
 use super::rules::{less, more};
 use super::title::{Role, Title};
-use super::{NONE, OVERFULL};
+use super::{NONE, OVERFULL, Relaxation};
 use crate::lp::{Form, Shift, Variable};
 use crate::model::{Rule, Step, Year};
 
@@ -51,12 +51,22 @@ impl Builder<'_> {
                 let shift = more(cap, 1.0);
                 self.relaxation(Rule::StepCapacity(index), title.when, own, &[shift]);
             } else {
-                roomier.extend((room == capacity).then(|| more(cap, 1.0)));
+                roomier.push(more(cap, 1.0));
                 self.step_capacity(index, title, step, &held, room);
             }
             steps.push(held);
         }
-        let closing = self.closing_storage(index, year, &roomier);
+        let is_last_years = |it: &&mut Relaxation| {
+            let year = it.year.map(|year| year + 1) == Some(year.index);
+            year && it.rule == Rule::Capacity(index) && it.limit == room
+        };
+        if !roomier.is_empty()
+            && let Some(last_years) = self.names.relaxations.iter_mut().rfind(is_last_years)
+        {
+            last_years.shifts.extend(&roomier);
+        }
+        let own = if room == capacity { &roomier[..] } else { &[] };
+        let closing = self.closing_storage(index, year, own);
         let title = title.during(last);
         self.step_capacity(index, title, last, &[(closing, 1.0)], room);
         self.step_floor(index, title, last, closing);

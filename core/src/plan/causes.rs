@@ -19,10 +19,16 @@ const MOST_TOGETHER: usize = 40;
 type Eased<'a> = &'a [Relaxation];
 
 fn direction(rules: &[Eased]) -> Vec<Shift> {
-    let relaxations = rules.iter().copied().flatten();
-    relaxations
-        .flat_map(|it| it.shifts.iter().copied())
-        .collect()
+    let mut direction = Vec::new();
+    for rule in rules {
+        let mut last: &[Shift] = &[];
+        for Relaxation { shifts, .. } in *rule {
+            // A store's steps are eased by this year's capacity or by last year's, but only once.
+            direction.extend(shifts.iter().filter(|shift| !last.contains(shift)));
+            last = shifts;
+        }
+    }
+    direction
 }
 
 impl Solved<'_> {
