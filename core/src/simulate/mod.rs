@@ -130,8 +130,6 @@ impl<'a> Simulation<'a> {
 
             let last = match detail {
                 Detail::Years | Detail::Plans => Output::Shortage,
-                Detail::Storage => Output::Storage,
-                Detail::Actions if years.start == 0 => Output::Flows,
                 _ if years.end < model.years && (in_full || block.counts_flows) => Output::Flows,
                 _ if years.end < model.years => Output::Closing,
                 Detail::Costs => Output::Foreseen,

@@ -17,11 +17,7 @@ pub enum Detail {
     Costs,
     /// The unserved and the missed volume, and the price put on cuts.
     Shortfalls,
-    /// The first year's flows.
-    Actions,
-    /// Each year's closing storage.
-    Storage,
-    /// Each year's shortage.
+    /// The first year's flows, and each year's closing storage and shortage.
     Years,
     /// All that was done, which takes a solve for every decision.
     Plans,
@@ -94,8 +90,8 @@ impl Outcomes {
             discounted_shortfall: columns(Detail::Shortfalls, 1),
             cut: columns(Detail::Shortfalls, 1),
             cut_cost: columns(Detail::Shortfalls, 1),
-            actions: columns(Detail::Actions, model.flow_count()),
-            storage: columns(Detail::Storage, model.years),
+            actions: columns(Detail::Years, model.flow_count()),
+            storage: columns(Detail::Years, model.years),
             year_unserved: columns(Detail::Years, model.years),
             short_share: columns(Detail::Years, model.years),
             stage: vec![0; kept(Detail::Years, model.years)],
