@@ -3,9 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use acrefoot_analysis::options::values;
+use acrefoot_analysis::questions::risk;
+use acrefoot_analysis::threads::on_large_stack;
 
 use super::output::{Output, check_new, same_target};
-use crate::files::{MembersFile, Sink, TableFile};
+use crate::files::{Members, MembersFile, Sink, TableFile};
 use crate::options::RiskOptions;
 use crate::{Error, Model, Render, Result};
 
@@ -103,13 +105,9 @@ impl RiskFiles {
             let cause = "--members and --yearly name the same file";
             return Err(Error::input(one.display(), cause, "give each its own"));
         }
-        if let Some(file) = &mut yearly {
-            model.yearly(options, file)?;
-        }
-        let run = match &mut members {
-            Some(file) => model.risk_with_members(options, file)?,
-            None => model.risk(options)?,
-        };
+        let files = [&mut members, &mut yearly];
+        let [by_future, by_year] = files.map(|file| file.as_mut().map(|it| it as &mut dyn Members));
+        let run = on_large_stack(|| risk::with_files(&model.0, options, by_future, by_year))?;
         for file in members.into_iter().chain(yearly) {
             file.finish()?.finish()?;
         }
