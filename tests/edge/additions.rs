@@ -80,11 +80,11 @@ fn the_stored_bundle_plans_as_its_model_does() {
 #[test]
 fn a_value_that_a_bundle_lacks_is_noticed() {
     let mut model = model_in(STORED);
-    assert!(bundle::holds(&model, STORED));
+    assert!(bundle::holds(&model_in(STORED), &model));
     model.calendar.first_month = 10;
-    assert!(bundle::holds(&model, STORED));
+    assert!(bundle::holds(&model_in(STORED), &model));
     model.banks[0].end_value += 1.0;
-    assert!(!bundle::holds(&model, STORED));
+    assert!(!bundle::holds(&model_in(STORED), &model));
 }
 
 #[test]

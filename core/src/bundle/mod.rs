@@ -60,20 +60,16 @@ pub fn write(model: &Model, reliability: Reliability) -> Vec<u8> {
     seal(if later { LATEST_FORMAT } else { 1 }, &payload)
 }
 
-/// Whether a bundle keeps all of a model. A key has no bytes until [`additions`] gives it some.
-pub fn holds(model: &Model, bytes: &[u8]) -> bool {
-    read(bytes, u64::MAX).is_ok_and(
-        |Contents {
-             model: mut kept, ..
-         }| {
-            // These play no part in a yearly model's plans.
-            if model.is_yearly() {
-                (kept.calendar, kept.demand.shape) =
-                    (model.calendar.clone(), model.demand.shape.clone());
-            }
-            kept == *model
-        },
-    )
+/// Whether the model that was `read` from a bundle has all of the one that was written. A key has no
+/// bytes until [`additions`] gives it some.
+pub fn holds(read: &Model, written: &Model) -> bool {
+    let mut read = read.clone();
+    // These play no part in a yearly model's plans.
+    if written.is_yearly() {
+        read.calendar = written.calendar.clone();
+        read.demand.shape = written.demand.shape.clone();
+    }
+    read == *written
 }
 
 fn seal(format: u16, payload: &[u8]) -> Vec<u8> {

@@ -145,7 +145,16 @@ pub fn pack(session: &Session, options: &PackOptions) -> Result<Answer<Pack>> {
             return Err(Error::input(place, cause, "give optimal or replan"));
         }
     };
-    let bundle = Bundle::of(&Study::unpack(&options.output, &contents)?)?;
+    let unpacked = Study::unpack(&options.output, &contents)?;
+    if !bundle::holds(&unpacked.model, session.model()) {
+        let cause = "this model uses a key that no format of bundle holds";
+        return Err(Error::input(
+            session.study.path.display(),
+            cause,
+            "plan from the model file",
+        ));
+    }
+    let bundle = Bundle::of(&unpacked)?;
     if let Some(policy) = &bundle.policy
         && policy.loss.mean > SMALL_LOSS
     {
