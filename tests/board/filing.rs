@@ -338,6 +338,24 @@ fn a_drought_takes_no_more_augmentation_than_its_total_max() {
 }
 
 #[test]
+fn augmentation_that_was_banked_is_not_counted_again() {
+    let scratch = Scratch::new();
+    scratch.write(
+        "dip.csv",
+        "year,v\n2001,100\n2002,100\n2003,60\n2004,100\n2005,100\n",
+    );
+    let model = "start = 2026\nyears = 5\ndemand.volume = 100
+        allocation = [{ name = 'river', volume = { record = 'dip.csv' } }]
+        bank = [{ name = 'bank', deposit.from = ['transfer'] }]
+        source = [{ name = 'transfer', augmentation = true, total_max = 20, cost = [100, 100, 300, 300, 300] }]";
+    let model = &scratch.write("m.toml", model);
+    // Foresight banks the transfer's 20 af while they are cheap, and the dip is 40 short.
+    let years = &json(&["uwmp", model])["drought_risk"];
+    let dip = ["supply", "augmentation", "revised_surplus"].map(|key| column(years, key)[2]);
+    assert_eq!(dip, [80.0, 0.0, -20.0]);
+}
+
+#[test]
 fn a_stage_that_elasticity_prices_is_not_warned_of() {
     let model = "start = 2030\nyears = 1\nshortage = [{ name = 'ask', up_to = 0.2 }]
         demand = { volume = 9, retail_price = 1000, elasticity = -0.5 }";

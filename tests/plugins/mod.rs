@@ -4,6 +4,7 @@ mod authoring;
 mod cache;
 mod decisions;
 mod examples;
+mod filing;
 mod futures;
 mod sandbox;
 mod seasonal;

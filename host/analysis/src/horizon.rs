@@ -1,7 +1,8 @@
 //! A model over other years than its file gives.
 
+use acrefoot_core::encode::past_place;
 use acrefoot_core::model::table::Field;
-use acrefoot_core::model::{Amount, DryYears, Future, Model, Series, State, Variation};
+use acrefoot_core::model::{DryYears, Future, Model, Series, State, Terms, Variation};
 
 /// Later years repeat the last, and obligations that fall after the new end are dropped.
 ///
@@ -29,7 +30,7 @@ pub fn open_at(model: &mut Model, state: &State, future: &Future) {
     for (source, used) in model.sources.iter_mut().zip(&state.used) {
         source.total_max = (source.total_max - used).max(0.0);
     }
-    settle_past_terms(model, state);
+    model.terms = terms_from(model, model.terms.clone(), state);
     keep_years(model, first, years - first);
     for index in 0..model.quantity_count() {
         let (quantity, volume) = (model.quantity_mut(index), future[index * years + first]);
@@ -44,29 +45,24 @@ pub fn open_at(model: &mut Model, state: &State, future: &Future) {
     }
 }
 
-/// What a plugin's rule has already counted comes off its ends.
-fn settle_past_terms(model: &mut Model, state: &State) {
-    let (first, mut terms) = (state.year, std::mem::take(&mut model.terms));
+/// The terms from a state's year on. What a rule has already counted comes off its ends.
+pub fn terms_from(model: &Model, mut terms: Terms, state: &State) -> Terms {
+    let first = state.year;
     terms.prices.retain(|price| price.year >= first);
-    terms
-        .prices
-        .iter_mut()
-        .for_each(|price| price.year -= first);
+    for price in &mut terms.prices {
+        price.year -= first;
+    }
     terms.rules.retain(|rule| rule.year >= first);
     for rule in &mut terms.rules {
         rule.year -= first;
         for term in rule.terms.extract_if(.., |term| term.year < first) {
-            let item = match term.amount {
-                Amount::Flow(flow) => model.flow_index(flow),
-                Amount::Storage(bank) => model.flow_count() + bank,
-            };
-            let past = state.past[term.year * (model.flow_count() + model.banks.len()) + item];
+            let past = state.past[past_place(model, term.year, term.amount)];
             rule.min -= term.coefficient * past;
             rule.max -= term.coefficient * past;
         }
         rule.terms.iter_mut().for_each(|term| term.year -= first);
     }
-    model.terms = terms;
+    terms
 }
 
 /// Makes the model that of so many years from `first`.

@@ -8,6 +8,7 @@ mod driest;
 pub mod futures;
 mod horizon;
 pub mod host;
+mod later;
 pub mod lock;
 mod memory;
 pub mod named;

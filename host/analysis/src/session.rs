@@ -1,17 +1,16 @@
 //! A study made ready to answer questions: scaled, shaped by its plugins, loaded and checked.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
 use acrefoot_core::model::{Future, Futures, Model, Scenario, Terms};
 use acrefoot_core::plan::Plan;
 use acrefoot_core::policy::optimal::Trained;
 use acrefoot_core::wire::Request;
+use acrefoot_study::Study;
 use acrefoot_study::error::{Error, Result};
-use acrefoot_study::{StateFile, Study};
 
 use crate::answer::{About, Answer};
-use crate::horizon;
 use crate::host::{Host, Plugins};
 use crate::options::Settings;
 use crate::solver::Pool;
@@ -110,44 +109,6 @@ impl Session {
         settings.set.extend_from_slice(changes);
         let study = self.unshaped.with_changes(&*self.host.files, changes)?;
         Self::open(&self.host, study, &settings)
-    }
-
-    /// The years from a state file's on, opening as it says. None where there is no file.
-    pub(crate) fn in_state(&self, file: Option<&Path>) -> Result<Option<Self>> {
-        let Some(path) = file else {
-            return Ok(None);
-        };
-        let (file, model) = (StateFile::load(&*self.host.files, path)?, self.model());
-        let (year, future) = file.future(model, false)?;
-        if year > 0 && self.plugins.vary() {
-            return Err(Error::input(
-                path.display(),
-                "a plugin's terms follow each future, and may look back before this year",
-                "use `acrefoot plan --state`, or move the model's `start` and `initial` volumes",
-            ));
-        }
-        let opening = file.opening(model, &Terms::default())?;
-        if opening.step > 0 {
-            return Err(Error::input(
-                path.display(),
-                "the state is part of the way through a year, and futures are run from a year's opening",
-                "give the state as the year opened, or use `acrefoot plan --state`",
-            ));
-        }
-        let mut study = Study::clone(&self.study);
-        horizon::open_at(&mut study.model, &opening, &future);
-        let study = Arc::new(study);
-        Ok(Some(Self {
-            solvers: Pool::new(&self.host, self.settings.engine, &study),
-            study,
-            plugins: Arc::clone(&self.plugins),
-            policies: Mutex::default(),
-            most_effort: None,
-            host: self.host.clone(),
-            unshaped: self.unshaped.clone(),
-            settings: self.settings.clone(),
-            state_sha256: Some(file.sha256),
-        }))
     }
 
     pub(crate) fn model(&self) -> &Model {

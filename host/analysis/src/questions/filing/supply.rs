@@ -85,26 +85,62 @@ impl<'a> Year<'a> {
         self.most(encoded)
     }
 
-    /// What the sources of the shortage plan add to `supply`, up to `demand`. What that
-    /// takes of each is added to `used`, by source.
-    pub fn augmentation(&self, supply: f64, demand: f64, used: &mut [f64]) -> Result<f64> {
+    /// What the sources of the shortage plan add to `supply`, up to `demand`, and by source what that
+    /// takes of each.
+    pub fn augmentation(&self, supply: f64, demand: f64) -> Result<(f64, Vec<f64>)> {
         let model = self.session.model();
-        let marked = &self.session.study.filing.augmentation;
-        if supply >= demand || marked.is_empty() {
-            return Ok(0.0);
+        if supply >= demand || self.session.study.filing.augmentation.is_empty() {
+            return Ok((0.0, vec![0.0; model.sources.len()]));
+        }
+        let (total, taken) = self.augmented(self.encode(model), demand)?;
+        Ok(((total - supply).max(0.0), taken))
+    }
+
+    /// By source: how much of the augmentation that led to the `next` state the year cannot do without,
+    /// if it is to meet `demand` and leave as much in store. It is asked only of a `total_max`.
+    pub fn augmentation_to_close(&self, next: &State, demand: f64) -> Result<Vec<f64>> {
+        let model = self.session.model();
+        let mut marked = self.session.study.filing.augmentation.iter();
+        if !marked.any(|&source| model.sources[source].total_max.is_finite()) {
+            return Ok(vec![0.0; model.sources.len()]);
         }
         let mut encoded = self.encode(model);
+        let (year, problem) = (&encoded.layout.years[0], &mut encoded.problem);
+        let banks = year.storage.iter().zip(&next.storage);
+        let carried = year.carryover.iter().zip(&next.carryover);
+        let carried = carried.filter_map(|(column, level)| Some((column.as_ref()?, level)));
+        for (column, level) in banks.chain(carried) {
+            problem.lower[column.index()] = level.min(problem.upper[column.index()]);
+        }
+        let used = next.used.iter().zip(&self.state.used);
+        let mut taken = Vec::from_iter(used.map(|(after, before)| after - before));
+        // Rounding may put those levels just out of reach, and then all that was taken counts.
+        if let Ok((_, needed)) = self.augmented(encoded, demand) {
+            for (taken, needed) in taken.iter_mut().zip(needed) {
+                *taken = taken.min(needed);
+            }
+        }
+        Ok(taken)
+    }
+
+    /// The most that is delivered up to `demand`, and by source the augmentation that it takes.
+    fn augmented(&self, mut encoded: Encoded, demand: f64) -> Result<(f64, Vec<f64>)> {
+        let model = self.session.model();
+        let marked = &self.session.study.filing.augmentation;
         let total = free_demand(&mut encoded, demand);
         let flows = &encoded.layout.years[0].flows;
         let column = |source: usize| flows[model.flow_index(Flow::Source(source))].index();
         for &source in marked {
             encoded.problem.cost[column(source)] = LAST_RESORT;
         }
-        let values = self.solve(&encoded.problem)?;
-        marked
-            .iter()
-            .for_each(|&source| used[source] += values[column(source)]);
-        Ok((values[total.index()] - supply).max(0.0))
+        let (values, mut taken) = (
+            self.solve(&encoded.problem)?,
+            vec![0.0; model.sources.len()],
+        );
+        for &source in marked {
+            taken[source] = values[column(source)];
+        }
+        Ok((values[total.index()], taken))
     }
 
     /// By step that is left, then by zone. Each gets the share of its demand that all could get at

@@ -1,6 +1,6 @@
 //! `uwmp`: the supply and use tables of an Urban Water Management Plan.
 
-use acrefoot_core::model::{Dryness, Future, Model, Scenario, State};
+use acrefoot_core::model::{DryYears, Dryness, Future, Model, Scenario, State};
 use acrefoot_study::error::{Error, Result};
 use acrefoot_study::text::{counted, list};
 use serde::{Deserialize, Serialize};
@@ -129,9 +129,9 @@ pub fn uwmp(session: &Session, options: &UwmpOptions) -> Result<Answer<Uwmp>> {
     };
     for (place, &year) in years.iter().enumerate() {
         let (state, year) = (&opens[year], model.calendar_year(year));
-        let normal = tables.year(state, None)?.supply_without_storage()?;
+        let normal = tables.normal(state)?;
         uwmp.normal.push(Balance::new(year, None, normal));
-        let dry = tables.year(state, Some(single))?.supply()?;
+        let dry = tables.year(state, single)?.supply()?;
         (uwmp.single_dry).push(Balance::new(year, tables.record_year(single), dry));
         let drought = tables.drought(state, multiple, step(2 + place))?;
         for (DroughtYear { balance, .. }, dry_year) in drought.into_iter().zip(1..) {
@@ -220,22 +220,31 @@ impl<'a> Tables<'a> {
         Some(self.first_record_year + row as i32)
     }
 
-    /// The state's year as a row of the record, or else as a normal year.
-    fn year(&self, state: &State, row: Option<usize>) -> Result<Year<'a>> {
+    /// The state's year as a row of the record.
+    fn year(&self, state: &State, row: usize) -> Result<Year<'a>> {
         let (model, year) = (self.session.model(), state.year);
-        let scenario = match row {
-            Some(row) => Scenario::of_future(model, replayed(model, year..year + 1, row)),
-            None => {
-                let mut unannounced = model.clone();
-                for quantity in 0..model.quantity_count() {
-                    unannounced.quantity_mut(quantity).known.clear();
-                }
-                let mut normal = Scenario::of_future(model, unannounced.average_future());
-                normal.dryness[year] = Dryness::Normal;
-                normal
-            }
-        };
+        let scenario = Scenario::of_future(model, replayed(model, year..year + 1, row));
         Year::new(self.session, state.clone(), scenario)
+    }
+
+    /// What the state's year supplies as a normal one.
+    fn normal(&self, state: &State) -> Result<Supply> {
+        let (session, mut unannounced) = (self.session, self.session.model().clone());
+        for quantity in 0..unannounced.quantity_count() {
+            unannounced.quantity_mut(quantity).known.clear();
+        }
+        let mut normal = Scenario::of_future(session.model(), unannounced.average_future());
+        let was = std::mem::replace(&mut normal.dryness[state.year], Dryness::Normal);
+        let mut reopened = None;
+        // Plugins have set their terms for a year that is sure to be dry.
+        if was != Dryness::Normal && !session.plugins.used().is_empty() {
+            let (mut study, years) = (session.unshaped.clone(), 0..unannounced.years);
+            let dry = years.filter(|&year| normal.dryness[year] == Dryness::Dry);
+            study.model.dry_years = DryYears::Listed(dry.collect());
+            reopened = Some(Session::open(&session.host, study, &session.settings)?);
+        }
+        let session = reopened.as_ref().unwrap_or(session);
+        Year::new(session, state.clone(), normal)?.supply_without_storage()
     }
 
     fn year_types(&self, state: &State, single: usize, multiple: usize) -> Result<Vec<YearType>> {
@@ -249,7 +258,10 @@ impl<'a> Tables<'a> {
         }
         let mut types: Vec<YearType> = Vec::new();
         for (year_type, row) in kinds {
-            let volume = self.year(state, row)?.supply_without_storage()?.total;
+            let volume = match row {
+                Some(row) => self.year(state, row)?.supply_without_storage()?.total,
+                None => self.normal(state)?.total,
+            };
             let average = types.first().map_or(volume, |average| average.volume);
             types.push(YearType {
                 year_type,
@@ -270,18 +282,18 @@ impl<'a> Tables<'a> {
     /// Five years from a state, which repeat the record from `row` on. The average follows them.
     fn drought(&self, opening: &State, row: usize, step: Step) -> Result<Vec<DroughtYear>> {
         let (whole, first) = (self.session.model(), opening.year);
-        // As it was read, so that plugins set their terms for the drought's own years.
+        // As it was read, so that plugins set their terms for any years that are added.
         let mut study = self.session.unshaped.clone();
-        let horizon = study.model.years.max(first + DROUGHT);
-        horizon::set_years(&mut study.model, horizon);
-        let future = replayed(&study.model, first..first + DROUGHT, row);
-        horizon::open_at(&mut study.model, opening, &future);
-        let session = &Session::open(&self.session.host, study, &self.session.settings)?;
+        horizon::set_years(&mut study.model, whole.years.max(first + DROUGHT));
+        let longer = Session::open(&self.session.host, study, &self.session.settings)?;
+        let future = replayed(longer.model(), first..first + DROUGHT, row);
+        let session = &longer.opened_at(opening.clone(), future);
         let (model, future) = (session.model(), replayed(session.model(), 0..DROUGHT, row));
         let scenario = Scenario::of_future(model, future.clone());
         let (mut rows, mut augmented) = (Vec::new(), vec![0.0; model.sources.len()]);
         let openings = self.openings(session, future, step)?;
-        for mut state in openings.into_iter().take(DROUGHT) {
+        for [operated, next] in openings.array_windows().take(DROUGHT) {
+            let mut state = operated.clone();
             let calendar_year = model.calendar_year(state.year);
             let record_year = self.record_year(row + state.year);
             // The table's augmentation is not what the way of operating took.
@@ -300,7 +312,14 @@ impl<'a> Tables<'a> {
             }
             let year = Year::new(session, state, scenario.clone())?;
             let balance = Balance::new(calendar_year, record_year, year.supply()?);
-            let augmentation = year.augmentation(balance.supply, balance.demand, &mut augmented)?;
+            let (augmentation, taken) = year.augmentation(balance.supply, balance.demand)?;
+            // What the way of operating took so as to have water in store is spent too.
+            let operating = Year::new(session, operated.clone(), scenario.clone())?;
+            let stored = operating.augmentation_to_close(next, balance.demand)?;
+            for (source, used) in augmented.iter_mut().enumerate() {
+                let most = model.sources[source].total_max;
+                *used = most.min(*used + taken[source].max(stored[source]));
+            }
             let reduction =
                 (-balance.surplus - augmentation).clamp(0.0, year.deepest_cut() * balance.demand);
             let response = Response::new(balance.demand, balance.surplus, augmentation, reduction);

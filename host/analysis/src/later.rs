@@ -1,0 +1,110 @@
+//! A session's years from some state on, as a model of their own.
+
+use std::path::Path;
+use std::sync::{Arc, Mutex};
+
+use acrefoot_core::model::{Future, Futures, Model, Scenario, State, Terms};
+use acrefoot_core::simulate::Outcomes;
+use acrefoot_study::error::{Error, Result};
+use acrefoot_study::{StateFile, Study};
+
+use crate::horizon;
+use crate::host::{Plugins, Used};
+use crate::session::Session;
+use crate::solver::Pool;
+
+impl Session {
+    /// The years from a state file's on, opening as it says. None where there is no file.
+    pub(crate) fn in_state(&self, file: Option<&Path>) -> Result<Option<Self>> {
+        let Some(path) = file else {
+            return Ok(None);
+        };
+        let (file, model) = (StateFile::load(&*self.host.files, path)?, self.model());
+        let (year, future) = file.future(model, false)?;
+        if year > 0 && self.plugins.vary() {
+            return Err(Error::input(
+                path.display(),
+                "a plugin's terms follow each future, and may look back before this year",
+                "use `acrefoot plan --state`, or move the model's `start` and `initial` volumes",
+            ));
+        }
+        let opening = file.opening(model, &Terms::default())?;
+        if opening.step > 0 {
+            return Err(Error::input(
+                path.display(),
+                "the state is part of the way through a year, and futures are run from a year's opening",
+                "give the state as the year opened, or use `acrefoot plan --state`",
+            ));
+        }
+        Ok(Some(Self {
+            state_sha256: Some(file.sha256),
+            ..self.opened_at(opening, future)
+        }))
+    }
+
+    /// `future` has the volumes of the state's year, and of the years before it.
+    pub(crate) fn opened_at(&self, opening: State, future: Future) -> Self {
+        let mut study = Study::clone(&self.study);
+        horizon::open_at(&mut study.model, &opening, &future);
+        let study = Arc::new(study);
+        let plugins = LaterPlugins {
+            plugins: Arc::clone(&self.plugins),
+            whole: Arc::clone(&self.study),
+            before: Scenario::of_future(self.model(), future),
+            opening,
+        };
+        Self {
+            solvers: Pool::new(&self.host, self.settings.engine, &study),
+            study,
+            plugins: Arc::new(plugins),
+            policies: Mutex::default(),
+            most_effort: None,
+            host: self.host.clone(),
+            unshaped: self.unshaped.clone(),
+            settings: self.settings.clone(),
+            state_sha256: None,
+        }
+    }
+}
+
+/// Plugins count years from the whole model's first, and may look back. So they still see all of it.
+struct LaterPlugins {
+    plugins: Arc<dyn Plugins>,
+    whole: Arc<Study>,
+    before: Scenario,
+    opening: State,
+}
+
+impl Plugins for LaterPlugins {
+    fn used(&self) -> Vec<Used> {
+        self.plugins.used()
+    }
+
+    fn vary(&self) -> bool {
+        self.plugins.vary()
+    }
+
+    fn terms(&self, model: &Model, later: &Scenario) -> Result<Terms> {
+        if !self.vary() {
+            return Ok(Terms::default());
+        }
+        let (whole, first) = (&self.whole.model, self.opening.year);
+        let mut scenario = self.before.clone();
+        scenario.dryness[first..].copy_from_slice(&later.dryness);
+        let volumes = scenario.volumes.chunks_mut(whole.years);
+        for (volumes, later) in volumes.zip(later.volumes.chunks(model.years)) {
+            volumes[first..].copy_from_slice(later);
+        }
+        let terms = self.plugins.terms(whole, &scenario)?;
+        Ok(horizon::terms_from(whole, terms, &self.opening))
+    }
+
+    fn decides(&self) -> bool {
+        self.plugins.decides()
+    }
+
+    /// An operator cannot be started part of the way through, so it sees only the years left.
+    fn operate(&self, model: &Model, futures: &Futures) -> Result<Outcomes> {
+        self.plugins.operate(model, futures)
+    }
+}
