@@ -107,9 +107,13 @@ impl Bundle {
         let (model, terms) = (&self.contents.model, &Terms::default());
         let future = present::future(model, state)?;
         let opening = present::opening(model, state, terms)?;
-        let scenario = Forecaster::new(model, Some(self.contents.reliability), opening.year)
-            .map(|forecaster| forecaster.scenario(model, &future))
-            .map_err(Error::of_solver)?;
+        let scenario = Forecaster::once(
+            model,
+            Some(self.contents.reliability),
+            opening.year,
+            &future,
+        )
+        .map_err(Error::of_solver)?;
         let situation = Situation {
             model,
             state: &opening,

@@ -86,6 +86,9 @@ pub enum Request {
     Decide(Case),
     /// The futures under foresight, with projects in service as proposed. Answers `Appraisal`.
     Appraise(Batch, Proposal),
+    /// Trains a policy further, from one state. Answers `Plan` if that leads to a clearly cheaper
+    /// decision there, and otherwise `Done`.
+    Improve(Trained, Case),
 }
 
 /// A [`Situation`] in the loaded model.

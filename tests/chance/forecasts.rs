@@ -1,7 +1,7 @@
 //! What re-planning expects of the years ahead.
 
 use acrefoot_core::chance::{Forecaster, Method, Reliability};
-use acrefoot_core::model::{DryYears, Dryness, Model, Scenario, Series, Shape};
+use acrefoot_core::model::{Correlation, DryYears, Dryness, Model, Scenario, Series, Shape};
 use acrefoot_core::policy::{Operate, Sight};
 use acrefoot_core::progress::Progress;
 
@@ -67,6 +67,30 @@ fn an_autocorrelated_forecast_follows_this_years_volume() {
     assert_near(ahead(Some(Method::Annual), 2), next - Z95 * 80.0, 1e-6);
     let total = ahead(Some(Method::Pooled), 2) + ahead(Some(Method::Pooled), 3);
     assert_near(total, next + after - Z95 * 80.0 * 3.56f64.sqrt(), 1e-6);
+}
+
+#[test]
+fn a_forecast_follows_a_revision_of_a_known_volume() {
+    let river = correlated(normal(2000.0, 100.0), 0.6);
+    let mut model = supplied(3, vec![river.clone(), river]);
+    model.allocations[0].volume.known = vec![2100.0];
+    for tie in [None, Some(0.5)] {
+        let between = [1, 2];
+        model.correlations = Vec::from_iter(tie.map(|value| Correlation { between, value }));
+        for seen in [2100.0, 1863.0] {
+            let mut future = model.average_future();
+            future[model.years] = seen;
+            let once = Forecaster::once(&model, None, 0, &future).unwrap();
+            assert_eq!(once, forecast(&model, None, 0, seen));
+            assert_near(once.volume(1, 1), 2000.0 + 0.6 * (seen - 2000.0), 1e-6);
+        }
+    }
+    let mut alone = supplied(3, vec![model.allocations[0].volume.clone()]);
+    for known in [2100.0, 1863.0] {
+        alone.allocations[0].volume.known = vec![known];
+        let counted_on = forecast(&alone, Some(Method::Annual), 0, 1863.0).volume(1, 1);
+        assert_near(counted_on, 2000.0 - 0.6 * 137.0 - Z95 * 80.0, 1e-6);
+    }
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 mod bound;
 mod command;
+mod elsewhere;
 mod exact;
 mod operating;
 

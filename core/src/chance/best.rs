@@ -43,7 +43,7 @@ pub fn best_reliability(
     };
 
     let mut unmet = WHOLE;
-    let outlook = Outlook::new(model, terms, 0);
+    let outlook = Outlook::new(model, terms);
     if method == Method::Joint && joint::is_searched(&outlook) {
         let Some(best) = joint::best_level(&outlook, progress.part(0, 2)) else {
             return Ok(None);

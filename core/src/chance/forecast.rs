@@ -1,5 +1,6 @@
 //! What re-planning in one year expects of the years after it.
 
+use alloc::boxed::Box;
 use alloc::vec;
 use alloc::vec::Vec;
 
@@ -34,6 +35,8 @@ pub struct Forecaster {
     /// Kept only where the volumes that settle it vary.
     not_dry: Option<NotDry>,
     tables: Vec<Table>,
+    /// For a decision year whose volumes are not those that the model gives as `known`.
+    revised: Option<Box<Self>>,
 }
 
 /// An autocorrelated quantity's forecasts, by how good the decision year was.
@@ -124,6 +127,17 @@ impl Forecaster {
         Self::sharing(model, reliability, year, None)
     }
 
+    /// What re-planning in `year` sees of one future.
+    pub fn once(
+        model: &Model,
+        reliability: Option<Reliability>,
+        year: usize,
+        future: &[f64],
+    ) -> Result<Scenario, Error> {
+        let revised = revises(model, year, future);
+        Ok(Self::of(model, reliability, year, revised, None)?.scenario(model, future))
+    }
+
     /// One for each of the model's years.
     pub(crate) fn all(
         model: &Model,
@@ -145,11 +159,25 @@ impl Forecaster {
         year: usize,
         last_totals: Option<&LastTotals>,
     ) -> Result<Self, Error> {
+        let mut forecaster = Self::of(model, reliability, year, false, last_totals)?;
+        if last_known(model, year).next().is_some() {
+            forecaster.revised = Some(Box::new(Self::of(model, reliability, year, true, None)?));
+        }
+        Ok(forecaster)
+    }
+
+    fn of(
+        model: &Model,
+        reliability: Option<Reliability>,
+        year: usize,
+        revised: bool,
+        last_totals: Option<&LastTotals>,
+    ) -> Result<Self, Error> {
         if year >= model.years {
             return Err(Error::Request("that year is past the model's last".into()));
         }
         let terms = Terms::default();
-        let mut outlook = Outlook::new(model, &terms, year + 1);
+        let mut outlook = Outlook::after(model, &terms, year + 1, revised);
         outlook.last_totals = last_totals;
         let basis = match reliability.map(Reliability::checked).transpose()? {
             None => Basis::Mean,
@@ -181,12 +209,13 @@ impl Forecaster {
             usual,
             on_mean,
             tables,
+            revised: None,
         })
     }
 
     /// Whether the forecast depends on the decision year's volumes.
     pub fn varies(&self) -> bool {
-        !self.tables.is_empty()
+        !self.tables.is_empty() || self.revised.is_some()
     }
 
     /// What the decision year knows of a future.
@@ -199,6 +228,11 @@ impl Forecaster {
     /// Overwrites the volumes and dryness of every year after the decision year. It reads the
     /// decision year's volumes and nothing else.
     pub fn forecast(&self, model: &Model, scenario: &mut Scenario) {
+        if let Some(revised) = &self.revised
+            && revises(model, self.year, &scenario.volumes)
+        {
+            return revised.forecast(model, scenario);
+        }
         let (years, next) = (model.years, self.year + 1);
         let Scenario { volumes, dryness } = scenario;
         let usual = self.usual.volumes.chunks_exact(years);
@@ -210,7 +244,7 @@ impl Forecaster {
             let (past, ahead) = volumes[table.quantity * years..][..years].split_at_mut(next);
             table.read(past[self.year], ahead);
         }
-        if self.on_mean && self.varies() {
+        if self.on_mean && !self.tables.is_empty() {
             let own = |year| -> Dryness { model.dryness(year, |one| volumes[one * years + year]) };
             (next..years).for_each(|year| dryness[year] = own(year));
         }
@@ -218,6 +252,19 @@ impl Forecaster {
             not_dry.settle(model, scenario);
         }
     }
+}
+
+/// Each autocorrelated quantity whose `known` volumes end in this year, with the last of them.
+fn last_known(model: &Model, year: usize) -> impl Iterator<Item = (usize, f64)> {
+    (0..model.quantity_count()).filter_map(move |index| {
+        let quantity = model.quantity(index);
+        let is_last = quantity.known.len() == year + 1 && quantity.autocorrelation() != 0.0;
+        is_last.then(|| (index, quantity.known[year]))
+    })
+}
+
+fn revises(model: &Model, year: usize, future: &[f64]) -> bool {
+    last_known(model, year).any(|(quantity, known)| future[quantity * model.years + year] != known)
 }
 
 impl Table {

@@ -76,7 +76,7 @@ pub fn count_on(
     progress: Progress,
 ) -> Result<Counted, Error> {
     let Reliability { method, level } = reliability.checked()?;
-    let outlook = Outlook::new(model, terms, 0);
+    let outlook = Outlook::new(model, terms);
     let mut scenario = outlook.base();
     let future = &mut scenario.volumes;
     let mut errors = Vec::new();

@@ -24,6 +24,8 @@ pub struct Outlook<'a> {
     pub first: usize,
     /// How good the year before was, as a normal score: high allocations, low demand.
     pub last_score: f64,
+    /// Whether that year counts as drawn even where the model gives it as `known`.
+    revised: bool,
     pub dryness: Vec<Dryness>,
     pub pools: Vec<Vec<usize>>,
     pub blocks: Option<Blocks>,
@@ -36,16 +38,22 @@ pub struct Outlook<'a> {
 }
 
 impl<'a> Outlook<'a> {
-    pub fn new(model: &'a Model, terms: &'a Terms, first: usize) -> Self {
+    /// From today, with nothing seen.
+    pub fn new(model: &'a Model, terms: &'a Terms) -> Self {
+        Self::after(model, terms, 0, false)
+    }
+
+    pub fn after(model: &'a Model, terms: &'a Terms, first: usize, revised: bool) -> Self {
         let mut outlook = Self {
             model,
             terms,
             first,
             last_score: 0.0,
+            revised,
             dryness: Vec::new(),
             pools: Vec::new(),
             blocks: Blocks::of(model),
-            correlated: Correlated::new(model, first),
+            correlated: Correlated::new(model, first, revised),
             sums: Sums::new(first > 0),
             last_sum: LastSum::default(),
             last_totals: None,
@@ -183,7 +191,8 @@ impl<'a> Outlook<'a> {
 
     /// The distribution of the year before the first, if its draw bears on the years after it.
     pub fn last_draw(&self, quantity: usize) -> Option<Marginal> {
-        let drawn = self.first > self.model.quantity(quantity).known.len();
+        let drawn =
+            self.first + usize::from(self.revised) > self.model.quantity(quantity).known.len();
         (drawn && self.autocorrelation(quantity) != 0.0)
             .then(|| self.marginal(quantity, self.first - 1))?
     }

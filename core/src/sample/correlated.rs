@@ -25,8 +25,9 @@ pub struct Scores {
 }
 
 impl Correlated {
-    /// From year `first` on, the draws of the year before are taken as seen, at a score of 0.
-    pub fn new(model: &Model, first: usize) -> Self {
+    /// From year `first` on, the draws of the year before are taken as seen, at a score of 0. If
+    /// that year is `revised`, so are those whose `known` volumes end with it.
+    pub fn new(model: &Model, first: usize, revised: bool) -> Self {
         let quantities = model.correlated_quantities();
         let count = quantities.len();
         let (mut mean, mut covariance) = (vec![0.0; count], Covariance::zero(count));
@@ -60,7 +61,10 @@ impl Correlated {
                 fresh,
             });
             for (place, (given, marginal)) in given().zip(marginals()).enumerate() {
-                if year + 1 == first && year >= given.known.len() && marginal.is_some() {
+                if year + 1 == first
+                    && year + usize::from(revised) >= given.known.len()
+                    && marginal.is_some()
+                {
                     mean[place] = 0.0;
                     covariance.clear(place);
                 }

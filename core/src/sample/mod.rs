@@ -113,7 +113,7 @@ impl Sampler {
                 }
             }
         };
-        let correlated = Correlated::new(model, 0);
+        let correlated = Correlated::new(model, 0, false);
         let mixing = |year: &Scores| year.fresh.mixing();
         Self {
             years: model.years,

@@ -86,9 +86,10 @@ impl Loaded {
                 reliability,
                 year,
                 future,
-            } => {
-                let forecaster = Forecaster::new(model, reliability, year)?;
-                Response::Scenarios(vec![forecaster.scenario(model, &future)])
+            } => Response::Scenarios(vec![Forecaster::once(model, reliability, year, &future)?]),
+            Request::Improve(trained, case) => {
+                let better = self.worker.better_decision(&trained, case.of(model))?;
+                better.map_or(Response::Done, Response::Plan)
             }
             Request::Train(task) => Response::Work(self.worker.work(model, task)?),
             Request::WaterValues {

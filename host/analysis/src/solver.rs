@@ -7,10 +7,10 @@ use acrefoot_core::chance::{Counted, Reliability};
 use acrefoot_core::encode::Size;
 use acrefoot_core::model::{Future, Futures, Scenario, Terms};
 use acrefoot_core::plan::Plan;
-use acrefoot_core::policy::optimal::{Task, Work};
+use acrefoot_core::policy::optimal::{Task, Trained, Work};
 use acrefoot_core::policy::{self, Operate};
 use acrefoot_core::simulate::{Detail, Outcomes};
-use acrefoot_core::wire::{Batch, Request, Response};
+use acrefoot_core::wire::{Batch, Case, Request, Response};
 use acrefoot_study::Study;
 use acrefoot_study::error::{Error, Result};
 
@@ -94,6 +94,15 @@ impl FromResponse for () {
     }
 }
 
+impl FromResponse for Option<Plan> {
+    fn of(response: Response) -> Option<Self> {
+        match response {
+            Response::Done => Some(None),
+            other => Plan::of(other).map(Some),
+        }
+    }
+}
+
 macro_rules! responses {
     ($($kind:ident($holds:ty),)*) => {$(
         impl FromResponse for $holds {
@@ -165,6 +174,11 @@ impl Loaded {
             self.prepared = Some(request);
         }
         Ok(())
+    }
+
+    /// A clearly cheaper decision than a policy's own, in a state that its training may not have met.
+    pub fn improve(&mut self, trained: &Trained, case: &Case) -> Result<Option<Plan>> {
+        self.ask(Request::Improve(trained.clone(), case.clone()))
     }
 
     /// Lets a course of training give this solver its tasks.

@@ -11,8 +11,10 @@ use serde::{Deserialize, Serialize};
 use super::Trained;
 use super::outcomes::Outcomes;
 use super::train::{PassResult, Trainer};
+use crate::encode::Situation;
 use crate::error::Error;
 use crate::model::Model;
+use crate::plan::Plan;
 
 /// Training never takes more than this, by [`PassResult::work`]: about two minutes of one
 /// processor.
@@ -51,6 +53,8 @@ pub enum Work {
 pub struct Worker {
     outcomes: Option<Outcomes>,
     trainer: Option<Trainer>,
+    /// Apart, since it takes a trained policy's planes for its own.
+    refiner: Option<Trainer>,
 }
 
 impl Course {
@@ -158,6 +162,25 @@ impl Worker {
         let trainer = Trainer::new(model, outcomes, trained.planes_price)?;
         let values = trainer.water_values_at(model, trained, store, levels);
         values.map_err(|stop| Error::of_stop(stop, model))
+    }
+
+    /// A clearly cheaper decision than a policy's own, if more training from a situation finds one.
+    pub fn better_decision(
+        &mut self,
+        trained: &Trained,
+        situation: Situation,
+    ) -> Result<Option<Plan>, Error> {
+        let (model, price) = (situation.model, trained.planes_price);
+        if trained.years.len() != model.years {
+            return Err(Error::Request("the policy is not of this model".into()));
+        }
+        let outcomes = self.outcomes.get_or_insert_with(|| Outcomes::of(model));
+        let refiner = match self.refiner.take().filter(|it| it.shortage_price == price) {
+            Some(kept) => kept,
+            None => Trainer::new(model, outcomes, price)?,
+        };
+        let refiner = self.refiner.insert(refiner);
+        refiner.better_decision(trained, situation)
     }
 
     pub fn work(&mut self, model: &Model, task: Task) -> Result<Work, Error> {

@@ -255,6 +255,12 @@ impl<'a> Run<'a> {
                 scenario,
                 terms,
             };
+            if self.operation.operate == Operate::Optimal
+                && self.session.study.stored_policy().is_none()
+                && let Some(better) = solver.improve(&*self.trained()?, &case)?
+            {
+                return Ok(Some(better));
+            }
             solver.ask(Request::Decide(case)).map(Some)
         })
     }

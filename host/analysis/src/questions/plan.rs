@@ -1,6 +1,7 @@
 //! `plan`, `explain` and `export`: one plan, for a future, at a reliability or from a state.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use acrefoot_core::bundle::present;
 use acrefoot_core::chance::{Method, Reliability};
@@ -275,8 +276,11 @@ fn from_state(session: &Session, path: &Path, reliability: Option<Reliability>) 
     })
 }
 
-/// The decisions that `risk --operate optimal` makes, from a state or from the start. Later years are
-/// at their averages, unless they are traced.
+const OFF_COURSE: &str = "the bundle's policy was not made for a state like this one, and its model \
+    file would decide differently; run `plan --state` on that, or pack it again from today's storage";
+
+/// The decisions that `risk --operate optimal` makes. From a state, which may be one that the model never
+/// leads to, they are improved where they can be. Later years are at their averages, unless traced.
 fn by_policy(session: &Session, options: &PlanOptions) -> Result<Planned> {
     let (model, terms) = (session.model(), Terms::default());
     let (opening, future) = match &options.state {
@@ -302,9 +306,23 @@ fn by_policy(session: &Session, options: &PlanOptions) -> Result<Planned> {
         .resize(opening.year * (model.flow_count() + model.banks.len()), 0.0);
     let mut solved = solved::Plan::default();
     session.solvers.with(|solver| {
-        solver.prepare(policy::Operate::Optimal(trained), &[], 1, Step::UNTOLD)?;
+        solver.prepare(
+            policy::Operate::Optimal(Arc::clone(&trained)),
+            &[],
+            1,
+            Step::UNTOLD,
+        )?;
         while case.state.year < model.years {
-            let year: solved::Plan = solver.ask(Request::Decide(case.clone()))?;
+            let mut year: solved::Plan = solver.ask(Request::Decide(case.clone()))?;
+            if options.state.is_some()
+                && let Some(better) = solver.improve(&trained, &case)?
+            {
+                match session.study.stored_policy() {
+                    None => year = better,
+                    Some(_) if case.state.year == opening.year => session.warn(OFF_COURSE),
+                    Some(_) => {}
+                }
+            }
             case.state.carry_out(model, &year.years[0]);
             solved.extend(model, year);
         }

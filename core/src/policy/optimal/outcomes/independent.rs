@@ -11,7 +11,7 @@ use crate::sample::{Blocks, Correlated, Marginal};
 
 /// By year.
 pub fn cells(model: &Model, quantities: &[usize], gains: &[f64]) -> Result<Vec<Cells>, Unproven> {
-    let (correlated, blocks) = (Correlated::new(model, 0), Blocks::of(model));
+    let (correlated, blocks) = (Correlated::new(model, 0, false), Blocks::of(model));
     let most_pairs = (65_536 / gains.len().max(1)).clamp(256, 8192);
     let mut years = Vec::new();
     for year in 0..model.years {

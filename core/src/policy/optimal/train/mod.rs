@@ -3,6 +3,7 @@
 
 mod curve;
 mod finish;
+mod refine;
 
 use alloc::vec;
 use alloc::vec::Vec;
@@ -52,6 +53,14 @@ pub struct PassResult {
     pub work: u64,
 }
 
+/// How a year closes in a pass.
+#[derive(Clone)]
+struct Closing {
+    year: usize,
+    state: Vec<f64>,
+    class: usize,
+}
+
 pub struct Trainer {
     pub shortage_price: f64,
     /// How many results it has learned.
@@ -71,8 +80,6 @@ pub struct Trainer {
     grain: usize,
     /// The first year at its averages, as it would be operated.
     average: (Year, Grain),
-    /// Where given, the closing state and the class of the first year in every pass.
-    start: Option<(Vec<f64>, usize)>,
     dense: Dense,
     /// Room to work.
     parameters: Vec<f64>,
@@ -110,7 +117,6 @@ impl Trainer {
             bound: f64::NEG_INFINITY,
             rise: 0.0,
             size: 0.0,
-            start: None,
             dense: Dense::default(),
             parameters: Vec::new(),
             tangent: Vec::new(),
@@ -149,11 +155,22 @@ impl Trainer {
 
     /// Leaves the trainer as it was.
     pub fn pass(&mut self, model: &Model, number: u64) -> Result<PassResult, Stop> {
+        self.pass_from(model, number, None)
+    }
+
+    fn pass_from(
+        &mut self,
+        model: &Model,
+        number: u64,
+        start: Option<Closing>,
+    ) -> Result<PassResult, Stop> {
         self.dense.take_work();
         self.dense.tolerance = self.tolerance();
-        let (visited, grain) = (self.forward(number)?, self.grain);
+        let first = start.as_ref().map_or(0, |start| start.year);
+        let (visited, grain) = (self.forward(number, start)?, self.grain);
         let (mut found, mut planes, mut rise, mut size) = (Vec::new(), Vec::new(), 0.0, 0.0);
-        for (year, (state, class)) in visited.iter().enumerate().rev() {
+        for Closing { year, state, class } in visited.iter().rev() {
+            let year = *year;
             planes = self.expected(year + 1, grain, state, &planes)?;
             for number in &mut planes {
                 *number *= self.discount;
@@ -165,8 +182,9 @@ impl Trainer {
             size = own.abs().max(size);
             found.extend(state.iter().chain(&planes));
         }
+        let fresh = if first == 0 { &planes[..] } else { &[] };
         let state = self.first_state.clone();
-        let plane = self.expected(0, grain, &state, &planes)?;
+        let plane = self.expected(0, grain, &state, fresh)?;
         let bound = Planes::height_of(&plane, &state);
         Ok(PassResult {
             found,
@@ -195,8 +213,8 @@ impl Trainer {
         Ok((state, class))
     }
 
-    /// The closing state and the class of each year but the last.
-    fn forward(&mut self, number: u64) -> Result<Vec<(Vec<f64>, usize)>, Stop> {
+    /// How each year but the last closes, from the first year or from a given closing.
+    fn forward(&mut self, number: u64, from: Option<Closing>) -> Result<Vec<Closing>, Stop> {
         let draw = |name, year| fraction(Stream::new(SEED, name, year).bits(number));
         // Shortage is rare, so most passes meet a drought. A whole horizon of it would visit states
         // that never occur.
@@ -204,21 +222,23 @@ impl Trainer {
         let start = draw("start", 0) * (self.years.len() as f64 + length) - length;
         let has_drought = draw("drought", 0) < DROUGHTS;
         let (mut visited, stores) = (Vec::new(), self.years[0].layout.closing.len() as u64);
-        if let Some(start) = &self.start {
-            visited.push(start.clone());
+        if let Some(from) = from {
+            visited.push(from);
         } else if number % PROBES == PROBES - 1 && stores > 0 && self.years.len() > 1 {
-            visited.push(self.probe((number / PROBES % stores) as usize)?);
+            let (year, (state, class)) = (0, self.probe((number / PROBES % stores) as usize)?);
+            visited.push(Closing { year, state, class });
         }
-        for year in visited.len()..self.years.len() - 1 {
-            let (state, before) =
-                (visited.last().cloned()).unwrap_or((self.first_state.clone(), 0));
+        for year in visited.last().map_or(0, |last| last.year + 1)..self.years.len() - 1 {
+            let last = visited.last().map(|last| (last.state.clone(), last.class));
+            let (state, before) = last.unwrap_or((self.first_state.clone(), 0));
             let in_drought = has_drought && (start..start + length).contains(&(year as f64));
             let grain = &self.grains[year][FINEST];
             let cell = grain.pick(before, draw("", year), in_drought);
             let class = grain.cells.class(cell);
             self.dense.leave();
             self.solve(year, FINEST, cell, &state)?;
-            visited.push((self.years[year].closing_state(&self.dense), class));
+            let state = self.years[year].closing_state(&self.dense);
+            visited.push(Closing { year, state, class });
         }
         Ok(visited)
     }

@@ -1,0 +1,61 @@
+//! Decisions in states that the model never leads to, and that training therefore never met.
+
+use crate::support::{Scratch, assert_near, json, number, run};
+
+/// The market closes in 2029, when one year in five is 60 af short. At $100, every unit up to those
+/// 60 is worth having in the pond. It opens so full that it never holds less than 80.
+const TOWN: &str = r#"start = 2027
+years = 3
+demand.volume = 100
+source = [{ name = "market", max = [200, 200, 0], cost = 100 }]
+bank = [{ name = "pond", initial = 200, deposit.from = ["market"], withdraw.cost = 10 }]
+operate = { rule = "optimal", shortage_price = 10000 }
+[[allocation]]
+name = "river"
+volume = { distribution = "discrete", values = [40, 100], probabilities = [0.2, 0.8], known = [100] }
+"#;
+
+fn in_2028(stored: f64) -> String {
+    format!("year = 2028\nallocations.river = 100\nstorage.pond = {stored}\n")
+}
+
+#[test]
+fn every_row_of_the_table_of_actions_keeps_enough_for_a_dry_year() {
+    let scratch = Scratch::new();
+    let policy = json(&["policy", &scratch.write("m.toml", TOWN), "--samples=500"]);
+    let rows = policy["action_table"]["rows"].as_array().unwrap();
+    assert_eq!(rows[rows.len() - 1]["storage"]["pond"], 0.0);
+    for row in rows {
+        let stored = number(&row["storage"]["pond"]);
+        for (cell, river) in row["cells"].as_array().unwrap().iter().zip([40.0, 100.0]) {
+            let bought = (100.0 + 60.0 - river - stored).max(0.0);
+            assert_near(number(&cell["from_sources"]), bought, 1e-6);
+        }
+    }
+}
+
+#[test]
+fn a_plan_from_a_state_does_so_too() {
+    let scratch = Scratch::new();
+    let steps = "steps = [{ name = 'a', months = 6 }, { name = 'b', months = 6 }]\n";
+    let begun = "step = 2\nso_far = { river = 50, market = 0 }\n";
+    for (steps, begun) in [("", ""), (steps, begun)] {
+        let model = scratch.write("m.toml", format!("{steps}{TOWN}"));
+        let state = scratch.write("state.toml", in_2028(20.0) + begun);
+        let plan = json(&["plan", &model, "--state", &state]);
+        assert_near(number(&plan["actions"]["pond.deposit"]), 40.0, 1e-6);
+        assert_near(number(&plan["next_state"]["storage"]["pond"]), 60.0, 1e-6);
+    }
+}
+
+#[test]
+fn a_bundle_warns_where_its_model_would_decide_better() {
+    let scratch = Scratch::new();
+    let (model, bundle) = (scratch.write("m.toml", TOWN), scratch.path("m.afb"));
+    json(&["pack", &model, "-o", &bundle]);
+    for (stored, warns) in [(200.0, false), (20.0, true)] {
+        let state = scratch.write("state.toml", in_2028(stored));
+        let warned = run(&["plan", &bundle, "--state", &state]).stderr;
+        assert_eq!(warned.contains("pack it again"), warns, "{warned}");
+    }
+}
