@@ -59,3 +59,30 @@ fn a_bundle_warns_where_its_model_would_decide_better() {
         assert_eq!(warned.contains("pack it again"), warns, "{warned}");
     }
 }
+
+/// At this price, passes with no tolerance lay planes so alike that no solver tells them apart.
+#[test]
+fn castaics_table_leaves_the_storage_that_training_from_each_state_does() {
+    let (castaic, scratch) = ("fixtures/models/castaic-2009.toml", Scratch::new());
+    let flags = ["--shortage-price=1500", "--samples=100", "--engine=native"];
+    let table = json(&[&["policy", castaic], &flags[..]].concat())["action_table"].take();
+    for (row, column) in [(0, 5), (2, 2), (3, 4)] {
+        let (mut storage, cell) = (
+            table["rows"][row]["storage"].clone(),
+            &table["rows"][row]["cells"][column],
+        );
+        let carried = storage.as_object_mut().unwrap().remove("swp");
+        let state = serde_json::json!({
+            "year": 2010,
+            "allocations": table["columns"][column]["volumes"],
+            "storage": storage,
+            "carryover": { "swp": carried },
+        });
+        let state = scratch.write("state.json", state.to_string());
+        let own = json(&[&["policy", castaic, "--state", &state], &flags[..]].concat());
+        for (flow, volume) in cell["actions"].as_object().unwrap() {
+            // Cost is all but flat near its least, so two trainings differ by a little.
+            assert_near(number(volume), number(&own["actions"][flow]), 100.0);
+        }
+    }
+}

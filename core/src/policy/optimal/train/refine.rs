@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use super::{Closing, Trainer};
 use crate::encode::{Situation, View};
 use crate::error::Error;
-use crate::lp::Stop;
+use crate::lp::{Planes, Stop};
 use crate::model::Model;
 use crate::plan::{self, Plan};
 use crate::policy::optimal::{Trained, Year};
@@ -43,7 +43,7 @@ impl Trainer {
     }
 
     /// Makes passes from `first` on, and returns how much the last of them still rose, in the first
-    /// year's money. Every plane is kept, since the states behind the trained ones are gone.
+    /// year's money.
     pub(super) fn refine(
         &mut self,
         model: &Model,
@@ -54,17 +54,12 @@ impl Trainer {
         let (mut work, mut quiet, mut rises) = (0, 0, Vec::new());
         for number in first..first + most.passes {
             let start = start(self)?;
-            let later = self.years.iter().map(|year| year.closing.len());
-            let widths = Vec::from_iter(later.skip(start.year));
-            let result = self.pass_from(model, number as u64, Some(start))?;
-            let mut found = &result.found[..];
-            for (width, classes) in widths.iter().rev().zip(self.kept.iter_mut().rev()).skip(1) {
-                let (planes, rest) = found[*width..].split_at(classes.len() * (width + 1));
-                for (kept, plane) in classes.iter_mut().zip(planes.chunks_exact(width + 1)) {
-                    kept.planes.push(plane);
-                }
-                found = rest;
-            }
+            let result = match self.pass_from(model, number as u64, Some(start)) {
+                // Planes that are all but alike can defeat the solver, and another pass will do.
+                Err(Stop::Inaccurate) => continue,
+                result => result?,
+            };
+            self.keep(&result.found);
             work += result.work;
             rises.push(result.rise.max(SETTLED * result.size));
             let is_quiet = result.rise <= SETTLED * result.size;
@@ -74,7 +69,31 @@ impl Trainer {
             }
         }
         let last = &rises[rises.len() - rises.len().div_ceil(2).min(QUIET_PASSES)..];
-        Ok(last.iter().sum::<f64>() / last.len() as f64)
+        match last.len() {
+            0 => Err(Stop::Inaccurate),
+            count => Ok(last.iter().sum::<f64>() / count as f64),
+        }
+    }
+
+    /// Takes a pass's planes, but for any within the tolerance of an earlier one. None is dropped,
+    /// since the states behind the trained ones are gone.
+    fn keep(&mut self, mut found: &[f64]) {
+        let tolerance = self.tolerance();
+        for (year, classes) in self.years.iter().zip(&mut self.kept).rev().skip(1) {
+            let Some(state) = found.split_off(..year.closing.len()) else {
+                return;
+            };
+            for kept in classes {
+                let Some(plane) = found.split_off(..state.len() + 1) else {
+                    return;
+                };
+                let below = kept.planes.highest(state);
+                let gains = |(_, height)| Planes::height_of(plane, state) > height + tolerance;
+                if tolerance == 0.0 || below.is_none_or(gains) {
+                    kept.planes.push(plane);
+                }
+            }
+        }
     }
 
     /// The decision that passes from this very situation lead to, if it is clearly cheaper than the
@@ -105,6 +124,7 @@ impl Trainer {
         year.fill(&View::of(situation), &mut parameters);
         let mut decide = |trainer: &mut Self| {
             let (dense, planes) = (&mut trainer.dense, &trainer.kept[number][class].planes);
+            dense.tolerance = 0.0;
             dense.leave();
             dense.solve(&year.outer, year.outer.home(), planes, &parameters)?;
             Ok(Closing {
@@ -116,6 +136,8 @@ impl Trainer {
         self.resume(trained, 2);
         let as_trained = decide(self)?;
         let spent = self.dense.cost(&year.outer) - self.dense.paid(&year.outer);
+        // As if training had all but settled, which gives it its tolerance.
+        self.rise = SETTLED * self.dense.cost(&year.outer).abs().max(spent.abs());
         let first = trained.passes;
         self.refine(model, first, TO_JUDGE, &mut |_| Ok(as_trained.clone()))?;
         let doubt = self.refine(model, first + TO_JUDGE.passes, TO_MEND, &mut decide)?;

@@ -9,7 +9,9 @@ use super::{AverageFuture, owner};
 use crate::futures::run::Run;
 use crate::futures::sample::Sample;
 use crate::named::Named;
+use crate::operation::Operate;
 use crate::plan::{Plan, sum_of};
+use crate::threads;
 
 /// The chance of a year as bad as each column's, or worse.
 const CHANCES: [f64; 6] = [0.02, 0.1, 0.25, 0.5, 0.75, 0.9];
@@ -98,17 +100,21 @@ impl ActionTable {
         states.dedup();
         let mut rows = Vec::new();
         for state in states {
-            let mut cells = Vec::new();
-            for offer in &columns {
+            let cell = |offer: &Offer| {
                 let mut future = model.average_future();
                 for (quantity, &volume) in quantities.iter().zip(&offer.volumes) {
                     future.volumes_mut(model, *quantity)[year] = volume;
                 }
-                let Some(plan) = run.decide(state.clone(), future)? else {
-                    return Ok(None);
-                };
-                cells.push(Action::of(model, &state, &plan));
-            }
+                let plan = run.decide(state.clone(), future)?;
+                Ok(plan.map(|plan| Action::of(model, &state, &plan)))
+            };
+            // Only the optimal policy's cells are worth setting up a second solver for.
+            let is_trained = run.operation.operate == Operate::Optimal;
+            let threads = if is_trained { run.threads } else { 1 };
+            let cells = threads::map(threads, columns.iter(), cell)?;
+            let Some(cells) = cells.into_iter().collect() else {
+                return Ok(None);
+            };
             let levels = stores
                 .iter()
                 .map(|&store| (owner(model, store), state.level(model, store)));
