@@ -24,9 +24,9 @@ fn replanning_decides_each_year_without_the_later_draws() {
     model.sources[0].cost = Series::Yearly(vec![100.0, 120.0, 140.0, 160.0, 180.0]);
     model.sources[0].max = constant(700.0);
     model.allocations[0].carryover = Some(Carryover {
-        initial: 0.0,
         capacity: constant(800.0),
         holding_cost: constant(5.0),
+        ..Default::default()
     });
     let futures = draw(&model, 4, 0, 12);
     let reliabilities = METHODS.map(|method| Some(Reliability { method, level: 0.8 }));

@@ -13,9 +13,9 @@ fn peak(years: usize) -> usize {
     let mut model = supplied(years, vec![normal(100.0, 30.0); 8]);
     for allocation in &mut model.allocations {
         allocation.carryover = Some(Carryover {
-            initial: 0.0,
             capacity: constant(50.0),
             holding_cost: constant(5.0),
+            ..Default::default()
         });
     }
     let futures = draw(&model, 1, 0, 1);

@@ -2,8 +2,8 @@
 
 use acrefoot_core::chance::{self, Counted, Method, Reliability};
 use acrefoot_core::model::{
-    Allocation, Calendar, Demand, Distribution, DryOverrides, DryYears, Futures, Model, Monthly,
-    Quantity, Record, Series, Shape, Source, Split, Terms, Variation,
+    Allocation, Demand, Distribution, Futures, Model, Quantity, Record, Series, Shape, Source,
+    Terms, Variation,
 };
 use acrefoot_core::progress::Progress;
 use acrefoot_core::sample::Sampler;
@@ -85,50 +85,26 @@ pub fn model(years: usize, demand: Quantity, allocations: Vec<Quantity>) -> Mode
     let allocation = |(volume, name): (Quantity, char)| Allocation {
         name: name.to_string().parse().unwrap(),
         volume,
-        cost: Series::ZERO,
-        must_take: false,
-        carryover: None,
-        zone: 0,
-        monthly: Monthly::OPEN,
-        stream: None,
+        ..Default::default()
     };
     Model {
         name: "test".into(),
         start: 2030,
         years,
-        discount_rate: 0.0,
         volume_unit: "af".into(),
         currency: "$".into(),
         demand: Demand {
             volume: demand,
-            dry_factor: constant(1.0),
             scale: 1.0,
-            shape: Split::ByMonths,
+            ..Default::default()
         },
         allocations: allocations.into_iter().zip('a'..).map(allocation).collect(),
         sources: vec![Source {
             name: "market".parse().unwrap(),
-            min: Series::ZERO,
-            max: Series::UNLIMITED,
             cost: constant(100.0),
-            tiers: Default::default(),
-            total_max: NO_LIMIT,
-            dry: DryOverrides::default(),
-            zone: 0,
-            monthly: Monthly::OPEN,
+            ..Default::default()
         }],
-        banks: Vec::new(),
-        limits: Vec::new(),
-        shortages: Vec::new(),
-        dry_years: DryYears::Listed(Vec::new()),
-        correlations: Vec::new(),
-        projects: Vec::new(),
-        calendar: Calendar::YEARLY,
-        zones: Vec::new(),
-        links: Vec::new(),
-        reservoirs: Vec::new(),
-        parts: Vec::new(),
-        terms: Terms::default(),
+        ..Default::default()
     }
 }
 

@@ -72,9 +72,9 @@ pub fn random_model(seed: u64) -> (Model, f64) {
     model.sources[0].cost = Series::Yearly((0..years).map(|_| dice.between(50.0, 300.0)).collect());
     if dice.one_in(3.0) {
         model.allocations[0].carryover = Some(Carryover {
-            initial: 0.0,
             capacity: constant(200.0),
             holding_cost: constant(5.0),
+            ..Default::default()
         });
     }
     if dice.one_in(4.0) {

@@ -1,7 +1,7 @@
 //! What `annual` and `pooled` count on, against closed forms.
 
 use acrefoot_core::chance::Method;
-use acrefoot_core::model::{DryYears, Dryness, Flow, Limit, Model, Profile, Series, Shape};
+use acrefoot_core::model::{DryYears, Dryness, Flow, Limit, Model, Series, Shape};
 use statrs::distribution::{ContinuousCDF, Gamma, Normal};
 
 use super::draws::distributions;
@@ -165,7 +165,7 @@ fn the_risk_is_split_where_one_allocation_cannot_stand_in_for_another() {
         name: "pipe".parse().unwrap(),
         flows: vec![Flow::Allocation(0)],
         max: constant(880.0),
-        monthly_max: Profile::UNLIMITED,
+        ..Default::default()
     });
     let counted = count_on(&model, Method::Annual, 0.95 * 0.95);
     assert_near(counted.scenario.volume(1, 0), 900.0 - Z95 * 30.0, 1e-6);

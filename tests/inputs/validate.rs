@@ -12,14 +12,9 @@ fn model() -> Model {
     let number = Series::Constant;
     let source = |called| Source {
         name: name(called),
-        min: Series::ZERO,
         max: Series::Yearly(vec![5.0, 6.0]),
         cost: number(1.0),
-        tiers: Default::default(),
-        total_max: f64::INFINITY,
-        dry: DryOverrides::default(),
-        zone: 0,
-        monthly: Monthly::OPEN,
+        ..Default::default()
     };
     let demand = Distribution {
         shape: Shape::Beta {
@@ -37,17 +32,9 @@ fn model() -> Model {
         block: Some(2),
     };
     Model {
-        correlations: Vec::new(),
-        projects: Vec::new(),
-        calendar: Calendar::YEARLY,
-        zones: Vec::new(),
-        links: Vec::new(),
-        reservoirs: Vec::new(),
-        parts: Vec::new(),
         name: "m".into(),
         start: 2030,
         years: 2,
-        discount_rate: 0.0,
         volume_unit: "af".into(),
         currency: "$".into(),
         demand: Demand {
@@ -55,9 +42,8 @@ fn model() -> Model {
                 known: vec![4.0],
                 variation: Variation::Distribution(demand),
             },
-            dry_factor: number(1.0),
             scale: 1.0,
-            shape: Split::ByMonths,
+            ..Default::default()
         },
         allocations: vec![Allocation {
             name: name("river"),
@@ -65,47 +51,32 @@ fn model() -> Model {
                 known: Vec::new(),
                 variation: Variation::Record(record),
             },
-            cost: Series::ZERO,
-            must_take: false,
-            carryover: None,
-            zone: 0,
-            monthly: Monthly::OPEN,
-            stream: None,
+            ..Default::default()
         }],
         sources: vec![source("a"), source("b")],
         banks: vec![Bank {
             name: name("lake"),
             initial: 1.0,
             capacity: number(2.0),
-            floor: Series::ZERO,
-            holding_cost: Series::ZERO,
-            loss: Series::ZERO,
-            end_value: 0.0,
             deposit: Some(Deposit {
                 from: vec![Flow::Source(1)],
                 max: number(1.0),
-                cost: Series::ZERO,
-                monthly: Monthly::OPEN,
-                loss: Series::ZERO,
+                ..Default::default()
             }),
             withdraw: Withdraw {
                 max: number(1.0),
-                cost: Series::ZERO,
-                monthly: Monthly::OPEN,
+                ..Default::default()
             },
             empty_by: Some(1),
             full_by: vec![0],
-            zone: 0,
-            step_floor: Profile::ZERO,
-            step_capacity: Profile::UNLIMITED,
+            ..Default::default()
         }],
         limits: vec![Limit {
             name: name("pipe"),
             flows: vec![Flow::Source(0), Flow::Withdraw(0)],
             max: number(9.0),
-            monthly_max: Profile::UNLIMITED,
+            ..Default::default()
         }],
-        shortages: Vec::new(),
         dry_years: DryYears::When {
             allocation: 0,
             below: number(2.0),
@@ -133,6 +104,7 @@ fn model() -> Model {
                 max: 5.0,
             }],
         },
+        ..Default::default()
     }
 }
 
