@@ -317,3 +317,19 @@ fn more_is_kept_back_where_a_shortage_also_breaks_a_floor_in_every_step() {
     assert!(total(&wary) < 0.99 * total(&plain), "{wary} {plain}");
     assert!(total(&wary) > number(&wary["bound"]));
 }
+
+#[test]
+fn training_survives_planes_that_are_all_but_alike() {
+    for years in ["--set=years=7", "--set=years=20"] {
+        let flags = [
+            "--operate=optimal",
+            "--samples=4000",
+            "--engine=native",
+            years,
+        ];
+        let risk = json(&[&["risk", "fixtures/plugins/town.toml"], &flags[..]].concat());
+        let total = &risk["priced_total"];
+        let width = number(&total["high"]) - number(&total["low"]);
+        assert_near(number(&risk["bound"]), number(&total["mean"]), width);
+    }
+}

@@ -21,6 +21,9 @@ use crate::lp::scaled::{Level, Scaled};
 use crate::lp::{End, Link, Planes, Problem, Stop, Variable, largest};
 use crate::order::sort_by_key;
 
+/// Of the later cost.
+const TRACE: f64 = 1e-6;
+
 pub struct Outer {
     problem: Problem,
     /// The planes' coordinates.
@@ -159,9 +162,9 @@ impl Outer {
     fn solve_on_factors(&self, planes: &Planes, parameters: &[f64]) -> Result<Simplex, Stop> {
         let mut last = None;
         self.solve_by(planes, &mut |problem| {
-            let (simplex, mut values) = (last.insert(Simplex::new(problem)), Vec::new());
+            let (mut simplex, mut values) = (Simplex::new(problem), Vec::new());
             simplex.solve(parameters)?;
-            simplex.values_into(&mut values);
+            last.insert(simplex).values_into(&mut values);
             Ok(values)
         })?;
         last.ok_or(Stop::Inaccurate)
@@ -169,24 +172,33 @@ impl Outer {
 
     /// Has any solver give the variables' values, with one more row each time for the highest
     /// plane, until none is above the optimum.
+    ///
+    /// Planes that are all but alike can defeat a solver. The answer without the last of them then
+    /// stands, if that one was above it by only a trace. Its cost is too low, as a bound may be.
     pub fn solve_by(
         &self,
         planes: &Planes,
         solve: &mut dyn FnMut(&Problem) -> Result<Vec<f64>, Stop>,
     ) -> Result<Vec<f64>, Stop> {
         let (mut problem, mut taken) = (self.problem.clone(), Vec::new());
+        let mut values = solve(&problem)?;
         loop {
-            let values = solve(&problem)?;
             let point: Vec<f64> = self.over.iter().map(|at| values[at.index()]).collect();
             let paid = self.price * values[self.height.index()];
             let above = planes.highest(&point).filter(|&(number, height)| {
                 height > paid + 1e-13 * height.abs() && !taken.contains(&number)
             });
-            let Some((number, _)) = above else {
+            let Some((number, height)) = above else {
                 return Ok(values);
             };
             self.add_row(planes.plane(number), &mut problem);
             taken.push(number);
+            match solve(&problem) {
+                Err(Stop::Inaccurate) if height - paid <= TRACE * height.abs() => {
+                    return Ok(values);
+                }
+                solved => values = solved?,
+            }
         }
     }
 }
