@@ -356,6 +356,48 @@ fn augmentation_that_was_banked_is_not_counted_again() {
 }
 
 #[test]
+fn what_a_total_max_grows_by_is_not_banked_before_the_plan_ends() {
+    let scratch = Scratch::new();
+    let tables = "demand.volume = 100\nuwmp.years = 2034
+        allocation = [{ name = 'river', volume = { record = 'river.csv' } }]
+        source = [{ name = 'wells', max = 100, cost = 900 }, { name = 'deal', total_max = 100, cost = { 2026 = 1, 2033 = 2, 2034 = 3, 2035 = 4 } }]
+        bank = [{ name = 'bank', deposit.from = ['deal'], holding_cost = 0.1 }]";
+    let tables = json(&[
+        "uwmp",
+        &on_the_river(&scratch, tables),
+        "--set=bank.capacity={ 2033 = 0, 2034 = 50 }",
+    ]);
+    // The deal is spent by 2034. The river brings 30, 10 and 20, and three more years add 30 to the deal.
+    assert_eq!(
+        column(&tables["multiple_dry"], "supply")[..3],
+        [130.0, 110.0, 150.0]
+    );
+}
+
+#[test]
+fn the_tables_say_so_where_cuts_keep_the_same_water_in_store() {
+    let scratch = Scratch::new();
+    scratch.write(
+        "low.csv",
+        "year,v\n2001,80\n2002,80\n2003,80\n2004,80\n2005,60\n",
+    );
+    let model = "start = 2026\nyears = 5\ndemand.volume = 100
+        allocation = [{ name = 'river', volume = { record = 'low.csv' } }]
+        bank = [{ name = 'bank', initial = 20 }]
+        shortage = [{ name = 'ban', up_to = 0.2, cost = 100 }]";
+    let model = &scratch.write("m.toml", model);
+    for (stored, says) in [
+        ("--set=bank.initial=20", true),
+        ("--set=bank.initial=900", false),
+    ] {
+        assert_eq!(
+            text(&["uwmp", model, stored]).contains("shows the cuts"),
+            says
+        );
+    }
+}
+
+#[test]
 fn a_stage_that_elasticity_prices_is_not_warned_of() {
     let model = "start = 2030\nyears = 1\nshortage = [{ name = 'ask', up_to = 0.2 }]
         demand = { volume = 9, retail_price = 1000, elasticity = -0.5 }";

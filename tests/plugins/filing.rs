@@ -79,9 +79,11 @@ fn an_assessment_counts_the_dry_years_that_the_state_gives() {
     let model = town(&scratch, &with_rule("{ when = 'river', below = 45 }"));
     scratch.write("river.csv", "year,v\n2001,100\n2002,20\n");
     let now = "year = 2029\nallocations.river = 20\n";
-    let state = scratch.write("state.toml", format!("{now}earlier.river = [100, 20, 20]"));
-    let assessed = json(&["assess", &model, "--state", &state]);
-    assert_eq!(number(&assessed["supplies"]["saugus"]).round(), 40.0);
+    for now in [now, "year = 2029\n"] {
+        let state = scratch.write("state.toml", format!("{now}earlier.river = [100, 20, 20]"));
+        let assessed = json(&["assess", &model, "--state", &state]);
+        assert_eq!(number(&assessed["supplies"]["saugus"]).round(), 40.0);
+    }
 
     let state = scratch.write("state.toml", now);
     refused(&["assess", &model, "--state", &state], 2, &["earlier"]);

@@ -55,8 +55,9 @@ pub trait Plugins: Send + Sync {
         false
     }
 
-    /// What the deciding plugin does in some futures of a baked model, with each one's plan.
-    fn operate(&self, _model: &Model, _futures: &Futures) -> Result<Outcomes> {
+    /// What the deciding plugin does in some futures of a baked model, with each one's plan. Each
+    /// future has its [`Self::terms`].
+    fn operate(&self, _model: &Model, _futures: &Futures, _terms: &[Terms]) -> Result<Outcomes> {
         Err(no_operator())
     }
 }

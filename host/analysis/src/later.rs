@@ -1,7 +1,7 @@
 //! A session's years from some state on, as a model of their own.
 
 use std::path::Path;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 use acrefoot_core::model::{Future, Futures, Model, Scenario, State, Terms};
 use acrefoot_core::simulate::Outcomes;
@@ -11,7 +11,6 @@ use acrefoot_study::{StateFile, Study};
 use crate::horizon;
 use crate::host::{Plugins, Used};
 use crate::session::Session;
-use crate::solver::Pool;
 
 impl Session {
     /// The years from a state file's on, opening as it says. None where there is no file.
@@ -44,26 +43,33 @@ impl Session {
 
     /// `future` has the volumes of the state's year, and of the years before it.
     pub(crate) fn opened_at(&self, opening: State, future: Future) -> Self {
-        let mut study = Study::clone(&self.study);
-        horizon::open_at(&mut study.model, &opening, &future);
-        let study = Arc::new(study);
-        let plugins = LaterPlugins {
-            plugins: Arc::clone(&self.plugins),
-            whole: Arc::clone(&self.study),
-            before: Scenario::of_future(self.model(), future),
-            opening,
-        };
-        Self {
-            solvers: Pool::new(&self.host, self.settings.engine, &study),
-            study,
-            plugins: Arc::new(plugins),
-            policies: Mutex::default(),
-            most_effort: None,
-            host: self.host.clone(),
-            unshaped: self.unshaped.clone(),
-            settings: self.settings.clone(),
-            state_sha256: None,
+        let mut later = self.with_model(|model| horizon::open_at(model, &opening, &future));
+        if opening.year > 0 {
+            later.plugins = Arc::new(LaterPlugins {
+                plugins: later.plugins,
+                whole: Arc::clone(&self.study),
+                before: Scenario::of_future(self.model(), future),
+                opening,
+            });
         }
+        later
+    }
+
+    /// The same model with a state file's volumes in place of `known` ones that differ, since later
+    /// years may follow from them. None if none do.
+    pub(crate) fn revised_by(&self, path: &Path) -> Result<Option<Self>> {
+        let model = self.model();
+        let (year, future) = StateFile::load(&*self.host.files, path)?.future(model, false)?;
+        let given = |quantity: usize| future[quantity * model.years + year];
+        let known = |quantity: usize| model.quantity(quantity).known.get(year);
+        let mut revised = Vec::from_iter(0..model.volume_count());
+        revised.retain(|&quantity| known(quantity).is_some_and(|&known| known != given(quantity)));
+        let revise = |model: &mut Model| {
+            for &quantity in &revised {
+                model.quantity_mut(quantity).known[year] = given(quantity);
+            }
+        };
+        Ok((!revised.is_empty()).then(|| self.with_model(revise)))
     }
 }
 
@@ -104,7 +110,7 @@ impl Plugins for LaterPlugins {
     }
 
     /// An operator cannot be started part of the way through, so it sees only the years left.
-    fn operate(&self, model: &Model, futures: &Futures) -> Result<Outcomes> {
-        self.plugins.operate(model, futures)
+    fn operate(&self, model: &Model, futures: &Futures, terms: &[Terms]) -> Result<Outcomes> {
+        self.plugins.operate(model, futures, terms)
     }
 }

@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex};
 use acrefoot_core::model::{Future, Futures, Model, Scenario, Terms};
 use acrefoot_core::plan::Plan;
 use acrefoot_core::policy::optimal::Trained;
+use acrefoot_core::simulate::Outcomes;
 use acrefoot_core::wire::Request;
 use acrefoot_study::Study;
 use acrefoot_study::error::{Error, Result};
@@ -111,6 +112,24 @@ impl Session {
         Self::open(&self.host, study, &settings)
     }
 
+    /// The same with a change to its model, which its plugins are not asked about again.
+    pub(crate) fn with_model(&self, change: impl FnOnce(&mut Model)) -> Self {
+        let mut study = Study::clone(&self.study);
+        change(&mut study.model);
+        let study = Arc::new(study);
+        Self {
+            solvers: Pool::new(&self.host, self.settings.engine, &study),
+            study,
+            plugins: Arc::clone(&self.plugins),
+            policies: Mutex::default(),
+            most_effort: None,
+            host: self.host.clone(),
+            unshaped: self.unshaped.clone(),
+            settings: self.settings.clone(),
+            state_sha256: None,
+        }
+    }
+
     pub(crate) fn model(&self) -> &Model {
         &self.study.model
     }
@@ -136,6 +155,14 @@ impl Session {
         self.plugins.terms(self.model(), scenario)
     }
 
+    /// What the deciding plugin does in some futures.
+    pub(crate) fn operate_by_plugin(&self, futures: &Futures) -> Result<Outcomes> {
+        let model = self.model();
+        let scenario = |member| Scenario::of_future(model, futures.future(model, member));
+        let terms = (0..futures.count).map(|member| self.terms(&scenario(member)));
+        (self.plugins).operate(model, futures, &terms.collect::<Result<Vec<_>>>()?)
+    }
+
     /// What the deciding plugin does, year by year, in one future.
     pub(crate) fn walk_by_plugin(&self, future: Future) -> Result<Plan> {
         let futures = Futures {
@@ -143,7 +170,7 @@ impl Session {
             count: 1,
             values: future.into(),
         };
-        let mut outcomes = self.plugins.operate(self.model(), &futures)?;
+        let mut outcomes = self.operate_by_plugin(&futures)?;
         Ok(outcomes.plans.swap_remove(0))
     }
 

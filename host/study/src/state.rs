@@ -57,9 +57,20 @@ impl StateFile {
         let placed = |refusal| self.placed(model, refusal);
         let year = present::year(model, &self.state).map_err(placed)?;
         let mut future = present::future(model, &self.state).map_err(placed)?;
-        earlier(&self.document.root, model, year, with_earlier, &mut future)
-            .map_err(|mistake| self.document.error(mistake))?;
+        self.earlier(model, with_earlier, &mut future)?;
         Ok((year, future))
+    }
+
+    /// Puts in a future the earlier years' volumes that it gives, which may be `needed`.
+    pub fn earlier(&self, model: &Model, needed: bool, future: &mut Future) -> Result<()> {
+        earlier(
+            &self.document.root,
+            model,
+            self.year(model)?,
+            needed,
+            future,
+        )
+        .map_err(|mistake| self.document.error(mistake))
     }
 
     /// From 0.

@@ -300,7 +300,7 @@ impl<'a> Run<'a> {
     ) -> Result<Outcomes> {
         let Some(operate) = self.operation.in_solver(|| self.trained())? else {
             let futures = self.sample.futures(self.session, members)?;
-            return (self.session.plugins).operate(self.session.model(), &futures);
+            return self.session.operate_by_plugin(&futures);
         };
         let [preparing, step] = self.step.split([self.preparing(), members.len() as f64]);
         let outcomes = self.prepared(operate, preparing, |solver| {

@@ -161,6 +161,16 @@ pub struct Export {
 pub fn plan(session: &Session, options: &PlanOptions) -> Result<Answer<Planned>> {
     let traced = !options.trace.is_empty();
     not_both(("--trace", traced), ("--state", options.state.is_some()))?;
+    let revised = options
+        .state
+        .as_deref()
+        .map(|path| session.revised_by(path));
+    let revised = revised.transpose()?.flatten();
+    // A bundle must answer as its device does.
+    if revised.is_some() && session.study.stored_policy().is_some() {
+        session.warn(REVISED);
+    }
+    let session = (revised.as_ref().filter(|_| session.study.packed.is_none())).unwrap_or(session);
     let mut operating = Operating {
         operate: options.operate,
         reliability: options.reliability,
@@ -276,6 +286,8 @@ fn from_state(session: &Session, path: &Path, reliability: Option<Reliability>) 
     })
 }
 
+const REVISED: &str = "the bundle's policy was trained on another `known` volume than this state's, \
+    and expects the years that follow that one; pack it again with the new volume";
 const OFF_COURSE: &str = "the bundle's policy was not made for a state like this one, and its model \
     file would decide differently; run `plan --state` on that, or pack it again from today's storage";
 
@@ -314,13 +326,14 @@ fn by_policy(session: &Session, options: &PlanOptions) -> Result<Planned> {
         )?;
         while case.state.year < model.years {
             let mut year: solved::Plan = solver.ask(Request::Decide(case.clone()))?;
+            let is_stored = session.study.stored_policy().is_some();
             if options.state.is_some()
+                && (!is_stored || case.state.year == opening.year)
                 && let Some(better) = solver.improve(&trained, &case)?
             {
-                match session.study.stored_policy() {
-                    None => year = better,
-                    Some(_) if case.state.year == opening.year => session.warn(OFF_COURSE),
-                    Some(_) => {}
+                match is_stored {
+                    true => session.warn(OFF_COURSE),
+                    false => year = better,
                 }
             }
             case.state.carry_out(model, &year.years[0]);

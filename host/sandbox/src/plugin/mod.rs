@@ -118,13 +118,10 @@ impl Plugins for Attached {
         self.all.iter().any(|it| it.kind() == Kind::Operator)
     }
 
-    fn operate(&self, model: &Model, futures: &Futures) -> Result<Outcomes> {
+    fn operate(&self, model: &Model, futures: &Futures, terms: &[Terms]) -> Result<Outcomes> {
         let operator = self.all.iter().find(|it| it.kind() == Kind::Operator);
         let operator = operator.ok_or_else(no_operator)?;
-        let scenario = |member| Scenario::of_future(model, futures.future(model, member));
-        let terms = (0..futures.count).map(|member| self.terms(model, &scenario(member)));
-        let terms = terms.collect::<Result<Vec<_>>>()?;
-        operate::run(operator, &share(model), futures, &terms).map_err(|stop| operator.failed(stop))
+        operate::run(operator, &share(model), futures, terms).map_err(|stop| operator.failed(stop))
     }
 
     fn used(&self) -> Vec<Used> {

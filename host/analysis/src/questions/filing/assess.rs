@@ -62,15 +62,14 @@ pub fn assess(session: &Session, options: &AssessOptions) -> Result<Answer<Asses
     let (mut future, mut assumptions) =
         (replayed(model, year..year + 1, row), assumptions(session));
 
+    if let Some(file) = &file {
+        file.earlier(model, session.plugins.vary(), &mut future)?;
+    }
     // What has been announced may be worse than the record's driest year.
-    let looks_back = year > 0 && session.plugins.vary();
-    let announced = file.as_ref().filter(|it| it.gives_volumes() || looks_back);
-    let announced = (announced.map(|file| file.future(model, looks_back))).transpose()?;
+    let announced = file.as_ref().filter(|file| file.gives_volumes());
+    let announced = (announced.map(|file| file.future(model, false))).transpose()?;
     for quantity in 0..model.volume_count() {
         let (at, gain) = (quantity * model.years + year, model.gain(quantity));
-        if let Some((_, given)) = &announced {
-            future[at - year..at].copy_from_slice(&given[at - year..at]);
-        }
         let given = announced.as_ref().map(|(_, future)| future[at]);
         let given = given.or(model.quantity(quantity).known.get(year).copied());
         let on_record = model.quantity(quantity).record().is_some();

@@ -1,6 +1,11 @@
 //! `uwmp`: the supply and use tables of an Urban Water Management Plan.
 
-use acrefoot_core::model::{DryYears, Dryness, Future, Model, Scenario, State};
+use std::cell::Cell;
+
+use acrefoot_core::model::{
+    Amount, DryYears, Dryness, Flow, Future, LinearRule, Model, Scenario, State, Term,
+};
+use acrefoot_core::plan::Plan;
 use acrefoot_study::error::{Error, Result};
 use acrefoot_study::text::{counted, list};
 use serde::{Deserialize, Serialize};
@@ -114,9 +119,13 @@ pub fn uwmp(session: &Session, options: &UwmpOptions) -> Result<Answer<Uwmp>> {
         session,
         operation,
         first_record_year: records.first_year(),
+        cuts_to_keep: Cell::new(false),
     };
     let step = |place| Step::WHOLE.part(place, years.len() + 2);
-    let opens = tables.openings(session, model.average_future(), step(0))?;
+    let opens = plan::states(
+        model,
+        &tables.walk(session, model.average_future(), step(0))?,
+    );
 
     let mut uwmp = Uwmp {
         year_types: tables.year_types(&opens[years[0]], single, multiple)?,
@@ -144,6 +153,14 @@ pub fn uwmp(session: &Session, options: &UwmpOptions) -> Result<Answer<Uwmp>> {
     }
     uwmp.assumptions
         .extend(basis(model, operation, years[years.len() - 1]));
+    if tables.cuts_to_keep.get() {
+        uwmp.assumptions.push(
+            "In a drought the way of operating cuts use to keep water in store, and these tables do \
+             not show those cuts. That water counts as supply in each year that opens with it, so the \
+             years' supplies cannot all be had. `acrefoot drought` shows the cuts."
+                .into(),
+        );
+    }
     let later = list(records.later_than(0..1).map(|it| model.quantity_name(it)));
     if !later.is_empty() && (filing.single_dry.is_none() || filing.multiple_dry.is_none()) {
         uwmp.assumptions.push(format!(
@@ -196,6 +213,30 @@ fn basis(model: &Model, operation: Operation, last_table_year: usize) -> Vec<Str
     lines
 }
 
+/// A drought's session, with rules that keep what each `total_max` has grown by for the years past the
+/// `whole` model's last. None if there are no such years, or no such source.
+fn holding_back(drought: &Session, whole: &Model, opening: &State) -> Option<Session> {
+    let years = whole.years - opening.year;
+    let mut capped = Vec::from_iter(0..whole.sources.len());
+    capped.retain(|&source| years < DROUGHT && whole.sources[source].total_max.is_finite());
+    let rule = |&source: &usize| {
+        let term = |year| Term {
+            amount: Amount::Flow(Flow::Source(source)),
+            year,
+            coefficient: 1.0,
+        };
+        LinearRule {
+            name: format!("{}.total_max", whole.sources[source].name),
+            year: years - 1,
+            terms: (0..years).map(term).collect(),
+            min: f64::NEG_INFINITY,
+            max: (whole.sources[source].total_max - opening.used[source]).max(0.0),
+        }
+    };
+    let add = |model: &mut Model| model.terms.rules.extend(capped.iter().map(rule));
+    (!capped.is_empty()).then(|| drought.with_model(add))
+}
+
 impl Balance {
     fn new(year: i32, record_year: Option<i32>, supply: Supply) -> Self {
         Self {
@@ -213,6 +254,8 @@ struct Tables<'a> {
     session: &'a Session,
     operation: Operation,
     first_record_year: i32,
+    /// Whether, in some drought, the way of operating cut use further than the supply needed.
+    cuts_to_keep: Cell<bool>,
 }
 
 impl<'a> Tables<'a> {
@@ -273,10 +316,10 @@ impl<'a> Tables<'a> {
         Ok(types)
     }
 
-    fn openings(&self, session: &Session, future: Future, step: Step) -> Result<Vec<State>> {
+    fn walk(&self, session: &Session, future: Future, step: Step) -> Result<Plan> {
         let sample = Sample::drawn(session, 1, None, 1);
         let run = Run::new(session, &sample, self.operation, &Sampling::default()).during(step);
-        Ok(plan::states(session.model(), &run.walk(future)?))
+        run.walk(future)
     }
 
     /// Five years from a state, which repeat the record from `row` on. The average follows them.
@@ -291,7 +334,9 @@ impl<'a> Tables<'a> {
         let (model, future) = (session.model(), replayed(session.model(), 0..DROUGHT, row));
         let scenario = Scenario::of_future(model, future.clone());
         let (mut rows, mut augmented) = (Vec::new(), vec![0.0; model.sources.len()]);
-        let openings = self.openings(session, future, step)?;
+        let held_back = holding_back(session, whole, opening);
+        let walked = self.walk(held_back.as_ref().unwrap_or(session), future, step)?;
+        let openings = plan::states(model, &walked);
         for [operated, next] in openings.array_windows().take(DROUGHT) {
             let mut state = operated.clone();
             let calendar_year = model.calendar_year(state.year);
@@ -323,6 +368,12 @@ impl<'a> Tables<'a> {
             let reduction =
                 (-balance.surplus - augmentation).clamp(0.0, year.deepest_cut() * balance.demand);
             let response = Response::new(balance.demand, balance.surplus, augmentation, reduction);
+            let done = &walked.years[operated.year];
+            let spared = done.cuts.iter().sum::<f64>() + balance.surplus.min(0.0);
+            let stored = next.storage.iter().chain(&next.carryover).sum::<f64>();
+            if spared.min(stored) > 1e-6 * balance.demand && rows.len() + 1 < DROUGHT {
+                self.cuts_to_keep.set(true);
+            }
             rows.push(DroughtYear { balance, response });
         }
         Ok(rows)
