@@ -86,3 +86,28 @@ fn castaics_table_leaves_the_storage_that_training_from_each_state_does() {
         }
     }
 }
+
+#[test]
+fn a_state_that_revises_a_known_volume_is_planned_on_the_years_that_follow_it() {
+    let scratch = Scratch::new();
+    let model = "start = 2027\nyears = 2\ndemand.volume = 100
+        source = [{ name = 'market', max = [300, 0], cost = 100 }]
+        bank = [{ name = 'pond', deposit.from = ['market'] }]
+        operate = { rule = 'optimal', shortage_price = 1000 }
+        [[allocation]]
+        name = 'river'
+        volume = { distribution = 'normal', mean = 100, sd = 20, autocorrelation = 0.8, known = [100] }";
+    let (model, bundle) = (scratch.write("m.toml", model), scratch.path("m.afb"));
+    let state = scratch.write("state.toml", "year = 2027\nallocations.river = 40");
+    // Next year is normal, with a mean of 52 and an sd of 12. It pays to cover nine years in ten.
+    let plan = json(&["plan", &model, "--state", &state]);
+    assert_near(
+        number(&plan["actions"]["pond.deposit"]),
+        48.0 + 1.2816 * 12.0,
+        0.5,
+    );
+
+    json(&["pack", &model, "-o", &bundle]);
+    let warned = run(&["plan", &bundle, "--state", &state]).stderr;
+    assert!(warned.contains("another `known` volume"), "{warned}");
+}

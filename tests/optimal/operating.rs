@@ -21,13 +21,13 @@ fn briefly(model: &Model, price: f64, workers: usize) -> Trained {
     let mut course = Course::new(price);
     let mut workers: Vec<Worker> = (0..workers).map(|_| Worker::default()).collect();
     while let Some(round) = course.next_round().filter(|round| round.start < 140) {
-        let mut lessons = Vec::new();
+        let mut results = Vec::new();
         for pass in round {
             let place = pass * pass / 3 % workers.len();
             let solver = &mut |task| workers[place].work(model, task);
-            lessons.extend(course.pass(pass, solver).unwrap());
+            results.extend(course.pass(pass, solver).unwrap());
         }
-        course.record(lessons);
+        course.record(results);
     }
     course
         .policy(&mut |task| workers[0].work(model, task))

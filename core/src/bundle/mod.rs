@@ -61,7 +61,8 @@ pub fn write(model: &Model, reliability: Reliability) -> Vec<u8> {
 }
 
 /// Whether the model that was `read` from a bundle has all of the one that was written. A key has no
-/// bytes until [`additions`] gives it some.
+/// bytes until `additions` gives it some.
+#[doc(hidden)]
 pub fn holds(read: &Model, written: &Model) -> bool {
     let mut read = read.clone();
     // These play no part in a yearly model's plans.

@@ -54,6 +54,7 @@ table! {
         max: Series = Series(Limit),
         /// The price of a unit of volume
         cost: Series = Series(Amount),
+        // Empty, or ending in a tier whose `up_to` is infinite. With any, `cost` is unused.
         /// Prices for slices of the year's volume, in place of cost
         tiers: heapless::Vec<Tier, MAX_TIERS> = Tables(Tier::KEYS),
         /// The most that is taken over all the years

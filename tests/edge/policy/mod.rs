@@ -30,8 +30,8 @@ fn packed(model: &Model) -> Vec<u8> {
     let (mut course, mut worker) = (Course::new(price), Worker::default());
     let solver = &mut |task| worker.work(model, task);
     for pass in 0..6 {
-        let lesson = course.pass(pass, solver).unwrap();
-        course.record(lesson.into_iter().collect());
+        let result = course.pass(pass, solver).unwrap();
+        course.record(result.into_iter().collect());
     }
     let trained = course.policy(solver).unwrap().unwrap();
     policy::write(model, &trained, None, &mut |_| true).unwrap()

@@ -30,7 +30,7 @@ use crate::model::Model;
 use crate::policy::optimal::{Aim, Classes, Trained, TrainedYear, Unproven, Year};
 
 /// A bundle takes no more unless it is allowed to, or its programs alone take over half of this.
-const USUAL_BYTES: usize = 256_000;
+pub const USUAL_BYTES: usize = 256_000;
 /// Years may share their planes, so a forged bundle could stand for any number.
 const MOST_NUMBERS: usize = 1 << 25;
 

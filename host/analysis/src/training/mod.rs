@@ -124,12 +124,12 @@ impl Session {
         let (mut course, mut done) = (Course::new(shortage_price), 0.0);
         let most = self.most_effort.unwrap_or(f64::INFINITY);
         while let Some(round) = course.next_round().filter(|_| course.effort() < most) {
-            let lessons = threads::map(threads, round, |pass| {
+            let results = threads::map(threads, round, |pass| {
                 (self.solvers).with(|solver| solver.train(|solver| course.pass(pass, solver)))
             })?;
-            let reached = |bound| lessons.iter().any(|lesson| lesson.bound >= bound);
+            let reached = |bound| results.iter().any(|result| result.bound >= bound);
             let is_enough = self.settings.stop_at_bound.is_some_and(reached);
-            course.record(lessons);
+            course.record(results);
             if is_enough {
                 break;
             }

@@ -108,8 +108,11 @@ impl Trainer {
             return Ok(None);
         }
         let year = self.years[number].rest(situation, trained.shortage_price)?;
-        (self.decide_again(trained, &year, situation))
-            .map_err(|stop| Error::of_stop(stop, situation.model))
+        match self.decide_again(trained, &year, situation) {
+            // No better decision was found, and the trained one is still sound.
+            Err(Stop::Inaccurate | Stop::Iterations) => Ok(None),
+            found => found.map_err(|stop| Error::of_stop(stop, situation.model)),
+        }
     }
 
     fn decide_again(
