@@ -184,3 +184,43 @@ fn no_future_is_lost_or_invented_in_silence() {
         refused(&native(&["risk", CASTAIC, "--futures", &path]), 2, &[words]);
     }
 }
+
+#[test]
+fn summaries_under_named_futures_are_told_from_them() {
+    let scratch = Scratch::new();
+    let row = |name: &str, volume: u32| format!("{name}{}\n", format!(",{volume}").repeat(5));
+    let models = row("a", 3000) + &row("b", 4000) + &row("c", 8000);
+    for (rows, count, warning) in [
+        (
+            models.clone() + &row("Average", 5000) + &row("Std dev", 2646),
+            3,
+            "row 6 is taken for a summary",
+        ),
+        (
+            models + &row("average", 6000),
+            4,
+            "row 5 is read as a future",
+        ),
+        (row("Minimum", 3000) + &row("Maximum", 8000), 2, ""),
+    ] {
+        let path = scratch.write("futures.csv", format!("name,{HEADINGS}\n{rows}"));
+        let args = native(&["risk", CASTAIC, "--futures", &path]);
+        let said = run(&args).stderr;
+        assert_eq!(json(&args)["samples"], count, "{rows}");
+        assert!(
+            said.contains(warning) && said.is_empty() == warning.is_empty(),
+            "{said}"
+        );
+    }
+}
+
+#[test]
+fn a_heading_in_another_unit_is_warned_of() {
+    let scratch = Scratch::new();
+    for (unit, warns) in [("ML", true), ("cfs", true), ("acre-feet", false)] {
+        let headings = HEADINGS.replace("2010", &format!("2010 ({unit})"));
+        let path = scratch.write("futures.csv", format!("{headings}\n{}\n", ROWS[0]));
+        let said = run(&native(&["risk", CASTAIC, "--futures", &path])).stderr;
+        assert_eq!(said.contains("shows another unit"), warns, "{said}");
+    }
+}

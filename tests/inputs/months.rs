@@ -276,3 +276,60 @@ fn the_colorado_at_glenwood_springs() {
     assert_eq!(volumes[1954 - 1906], 1_056_160.0);
     assert!(volumes.iter().all(|&volume| volume >= 1_056_160.0));
 }
+
+#[test]
+fn whole_years_whose_dates_are_lost_are_named() {
+    let scratch = Scratch::new();
+    let rows = Vec::from_iter(long("date,flow", "{y}-{m}").lines().map(String::from));
+    for (lost, place) in [(1..13, "cell A2"), (49..73, "cell A50")] {
+        for label in ["", "########", "1-Jan", "36800"] {
+            let mut rows = rows.clone();
+            for row in &mut rows[lost.clone()] {
+                row.replace_range(..7, label);
+            }
+            let count = format!("{} rows from here on have a volume but no date", lost.len());
+            let unread = run(&["check", &model_on(&scratch, rows.join("\n"), "scale = 1")]).stderr;
+            assert!(
+                unread.contains(place) && unread.contains(&count),
+                "{label}: {unread}"
+            );
+        }
+    }
+}
+
+#[test]
+fn years_may_be_named_for_their_start() {
+    let expected = fitted(&wide(), &["--first-month", "10"]);
+    let mut by_start = wide().replace("WY", "Year beginning");
+    for year in 1999..=2004 {
+        by_start = by_start.replace(&format!("\n{year},"), &format!("\n{},", year - 1));
+    }
+    let yearly = |date: fn(usize) -> String| {
+        let volumes = expected["values"].as_array().unwrap().iter().zip(1998..);
+        let rows = volumes.map(|(volume, year)| format!("{},{volume}\n", date(year)));
+        format!("date,flow\n{}", String::from_iter(rows))
+    };
+    for record in [
+        by_start,
+        yearly(|year| format!("01.10.{year}")),
+        yearly(|year| format!("10/01/{year}")),
+    ] {
+        let read = fitted(&record, &["--first-month", "10"]);
+        assert_eq!(
+            (&read["from"], &read["values"]),
+            (&json!(1999), &expected["values"]),
+            "{record}"
+        );
+    }
+}
+
+#[test]
+fn a_unit_is_known_however_it_is_spelled() {
+    for unit in ["L/sec", "litres per second", "kL/day", "c.f.s.", "cumec"] {
+        let record = long(&format!("date,Flow ({unit})"), "{y}-{m}");
+        assert_refused(&record, &["shows a rate"]);
+    }
+    let in_unit = |unit| fitted(&wide(), &["--unit", unit])["values"].take();
+    assert_eq!(in_unit("AF x 1000"), in_unit("taf"));
+    assert_eq!(in_unit("kL/day"), in_unit("m3/day"));
+}

@@ -299,3 +299,22 @@ fn the_states_workbook() {
         json!([2020, [40.0, 10.0, 10.0, 200.0, 80.0, 100.0]])
     );
 }
+
+#[test]
+fn a_number_does_not_run_into_the_notes() {
+    let record = |row| format!("year,flow,notes\n2001,950,wet\n{row}\n2003,40,dry\n");
+    for row in ["2002,12,500,wet", "2002,12,500"] {
+        assert_refused(record(row), "column = 'flow'", &["cell B3", "`12,500`"]);
+    }
+    let beside_numbers = "year,flow,other\n2001,950,n/a\n2002,12,500\n2003,40,n/a\n";
+    assert_eq!(
+        read(beside_numbers, "column = 'flow'"),
+        json!([2001, [950.0, 12.0, 40.0]])
+    );
+}
+
+#[test]
+fn a_first_year_too_wide_for_its_column_is_not_lost() {
+    let record = "year,flow\n####,950\n2002,12500\n2003,40\n";
+    assert_refused(record, "scale = 1", &["cell A2", "is not a year"]);
+}

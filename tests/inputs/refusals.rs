@@ -69,6 +69,12 @@ fn top_keys() {
         ("years = 3", "years = 3\nyears = 4", 4, "give each key once"),
         ("[demand]", "[demnad]", 5, "did you mean `demand`"),
         ("100", "100,000", 6, "without commas"),
+        (
+            "100",
+            "{ 2035 = 6, 203 = 5 }",
+            6,
+            "`203` is not a calendar year",
+        ),
         ("100", "[1, 2]", 6, "has 2 values, but `years` is 3"),
         ("100", "[\n1,\n-2,\n3]", 8, "(-2) is negative in 2031"),
         ("100", "100\ndry_factor = 105", 7, "1.05 for 5% more"),

@@ -109,16 +109,21 @@ impl Output {
         })
     }
 
+    /// Writes out what is still in memory.
+    pub fn flushed(mut self) -> Result<Self> {
+        (self.file.flush()).map_err(|cause| unwritable(&self.path, &cause))?;
+        Ok(self)
+    }
+
     /// Puts the whole file in its place.
-    pub fn finish(mut self) -> Result<()> {
-        let finished = self.file.flush().and_then(|()| match &self.draft {
-            Some(draft) => {
-                let _no_interruption = drafts();
-                fs::rename(&draft.path, &draft.target)
-            }
-            None => Ok(()),
-        });
-        finished.map_err(|cause| unwritable(&self.path, &cause))
+    pub fn finish(self) -> Result<()> {
+        let Self { path, draft, .. } = self.flushed()?;
+        let Some(draft) = draft else { return Ok(()) };
+        let renamed = {
+            let _no_interruption = drafts();
+            fs::rename(&draft.path, &draft.target)
+        };
+        renamed.map_err(|cause| unwritable(&path, &cause))
     }
 }
 

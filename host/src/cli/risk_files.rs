@@ -108,8 +108,11 @@ impl RiskFiles {
         let files = [&mut members, &mut yearly];
         let [by_future, by_year] = files.map(|file| file.as_mut().map(|it| it as &mut dyn Members));
         let run = on_large_stack(|| risk::with_files(&model.0, options, by_future, by_year))?;
-        for file in members.into_iter().chain(yearly) {
-            file.finish()?.finish()?;
+        // Neither replaces an earlier file until both are written.
+        let files = members.into_iter().chain(yearly);
+        let written = files.map(|file| file.finish()?.flushed());
+        for file in written.collect::<Result<Vec<_>>>()? {
+            file.finish()?;
         }
         Ok(Box::new(run))
     }

@@ -80,11 +80,13 @@ fn line(entries: &[Entry], years: Range<i64>) -> Parsed<Vec<Node>> {
     let point = |entry: &Entry| Some((year(entry)?, entry.node.as_number()?, entry.node.origin));
     let mut points: Vec<_> = entries.iter().filter_map(point).collect();
     points.sort_by_key(|point| point.0);
-    let first = &entries[0];
-    // Years counted from 1, or written as 30, would leave the whole plan on the last number.
-    if points[points.len() - 1].0 < years.start.min(1000) {
-        let cause = format!("{} is not a calendar year", quoted(&first.key));
-        return Err(first.origin.mistake(
+    // Years counted from 1, or written as 30 or 203, would leave the plan on another year's number.
+    let is_short = |entry: &&Entry| year(entry) < Some(1000);
+    if let Some(short) = entries.iter().find(is_short)
+        && (years.start >= 1000 || points[points.len() - 1].0 < years.start)
+    {
+        let cause = format!("{} is not a calendar year", quoted(&short.key));
+        return Err(short.origin.mistake(
             cause,
             format!("write years in full, such as {}", years.start),
         ));

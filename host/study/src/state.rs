@@ -89,13 +89,17 @@ impl StateFile {
     }
 
     fn placed(&self, model: &Model, refusal: Refusal) -> Error {
-        let Refusal::State { table, name, .. } = &refusal else {
+        let Refusal::State {
+            table, name, cause, ..
+        } = &refusal
+        else {
             return Error::Internal(refusal.to_string());
         };
         let node = self.document.root.nearest(table);
         let given = leaves(node).into_iter().find(|(key, _)| key == name);
         let known = names(model, table);
         let remedy = match (given.is_some(), table.as_str()) {
+            _ if cause.ends_with("twice") => "keep one of the two".into(),
             (_, "") if name == "year" => "give the calendar year that is to be decided".into(),
             (_, "") if name == "step" => format!(
                 "give the step that is about to open, by its number from 1 or its name: {}",

@@ -1,6 +1,7 @@
 //! The rows under a futures file's headings: futures, then perhaps totals and notes.
 
 use super::{Columns, split};
+use crate::doubts::mean;
 use crate::error::Result;
 use crate::table::{Numbers, Row, Rows, Sheet, is_missing_value, is_rule, is_summary, is_total};
 use crate::text::count;
@@ -22,6 +23,8 @@ pub(super) struct Body<'a> {
     last: u64,
     /// Whether futures have names, of which `average` could be one.
     named: bool,
+    /// The last futures' rows, if they have such names.
+    maybe_summaries: Vec<u64>,
 }
 
 impl<'a> Body<'a> {
@@ -36,15 +39,12 @@ impl<'a> Body<'a> {
             count: 0,
             last: heading.number,
             named: false,
+            maybe_summaries: Vec::new(),
         }
     }
 
     pub fn read(mut self, rows: Rows, warnings: &mut Vec<String>) -> Result<Vec<Vec<f64>>> {
         let (sheet, first) = (self.sheet, self.wanted[0]);
-        let unread = |row: &Row, what: &str| {
-            let (place, row) = (sheet.place(), row.number);
-            format!("{place}: row {row} is taken for {what}, and is not read")
-        };
         // Rows that are no futures if they end the file. If a future follows, they are read as such.
         let mut footer: Vec<Row> = Vec::new();
         for row in rows {
@@ -57,7 +57,7 @@ impl<'a> Body<'a> {
                 self.last = row.number;
             } else if self.is_units(&row) {
                 self.last = row.number;
-                warnings.push(unread(&row, "units"));
+                warnings.push(unread(sheet, row.number, "units"));
             } else if self.may_be_footer(&row) && footer.len() < MAX_FOOTER_ROWS {
                 footer.push(row);
             } else {
@@ -66,17 +66,18 @@ impl<'a> Body<'a> {
             }
         }
         if self.count == 0 {
-            footer.iter().try_for_each(|row| self.push(row))?;
+            footer.drain(..).try_for_each(|row| self.push(&row))?;
         }
         if self.count == 0 {
             let cause = "there are no futures under the headings";
             return Err(sheet.error(cause, "add a row for each future"));
         }
         let summaries = footer.iter().filter(|row| self.has_volumes(row));
-        warnings.extend(summaries.map(|row| unread(row, "a summary")));
-        let columns = self
+        warnings.extend(summaries.map(|row| unread(sheet, row.number, "a summary")));
+        let mut columns = self
             .numbers
             .finish("save the numbers without thousands separators", warnings)?;
+        settle_last_rows(sheet, &self.maybe_summaries, &mut columns, warnings);
         let ends_in_sum = |column: &Vec<f64>| {
             column
                 .split_last()
@@ -180,10 +181,51 @@ impl<'a> Body<'a> {
             self.numbers.push(to, row, column, what)?;
         }
         self.numbers.take_hint(row);
-        self.named |= label_of(row).is_some();
+        let label = label_of(row);
+        self.named |= label.is_some();
+        match label {
+            Some((_, label)) if is_summary(label) => self.maybe_summaries.push(row.number),
+            _ => self.maybe_summaries.clear(),
+        }
         self.count += 1;
         self.last = row.number;
         Ok(())
+    }
+}
+
+fn unread(sheet: &Sheet, row: u64, what: &str) -> String {
+    let place = sheet.place();
+    format!("{place}: row {row} is taken for {what}, and is not read")
+}
+
+/// The last `rows` have names such as `Average`. They are summaries if one is the mean of the others.
+fn settle_last_rows(
+    sheet: &Sheet,
+    rows: &[u64],
+    columns: &mut [Vec<f64>],
+    warnings: &mut Vec<String>,
+) {
+    let others = columns[0].len() - rows.len();
+    if rows.is_empty() || others == 0 {
+        return;
+    }
+    let means = Vec::from_iter(columns.iter().map(|column| mean(&column[..others])));
+    let is_mean = |place: usize| {
+        let mut pairs = columns.iter().zip(&means);
+        pairs.all(|(column, mean)| (column[place] - mean).abs() <= 0.01 * mean)
+    };
+    // Between a wet and a dry future, an average one may well lie half way.
+    if others > 2 && (others..columns[0].len()).any(is_mean) {
+        columns
+            .iter_mut()
+            .for_each(|column| column.truncate(others));
+        warnings.extend(rows.iter().map(|&row| unread(sheet, row, "a summary")));
+    } else {
+        warnings.push(format!(
+            "{}: row {} is read as a future; if it sums up the others, put a blank row above it",
+            sheet.place(),
+            rows[0]
+        ));
     }
 }
 

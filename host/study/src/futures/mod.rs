@@ -8,6 +8,7 @@ use std::path::Path;
 use acrefoot_core::model::{Futures, Model};
 
 use super::doubts::{mean, out_of_scale};
+use super::record::Unit;
 use super::table::{self, MAX_TITLE_ROWS, Row, Rows, Sheet, likeness};
 use super::words::{listed, quoted};
 use super::{Files, Study};
@@ -197,6 +198,33 @@ impl Columns {
                 listed(unused)
             ));
         }
+        warnings.extend(other_unit(model, sheet, heading, &places));
         Ok(Self { quantities, places })
     }
+}
+
+/// A warning, if a heading's brackets show a unit that is not the model's.
+fn other_unit(
+    model: &Model,
+    sheet: &Sheet,
+    heading: &Row,
+    places: &BTreeMap<(usize, usize), usize>,
+) -> Option<String> {
+    let own = Unit::of_volume(&model.volume_unit)?;
+    let differs = |cell: &&str| {
+        let shown = cell
+            .rsplit_once(['(', '['])
+            .and_then(|(_, unit)| Unit::named(unit));
+        shown.is_some_and(|shown| !shown.is_like(own, false))
+    };
+    let cell = places
+        .values()
+        .map(|&column| heading.cell(column))
+        .find(differs)?;
+    Some(format!(
+        "{}: {} shows another unit, but its volumes are taken in {}; convert them in the file",
+        sheet.place(),
+        quoted(cell),
+        model.volume_unit
+    ))
 }

@@ -9,8 +9,8 @@ use super::tables::is_aside;
 use super::timeline::are_monthly;
 use crate::error::{Error, Result};
 use crate::table::{
-    MONTHS, Row, Sheet, When, is_calendar_year, is_part_year, is_summary, month_of, read_dates,
-    when_of,
+    MONTHS, Row, Sheet, When, is_calendar_year, is_missing_value, is_part_year, is_summary,
+    month_of, read_dates, when_of,
 };
 use crate::words::quoted;
 
@@ -118,9 +118,10 @@ impl<'a> Body<'a> {
         };
         let mut entries = Vec::new();
         for &(when, row) in &self.dated {
-            // A year's row may be dated by the day on which the year opens.
-            let year =
-                when.year + i32::from(!self.row_a_month && opens > 1 && when.month == Some(opens));
+            // A year's row may be labelled by the day, or by the year, in which it opens.
+            let by_opening = when.month == Some(opens)
+                || (self.layout.by_opening && row.cell(self.layout.years).len() == 4);
+            let year = when.year + i32::from(!self.row_a_month && opens > 1 && by_opening);
             for &(column, month) in &self.layout.values {
                 let period = match month.or(when.month) {
                     _ if !calendar.monthly => year,
@@ -216,6 +217,7 @@ impl<'a> Body<'a> {
         let sum: f64 = self.dated.iter().map(|(_, row)| value(row)).sum();
         let is_read = |(when, _): &&(When, &Row)| !self.row_a_month || when.month.is_some();
         let (read, totals): (Vec<_>, Vec<_>) = self.dated.iter().partition(is_read);
+        let mut passed_over = Vec::new();
         let years: BTreeSet<_> = read.iter().map(|(when, _)| when.year).collect();
         let totals = totals.iter().map(|(_, row)| row);
         self.warn_of_title((top.number, bottom.number), warnings);
@@ -239,7 +241,7 @@ impl<'a> Body<'a> {
             let is_new = named.is_some_and(|year| !years.contains(&year));
             let has_words = label.chars().filter(|c| c.is_alphabetic()).count() > 2;
             let may_be_year =
-                label.is_empty() || label.bytes().filter(u8::is_ascii_digit).count() > 2;
+                is_missing_value(label) || label.bytes().filter(u8::is_ascii_digit).count() > 2;
             let is_note = !inside
                 && (!may_be_year || (apart && (label.is_empty() || has_words)) || is_range(label));
             // Among months, a row that is lost is named as a missing month.
@@ -260,9 +262,34 @@ impl<'a> Body<'a> {
                     quoted(label),
                     if self.row_a_month { "month" } else { "year" },
                 ));
+            } else if self.row_a_month && !summary && named.is_none() {
+                passed_over.push(*row);
             }
         }
+        if let (Some((_, top)), Some((_, bottom))) = (read.first(), read.last()) {
+            self.warn_of_lost_years(&passed_over, |row| row < top.number, warnings);
+            self.warn_of_lost_years(&passed_over, |row| row > bottom.number, warnings);
+        }
         Ok(())
+    }
+
+    /// At an end of the record, twelve months without dates leave no gap and no part year to name.
+    fn warn_of_lost_years(
+        &self,
+        passed_over: &[&Row],
+        at_end: impl Fn(u64) -> bool,
+        warnings: &mut Vec<String>,
+    ) {
+        let lost = passed_over.iter().filter(|row| at_end(row.number));
+        if let Some(first) = lost.clone().min_by_key(|row| row.number)
+            && let count @ 12.. = lost.count()
+        {
+            warnings.push(format!(
+                "{}: {count} rows from here on have a volume but no date, and are not read; if they \
+                 belong to the record, give each its month and year",
+                self.place(first),
+            ));
+        }
     }
 }
 

@@ -265,6 +265,13 @@ impl<'a> Heading<'a> {
         (says(&["wy", "water", "wateryear"]), says(&["fy", "fiscal"]))
     }
 
+    /// As in `Year beginning` or `Start year`.
+    pub fn is_of_openings(&self) -> bool {
+        const WORDS: &[&str] = &["beginning", "starting", "start", "commencing"];
+        let nearest = self.own().next_back();
+        nearest.is_some_and(|text| has_word(text, WORDS) && has_word(text, &["year", "wy", "fy"]))
+    }
+
     pub fn is_of_days(&self) -> bool {
         self.own().any(|text| matches!(&words_of(text)[..], [word] if ["day", "days", "dd"].contains(&word.as_str())))
     }

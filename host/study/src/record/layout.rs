@@ -27,6 +27,8 @@ pub struct Layout {
     pub months: Option<usize>,
     /// Whether the years are headed as water years, and whether as fiscal years.
     pub kind_of_year: (bool, bool),
+    /// Whether the heading says that the years are named for their start.
+    pub by_opening: bool,
     /// One column of volumes, or a column for each month.
     pub values: Vec<(usize, Option<u8>)>,
     pub name: String,
@@ -280,6 +282,7 @@ impl<'a> Grid<'a> {
             years,
             months: month_column(&self.rows[self.first..], self.headings, years),
             kind_of_year: self.headings[years].kind_of_year(),
+            by_opening: self.headings[years].is_of_openings(),
             captions: units
                 .chain(own)
                 .chain(titles.map(|(_, text)| text))

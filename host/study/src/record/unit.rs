@@ -17,7 +17,8 @@ const VOLUMES: &[(&[&str], f64)] = &[
     (&["gal", "gallons"], GALLON),
     (&["kgal"], 1e3 * GALLON),
     (&["mg", "mgal"], 1e6 * GALLON),
-    (&["m3", "cubic meters", "cubic metres"], CUBIC_METRE),
+    (&["litres", "liters"], CUBIC_METRE / 1e3),
+    (&["m3", "cubic meters", "cubic metres", "kl", "kilolitres", "kiloliters"], CUBIC_METRE),
     (&["ml", "megalitres", "megaliters", "dam3"], 1e3 * CUBIC_METRE),
     (&["gl", "hm3", "mm3", "mcm"], 1e6 * CUBIC_METRE),
 ];
@@ -25,13 +26,16 @@ const VOLUMES: &[(&[&str], f64)] = &[
 /// Each flow's spellings, and its size in acre-feet a day.
 #[rustfmt::skip]
 const FLOWS: &[(&[&str], f64)] = &[
-    (&["cfs", "cusecs"], CUBIC_FOOT * DAY),
+    (&["cfs", "c f s", "cf per s", "cusec", "cusecs", "second feet"], CUBIC_FOOT * DAY),
     (&["kcfs"], 1e3 * CUBIC_FOOT * DAY),
     (&["mgd"], 1e6 * GALLON),
     (&["gpd"], GALLON),
     (&["gpm"], 1440.0 * GALLON),
-    (&["cms", "cumecs", "m3s", "m3 s"], CUBIC_METRE * DAY),
-    (&["l per s", "lps"], CUBIC_METRE * DAY / 1e3),
+    (&["cms", "cumec", "cumecs", "m3s", "m3 s"], CUBIC_METRE * DAY),
+    // A lone `l` is too common in headings to be taken for litres.
+    (&["l per s", "l per sec", "l per second", "lps"], CUBIC_METRE * DAY / 1e3),
+    (&["l per min", "l per minute", "lpm"], CUBIC_METRE * 1440.0 / 1e3),
+    (&["l per d", "l per day"], CUBIC_METRE / 1e3),
     (&["mld"], 1e3 * CUBIC_METRE),
     (&["afd"], 1.0),
 ];
@@ -45,19 +49,16 @@ const TIMES: &[(&[&str], f64)] = &[
     (&["per d", "per day"], 1.0),
 ];
 
-const MULTIPLES: &[(&[&str], f64)] = &[
-    (
-        &[
-            "thousand",
-            "thousands",
-            "thousands of",
-            "1000",
-            "1 000",
-            "1000s",
-        ],
-        1e3,
-    ),
+#[rustfmt::skip]
+const MULTIPLES_BEFORE: &[(&[&str], f64)] = &[
+    (&["thousand", "thousands", "thousands of", "1000", "1 000", "1000s"], 1e3),
     (&["million", "millions", "millions of"], 1e6),
+];
+
+#[rustfmt::skip]
+const MULTIPLES_AFTER: &[(&[&str], f64)] = &[
+    (&["thousands", "in thousands", "x 1000", "x 1 000", "x1000", "1000s", "000s"], 1e3),
+    (&["millions", "in millions"], 1e6),
 ];
 
 #[derive(Clone, Copy, PartialEq)]
@@ -107,7 +108,7 @@ impl Unit {
 
     /// The unit that opens `words`, and the words after it.
     fn opening(mut words: &str) -> Option<(Self, &str)> {
-        let times = take(&mut words, MULTIPLES).unwrap_or(1.0);
+        let times = take(&mut words, MULTIPLES_BEFORE).unwrap_or(1.0);
         let (mut after_flow, mut rest) = (words, words);
         let (size, per) = match (take(&mut after_flow, FLOWS), take(&mut rest, VOLUMES)) {
             (Some(flow), _) if after_flow.len() < rest.len() => {
@@ -134,13 +135,8 @@ impl Unit {
                 Per::Year,
             ),
         };
-        Some((
-            Self {
-                acre_feet: times * size,
-                per,
-            },
-            rest,
-        ))
+        let acre_feet = times * size * take(&mut rest, MULTIPLES_AFTER).unwrap_or(1.0);
+        Some((Self { acre_feet, per }, rest))
     }
 
     pub fn named(name: &str) -> Option<Self> {

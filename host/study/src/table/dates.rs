@@ -64,7 +64,10 @@ pub fn read_dates<'a>(cells: impl Iterator<Item = &'a str>) -> Vec<Option<When>>
         .collect();
     let merit = |way: usize| {
         let read = cells.iter().filter_map(|cell| cell[way]);
-        (read.clone().count(), read.collect::<BTreeSet<_>>().len())
+        // In a column of `01.10.1995` and `01.10.1996`, the 1 is the day: a year opens on a first.
+        let after_january = read.clone().filter(|when| when.month != Some(1)).count();
+        let (count, distinct) = (read.clone().count(), read.collect::<BTreeSet<_>>().len());
+        (count, distinct, after_january)
     };
     let way = usize::from(merit(1) > merit(0));
     let mut dates: Vec<_> = cells

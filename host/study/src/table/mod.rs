@@ -147,6 +147,38 @@ impl Sheet {
         }
         Ok(())
     }
+
+    /// Refuses a number that runs on into a column of notes, as `1996,12,500` does under
+    /// `year,volume,notes`.
+    pub fn check_notes_after<'a>(
+        &self,
+        column: usize,
+        rows: impl Iterator<Item = &'a Row> + Clone,
+    ) -> Result<()> {
+        let digits = |cell: &str| cell.bytes().all(|byte| byte.is_ascii_digit());
+        let is_split = |row: &&Row| {
+            let (high, low) = (row.cell(column), row.cell(column + 1));
+            let low = low.split('.').next().unwrap_or_default();
+            matches!((high.len(), low.len()), (1..=3, 3)) && digits(high) && digits(low)
+        };
+        let is_note = |row: &&Row| {
+            let cell = row.cell(column + 1);
+            !row.has_figure(column + 1) && !is_missing_value(cell) && !is_dash(cell)
+        };
+        let mut numbers = rows.clone().filter(|row| row.has_figure(column + 1));
+        if self.delimiter == Some(b',')
+            && self.turned.is_none()
+            && let Some(row) = rows.clone().find(is_split)
+            && numbers.all(|row| is_split(&row))
+            && rows.clone().filter(is_note).count() >= rows.filter(is_split).count()
+        {
+            let (high, low) = (row.cell(column), row.cell(column + 1));
+            let cause = format!("`{high},{low}` is read as two cells, and {low} as a note");
+            let remedy = "put \"quotes\" round a number with a comma in it; or if it is a note, add a word to it";
+            return Err(self.cell_error(row.number, column, cause, remedy));
+        }
+        Ok(())
+    }
 }
 
 fn column_letters(column: usize) -> String {
