@@ -121,7 +121,7 @@ fn what_has_no_answer_is_refused() {
     refused(
         &["drought", CASTAIC],
         2,
-        &["no allocation is on a record", "--trace"],
+        &["no allocation or inflow is on a record", "--trace"],
     );
     refused(
         &["drought", AGENCY, "--years", "31"],
@@ -142,4 +142,19 @@ fn the_state_water_projects_driest_five_years_begin_in_2018() {
     );
     let said = text(&["drought", AGENCY, "--set", &record]);
     assert!(said.contains("2018-2022"), "{said}");
+}
+
+#[test]
+fn the_policy_says_what_its_worst_drought_leaves_at_the_average() {
+    let scratch = Scratch::new();
+    scratch.write("creek.csv", "year,flow\n2001,5\n2002,1\n2003,9\n");
+    let model = "start = 2027\nyears = 2\ndemand.volume = 90\nallocation = [
+        { name = 'creek', volume = { record = 'creek.csv' } },
+        { name = 'canal', volume = { distribution = 'uniform', max = 200 } }]";
+    let said = text(&["policy", &scratch.write("m.toml", model), "--samples=99"]);
+    let said = Vec::from_iter(said.split_whitespace()).join(" ");
+    assert!(
+        said.contains("met in full. That takes an average canal in every year"),
+        "{said}"
+    );
 }

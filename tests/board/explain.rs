@@ -131,3 +131,17 @@ fn a_stages_worth_holds_until_the_next_stage_has_nothing_left_to_give() {
             .any(|it| number(&it["holds_for"]) > 107.7 - 1e-4)
     );
 }
+
+#[test]
+fn the_worth_of_a_monthly_limit_says_that_it_is_by_the_month() {
+    let scratch = Scratch::new();
+    let model = "start = 2027\nyears = 1\ndemand.volume = 120
+        steps = [{ name = 'wet', months = 5 }, { name = 'dry', months = 7 }]
+        source = [{ name = 'wells', cost = 100, monthly_max = [4, 10] }, { name = 'market', cost = 400 }]";
+    let said = text(&["explain", &scratch.write("m.toml", model)]);
+    // Five months, at $300 less in each.
+    assert!(
+        said.contains("Each af a month of easing would save $1,500"),
+        "{said}"
+    );
+}

@@ -202,7 +202,7 @@ fn a_model_that_cannot_be_filed_is_told_what_to_add() {
     for (change, words) in [
         (
             "river.volume=50",
-            ["no allocation is on a record", "record ="],
+            ["no allocation or inflow is on a record", "record ="],
         ),
         ("years=4", ["4 years", "raise `years`"]),
         ("river.volume.to=2003", ["too few", "longer record"]),

@@ -164,3 +164,22 @@ fn a_workbook_says_which_question_it_answers() {
     let asked = format!("acrefoot plan {CASTAIC} --trace swp=1,2,3,4,5");
     assert_eq!(command[1], Data::String(asked));
 }
+
+#[test]
+fn a_sweeps_rows_give_the_shortage_price_that_each_was_run_at() {
+    let scratch = Scratch::new();
+    let model =
+        "start = 2027\nyears = 1\ndemand.volume = 1\nsource = [{ name = 'wells', cost = 1 }]";
+    let (model, path) = (scratch.write("m.toml", model), scratch.path("sweep.csv"));
+    let flags = [
+        "--operate=optimal",
+        "--set=wells.cost=10:20:10",
+        "--samples=9",
+    ];
+    text(&[&["sweep", &model, "-o", &path], &flags[..]].concat());
+    let rows = crate::support::csv_rows(&path);
+    assert_eq!(
+        Vec::from_iter(rows.iter().map(|row| row["shortage_price"])),
+        [100.0, 200.0]
+    );
+}

@@ -174,3 +174,19 @@ fn a_choice_among_rules_that_all_tie_is_said_not_to_matter() {
     assert_says(&text("advise", &river(&scratch), flags), &[tie]);
     assert!(!text("advise", CASTAIC, flags).contains(tie));
 }
+
+/// Its bootstrap makes 240 different futures, so the choice must leave room for their interval.
+#[test]
+fn a_looser_limit_on_a_short_record_is_certified_too() {
+    for limit in ["--max-risk=0.05", "--max-risk=0.15", "--max-risk=0.3"] {
+        let advice = json(&[
+            "advise",
+            "fixtures/tutorial/agency.toml",
+            "--set=market.max=10000",
+            "--set=imported.volume.sampling=bootstrap",
+            "--samples=3000",
+            limit,
+        ]);
+        assert_eq!(advice["status"], "certified", "{limit}");
+    }
+}

@@ -333,3 +333,19 @@ fn training_survives_planes_that_are_all_but_alike() {
         assert_near(number(&risk["bound"]), number(&total["mean"]), width);
     }
 }
+
+#[test]
+fn the_table_of_actions_is_headed_by_the_demand_that_must_be_met() {
+    let scratch = Scratch::new();
+    let model = "start = 2027\nyears = 2
+        demand.volume = { distribution = 'discrete', values = [80, 120] }
+        source = [{ name = 'wells', cost = 100 }]";
+    let model = scratch.write("m.toml", model);
+    let table = json(&["policy", &model, "--demand-scale=1.25", "--samples=100"]);
+    let table = &table["action_table"];
+    for (column, demand) in [(0, 150.0), (1, 100.0)] {
+        assert_eq!(table["columns"][column]["volumes"]["demand"], demand);
+        let pumped = &table["rows"][0]["cells"][column]["from_sources"];
+        assert_near(number(pumped), demand, 1e-9);
+    }
+}

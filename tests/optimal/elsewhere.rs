@@ -111,3 +111,44 @@ fn a_state_that_revises_a_known_volume_is_planned_on_the_years_that_follow_it() 
     let warned = run(&["plan", &bundle, "--state", &state]).stderr;
     assert!(warned.contains("another `known` volume"), "{warned}");
 }
+
+/// A wet first year is announced, and the policy for it never sees the aquifer low.
+#[test]
+fn a_drought_or_a_trace_is_met_the_same_whatever_known_volumes_it_replaces() {
+    let scratch = Scratch::new();
+    let record = [
+        900, 300, 200, 1100, 500, 1200, 1000, 950, 1300, 700, 650, 400, 350, 800, 600, 1250, 1150,
+        450, 250, 380,
+    ];
+    let rows = record.iter().zip(1990..);
+    let rows = String::from_iter(rows.map(|(volume, year)| format!("{year},{volume}\n")));
+    scratch.write("river.csv", format!("year,flow\n{rows}"));
+    let model = "start = 2027\nyears = 5\ndemand.volume = 1000
+        source = [{ name = 'market', max = 450, cost = 500 }]
+        bank = [{ name = 'aquifer', initial = 400, capacity = 1500, deposit.from = ['river', 'market'] }]
+        shortage = [{ name = 'alert', up_to = 0.1, cost = 1000 }]
+        [[allocation]]
+        name = 'river'
+        cost = 10
+        volume = { record = 'river.csv', sampling = 'bootstrap', block = 1 }";
+    let model = scratch.write("m.toml", model);
+    let optimal = "--operate=optimal";
+    let replan = ["--operate=replan", "--reliability=0.95", "--method=pooled"];
+    let trace = "--trace=river=650,400,350,800,600";
+    for (command, flags, years) in [
+        ("drought", &[optimal][..], "/runs/0/years"),
+        ("drought", &replan, "/runs/0/years"),
+        ("plan", &[optimal, trace], "/years"),
+        ("policy", &["--samples=100"], "/worst_drought/years"),
+    ] {
+        for known in ["[650]", "[1300]", "[1300,1300]"] {
+            let known = format!("--set=river.volume.known={known}");
+            let answer = json(&[&[command, &model, &known, "--engine=native"], flags].concat());
+            let years = answer.pointer(years).unwrap().as_array().unwrap();
+            // The market's 450 leaves 100 over, and every later year needs it more.
+            assert_near(number(&years[0]["storage"]["aquifer"]), 500.0, 1e-6);
+            let unserved = years.iter().map(|year| number(&year["unserved"]));
+            assert_eq!(unserved.sum::<f64>(), 0.0, "{command} {flags:?} {known}");
+        }
+    }
+}

@@ -24,7 +24,7 @@ impl<'a> Records<'a> {
         if records.is_empty() {
             return Err(Error::input(
                 study.path.display(),
-                "no allocation is on a record, so there are no driest years to find",
+                "no allocation or inflow is on a record, so there are no driest years to find",
                 "give one as volume = { record = \"FILE\", column = \"NAME\" }, or try a drought of \
                  your own with `acrefoot plan --trace NAME=V1,V2,...`",
             ));

@@ -55,21 +55,29 @@ impl Session {
         later
     }
 
-    /// The same model with a state file's volumes in place of `known` ones that differ, since later
-    /// years may follow from them. None if none do.
-    pub(crate) fn revised_by(&self, path: &Path) -> Result<Option<Self>> {
+    /// The same model as it stands in `year` of a future that departs from its `known` volumes: it
+    /// knows that year's, and no later one that is not to come. A rule that went by the old ones would
+    /// provide for other years than it meets. None if the future keeps to them.
+    pub(crate) fn revised_by(&self, future: &Future, year: usize) -> Option<Self> {
         let model = self.model();
-        let (year, future) = StateFile::load(&*self.host.files, path)?.future(model, false)?;
-        let given = |quantity: usize| future[quantity * model.years + year];
-        let known = |quantity: usize| model.quantity(quantity).known.get(year);
-        let mut revised = Vec::from_iter(0..model.volume_count());
-        revised.retain(|&quantity| known(quantity).is_some_and(|&known| known != given(quantity)));
-        let revise = |model: &mut Model| {
-            for &quantity in &revised {
-                model.quantity_mut(quantity).known[year] = given(quantity);
+        let revised = |quantity: usize| {
+            let mut known = model.quantity(quantity).known.clone();
+            let given = &future[quantity * model.years..][..known.len()];
+            if year < known.len() {
+                known[year] = given[year];
             }
+            let departs = (year..known.len()).find(|&later| known[later] != given[later]);
+            known.truncate(departs.unwrap_or(given.len()));
+            (known != model.quantity(quantity).known).then_some((quantity, known))
         };
-        Ok((!revised.is_empty()).then(|| self.with_model(revise)))
+        let revised = Vec::from_iter((0..model.volume_count()).filter_map(revised));
+        (!revised.is_empty()).then(|| {
+            self.with_model(|model| {
+                for (quantity, known) in revised {
+                    model.quantity_mut(quantity).known = known;
+                }
+            })
+        })
     }
 }
 

@@ -53,7 +53,10 @@ fn uwmp_forms(uwmp: &Answer<Uwmp>) -> [Sheet; 5] {
     let (about, years) = (&uwmp.about, || uwmp.normal.iter().map(|row| row.year));
     let normal = ("7-2 Normal year", "Table 7-2: Normal year");
     let single = ("7-3 Single dry year", "Table 7-3: Single dry year");
-    let multiple = ("7-4 Multiple dry years", "Table 7-4: Five dry years from");
+    let multiple = (
+        "7-4 Multiple dry years",
+        "Table 7-4: Five dry years, by first year",
+    );
     let dry_years = ORDINALS.iter().zip(1..).flat_map(|(ordinal, place)| {
         let years = uwmp.multiple_dry.iter().filter(|it| it.dry_year == place);
         totals(&format!("{ordinal} year: "), years.map(|it| &it.balance))

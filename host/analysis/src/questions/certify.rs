@@ -85,8 +85,12 @@ impl Samples {
         let seed = sampling.seed ^ SEARCH_STREAM;
         let search = Sample::drawn(session, seed, sampling.samples, sizes[0]);
         let validation = Sample::asked(session, sampling, sizes[1]);
+        let evidence = validation.evidence(session.model());
+        // With fewer still, no rule can be certified, and the choice is as for any sample.
+        let distinct = evidence.filter(|it| !it.unbroken && it.distinct_futures > FEW_DISTINCT);
+        let distinct = distinct.map_or(f64::INFINITY, |it| it.distinct_futures);
         Self {
-            highest_rate: highest_rate(max_risk, &search, validation.count),
+            highest_rate: highest_rate(max_risk, &search, validation.count, distinct),
             search,
             validation,
         }
@@ -127,8 +131,8 @@ pub fn sample_sizes(risk: f64, heavy: bool) -> [usize; 2] {
 }
 
 /// The highest failure rate on the search's sample at which the validation would most likely certify
-/// the risk. Below 0 where none would do.
-fn highest_rate(max_risk: f64, search: &Sample, validation_samples: usize) -> f64 {
+/// the risk, when it can draw only so many `distinct` futures. Below 0 where none would do.
+fn highest_rate(max_risk: f64, search: &Sample, validation_samples: usize, distinct: f64) -> f64 {
     if !search.independent {
         return max_risk;
     }
@@ -138,7 +142,7 @@ fn highest_rate(max_risk: f64, search: &Sample, validation_samples: usize) -> f6
         // Seeing no failure does not make the risk zero.
         let risk = (failed as f64 + 1.0) / (searched + 2.0);
         // For the validation's own interval, and for the two samples to differ.
-        let margin = Z95 * variance(max_risk, validated).sqrt()
+        let margin = Z95 * variance(max_risk, validated.min(distinct)).sqrt()
             + Z_PASS * (variance(risk, searched) + variance(risk, validated)).sqrt();
         failed as f64 / searched + margin <= max_risk
     };

@@ -183,7 +183,7 @@ fn conclusions(model: &Model, rows: &[Risk]) -> Vec<String> {
     sentences.extend(fixed_conclusions(rows, bound));
     sentences.push(
         "A level is a setting, not the risk that you run: `acrefoot policy --max-risk R` finds \
-         the cheapest policy that measures up, and `acrefoot advise` the cheapest of these rules."
+         a policy that measures up, and `acrefoot advise` the cheapest of these rules that does."
             .into(),
     );
     sentences

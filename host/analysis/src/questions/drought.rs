@@ -57,6 +57,9 @@ pub struct Drought {
     pub notes: Vec<String>,
     #[serde(flatten)]
     pub plan: Plan,
+    /// The volumes that are uncertain, but have no record to replay.
+    #[serde(skip)]
+    pub at_average: Vec<String>,
     /// What the record's average would bring.
     #[serde(skip)]
     pub usual_total: f64,
@@ -83,10 +86,14 @@ pub fn drought(session: &Session, options: &DroughtOptions) -> Result<Answer<Dro
         ));
     }
     let operation = operation.priced(session)?;
-    let run = |years| driest(session, operation, years, threads::cores());
+    let run = |years, step| driest(session, operation, years, threads::cores(), step);
+    let [long, single] = Step::WHOLE.split([1.0, 1.0]);
     Ok(session.answer(Droughts {
         operation,
-        runs: vec![run(options.years.unwrap_or(USUAL_YEARS))?, run(1)?],
+        runs: vec![
+            run(options.years.unwrap_or(USUAL_YEARS), long)?,
+            run(1, single)?,
+        ],
         notes: basis(session.model(), operation),
     }))
 }
@@ -99,10 +106,16 @@ pub(super) fn under(run: &Run) -> Result<Option<Drought>> {
     let years = USUAL_YEARS
         .min(run.session.model().years)
         .min(records.rows());
-    driest(run.session, run.operation, years, run.threads).map(Some)
+    driest(run.session, run.operation, years, run.threads, Step::UNTOLD).map(Some)
 }
 
-fn driest(whole: &Session, operation: Operation, years: usize, threads: usize) -> Result<Drought> {
+fn driest(
+    whole: &Session,
+    operation: Operation,
+    years: usize,
+    threads: usize,
+    step: Step,
+) -> Result<Drought> {
     let records = Records::of(&whole.study)?;
     let (first_year, rows) = (records.first_year(), records.rows());
     if years > rows {
@@ -131,12 +144,16 @@ fn driest(whole: &Session, operation: Operation, years: usize, threads: usize) -
     let mut plan = if foreseen {
         plan::for_future(session, future, Analysis::Margins, Step::UNTOLD)?
     } else {
+        // A bundle's policy cannot be trained again.
+        let revised = session.revised_by(&future, 0);
+        let revised = revised.filter(|_| session.study.stored_policy().is_none());
+        let session = revised.as_ref().unwrap_or(session);
         let run = Run {
             session,
             sample: &Sample::drawn(session, 1, Some(1), 1),
             operation,
             threads,
-            step: Step::WHOLE,
+            step,
         };
         Plan::of(model, &run.walk(future)?.first_years(model, years))
     };
@@ -157,6 +174,10 @@ fn driest(whole: &Session, operation: Operation, years: usize, threads: usize) -
             .map(|&row| first_year + row as i32)
             .collect(),
         notes: notes(whole.model(), years, foreseen),
+        at_average: (model.arriving_volumes(years - 1).into_iter())
+            .filter(|&index| model.quantity(index).record().is_none())
+            .map(|index| model.quantity_name(index).into())
+            .collect(),
         plan,
         end_credit: f64::from(years == model.years) * end_value * model.discount(years),
         model: own_years,

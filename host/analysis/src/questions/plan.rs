@@ -161,16 +161,13 @@ pub struct Export {
 pub fn plan(session: &Session, options: &PlanOptions) -> Result<Answer<Planned>> {
     let traced = !options.trace.is_empty();
     not_both(("--trace", traced), ("--state", options.state.is_some()))?;
-    let revised = options
-        .state
-        .as_deref()
-        .map(|path| session.revised_by(path));
-    let revised = revised.transpose()?.flatten();
-    // A bundle must answer as its device does.
-    if revised.is_some() && session.study.stored_policy().is_some() {
-        session.warn(REVISED);
+    let mut revised = None;
+    if let Some(path) = &options.state {
+        let file = StateFile::load(&*session.host.files, path)?;
+        let (year, future) = file.future(session.model(), false)?;
+        revised = session.revised_by(&future, year);
     }
-    let session = (revised.as_ref().filter(|_| session.study.packed.is_none())).unwrap_or(session);
+    let session = revised_unless_packed(session, &revised);
     let mut operating = Operating {
         operate: options.operate,
         reliability: options.reliability,
@@ -182,6 +179,9 @@ pub fn plan(session: &Session, options: &PlanOptions) -> Result<Answer<Planned>>
     }
     match operating.operation(Operate::Replan)?.operate {
         Operate::Optimal => return Ok(session.answer(by_policy(session, options)?)),
+        Operate::Replan if options.operate.is_some() && options.state.is_none() => {
+            session.warn(NOT_REPLANNED);
+        }
         Operate::Replan => {}
         other => {
             let remedy = "give optimal or replan; `acrefoot risk` runs the other ways";
@@ -286,10 +286,20 @@ fn from_state(session: &Session, path: &Path, reliability: Option<Reliability>) 
     })
 }
 
-const REVISED: &str = "the bundle's policy was trained on another `known` volume than this state's, \
+const NOT_REPLANNED: &str = "with no --state, this is one plan for all the years, and is not made \
+    anew in each; `risk` and `drought` run `--operate replan` a year at a time";
+const REVISED: &str = "the bundle's policy was trained on another `known` volume than this one, \
     and expects the years that follow that one; pack it again with the new volume";
 const OFF_COURSE: &str = "the bundle's policy was not made for a state like this one, and its model \
     file would decide differently; run `plan --state` on that, or pack it again from today's storage";
+
+/// A bundle must answer as its device does.
+fn revised_unless_packed<'a>(session: &'a Session, revised: &'a Option<Session>) -> &'a Session {
+    if revised.is_some() && session.study.stored_policy().is_some() {
+        session.warn(REVISED);
+    }
+    (revised.as_ref().filter(|_| session.study.packed.is_none())).unwrap_or(session)
+}
 
 /// The decisions that `risk --operate optimal` makes. From a state, which may be one that the model never
 /// leads to, they are improved where they can be. Later years are at their averages, unless traced.
@@ -305,6 +315,11 @@ fn by_policy(session: &Session, options: &PlanOptions) -> Result<Planned> {
             Trace::read(session, &options.trace)?.future,
         ),
     };
+    let revised = match options.state {
+        Some(_) => None,
+        None => session.revised_by(&future, 0),
+    };
+    let session = revised_unless_packed(session, &revised);
     let trained = session.policy(options.shortage_price, threads::cores(), Step::WHOLE)?;
     let operation = Operation::optimal(Some(trained.shortage_price));
     let mut case = Case {

@@ -99,7 +99,7 @@ pub(crate) fn text(report: &Answer<Report>) -> String {
     }
     if matches!(findings.choice, Choice::Usual) && !findings.certain {
         page.line(
-            "--operate optimal --max-risk R reports on the policy of least cost within a risk.",
+            "--operate optimal --max-risk R reports on the optimal policy that keeps within a risk.",
         );
     }
     page.paragraph(format!(

@@ -42,7 +42,9 @@ impl Findings<'_> {
             );
         }
         match (self.verdict, self.choice) {
-            (Some(found), Choice::WithinRisk(most)) => sentences.push(verdict(found, most)),
+            (Some(found), Choice::WithinRisk(most)) => {
+                sentences.push(verdict(found, most, self.report.risk.operation.operate))
+            }
             (None, Choice::Usual)
                 if !self.certain && self.report.risk.operation != Operation::PLUGIN =>
             {
@@ -90,12 +92,17 @@ impl Findings<'_> {
     }
 }
 
-fn verdict(verdict: Verdict, max_risk: f64) -> String {
+fn verdict(verdict: Verdict, max_risk: f64, operate: Operate) -> String {
     let most = level(max_risk);
     let why = match verdict {
         Verdict::Certified => {
+            // A price acts on the volume short, so another rule may fail as seldom for less.
+            let least = match operate {
+                Operate::Optimal => "That is the lowest price",
+                _ => "It is the cheapest rule",
+            };
             return format!(
-                "It is the cheapest rule found for a risk of at most {most}, and a check on fresh \
+                "{least} found for a risk of at most {most}, and a check on fresh \
                  futures certifies that it keeps within it."
             );
         }

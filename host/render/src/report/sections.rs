@@ -69,13 +69,19 @@ impl Findings<'_> {
             Section::of("The years ahead", None, ahead),
             Section::of("Within the year", Some(steps::lead()), self.step_charts()),
         ]);
-        sections.extend(shown.worst_drought.as_ref().map(|run| Section {
-            below: Some(drought::figures(run)),
-            ..Section::of(
-                "The worst drought on record",
-                Some(drought::sentence(run) + DROUGHT),
-                charts::drought_run(run),
-            )
+        sections.extend(shown.worst_drought.as_ref().map(|run| {
+            Section {
+                below: Some(drought::figures(run)),
+                ..Section::of(
+                    "The worst drought on record",
+                    Some(
+                        [&[drought::sentence(run) + DROUGHT], &run.notes[..]]
+                            .concat()
+                            .join(" "),
+                    ),
+                    charts::drought_run(run),
+                )
+            }
         }));
         sections.extend([
             Section::of(

@@ -174,10 +174,10 @@ pub(crate) fn sweep(sweep: &Answer<Sweep>, command: &str) -> Vec<Sheet> {
         row.retain(|(heading, _)| *heading != sweep.parameter);
         [record![sweep.parameter => point.value], row].concat()
     });
-    vec![
-        Sheet::of("Sweep", points),
-        about(&sweep.about, sweep.sample.seed(), command),
-    ]
+    let mut about = about(&sweep.about, sweep.sample.seed(), command);
+    let notes = sweep.notes.iter();
+    (about.rows).extend(notes.map(|note| vec!["note".into(), note.as_str().into()]));
+    vec![Sheet::of("Sweep", points), about]
 }
 
 pub(crate) fn compare(comparison: &Answer<Comparison>, command: &str) -> Vec<Sheet> {
@@ -224,6 +224,7 @@ fn risk(risk: &Risk) -> Record {
         figures.iter_mut().for_each(|(_, cell)| *cell = Cell::Empty);
     }
     row.extend(figures);
+    row.extend(record!["shortage_price" => risk.operation.shortage_price]);
     row
 }
 

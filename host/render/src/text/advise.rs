@@ -52,7 +52,7 @@ pub fn text(advice: &Answer<Advice>) -> String {
     let way = format!("--operate replan{}", rule.unwrap_or_default());
     to_repeat(&mut page, &way, &advice.sample);
     page.paragraph(format!(
-        "These are rules of thumb. `acrefoot policy --max-risk {}` finds the policy of least cost.",
+        "These are rules of thumb. Compare `acrefoot policy --max-risk {}`, which often costs less.",
         advice.max_risk
     ));
     page.finish()
@@ -102,7 +102,7 @@ pub fn verdict_on(advice: Finding) -> Vec<String> {
     let best = match (advice.found, risk.priced.is_some()) {
         (true, false) => format!("The cheapest rule that seemed safe enough is {rule}."),
         (false, false) => format!("The lowest risk found comes from {rule}."),
-        (true, true) => "This is the cheapest policy that seemed safe enough.".into(),
+        (true, true) => "This policy has the lowest shortage price that seemed safe enough.".into(),
         (false, true) => "This is the safest policy that was found.".into(),
     };
     let mut lines = why_not(advice.verdict, advice.max_risk, risk);
@@ -196,10 +196,9 @@ pub fn beside_foresight(page: &mut Page, model: &Model, sample: &Sample, runs: [
     let [failed, unserved, missed, cut] = risk::RATES;
     let labels = [failed, "  95% interval", unserved, missed, cut];
     let [rule, bound] = runs.map(risk::risk_cells);
-    // Beside the optimal policy, "the bound" is that of its priced total.
     let mut table = Table::new(match runs[0].priced {
         Some(_) => ["", "This policy", "Perfect foresight"],
-        None => ["", "This rule", "Foresight (the bound)"],
+        None => ["", "This rule", "Perfect foresight"],
     });
     for (row, label) in labels.into_iter().enumerate() {
         table.row([label, &rule[row], &bound[row]]);

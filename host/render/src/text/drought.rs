@@ -127,8 +127,15 @@ pub fn sentence(run: &Drought) -> String {
         true => "demand would be met in full".into(),
         false => list(effects),
     };
-    format!(
+    let mut sentences = vec![format!(
         "If the record's worst drought, {}, began again now, {effects}.",
         span(run, run.record_years[0])
-    )
+    )];
+    if !run.at_average.is_empty() {
+        let names = list(&run.at_average);
+        sentences.push(format!(
+            "That takes an average {names} in every year, for lack of a record. A real drought may be worse."
+        ));
+    }
+    sentences.join(" ")
 }

@@ -10,7 +10,8 @@ use acrefoot_study::text::{Units, list};
 
 use super::plan::steps::step_spans;
 use super::plan::{
-    action_lines, at_reliability, left_out, one_future, outcome, unreachable, year_spans,
+    action_lines, at_reliability, by_the_month, is_monthly, left_out, one_future, outcome,
+    unreachable, year_spans,
 };
 use crate::page::Page;
 use crate::table::{Table, grouped};
@@ -220,8 +221,13 @@ fn limits(page: &mut Page, model: &Model, plan: &Plan) {
         dearest.rule.meaning(),
         year(dearest)
     ));
+    let period = if is_monthly(&dearest.rule.kind) {
+        " a month"
+    } else {
+        ""
+    };
     page.line(format!(
-        "Each {unit} of easing would save {}, up to {}.",
+        "Each {unit}{period} of easing would save {}, up to {}.",
         units.money(dearest.worth),
         reach(dearest)
     ));
@@ -247,6 +253,7 @@ fn limits(page: &mut Page, model: &Model, plan: &Plan) {
     page.table(&table);
     left_out(page, plan.binding.len(), rows.len());
     page.line("Savings are in total cost, for one limit eased in one year. Past its range, less.");
+    page.lines(by_the_month(model, rows.iter().map(|it| &it.rule.kind)));
 }
 
 fn links(page: &mut Page, model: &Model, plan: &Plan) {

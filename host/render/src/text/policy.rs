@@ -60,7 +60,7 @@ pub fn text(policy: &Answer<Policy>) -> String {
         adoptable(&mut page, model, guide, risk);
     }
     page.gap();
-    if policy.target.is_none() {
+    if policy.target.is_none() && risk.failure.count > policy.foresight.failure.count {
         page.line("A higher --shortage-price buys a lower risk, and --max-risk R finds the price for you.");
     }
     let way = format!("--operate optimal --shortage-price {price}");
@@ -84,6 +84,7 @@ fn adoptable(page: &mut Page, model: &Model, guide: &Guide, risk: &Risk) {
         page.gap();
         page.prose([drought::sentence(run)]);
         page.table(&drought::figures(run).table());
+        page.prose(&run.notes);
     }
 }
 

@@ -10,7 +10,7 @@ use crate::options::DroughtOptions;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The model file, with an allocation on a record
+    /// The model file, with an allocation or an inflow on a record
     model: PathBuf,
     /// How many years in a row the long drought lasts
     #[arg(

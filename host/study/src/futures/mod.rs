@@ -48,7 +48,7 @@ impl Study {
                 {
                     let heading = quoted(&heading_of(model, quantity, year));
                     warnings.push(format!(
-                        "{}: {heading} differs from the `known` volume of {}; the file's is used",
+                        "{}: {heading} differs from the `known` volume of {}; the file's is used, but a rule still expects what follows the model's, so leave `known` out",
                         sheet.place(),
                         quoted(name)
                     ));

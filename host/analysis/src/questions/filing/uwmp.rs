@@ -317,6 +317,8 @@ impl<'a> Tables<'a> {
     }
 
     fn walk(&self, session: &Session, future: Future, step: Step) -> Result<Plan> {
+        let revised = session.revised_by(&future, 0);
+        let session = revised.as_ref().unwrap_or(session);
         let sample = Sample::drawn(session, 1, None, 1);
         let run = Run::new(session, &sample, self.operation, &Sampling::default()).during(step);
         run.walk(future)

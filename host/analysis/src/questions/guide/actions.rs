@@ -1,6 +1,6 @@
 //! The table of allocation against storage: what a way of operating decides in each case.
 
-use acrefoot_core::model::{Flow, Model, State, Store};
+use acrefoot_core::model::{Flow, Model, Scenario, State, Store};
 use acrefoot_core::plan as solved;
 use acrefoot_study::error::Result;
 use serde::Serialize;
@@ -86,7 +86,7 @@ impl ActionTable {
         let Some((of_demand, year, quantities)) = first(false).or_else(|| first(true)) else {
             return Ok(None);
         };
-        let columns = offers(run, year, &quantities, of_demand)?;
+        let mut columns = offers(run, year, &quantities, of_demand)?;
         let mut stores = model.stores();
         stores.retain(|store| !matches!(store, Store::TotalLeft(_)));
         let mut states = Vec::from(FULLNESS.map(|share| {
@@ -122,6 +122,16 @@ impl ActionTable {
                 storage: levels.collect(),
                 cells,
             });
+        }
+        if of_demand {
+            // A planner looks up the demand that must be met, and not the model's volume for it.
+            let factor = model.demand_factor(year, Scenario::average(model).dryness[year]);
+            for Offer { volumes, .. } in &mut columns {
+                let scaled = volumes
+                    .entries()
+                    .map(|(name, volume)| (name, factor * volume));
+                *volumes = scaled.collect();
+            }
         }
         let year = model.calendar_year(year);
         Ok(Some(Self {

@@ -9,7 +9,7 @@ use acrefoot_analysis::plan::{Plan, Promise, Status, YearPlan};
 use acrefoot_analysis::questions::plan::{Basis, Export, Planned, Replanned};
 use acrefoot_analysis::words;
 use acrefoot_core::chance::Reliability;
-use acrefoot_core::model::{Flow, Model};
+use acrefoot_core::model::{Flow, Model, Rule};
 use acrefoot_study::text::{self, Units, list, percent, significant, spans};
 
 use crate::page::Page;
@@ -335,6 +335,10 @@ pub fn shortage(page: &mut Page, model: &Model, plan: &Plan) {
     }
     page.table(&table);
     left_out(page, plan.causes.len(), LISTED);
+    page.lines(by_the_month(
+        model,
+        plan.causes.iter().map(|it| &it.rule.kind),
+    ));
 }
 
 /// The yearly tables, and the limits that cost money.
@@ -381,6 +385,28 @@ pub fn details(page: &mut Page, model: &Model, plan: &Plan, offer: &str) {
     }
     page.table(&table);
     left_out(page, rules.len(), LISTED);
+    page.lines(by_the_month(
+        model,
+        plan.binding.iter().map(|it| &it.rule.kind),
+    ));
+}
+
+/// Whether a rule's limit is a volume a month, however long the step is.
+pub fn is_monthly(rule: &Rule) -> bool {
+    matches!(
+        rule,
+        Rule::MonthlyMin(_) | Rule::MonthlyMax(_) | Rule::MonthlyLimit(_)
+    )
+}
+
+/// A note for a table of what easing does, if it has such a rule.
+pub fn by_the_month<'a>(
+    model: &Model,
+    mut rules: impl Iterator<Item = &'a Rule>,
+) -> Option<String> {
+    let unit = &model.volume_unit;
+    (rules.any(is_monthly))
+        .then(|| format!("A monthly limit is eased by 1 {unit} in each month of the time shown."))
 }
 
 /// `before` and some steps, if there are any to tell apart.
