@@ -66,7 +66,12 @@ fn text_says_what_this_years_actions_assume() {
     let open = text("advise", &model, "--max-risk 0.3 --samples 1000");
     assert_says(
         &open,
-        &["Certified", "still uncertain", "river of 50", "Foresight"],
+        &[
+            "Certified",
+            "still uncertain",
+            "river of 50",
+            "Perfect foresight",
+        ],
     );
     let flags = "--max-risk 0.3 --samples 1000 --set river.volume.known=[35]";
     let announced = text("advise", &model, flags);
@@ -178,15 +183,10 @@ fn a_choice_among_rules_that_all_tie_is_said_not_to_matter() {
 /// Its bootstrap makes 240 different futures, so the choice must leave room for their interval.
 #[test]
 fn a_looser_limit_on_a_short_record_is_certified_too() {
-    for limit in ["--max-risk=0.05", "--max-risk=0.15", "--max-risk=0.3"] {
-        let advice = json(&[
-            "advise",
-            "fixtures/tutorial/agency.toml",
-            "--set=market.max=10000",
-            "--set=imported.volume.sampling=bootstrap",
-            "--samples=3000",
-            limit,
-        ]);
+    let flags = "--set market.max=10000 --set imported.volume.sampling=bootstrap --samples 3000";
+    for limit in [0.05, 0.15, 0.3] {
+        let flags = format!("{flags} --max-risk {limit}");
+        let advice = json("advise", "fixtures/tutorial/agency.toml", &flags);
         assert_eq!(advice["status"], "certified", "{limit}");
     }
 }

@@ -281,7 +281,7 @@ fn the_colorado_at_glenwood_springs() {
 fn whole_years_whose_dates_are_lost_are_named() {
     let scratch = Scratch::new();
     let rows = Vec::from_iter(long("date,flow", "{y}-{m}").lines().map(String::from));
-    for (lost, place) in [(1..13, "cell A2"), (49..73, "cell A50")] {
+    for (lost, place) in [(1..13, "cell A2"), (1..33, "cell A2"), (49..73, "cell A50")] {
         for label in ["", "########", "1-Jan", "36800"] {
             let mut rows = rows.clone();
             for row in &mut rows[lost.clone()] {

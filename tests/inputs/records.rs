@@ -314,7 +314,9 @@ fn a_number_does_not_run_into_the_notes() {
 }
 
 #[test]
-fn a_first_year_too_wide_for_its_column_is_not_lost() {
+fn first_years_that_cannot_be_read_are_not_lost() {
     let record = "year,flow\n####,950\n2002,12500\n2003,40\n";
     assert_refused(record, "scale = 1", &["cell A2", "is not a year"]);
+    let record = format!("year,flow\n{}2002,12500\n2003,40\n", ",950\n".repeat(4));
+    assert_refused(record, "scale = 1", &["a volume but no year"]);
 }

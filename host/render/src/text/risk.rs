@@ -367,7 +367,7 @@ pub const RATES: [&str; 4] = [
 pub const FAILING_IS_FREE: &str =
     "A failing future can look cheap, since the water that it lacks costs nothing.";
 
-pub const PLAN_BROKEN: &str = "A fixed plan is \"broken\" where a year, or under pooled a running total, brings less than it counted on.";
+pub const PLAN_BROKEN: &str = "A fixed plan fails as \"plan broken\" where a year (under pooled, a running total) brings too little.";
 
 pub const BROKEN_IS_UNSERVED: &str =
     "A broken plan counts under Unserved, even where other supplies could have filled the gap.";

@@ -51,6 +51,11 @@ pub fn find(sheet: &Sheet, rows: &[Row], column: Option<&str>) -> Result<Found> 
         !is_dated(&rows[place], years) && !rows[place].filled().all(|(_, cell)| is_rule(cell))
     });
     let mut places: Vec<_> = heading_rows.rev().take(HEADING_ROWS).collect();
+    // Many rows that have lost their dates may stand between the headings and the first date.
+    let over_figures = (0..first).rfind(|&place| !rows[place].has_figure_beside(years));
+    places.extend(over_figures.filter(|place| {
+        is_year_heading(rows[*place].cell(years)) && places.last().is_some_and(|top| place < top)
+    }));
     places.reverse();
     let above: Vec<_> = places.iter().map(|&place| &rows[place]).collect();
     let width = Row::widest(rows);
@@ -140,7 +145,8 @@ impl<'a> Grid<'a> {
         self.headings.iter().filter(holds_volumes).collect()
     }
 
-    /// The heading row that names the columns: the fullest of the last three.
+    /// The heading row that names the columns: the fullest of the last three, and of the one that
+    /// heads the years.
     fn main_level(&self) -> Option<usize> {
         let row = |level: usize| &self.rows[self.places[level]];
         let levels = 0..self.places.len();
@@ -153,7 +159,8 @@ impl<'a> Grid<'a> {
                 .count()
         };
         let last = (headed.unwrap_or(0)..levels.end).rev().take(3);
-        last.filter(|&level| headed.is_some() || matches!(figures(level), 0 | 12..))
+        last.chain(headed)
+            .filter(|&level| headed.is_some() || matches!(figures(level), 0 | 12..))
             .max_by_key(|&level| {
                 (
                     row(level).filled().count(),
