@@ -189,3 +189,14 @@ fn what_cannot_be_fitted_is_refused() {
         &["--column"],
     );
 }
+
+#[test]
+fn of_the_fits_that_match_a_dry_stream_the_nearest_overall_comes_first() {
+    let scratch = Scratch::new();
+    let wet = (1..20).map(|rank| f64::from(4 * rank * rank));
+    let values = wet.flat_map(|volume| [0.0, volume]).chain([0.0; 2]);
+    let fitted = json(&["fit", &record(&scratch, values)]);
+    // A clipped normal has as many dry years, but its mean is well over the record's 247.
+    assert!(number(&fit_named(&fitted, "normal")["mean"]) > 270.0);
+    assert_near(number(&fitted["fits"][0]["mean"]), 247.0, 1.0);
+}

@@ -127,14 +127,14 @@ impl Sample {
         (correlation * factor).clamp(-MOST_CORRELATION, MOST_CORRELATION)
     }
 
-    /// Every distribution, with the best on the dry tail first. Where the dry years are all 0, several tie.
+    /// Every distribution, with the best on the dry tail first.
     pub fn fits(&self) -> Vec<Fit> {
         let unbounded = ["normal", "lognormal", "gamma"].map(|name| self.unbounded(name));
         let bounded = [self.beta(), self.triangular(), self.uniform()];
         let mut fits: Vec<_> = unbounded.into_iter().chain(bounded).flatten().collect();
-        fits.sort_by(|a, b| {
-            (a.dry_error.total_cmp(&b.dry_error)).then(a.error.total_cmp(&b.error))
-        });
+        // Where the dry years are all 0, several match them all but exactly.
+        let dry = |fit: &Fit| fit.dry_error.max(1e-3 * self.sd);
+        fits.sort_by(|a, b| dry(a).total_cmp(&dry(b)).then(a.error.total_cmp(&b.error)));
         fits
     }
 
