@@ -154,7 +154,7 @@ fn the_policy_says_what_its_worst_drought_leaves_at_the_average() {
     let said = text(&["policy", &scratch.write("m.toml", model), "--samples=99"]);
     let said = Vec::from_iter(said.split_whitespace()).join(" ");
     assert!(
-        said.contains("met in full. That takes an average canal in every year"),
+        said.contains("met in full. That takes an average canal, for lack"),
         "{said}"
     );
 }

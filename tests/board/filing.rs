@@ -405,3 +405,17 @@ fn a_stage_that_elasticity_prices_is_not_warned_of() {
     let checked = run(&["check", &scratch.write("m.toml", model)]);
     assert_eq!((checked.code, &*checked.stderr), (0, ""));
 }
+
+#[test]
+fn a_known_volume_with_no_record_is_not_part_of_every_dry_year() {
+    let scratch = Scratch::new();
+    let creek = "[[allocation]]\nname = 'creek'
+        volume = { distribution = 'uniform', max = 20, known = [19] }";
+    let tables = json(&["uwmp", &town(&scratch, creek), "--set=uwmp.years=[2028]"]);
+    assert_eq!(
+        column(&tables["year_types"], "volume")[..3],
+        [110., 60., 80.]
+    );
+    assert_eq!(tables["single_dry"][0]["supplies"]["creek"], 10.0);
+    assert_eq!(tables["drought_risk"][0]["supplies"]["creek"], 19.0);
+}

@@ -224,3 +224,16 @@ fn a_heading_in_another_unit_is_warned_of() {
         assert_eq!(said.contains("shows another unit"), warns, "{said}");
     }
 }
+
+#[test]
+fn a_states_volume_stands_for_its_year() {
+    let scratch = Scratch::new();
+    let tables = "[[allocation]]\nname = 'a'\nvolume = { distribution = 'uniform', max = 90 }
+        [[source]]\nname = 'market'\ncost = 1";
+    let model = scratch.write("model.toml", format!("{HEAD}{tables}"));
+    let state = scratch.write("state.toml", "year = 2031\nallocations.a = 10");
+    let futures = scratch.write("futures.csv", "a.2031,a.2032\n70,20\n");
+    let args = native(&["risk", &model, "--state", &state, "--futures", &futures]);
+    assert!(run(&args).stderr.contains("the state's volume"));
+    assert_eq!(json(&args)["overall"]["first_year_cost"]["mean"], 90.0);
+}

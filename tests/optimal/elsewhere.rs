@@ -78,6 +78,10 @@ fn castaics_table_leaves_the_storage_that_training_from_each_state_does() {
             "storage": storage,
             "carryover": { "swp": carried },
         });
+        let volume = |key| number(&cell[key]);
+        let offered = number(&state["allocations"]["swp"]);
+        let supplied = offered + volume("from_sources") + volume("from_storage");
+        assert_near(supplied - volume("surplus"), 80_000.0, 1e-6);
         let state = scratch.write("state.json", state.to_string());
         let own = json(&[&["policy", castaic, "--state", &state], &flags[..]].concat());
         for (flow, volume) in cell["actions"].as_object().unwrap() {

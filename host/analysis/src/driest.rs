@@ -90,3 +90,13 @@ pub fn replayed(model: &Model, years: Range<usize>, row: usize) -> Future {
     }
     future
 }
+
+/// What a drought takes of a quantity that has no record.
+pub fn off_record(model: &Model, quantity: usize) -> String {
+    let name = model.quantity_name(quantity);
+    let known = match model.quantity(quantity).known.is_empty() {
+        true => "",
+        false => " after its `known` years",
+    };
+    format!("{name} is not on the record and stays at its average{known}, which a drought may not.")
+}

@@ -46,7 +46,8 @@ impl Sample {
         let Some(file) = file else {
             return Ok(Self::asked(session, sampling, DEFAULT_SAMPLES));
         };
-        let (futures, warnings) = session.study.read_futures(&*session.host.files, file)?;
+        let (files, in_state) = (&*session.host.files, session.state_sha256.is_some());
+        let (futures, warnings) = session.study.read_futures(files, file, in_state)?;
         warnings.iter().for_each(|warning| session.warn(warning));
         let count = futures.count.min(sampling.samples.unwrap_or(usize::MAX));
         if sampling.samples.is_some_and(|asked| asked != futures.count) {

@@ -8,7 +8,7 @@ use acrefoot_study::text::{self, counted, list};
 use serde::{Deserialize, Serialize};
 
 use crate::answer::Answer;
-use crate::driest::{Records, replayed};
+use crate::driest::{Records, off_record, replayed};
 use crate::futures::run::Run;
 use crate::futures::sample::Sample;
 use crate::horizon;
@@ -245,9 +245,7 @@ fn basis(model: &Model, operation: Operation) -> Vec<String> {
     for index in model.arriving_volumes(model.years - 1) {
         let (name, quantity) = (model.quantity_name(index), model.quantity(index));
         if quantity.record().is_none() {
-            lines.push(format!(
-                "{name} is not on the record and stays at its average, which a drought may not."
-            ));
+            lines.push(off_record(model, index));
         } else if !quantity.known.is_empty() {
             lines.push(format!(
                 "The drought replaces the `known` volumes of {name}."

@@ -1,5 +1,6 @@
 //! The report's opening: this year's actions, the cost and the risk, in plain sentences.
 
+use acrefoot_analysis::questions::report::Choice;
 use acrefoot_analysis::words;
 use acrefoot_study::text::{counted, horizon, level, list, percent};
 use serde::Serialize;
@@ -162,7 +163,15 @@ impl Findings<'_> {
         let sentences = |investment| {
             let schedule = invest::Choice::new(self.model(), investment).schedule();
             let counted = "The figures above count only the projects that are already decided.";
-            vec![schedule, counted.into()]
+            let mut sentences = vec![schedule, counted.into()];
+            if let Choice::WithinRisk(most) = self.choice {
+                let limit = level(most);
+                sentences.push(format!(
+                    "This choice costs least with shortage priced in, and may NOT keep the risk within \
+                     {limit}. To choose projects that do, run: acrefoot invest --max-risk {most}"
+                ));
+            }
+            sentences
         };
         self.investment.as_ref().map(sentences).unwrap_or_default()
     }

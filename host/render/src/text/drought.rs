@@ -134,7 +134,7 @@ pub fn sentence(run: &Drought) -> String {
     if !run.at_average.is_empty() {
         let names = list(&run.at_average);
         sentences.push(format!(
-            "That takes an average {names} in every year, for lack of a record. A real drought may be worse."
+            "That takes an average {names}, for lack of a record. A real drought may be worse."
         ));
     }
     sentences.join(" ")

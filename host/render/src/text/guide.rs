@@ -79,30 +79,30 @@ pub fn action_table(model: &Model, guide: &Guide) -> Option<Figures> {
         drawn @ 0.0.. => format!("draw {}", volume(drawn)),
         drawn => format!("store {}", volume(-drawn)),
     };
-    let falling_short = |short: f64| {
-        if short > 0.0 {
-            volume(short)
-        } else {
-            "none".into()
-        }
+    let if_any = |amount: f64| match amount > 0.0 {
+        true => volume(amount),
+        false => "none".into(),
     };
     let any = |test: fn(&Action) -> bool| table.rows.iter().flat_map(|row| &row.cells).any(test);
     let stores = !table.rows[0].storage.is_empty();
-    let lines: [(bool, &str, Cell); 5] = [
+    let lines: [(bool, &str, Cell); 6] = [
         (stores, "storage", &storage),
         (!model.sources.is_empty(), "pump and buy", &|cell| {
             volume(cell.from_sources)
+        }),
+        (any(|cell| cell.surplus > 0.0), "beyond demand", &|cell| {
+            if_any(cell.surplus)
         }),
         (!model.shortages.is_empty(), "shortage stage", &|cell| {
             cell.stage.as_deref().unwrap_or("none").into()
         }),
         (any(|cell| cell.unserved > 0.0), "UNSERVED", &|cell| {
-            falling_short(cell.unserved)
+            if_any(cell.unserved)
         }),
         (
             any(|cell| cell.missed > 0.0),
             "obligations MISSED",
-            &|cell| falling_short(cell.missed),
+            &|cell| if_any(cell.missed),
         ),
     ];
     for row in &table.rows {

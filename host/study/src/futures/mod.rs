@@ -18,7 +18,13 @@ use body::Body;
 
 impl Study {
     /// Reads and checks a whole `--futures` file. What is doubtful in it comes back as warnings.
-    pub fn read_futures(&self, files: &dyn Files, path: &Path) -> Result<(Futures, Vec<String>)> {
+    /// Its volumes replace `known` ones, but for the first year's of a study that is `in_state`.
+    pub fn read_futures(
+        &self,
+        files: &dyn Files,
+        path: &Path,
+        in_state: bool,
+    ) -> Result<(Futures, Vec<String>)> {
         let model = &self.model;
         let (sheet, (heading, rows)) = find_sheet(model, files, path)?;
         let mut warnings = Vec::new();
@@ -30,27 +36,30 @@ impl Study {
         let mut read = read.into_iter();
         let mut values = Vec::with_capacity(columns.quantities.len() * model.years * count);
         for &quantity in &columns.quantities {
-            let (name, known) = (
-                model.quantity_name(quantity),
-                &model.quantity(quantity).known,
-            );
+            let known = &model.quantity(quantity).known;
             let start = values.len();
             for year in 0..model.years {
                 let given = columns
                     .places
                     .get(&(quantity, year))
                     .and_then(|_| read.next());
-                let given = given.unwrap_or_else(|| vec![known[year]; count]);
+                let mut given = given.unwrap_or_else(|| vec![known[year]; count]);
                 if let Some(known) = known.get(year)
                     && given
                         .iter()
                         .any(|value| (value - known).abs() > 1e-9 * known)
                 {
                     let heading = quoted(&heading_of(model, quantity, year));
+                    let outcome = if in_state && year == 0 && quantity < model.volume_count() {
+                        given.fill(*known);
+                        "the state's volume, which is used in its place"
+                    } else {
+                        "the `known` volume; the file's is used, but a rule still expects what \
+                         follows the model's, so leave `known` out"
+                    };
                     warnings.push(format!(
-                        "{}: {heading} differs from the `known` volume of {}; the file's is used, but a rule still expects what follows the model's, so leave `known` out",
-                        sheet.place(),
-                        quoted(name)
+                        "{}: {heading} differs from {outcome}",
+                        sheet.place()
                     ));
                 }
                 values.extend(given);

@@ -11,7 +11,7 @@ use acrefoot_study::error::{Error, Result};
 use acrefoot_study::text::{counted, list};
 use serde::Serialize;
 
-use crate::driest::Records;
+use crate::driest::{Records, off_record};
 use crate::session::Session;
 
 /// A shortage, and what the shortage plan does about it.
@@ -108,8 +108,7 @@ fn assumptions(session: &Session) -> Vec<String> {
     });
     for quantity in model.arriving_volumes(model.years - 1) {
         if model.quantity(quantity).record().is_none() {
-            let name = model.quantity_name(quantity);
-            lines.push(format!("{name} is not on the record and stays at its average in dry years, which it may not."));
+            lines.push(off_record(model, quantity));
         }
     }
     if matches!(&model.dry_years, DryYears::Listed(listed) if !listed.is_empty()) {

@@ -199,6 +199,13 @@ fn basis(model: &Model, operation: Operation, last_table_year: usize) -> Vec<Str
             operation.in_words()
         ),
     ];
+    if (0..model.volume_count()).any(|quantity| !model.quantity(quantity).known.is_empty()) {
+        lines.push(
+            "Tables 7-1 to 7-3 take no `known` volume. In a drought, a record replaces its own, even \
+             if they are drier; `acrefoot assess` takes the drier one."
+                .into(),
+        );
+    }
     if !model.is_yearly() {
         lines.push(
             "Supply is the greatest use that could be met in every step and zone at once.".into(),
@@ -263,19 +270,25 @@ impl<'a> Tables<'a> {
         Some(self.first_record_year + row as i32)
     }
 
+    /// A kind of year stands for any year, so what has been announced has no part in it.
+    fn unannounced(&self) -> Model {
+        let mut model = self.session.model().clone();
+        for quantity in 0..model.quantity_count() {
+            model.quantity_mut(quantity).known.clear();
+        }
+        model
+    }
+
     /// The state's year as a row of the record.
     fn year(&self, state: &State, row: usize) -> Result<Year<'a>> {
-        let (model, year) = (self.session.model(), state.year);
-        let scenario = Scenario::of_future(model, replayed(model, year..year + 1, row));
+        let future = replayed(&self.unannounced(), state.year..state.year + 1, row);
+        let scenario = Scenario::of_future(self.session.model(), future);
         Year::new(self.session, state.clone(), scenario)
     }
 
     /// What the state's year supplies as a normal one.
     fn normal(&self, state: &State) -> Result<Supply> {
-        let (session, mut unannounced) = (self.session, self.session.model().clone());
-        for quantity in 0..unannounced.quantity_count() {
-            unannounced.quantity_mut(quantity).known.clear();
-        }
+        let (session, unannounced) = (self.session, self.unannounced());
         let mut normal = Scenario::of_future(session.model(), unannounced.average_future());
         let was = std::mem::replace(&mut normal.dryness[state.year], Dryness::Normal);
         let mut reopened = None;

@@ -67,6 +67,8 @@ pub struct Action {
     pub cut: f64,
     pub unserved: f64,
     pub missed: f64,
+    /// Water beyond demand, as where it costs more to hold than to let go.
+    pub surplus: f64,
 }
 
 impl ActionTable {
@@ -198,6 +200,7 @@ impl Action {
             cut: year.cuts.iter().sum(),
             unserved: year.unserved,
             missed: plan.missed,
+            surplus: year.surplus,
         }
     }
 }
