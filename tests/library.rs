@@ -190,3 +190,13 @@ fn an_observer_hears_each_warning_once_and_the_whole_progress_and_may_cancel() {
     listener.stops_halfway.store(false, Ordering::Relaxed);
     assert_eq!(model.compare(&options).unwrap().rows.len(), 27);
 }
+
+#[test]
+fn a_sweep_of_demand_is_not_headed_by_a_scale_that_it_replaced() {
+    let settings = json!({ "engine": "native", "demand_scale": 1.1 });
+    let loader = Loader::default().settings(serde_json::from_value(settings).unwrap());
+    let model = loader.open(fixture("models/castaic-2009.toml")).unwrap();
+    let options = json!({ "demand_scale": [1, 1.2], "samples": 5 });
+    let sweep = model.sweep(&serde_json::from_value(options).unwrap());
+    assert_eq!(sweep.unwrap().about.demand_scale, 1.0);
+}

@@ -277,4 +277,19 @@ fn a_wrong_parameter_in_a_table_is_refused_with_its_line() {
         let model = scratch.write("model.toml", model);
         support::refused(&["check", &model], 2, &["model.toml:8:", remedy]);
     }
+    // The flag would give every row the same tariff, under another's label.
+    let (model, swept) = (
+        scratch.path("model.toml"),
+        "--set=plugin.1.parameters.tariff=1:2:1",
+    );
+    let flags = [
+        "--plugin-param=tariff=1",
+        "--plugin-param=flows=wells",
+        "--plugin-param=kwh=1",
+    ];
+    support::refused(
+        &[&["sweep", &model, swept], &flags[..]].concat(),
+        2,
+        &["would undo --set"],
+    );
 }

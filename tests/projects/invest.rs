@@ -236,6 +236,19 @@ fn the_text_the_workbook_and_the_report_answer_the_board() {
     assert!(printed.contains("a search, and not a proof"), "{printed}");
     let opening = text(&["report", TOWN, "--samples", "300", "-o", &page]);
     assert!(opening.contains("Put in service: "), "{opening}");
+    let within = scratch.path("within.html");
+    let within = text(&[
+        "report",
+        TOWN,
+        "--samples=50",
+        "--max-risk=0.2",
+        "-o",
+        &within,
+    ]);
+    assert!(
+        within.contains("acrefoot invest --max-risk 0.2"),
+        "{within}"
+    );
     for shown in [printed, std::fs::read_to_string(page).unwrap()] {
         for words in [
             "costs and saves",

@@ -151,7 +151,8 @@ def _is_blank(cell: object) -> bool:
 def _by_year(series: Any) -> dict[Any, Any]:
     if not series.index.is_unique:
         raise refusal(str(series.name or "a series"), "its index repeats a label", "give each once")
-    return dict(series.items())
+    # A gap is refused as NaN is. As None, its year would be left out and a line drawn through it.
+    return {year: float("nan") if each is None else each for year, each in series.items()}
 
 
 def _inline(value: Any) -> str:

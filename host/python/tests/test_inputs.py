@@ -71,6 +71,8 @@ def test_futures_are_frames_or_arrays() -> None:
 def test_a_series_keeps_its_years() -> None:
     plan = town(100, demand=pd.Series([80, 100], index=[2029, 2031])).plan()
     assert plan.to_frame()["demand"].tolist() == [90, 100]
+    with pytest.raises(acrefoot.InputError, match="2030"):
+        town(100, demand=pd.Series([80, None, 100], index=[2029, 2030, 2031], dtype=object)).plan()
 
 
 def test_pairs_and_states_may_be_dicts() -> None:

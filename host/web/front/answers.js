@@ -33,8 +33,8 @@ const headlines = (figures) =>
 const listed = (title, header, figures) =>
   table({ title, header, rows: figures.map(({ label, text }) => [label, text]) });
 
-/** @type {(shown: Shown) => Child} */
-const cautions = (shown) => shown.cautions.map((text) => notice("caution", quoted(text)));
+/** @type {(shown: Pick<Shown, "cautions">) => Child} */
+export const cautions = (shown) => shown.cautions.map((text) => notice("caution", quoted(text)));
 
 /** @type {(shown: Shown) => Child} */
 const notes = (shown) =>
@@ -83,6 +83,15 @@ function answer({ project }, job, what, draw, meanwhile) {
   ];
 }
 
+/** @type {(tree: JsonTable) => Child} */
+export const ruleSetAside = ({ operate }) =>
+  isTable(operate) &&
+  operate.rule === "replan" &&
+  notice(
+    "caution",
+    "Your model adopts a re-planning rule. The answers and the report here are for the optimal policy instead.",
+  );
+
 /** @type {(id: string, title: string, lead: string, draw: (now: Version, units: Units, tree: JsonTable) => Child) => Page} */
 const page = (id, title, lead, draw) => ({
   id,
@@ -90,13 +99,13 @@ const page = (id, title, lead, draw) => ({
   draw: (now, { tree, outline }) => [
     heading(title, lead),
     tree && outline
-      ? [levers(now.trial, outline), draw(now, outline.units, tree)]
+      ? [levers(now.trial, outline), id !== "ahead" && ruleSetAside(tree), draw(now, outline.units, tree)]
       : h("p", {}, "There is no answer until the model can be run."),
   ],
 });
 
-/** @type {(now: Version, units: Units, tree: JsonTable) => Child} */
-function thisYear(now, units, tree) {
+/** @type {(now: Version, units: Units) => Child} */
+function thisYear(now, units) {
   const plan = ask(now, "plan");
   const policy = ask(now, "policy", policyOptions(now.trial));
   const actions = (/** @type {Shown} */ shown) => listed("Actions", ["Action", "Volume"], shown.actions);
@@ -110,12 +119,6 @@ function thisYear(now, units, tree) {
     actions(plan.shown),
   ];
   const draw = (/** @type {Shown} */ shown) => [
-    isTable(tree.operate) &&
-      tree.operate.rule === "replan" &&
-      notice(
-        "caution",
-        "Your model adopts a re-planning rule. The answers and the report here are for the optimal policy instead.",
-      ),
     cautions(shown),
     headlines(shown.figures),
     h("div", { class: "pair" }, actions(shown), comparison(now, shown, units) ?? notes(shown)),

@@ -46,12 +46,15 @@ function paste(event, { path, value, forms }, place) {
   const refuse = (/** @type {string} */ why) => say("error", `Nothing was pasted into ${labelOf(path)}. ${why}`);
   if (typeof cells === "string") return refuse(cells);
   if (!forms.some(({ kind }) => kind === "list")) return refuse("It holds one number.");
-  const { values, years } = cells;
+  const { values, years, heading } = cells;
   if (years && years.join() !== planYears().join()) {
     if (!forms.some(({ kind }) => kind === "points")) return refuse("Copy the numbers without their years.");
     return void edit(path, Object.fromEntries(years.map((year, row) => [year, values[row]])));
   }
   const fills = Array.isArray(value) && typeof place === "number" && !years;
+  if (fills && heading && place + values.length < value.length) {
+    return refuse(`If “${heading}” is a heading, copy the numbers without it. If not, give a number in its place.`);
+  }
   edit(path, fills ? value.toSpliced(place, values.length, ...values) : values);
 }
 

@@ -6,6 +6,7 @@ import { choicesOf, formLabel, helpOf, labelOf, placesOf, planYears, stepNames, 
 import { chooseRecord } from "#opening";
 import { blank, formOf, formsOf, isProfile, isTable, namesOf, tablesOf } from "#schema";
 import { edit, state } from "#state";
+import { asTrend, byYear } from "#trends";
 import { inWords } from "#words";
 
 /** @typedef {import("#cells").Field} Field */
@@ -91,23 +92,27 @@ function field(schema, path, table, required) {
 /** A value in another form, keeping what it can. @type {(value: Json | undefined, form: Form) => Json} */
 function converted(value, form) {
   const core = isTable(value) && "distribution" in value ? value.mean : value;
-  const inner = isTable(core) && "record" in core ? [] : typeof core === "object" ? Object.values(core ?? {}) : [core];
-  const numbers = inner.filter((item) => typeof item === "number");
-  const first = numbers[0] ?? null;
   const years = planYears();
+  const numbers = isTable(core) ? byYear(core, years) : [core].flat().filter((item) => typeof item === "number");
+  const first = numbers[0] ?? null;
   switch (form.kind) {
     case "number":
       return first;
     case "list":
-      return Array.isArray(core) ? core : (placesOf(form)?.map(() => first ?? "") ?? numbers);
+      return Array.isArray(core) ? core : (placesOf(form)?.map((_, place) => numbers[place] ?? first ?? "") ?? numbers);
     case "points":
-      return { [years[0]]: first ?? "", [years.at(-1) ?? 0]: numbers.at(-1) ?? "" };
+      // A gap stays a gap, so that no later year moves up.
+      if (Array.isArray(core) && numbers.length < core.length) {
+        return Object.fromEntries(years.map((year, place) => [year, core[place] ?? ""]));
+      }
+      return asTrend(numbers, years);
     case "choice":
       return form.schema.enum?.[0] ?? form.schema.const ?? "";
     case "tables":
       return [blank(form.schema.items ?? {})];
     default: {
       const table = blank(form.schema);
+      if (isTable(value) && value.known && form.schema.properties?.known) table.known = value.known;
       return "distribution" in table && first !== null && core ? { ...table, mean: core } : table;
     }
   }

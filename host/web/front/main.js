@@ -87,7 +87,8 @@ function obstacle(page) {
   );
 }
 
-function warnings() {
+/** @param {boolean} open */
+function warnings(open) {
   const { warnings } = state.reading;
   const item = (/** @type {Problem} */ warning) =>
     h("li", {}, inWords(warning), " ", warning.path && showMe(warning, screenOf(warning)));
@@ -95,7 +96,12 @@ function warnings() {
     warnings.length === 1 ? "One thing to check in the model" : `${warnings.length} things to check in the model`;
   return (
     warnings.length > 0 &&
-    h("details", { class: "notice caution" }, h("summary", {}, summary), h("ul", {}, warnings.map(item)))
+    h(
+      "details",
+      { id: open ? "doubts" : "doubts-below", class: "notice caution", open },
+      h("summary", {}, summary),
+      h("ul", {}, warnings.map(item)),
+    )
   );
 }
 
@@ -153,6 +159,8 @@ function message() {
 function draw() {
   const [{ now }, page] = [state.work, currentPage()];
   tidy(now);
+  // A doubt about the model comes before any figure. Above a form, it would move the field being typed in.
+  const isOfResults = page !== undefined && !MODEL_PAGES.includes(page);
   const footer = state.kept ? "Your work is kept in this browser, and nothing leaves this computer." : "";
   const frame = h(
     "div",
@@ -162,8 +170,9 @@ function draw() {
     h(
       "main",
       { id: "main" },
+      isOfResults && warnings(true),
       h("div", { id: `screen-${page?.id ?? "open"}` }, page && now ? page.draw(now, state.reading) : opening()),
-      page && warnings(),
+      page && !isOfResults && warnings(false),
       h("footer", { id: "footer" }, `Acrefoot ${state.about.version}. ${footer}`),
       h(
         "div",

@@ -32,7 +32,7 @@ export function showNumber(value, grouped) {
  * without years beside it. An empty cell stays in its place, so that no later year moves up.
  * @param {string} copied
  * @param {boolean} isShare
- * @returns {{ values: (number | string)[], years: number[] | null } | string | null} Text says what is
+ * @returns {{ values: (number | string)[], years: number[] | null, heading?: string } | string | null} Text says what is
  *   wrong, and null that it is a single cell.
  */
 export function parseCells(copied, isShare) {
@@ -52,11 +52,15 @@ export function parseCells(copied, isShare) {
     rows = Array.from({ length: width }, (_, column) => across.map((row) => row[column] ?? ""));
   }
   // A heading has letters and no digit at its start, so a mistyped number is not taken for one.
-  if (/^\s*[\p{L}(]/u.test(rows[0].at(-1) ?? "") && !/^\s*n\/?a\s*$/i.test(rows[0].at(-1) ?? "")) rows.shift();
+  const top = rows[0].at(-1)?.trim() ?? "";
+  const isHeaded = /^[\p{L}(]/u.test(top) && !/^n\/?a$/i.test(top) && !isYear(rows[0][0]);
+  if (isHeaded) rows.shift();
   const dated = rows.every((row) => row.length === 2 && isYear(row[0]));
   if (!dated && rows.some((row) => row.length > 1))
     return "Copy one column of numbers, or a column of years and one of numbers.";
   const years = dated ? rows.map((row) => Number(row[0])) : null;
   if (years && new Set(years).size < years.length) return "A year comes twice in those cells.";
-  return { values: rows.map((row) => parseNumber(row.at(-1) ?? "", isShare) ?? ""), years };
+  const values = rows.map((row) => parseNumber(row.at(-1) ?? "", isShare) ?? "");
+  // With no years beside them, nothing shows that the first cell is not a volume in words.
+  return isHeaded && !years ? { values, years, heading: top } : { values, years };
 }

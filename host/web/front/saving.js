@@ -1,6 +1,6 @@
 // Saving the model, the report and the workbooks.
 
-import { offers, policyOptions } from "#answers";
+import { cautions, offers, policyOptions, ruleSetAside } from "#answers";
 import { button, h, heading, notice } from "#dom";
 import { pageWith } from "#embedded";
 import { standing, start } from "#jobs";
@@ -99,7 +99,7 @@ function outputRow({ title, about, question, ending, options }) {
     about,
     save,
     !reading.outline || job?.status === "running",
-    job && shown && standing(job, title, save),
+    job && shown && [standing(job, title, save), job.shown && cautions(job.shown)],
   );
 }
 
@@ -117,6 +117,7 @@ export const SAVE_PAGE = {
           "caution",
           `The report and the workbooks will be for what you are trying: ${tried}. The model is saved without it.`,
         ),
+      ruleSetAside(tree ?? {}),
       row("Model", "The model file, with its comments. Keep its records beside it.", saveModel, false),
       row(
         "This page, with the model in it",

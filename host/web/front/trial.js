@@ -86,7 +86,7 @@ export function levers(trial, { allocations, units }) {
     const tried = trial.volumes.find(([other]) => other === name)?.[1];
     const usual = announced ? "As the model gives it." : "Its average, until announced.";
     const note = tried === undefined ? usual : "Taken as announced.";
-    const value = tried ?? (announced ? average : Math.round(average));
+    const value = tried ?? (announced ? average : Number(average.toFixed(average < 100 ? 2 : 0)));
     return lever(
       {
         id: `try-${place}`,

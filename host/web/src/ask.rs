@@ -38,16 +38,20 @@ impl Ask {
         let command = self.command(&settings);
         let watcher = Arc::new(Watcher::default());
         let model = self.project.open(&folder, settings, watcher.clone())?;
-        if let Some(file) = &self.file {
-            return Ok((Value::Null, self.file(&model, file, &command)?));
-        }
         let check = model.check(&CheckOptions::default())?;
+        // The model's own warnings are on every screen already.
+        let cautions = || {
+            let mut warnings = lock(&watcher.warnings).clone();
+            warnings.retain(|it| !check.warnings.contains(it));
+            warnings
+        };
+        if let Some(file) = &self.file {
+            let bytes = self.file(&model, file, &command)?;
+            return Ok((json!({ "cautions": cautions() }), bytes));
+        }
         let mut shown = views::show(&model, &self.question, self.options.clone().into())?;
         shown.command = command;
-        // The model's own warnings are on every screen already.
-        let warnings = lock(&watcher.warnings);
-        let new = warnings.iter().filter(|it| !check.warnings.contains(it));
-        shown.cautions.extend(new.cloned());
+        shown.cautions.extend(cautions());
         Ok((json!(shown), Vec::new()))
     }
 

@@ -50,7 +50,9 @@ fn outline(check: &Check) -> Value {
     let future = model.average_future();
     let averages = future.chunks(model.years).skip(1);
     let allocations = model.allocations.iter().zip(averages);
-    let allocations = allocations.map(|(allocation, averages)| {
+    // One that waits for a project has no volume this year to try.
+    let allocations = (allocations.enumerate()).filter(|(index, _)| model.arrives(1 + index, 0));
+    let allocations = allocations.map(|(_, (allocation, averages))| {
         let volume = &allocation.volume;
         let wettest = averages.iter().fold(1.0, |most, &average| average.max(most));
         // A slider's hundred steps are then round numbers.

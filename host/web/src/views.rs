@@ -40,6 +40,10 @@ fn actions(model: &Model, year: &YearPlan) -> Vec<Figure> {
 fn shortfalls(model: &Model, plan: &Plan) -> Vec<Figure> {
     let figure = |label, volume| Figure::new(model, Kind::Volume, label, volume);
     let mut figures = vec![figure("Unserved demand", plan.unserved).noting("in all the years")];
+    if !model.shortages.is_empty() {
+        let cuts = plan.years.iter().flat_map(|year| &year.cuts).sum();
+        figures.push(figure("Planned cuts", cuts).noting("in all the years"));
+    }
     if !plan.misses.is_empty() {
         figures.push(figure("Missed obligations", plan.missed).noting("in all the years"));
     }
@@ -153,6 +157,7 @@ fn policy(policy: &Answer<Policy>) -> Shown {
              The policy weighs each cost against {price} on whatever falls short."
         ),
         text::policy::proof(model, run).join(" "),
+        text::guide::cash(model, run, Units::money).unwrap_or_default(),
         advise::unannounced(model, &policy.unannounced, year).join(" "),
     ];
     shown

@@ -78,6 +78,9 @@ test("a value takes each of its forms", async () => {
   const check = async () => json("check", (await planner.save("Save model")).path);
   await planner.paste("demand/volume/0", "Year\tUse\n2027\t50,000\n2031\t54,000\n");
   assert.deepEqual((await check()).demand.volume, [50000, 51000, 52000, 53000, 54000]);
+  await planner.choose("demand/volume-form", "By year");
+  await planner.paste("demand/volume/0", "TBD\n1\n2\n3\n4");
+  assert.deepEqual((await check()).demand.volume, [50000, 51000, 52000, 53000, 54000]);
   await planner.choose("demand/volume-form", "Distribution");
   await planner.type(planner.field("demand/volume/sd"), "900");
   await planner.choose("demand/volume/distribution", "discrete");
@@ -200,5 +203,12 @@ test("every key of the model file has a field", async () => {
       [],
     );
   }
+  await planner.close();
+});
+
+test("a doubt about the model comes before its figures", async () => {
+  const slipped = AGENCY.replace("scale = 400", "scale = 4");
+  const planner = await opened({ "agency.toml": slipped, "allocations.csv": RECORD }, "ahead");
+  assert.match(await planner.page.locator("#main").innerText(), /check its units[\s\S]*This year's cost/);
   await planner.close();
 });

@@ -21,6 +21,9 @@ pub use steps::{StepPlan, ZonePlan};
 
 /// So many levels are tried, where only the host can search for the best.
 const HALVINGS: usize = 20;
+const UNSEEN_RULES: &str = "`joint` splits the risk without seeing the plugins that follow each \
+    future, so a plan may exist that it did not find, and its best reliability may be too low; \
+    write their rules in the model file if you can, or try another --method";
 
 /// A plan at a reliability.
 #[derive(Clone, Debug, Serialize)]
@@ -101,6 +104,9 @@ pub fn at_reliability(
     let [promising, searching] = step.split([4.0, 1.0]);
     let mut promised = promise(session, reliability, analysis, promising)?;
     if !promised.reachable() {
+        if reliability.method == Method::Joint && session.plugins.vary() {
+            session.warn(UNSEEN_RULES);
+        }
         promised.plan.status = Status::Unreachable;
         promised.promise.best_reliability =
             Some(best_reliability(session, reliability, searching)?);

@@ -110,7 +110,10 @@ pub fn sweep(base: &Session, options: &SweepOptions) -> Result<Answer<Sweep>> {
         Axis::Reliability => "reliability".into(),
         Axis::Key(path) => path.clone(),
     };
-    let mut answer = base.answer(Sweep {
+    // The points replace whatever the demand was scaled by.
+    let is_rescaled = matches!(axis, Axis::DemandScale) && base.settings.demand_scale.is_some();
+    let unscaled = is_rescaled.then(|| base.at_demand_scale(1.0)).transpose()?;
+    let mut answer = unscaled.as_ref().unwrap_or(base).answer(Sweep {
         notes: notes(&points, &foresights),
         parameter,
         points,

@@ -127,6 +127,10 @@ pub fn assign(
             let written = table.parameters.iter().find(|(key, _)| key == name);
             let file = plugin.file.display().to_string();
             let (place, value) = match (flag, written, &parameter.fallback) {
+                (Some(flag), Some(_), _) if in_table(name).starts_with("--set") => {
+                    let cause = format!("it would undo {}", in_table(name));
+                    return Err(Error::input(&flag.place, cause, "give only one of the two"));
+                }
                 (Some(flag), ..) => (flag.place.clone(), flag.value(*kind)),
                 (_, Some((_, value)), _) => (in_table(name), Some(from_table(value))),
                 (.., Some(default)) => (file, Some(default.clone())),
