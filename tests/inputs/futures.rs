@@ -202,6 +202,11 @@ fn summaries_under_named_futures_are_told_from_them() {
             "row 5 is read as a future",
         ),
         (row("Minimum", 3000) + &row("Maximum", 8000), 2, ""),
+        (
+            row("dry", 3000) + &row("b", 4000) + &row("wet", 8000) + &row("average", 5000),
+            4,
+            "",
+        ),
     ] {
         let path = scratch.write("futures.csv", format!("name,{HEADINGS}\n{rows}"));
         let args = native(&["risk", CASTAIC, "--futures", &path]);

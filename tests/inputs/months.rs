@@ -298,28 +298,26 @@ fn whole_years_whose_dates_are_lost_are_named() {
 }
 
 #[test]
-fn years_may_be_named_for_their_start() {
-    let expected = fitted(&wide(), &["--first-month", "10"]);
-    let mut by_start = wide().replace("WY", "Year beginning");
-    for year in 1999..=2004 {
-        by_start = by_start.replace(&format!("\n{year},"), &format!("\n{},", year - 1));
+fn a_yearly_date_on_the_first_of_a_month_opens_its_year_in_either_order() {
+    for (pattern, from) in [("01.10.Y", 1999), ("10/01/Y", 1999), ("Y-01-10", 1998)] {
+        let row = |year: usize| format!("{},{year}\n", pattern.replace('Y', &year.to_string()));
+        let record = format!("date,flow\n{}", String::from_iter((1998..2004).map(row)));
+        let flags = ["--first-month", "10", "--column", "flow"];
+        assert_eq!(fitted(&record, &flags)["from"], from, "{pattern}");
     }
-    let yearly = |date: fn(usize) -> String| {
-        let volumes = expected["values"].as_array().unwrap().iter().zip(1998..);
-        let rows = volumes.map(|(volume, year)| format!("{},{volume}\n", date(year)));
-        format!("date,flow\n{}", String::from_iter(rows))
-    };
-    for record in [
-        by_start,
-        yearly(|year| format!("01.10.{year}")),
-        yearly(|year| format!("10/01/{year}")),
+}
+
+#[test]
+fn years_that_may_be_named_for_their_start_are_warned_of() {
+    let scratch = Scratch::new();
+    for (heading, warns) in [
+        ("Year beginning", true),
+        ("Water year beginning October", false),
     ] {
-        let read = fitted(&record, &["--first-month", "10"]);
-        assert_eq!(
-            (&read["from"], &read["values"]),
-            (&json!(1999), &expected["values"]),
-            "{record}"
-        );
+        let path = scratch.write("record", wide().replace("WY", heading));
+        let said = run(&["fit", &path, "--first-month", "10"]);
+        assert!(said.stdout.contains("1999 to 2004"), "{said:?}");
+        assert_eq!(said.stderr.contains("named for its end"), warns);
     }
 }
 
@@ -332,4 +330,11 @@ fn a_unit_is_known_however_it_is_spelled() {
     let in_unit = |unit| fitted(&wide(), &["--unit", unit])["values"].take();
     assert_eq!(in_unit("AF x 1000"), in_unit("taf"));
     assert_eq!(in_unit("kL/day"), in_unit("m3/day"));
+    let scratch = Scratch::new();
+    for title in ["TAF (thousands of acre-feet)", "TAF (1000s)", "AF x 1000"] {
+        let path = scratch.write("record", wide().replace("Inflow", title));
+        let said = |flag| run(&["fit", &path, "--first-month=10", flag]).stderr;
+        assert!(said("--from=1999").contains("another unit"), "{title}");
+        assert_eq!(said("--unit=taf"), "", "{title}");
+    }
 }

@@ -306,7 +306,7 @@ fn a_number_does_not_run_into_the_notes() {
     for row in ["2002,12,500,wet", "2002,12,500"] {
         assert_refused(record(row), "column = 'flow'", &["cell B3", "`12,500`"]);
     }
-    let beside_numbers = "year,flow,other\n2001,950,n/a\n2002,12,500\n2003,40,n/a\n";
+    let beside_numbers = "year,flow,banked\n2001,950,not built\n2002,12,500\n2003,40,shut\n";
     assert_eq!(
         read(beside_numbers, "column = 'flow'"),
         json!([2001, [950.0, 12.0, 40.0]])

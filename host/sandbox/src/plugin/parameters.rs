@@ -127,7 +127,11 @@ pub fn assign(
             let written = table.parameters.iter().find(|(key, _)| key == name);
             let file = plugin.file.display().to_string();
             let (place, value) = match (flag, written, &parameter.fallback) {
-                (Some(flag), Some(_), _) if in_table(name).starts_with("--set") => {
+                (Some(flag), Some((_, set)), _)
+                    if in_table(name).starts_with("--set")
+                        && flag.value(*kind).as_ref().map(to_json)
+                            != Some(to_json(&from_table(set))) =>
+                {
                     let cause = format!("it would undo {}", in_table(name));
                     return Err(Error::input(&flag.place, cause, "give only one of the two"));
                 }

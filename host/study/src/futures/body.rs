@@ -3,7 +3,9 @@
 use super::{Columns, split};
 use crate::doubts::mean;
 use crate::error::Result;
-use crate::table::{Numbers, Row, Rows, Sheet, is_missing_value, is_rule, is_summary, is_total};
+use crate::table::{
+    Numbers, Row, Rows, Sheet, is_missing_value, is_of_wetness, is_rule, is_summary, is_total,
+};
 use crate::text::count;
 use crate::words::quoted;
 
@@ -23,7 +25,9 @@ pub(super) struct Body<'a> {
     last: u64,
     /// Whether futures have names, of which `average` could be one.
     named: bool,
-    /// The last futures' rows, if they have such names.
+    /// Whether any is named `wet` or `dry`, so that `average` surely is one.
+    by_wetness: bool,
+    /// Otherwise the last futures' rows, if they have such names.
     maybe_summaries: Vec<u64>,
 }
 
@@ -39,6 +43,7 @@ impl<'a> Body<'a> {
             count: 0,
             last: heading.number,
             named: false,
+            by_wetness: false,
             maybe_summaries: Vec::new(),
         }
     }
@@ -183,8 +188,11 @@ impl<'a> Body<'a> {
         self.numbers.take_hint(row);
         let label = label_of(row);
         self.named |= label.is_some();
+        self.by_wetness |= label.is_some_and(|(_, label)| is_of_wetness(label));
         match label {
-            Some((_, label)) if is_summary(label) => self.maybe_summaries.push(row.number),
+            Some((_, label)) if is_summary(label) && !self.by_wetness => {
+                self.maybe_summaries.push(row.number)
+            }
             _ => self.maybe_summaries.clear(),
         }
         self.count += 1;
@@ -214,7 +222,7 @@ fn settle_last_rows(
         let mut pairs = columns.iter().zip(&means);
         pairs.all(|(column, mean)| (column[place] - mean).abs() <= 0.01 * mean)
     };
-    // Between a wet and a dry future, an average one may well lie half way.
+    // Between two futures, an average one may well lie half way.
     if others > 2 && (others..columns[0].len()).any(is_mean) {
         columns
             .iter_mut()

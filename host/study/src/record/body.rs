@@ -9,8 +9,8 @@ use super::tables::is_aside;
 use super::timeline::are_monthly;
 use crate::error::{Error, Result};
 use crate::table::{
-    MONTHS, Row, Sheet, When, is_calendar_year, is_missing_value, is_part_year, is_summary,
-    month_of, read_dates, when_of,
+    MONTHS, Row, Sheet, When, is_calendar_year, is_part_year, is_summary, month_of, read_dates,
+    when_of,
 };
 use crate::words::quoted;
 
@@ -116,12 +116,19 @@ impl<'a> Body<'a> {
         } else {
             calendar.first_month
         };
+        let is_bare = |(_, row): &(When, &Row)| row.cell(self.layout.years).len() == 4;
+        if self.layout.by_opening && opens > 1 && self.dated.iter().any(is_bare) {
+            warnings.push(format!(
+                "{}: each year is taken to be named for its end, though the heading speaks of its \
+                 start; if 1995 is the year that opens in 1995, write it as 1995-96",
+                self.sheet.place(),
+            ));
+        }
         let mut entries = Vec::new();
         for &(when, row) in &self.dated {
-            // A year's row may be labelled by the day, or by the year, in which it opens.
-            let by_opening = when.month == Some(opens)
-                || (self.layout.by_opening && row.cell(self.layout.years).len() == 4);
-            let year = when.year + i32::from(!self.row_a_month && opens > 1 && by_opening);
+            // A year's row may be dated by the day on which the year opens.
+            let year =
+                when.year + i32::from(!self.row_a_month && opens > 1 && when.month == Some(opens));
             for &(column, month) in &self.layout.values {
                 let period = match month.or(when.month) {
                     _ if !calendar.monthly => year,
@@ -240,8 +247,9 @@ impl<'a> Body<'a> {
             let named = year_named(label);
             let is_new = named.is_some_and(|year| !years.contains(&year));
             let has_words = label.chars().filter(|c| c.is_alphabetic()).count() > 2;
-            let may_be_year =
-                is_missing_value(label) || label.bytes().filter(u8::is_ascii_digit).count() > 2;
+            let may_be_year = label.is_empty()
+                || label.starts_with("##")
+                || label.bytes().filter(u8::is_ascii_digit).count() > 2;
             let is_note = !inside
                 && (!may_be_year || (apart && (label.is_empty() || has_words)) || is_range(label));
             // Among months, a row that is lost is named as a missing month.
@@ -262,7 +270,7 @@ impl<'a> Body<'a> {
                     quoted(label),
                     if self.row_a_month { "month" } else { "year" },
                 ));
-            } else if self.row_a_month && !summary && named.is_none() {
+            } else if self.row_a_month && !summary && named.is_none() && !is_caption(label) {
                 passed_over.push(*row);
             }
         }
@@ -328,6 +336,11 @@ fn years_in(label: &str) -> impl Iterator<Item = i32> {
 fn year_named(label: &str) -> Option<i32> {
     let mut years = years_in(label);
     years.next().filter(|_| years.next().is_none())
+}
+
+/// Words such as `Jan` or `Normal`, or a range of years, as a block of averages has. No date was there.
+fn is_caption(label: &str) -> bool {
+    is_range(label) || (label.contains(char::is_alphabetic) && !label.contains(char::is_numeric))
 }
 
 /// `1906-2016` labels a figure for all those years.

@@ -265,11 +265,12 @@ impl<'a> Heading<'a> {
         (says(&["wy", "water", "wateryear"]), says(&["fy", "fiscal"]))
     }
 
-    /// As in `Year beginning` or `Start year`.
+    /// As in `Year beginning`. A water year is named for its end, whatever else is said of it.
     pub fn is_of_openings(&self) -> bool {
         const WORDS: &[&str] = &["beginning", "starting", "start", "commencing"];
         let nearest = self.own().next_back();
-        nearest.is_some_and(|text| has_word(text, WORDS) && has_word(text, &["year", "wy", "fy"]))
+        nearest.is_some_and(|text| has_word(text, WORDS) && has_word(text, &["year", "fy"]))
+            && !self.kind_of_year().0
     }
 
     pub fn is_of_days(&self) -> bool {

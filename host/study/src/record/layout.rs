@@ -27,7 +27,7 @@ pub struct Layout {
     pub months: Option<usize>,
     /// Whether the years are headed as water years, and whether as fiscal years.
     pub kind_of_year: (bool, bool),
-    /// Whether the heading says that the years are named for their start.
+    /// Whether the heading suggests that the years are named for their start.
     pub by_opening: bool,
     /// One column of volumes, or a column for each month.
     pub values: Vec<(usize, Option<u8>)>,

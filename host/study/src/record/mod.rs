@@ -91,9 +91,6 @@ impl Column {
         let calendar = body.calendar;
         let entries = periods::wanted(&body, &selection, &mut warnings)?;
 
-        if let [(column, _)] = layout.values[..] {
-            sheet.check_notes_after(column, entries.iter().map(|entry| entry.row))?;
-        }
         let mut numbers = Numbers::new(&sheet, 1, Some(selection.spelling));
         for entry in &entries {
             if let Some(heading) = layout.heading {

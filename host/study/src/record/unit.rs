@@ -11,7 +11,8 @@ const VOLUMES: &[(&[&str], f64)] = &[
     (&["af", "ac ft", "acft", "acre ft", "acre feet", "acre foot"], 1.0),
     (&["taf", "kaf"], 1e3),
     (&["maf"], 1e6),
-    (&["cfs day", "cfs days", "cfsd", "sfd"], CUBIC_FOOT * DAY),
+    (&["cfs day", "cfs days", "cfsd", "sfd", "cusec days", "second feet days"], CUBIC_FOOT * DAY),
+    (&["cumec days"], CUBIC_METRE * DAY),
     (&["ft3", "cubic feet", "cubic foot", "cu ft"], CUBIC_FOOT),
     (&["ccf", "hcf"], 100.0 * CUBIC_FOOT),
     (&["gal", "gallons"], GALLON),
@@ -34,7 +35,7 @@ const FLOWS: &[(&[&str], f64)] = &[
     (&["cms", "cumec", "cumecs", "m3s", "m3 s"], CUBIC_METRE * DAY),
     // A lone `l` is too common in headings to be taken for litres.
     (&["l per s", "l per sec", "l per second", "lps"], CUBIC_METRE * DAY / 1e3),
-    (&["l per min", "l per minute", "lpm"], CUBIC_METRE * 1440.0 / 1e3),
+    (&["l per min", "l per minute"], CUBIC_METRE * 1440.0 / 1e3),
     (&["l per d", "l per day"], CUBIC_METRE / 1e3),
     (&["mld"], 1e3 * CUBIC_METRE),
     (&["afd"], 1.0),
@@ -135,7 +136,14 @@ impl Unit {
                 Per::Year,
             ),
         };
-        let acre_feet = times * size * take(&mut rest, MULTIPLES_AFTER).unwrap_or(1.0);
+        // After `TAF`, or before `of acre-feet`, "thousands" only spells the unit out.
+        let (mut acre_feet, mut after) = (times * size, rest);
+        if let Some(times) = take(&mut after, MULTIPLES_AFTER)
+            && after.is_empty()
+            && acre_feet == 1.0
+        {
+            (acre_feet, rest) = (times, after);
+        }
         Some((Self { acre_feet, per }, rest))
     }
 

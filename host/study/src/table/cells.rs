@@ -122,3 +122,21 @@ pub fn is_missing_value(cell: &str) -> bool {
 pub fn is_rule(cell: &str) -> bool {
     cell.len() > 2 && cell.chars().all(|c| "-=_".contains(c))
 }
+
+pub fn is_of_notes(heading: &str) -> bool {
+    ["note", "notes", "remark", "remarks", "comment", "comments"]
+        .iter()
+        .any(|word| heading.eq_ignore_ascii_case(word))
+}
+
+/// Whether two cells could be one number, parted at its thousands comma.
+pub fn is_split(high: &str, low: &str) -> bool {
+    let (low, decimals) = low.split_once('.').unwrap_or((low, ""));
+    let digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
+    matches!((high.len(), low.len()), (1..=3, 3)) && [high, low, decimals].into_iter().all(digits)
+}
+
+/// Whether a label places its row among wetter and drier ones, as `average` may too.
+pub fn is_of_wetness(label: &str) -> bool {
+    has_word(label, &["wet", "dry"])
+}

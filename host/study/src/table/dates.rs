@@ -59,15 +59,19 @@ pub fn is_calendar_year(year: i32) -> bool {
 
 /// Reads a column of years or dates, all in the same way.
 pub fn read_dates<'a>(cells: impl Iterator<Item = &'a str>) -> Vec<Option<When>> {
-    let cells: Vec<_> = cells
-        .map(|cell| readings(cell).unwrap_or_default())
-        .collect();
+    let mut before_years = BTreeSet::new();
+    let read = |cell: &'a str| {
+        let readings = readings(cell)?;
+        before_years.insert(cell.trim_end_matches(|c: char| c.is_ascii_digit()));
+        Some(readings)
+    };
+    let cells = Vec::from_iter(cells.map(read).map(Option::unwrap_or_default));
     let merit = |way: usize| {
         let read = cells.iter().filter_map(|cell| cell[way]);
         // In a column of `01.10.1995` and `01.10.1996`, the 1 is the day: a year opens on a first.
-        let after_january = read.clone().filter(|when| when.month != Some(1)).count();
+        let on_a_first = before_years.len() == 1 && read.clone().all(|it| it.month != Some(1));
         let (count, distinct) = (read.clone().count(), read.collect::<BTreeSet<_>>().len());
-        (count, distinct, after_january)
+        (count, distinct, on_a_first)
     };
     let way = usize::from(merit(1) > merit(0));
     let mut dates: Vec<_> = cells

@@ -19,9 +19,10 @@ use crate::files::{Files, InputFile};
 use crate::text::escape;
 
 pub use cells::{
-    Likeness, before_brackets, is_dash, is_error, is_figure, is_missing_value, is_part_year,
-    is_rule, is_summary, is_total, likeness,
+    Likeness, before_brackets, is_dash, is_error, is_figure, is_missing_value, is_of_wetness,
+    is_part_year, is_rule, is_summary, is_total, likeness,
 };
+use cells::{is_of_notes, is_split};
 pub use dates::{
     MONTHS, When, is_calendar_year, month_named, month_of, read_dates, when_of, year_of,
 };
@@ -123,7 +124,8 @@ impl Sheet {
         Error::input(self.cell_place(row, column), cause, remedy)
     }
 
-    /// Refuses a text row that runs past its heading, as `1996,12,500` does under `year,volume`.
+    /// Refuses a text row that runs past its heading, as `1996,12,500` does under `year,volume`,
+    /// or that runs into its notes.
     pub fn check_width(&self, row: &Row, heading: &Row) -> Result<()> {
         if self.turned.is_some() || self.delimiter.is_none() {
             return Ok(());
@@ -145,37 +147,16 @@ impl Sheet {
                 "give every column a heading, and put \"quotes\" round a number with a comma in it";
             return Err(self.cell_error(row.number, column, cause, remedy));
         }
-        Ok(())
-    }
-
-    /// Refuses a number that runs on into a column of notes, as `1996,12,500` does under
-    /// `year,volume,notes`.
-    pub fn check_notes_after<'a>(
-        &self,
-        column: usize,
-        rows: impl Iterator<Item = &'a Row> + Clone,
-    ) -> Result<()> {
-        let digits = |cell: &str| cell.bytes().all(|byte| byte.is_ascii_digit());
-        let is_split = |row: &&Row| {
-            let (high, low) = (row.cell(column), row.cell(column + 1));
-            let low = low.split('.').next().unwrap_or_default();
-            matches!((high.len(), low.len()), (1..=3, 3)) && digits(high) && digits(low)
+        let runs_into_notes = |&column: &usize| {
+            is_of_notes(heading.cell(column)) && is_split(row.cell(column - 1), row.cell(column))
         };
-        let is_note = |row: &&Row| {
-            let cell = row.cell(column + 1);
-            !row.has_figure(column + 1) && !is_missing_value(cell) && !is_dash(cell)
-        };
-        let mut numbers = rows.clone().filter(|row| row.has_figure(column + 1));
         if self.delimiter == Some(b',')
-            && self.turned.is_none()
-            && let Some(row) = rows.clone().find(is_split)
-            && numbers.all(|row| is_split(&row))
-            && rows.clone().filter(is_note).count() >= rows.filter(is_split).count()
+            && let Some(column) = (1..cells).find(runs_into_notes)
         {
-            let (high, low) = (row.cell(column), row.cell(column + 1));
+            let (high, low) = (row.cell(column - 1), row.cell(column));
             let cause = format!("`{high},{low}` is read as two cells, and {low} as a note");
             let remedy = "put \"quotes\" round a number with a comma in it; or if it is a note, add a word to it";
-            return Err(self.cell_error(row.number, column, cause, remedy));
+            return Err(self.cell_error(row.number, column - 1, cause, remedy));
         }
         Ok(())
     }
