@@ -73,3 +73,66 @@ fn the_best_joint_level_rules_out_only_the_dry_years_that_it_must() {
     let truth = 0.6 * 0.95 * 0.95;
     assert!((truth - 0.005..=truth + 1e-6).contains(&best), "{best}");
 }
+
+#[test]
+fn water_behind_a_shared_limit_does_not_keep_another_allocations_promise() {
+    let model = "start = 2030\nyears = 1\ndemand.volume = 100
+        limit = [{ name = 'intake', flows = ['river'], max = 50 }]
+        allocation = [
+            { name = 'river', volume = { distribution = 'uniform', min = 500, max = 1000 } },
+            { name = 'creek', volume = { distribution = 'uniform', min = 40, max = 140 } },
+        ]";
+    let scratch = Scratch::new();
+    let model = scratch.write("m.toml", model);
+    let fixed = json("risk", &model, &[&JOINT[..], &["--operate=fixed"]].concat());
+    // The river gives 50 at most, and one year in ten the creek lacks the other 50.
+    assert_near(number(&fixed["failure"]["rate"]), 0.1, 0.01);
+}
+
+#[test]
+fn a_promise_says_that_low_demand_fills_no_bank() {
+    let scratch = Scratch::new();
+    for (from, is_covered) in [("'canal'", false), ("'canal', 'wells'", true)] {
+        let model = format!(
+            "start = 2030\nyears = 1\nsource = [{{ name = 'wells', cost = 1 }}]
+            demand.volume = {{ distribution = 'normal', mean = 1000, sd = 30 }}
+            allocation = [{{ name = 'canal', volume = {{ distribution = 'normal', mean = 100, sd = 30 }} }}]
+            bank = [{{ name = 'bank', capacity = 50, full_by = 2030, deposit.from = [{from}] }}]"
+        );
+        let plan = json("plan", &scratch.write("m.toml", model), &JOINT);
+        assert_eq!(plan["uncovered"].is_null(), is_covered, "{from}");
+    }
+}
+
+/// On the forecast, every unit kept from the farm's leaky ditch would serve more of the town later.
+#[test]
+fn a_forecast_is_no_reason_to_leave_demand_unserved_now() {
+    let model = "start = 2027\nyears = 3\ndemand.volume = 1000
+        zone = [{ name = 'town', share = 0.7 }, { name = 'farm', share = 0.3 }]
+        link = [{ name = 'ditch', from = 'town', to = 'farm', loss = 0.01 }]
+        bank = [{ name = 'bank', zone = 'town', initial = 600, deposit.from = ['river'] }]
+        [[allocation]]
+        name = 'river'
+        zone = 'town'
+        volume = { distribution = 'normal', mean = 1100, sd = 400, known = [900] }";
+    let scratch = Scratch::new();
+    let (model, bundle) = (scratch.write("m.toml", model), scratch.path("m.afb"));
+    let rule = ["--method=annual", "--reliability=0.95"];
+    let failures = |loss| {
+        let flags = ["--operate=replan", "--samples=500", loss];
+        json("risk", &model, &[&rule[..], &flags].concat())["failure"]["count"].take()
+    };
+    assert_eq!(
+        failures("--set=ditch.loss=0.0001"),
+        failures("--set=ditch.loss=0")
+    );
+
+    let state = scratch.write("state.toml", "year = 2027");
+    support::json(&[&["pack", &model, "-o", &bundle], &rule[..]].concat());
+    for file in [&model, &bundle] {
+        let plan = json("plan", file, &[&rule[..], &["--state", &state]].concat());
+        assert_eq!(plan["years"][0]["unserved"], 0.0);
+        assert!(number(&plan["unserved"]) > 0.0);
+        assert_eq!(plan["causes"][0]["relieves"], "unserved");
+    }
+}

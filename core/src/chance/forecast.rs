@@ -234,7 +234,10 @@ impl Forecaster {
             return revised.forecast(model, scenario);
         }
         let (years, next) = (model.years, self.year + 1);
-        let Scenario { volumes, dryness } = scenario;
+        scenario.is_forecast = true;
+        let Scenario {
+            volumes, dryness, ..
+        } = scenario;
         let usual = self.usual.volumes.chunks_exact(years);
         for (volumes, usual) in volumes.chunks_exact_mut(years).zip(usual) {
             volumes[next..].copy_from_slice(&usual[next..]);

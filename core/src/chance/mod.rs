@@ -21,6 +21,7 @@ use serde::{Deserialize, Serialize};
 
 pub use best::best_reliability;
 pub use forecast::Forecaster;
+pub use pools::pools;
 pub use promise::breaks;
 
 use crate::error::Error;

@@ -41,10 +41,7 @@ pub fn pools(model: &Model, terms: &Terms, quantities: &[usize]) -> Vec<Vec<usiz
         pools.extend(demands.iter().map(|&demand| vec![demand]));
     } else if !demands.is_empty() {
         // More of an allocation covers more demand only if nothing caps its way in.
-        let free = |pool: &&mut Vec<usize>| {
-            let flow = Flow::Allocation(pool[0] - 1);
-            !ruled(pool[0] - 1) && !model.limits.iter().any(|limit| limit.flows.contains(&flow))
-        };
+        let free = |pool: &&mut Vec<usize>| !ruled(pool[0] - 1) && !is_capped(model, pool[0]);
         let size = |pool: &[usize]| -> f64 {
             let average = |&quantity| model.quantity(quantity).average(model.years - 1);
             pool.iter().map(average).sum()
@@ -56,6 +53,15 @@ pub fn pools(model: &Model, terms: &Terms, quantities: &[usize]) -> Vec<Vec<usiz
         }
     }
     pools
+}
+
+/// Whether a quantity is an allocation that passes through a shared limit.
+pub fn is_capped(model: &Model, quantity: usize) -> bool {
+    let Meaning::Offer(index) = model.meaning(quantity) else {
+        return false;
+    };
+    let flow = Flow::Allocation(index);
+    model.limits.iter().any(|limit| limit.flows.contains(&flow))
 }
 
 /// Whether an allocation decides dry years while it waits for its project, and so brings no water.

@@ -4,7 +4,7 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use super::Method;
-use super::pools::{moves_freely, pools};
+use super::pools::{is_capped, moves_freely, pools};
 use crate::model::{DryYears, Dryness, Model, Scenario, Terms};
 
 /// A shortfall under this share of the volumes that went into it is rounding.
@@ -14,17 +14,20 @@ const ROUNDING: f64 = 1e-11;
 ///
 /// That is the net supply short of what was counted on: summed over the years, or under `pooled`
 /// at the worst running total. A dry year that the plan ruled out breaks it whatever else makes up
-/// for the allocation, and by as much as that is short. Where zones or steps keep volumes from
-/// making up for one another, each pool must keep the promise by itself.
+/// for the allocation, and by as much as that is short. Where zones, steps or shared limits keep
+/// volumes from making up for one another, each pool must keep the promise by itself.
 ///
 /// `futures` has a column for each of the `promised` scenario's volumes.
 pub fn breaks(model: &Model, method: Method, promised: &Scenario, futures: &[f64]) -> Vec<f64> {
     let all = Vec::from_iter(0..model.volume_count());
+    let mut pools = pools(model, &Terms::default(), &all);
     if moves_freely(model) {
-        return of_pool(model, method, promised, futures, &all);
+        pools.retain(|pool| is_capped(model, pool[0]));
+        let open = all.into_iter().filter(|&one| !is_capped(model, one));
+        pools.push(open.collect());
     }
     let mut broken = vec![0.0; futures.len() / promised.volumes.len()];
-    for pool in pools(model, &Terms::default(), &all) {
+    for pool in pools {
         let own = of_pool(model, method, promised, futures, &pool);
         (broken.iter_mut().zip(own)).for_each(|(sum, own)| *sum += own);
     }

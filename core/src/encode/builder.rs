@@ -110,6 +110,11 @@ impl<'a> Builder<'a> {
         problem.magnitude = scale / 256.0;
         let levels = Levels::of(model, years);
         problem.penalties = vec![Vec::new(); levels.missed + 1];
+        // Water kept back from a link that loses some would serve more demand later, elsewhere. A
+        // shortage that is only forecast is no reason to go short now.
+        let serves_now = situation.scenario.is_forecast
+            && years > 1
+            && model.links.iter().any(|link| link.loss != Series::ZERO);
         Self {
             model,
             situation,
@@ -135,6 +140,7 @@ impl<'a> Builder<'a> {
             },
             layout: Layout {
                 first_year,
+                all_unserved: UNSERVED + usize::from(serves_now),
                 years: Vec::with_capacity(years),
                 opening: Vec::new(),
                 closing: Vec::new(),

@@ -105,7 +105,14 @@ impl<'a> View<'a> {
             so_far: Vec::new(),
         };
         let (volumes, dryness) = (volumes(self.volumes), own(self.dryness, member, self.count));
-        (state, Scenario { volumes, dryness })
+        (
+            state,
+            Scenario {
+                volumes,
+                dryness,
+                is_forecast: false,
+            },
+        )
     }
 
     /// Each future's demand in all the zones, with its scale and dry factor.

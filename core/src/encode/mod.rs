@@ -137,6 +137,9 @@ pub struct Encoded {
 /// Where the plan lies among the variables.
 pub struct Layout {
     pub first_year: usize,
+    /// The penalty's level for all the years' unserved demand: [`UNSERVED`], or else the next one,
+    /// where it has changed places with the first year's.
+    pub all_unserved: usize,
     /// From the first year on.
     pub years: Vec<YearLayout>,
     /// By [`Model::stores`], in a [`year`] whose state varies. The opening ones are fixed to the

@@ -66,10 +66,11 @@ impl Builder<'_> {
         let parts = needs.iter().filter_map(|need| need.unserved).collect();
         let unserved = self.sum(Title::new("demand", "unserved", year), Role::Other, parts);
         for part in needs.iter().filter_map(|need| need.unserved) {
-            self.penalise(part, UNSERVED, 1.0);
+            let in_all = self.layout.all_unserved;
+            self.penalise(part, in_all, 1.0);
             if year.index + 1 < self.end {
-                let after = year.index - self.layout.first_year;
-                self.penalise(part, UNSERVED + 1 + after, 1.0);
+                let own = UNSERVED + 1 + year.index - self.layout.first_year;
+                self.penalise(part, if own == in_all { UNSERVED } else { own }, 1.0);
             }
         }
         Served {

@@ -26,6 +26,8 @@ pub struct Scenario {
     #[serde(with = "crate::column")]
     pub volumes: Vec<f64>,
     pub dryness: Vec<Dryness>,
+    /// Whether the years after the one being decided are only a forecast.
+    pub is_forecast: bool,
 }
 
 impl Scenario {
@@ -35,7 +37,11 @@ impl Scenario {
         let dryness = (0..model.years)
             .map(|year| model.dryness(year, |quantity| volumes[quantity * model.years + year]))
             .collect();
-        Self { volumes, dryness }
+        Self {
+            volumes,
+            dryness,
+            is_forecast: false,
+        }
     }
 
     pub fn average(model: &Model) -> Self {

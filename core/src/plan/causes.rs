@@ -73,9 +73,15 @@ impl Solved<'_> {
     }
 
     /// The penalties whose easing is a relief, in their order.
-    fn shortfall_levels(&self) -> [usize; 4] {
+    fn shortfall_levels(&self) -> [usize; 5] {
         let missed = self.encoded.problem.penalties.len() - 1;
-        [OVERFULL, BROKEN, UNSERVED, missed]
+        [
+            OVERFULL,
+            BROKEN,
+            UNSERVED,
+            self.encoded.layout.all_unserved,
+            missed,
+        ]
     }
 
     /// Whether the present duals leave room for that. No true slope is below them.
@@ -98,9 +104,10 @@ impl Solved<'_> {
             return Ok(Vec::new());
         };
         // More water for demand is the news, even where it also mends a broken rule.
-        let (level, relieves) = match slopes[UNSERVED] < 0.0 {
-            true => (UNSERVED, Relief::Unserved),
-            false => (first, Relief::Missed),
+        let mut unserved = [UNSERVED, self.encoded.layout.all_unserved].into_iter();
+        let (level, relieves) = match unserved.find(|&level| slopes[level] < 0.0) {
+            Some(level) => (level, Relief::Unserved),
+            None => (first, Relief::Missed),
         };
         let binds = |it: &&Relaxation| self.simplex.rates(&it.shifts)[level] < 0.0;
         let binding = Vec::from_iter(rules.iter().copied().flatten().filter(binds));

@@ -8,7 +8,7 @@ use crate::chance::{Forecaster, Reliability};
 use crate::encode::{Situation, Size, View};
 use crate::error::Error;
 use crate::lp::{Guess, Resolver, Tableau};
-use crate::model::{Model, State};
+use crate::model::{Model, Scenario, State};
 use crate::plan::{self, Plan};
 use crate::progress::{Listener, Progress};
 
@@ -102,7 +102,17 @@ impl Policy for Replan {
     fn plan(&mut self, situation: Situation) -> Result<Plan, Error> {
         let year = situation.state.year;
         Progress::of(self.listener.as_ref()).tell_year(year, situation.model.years)?;
-        plan::solve_from(situation, &mut self.guesses[year].clone())
+        let scenario = &Scenario {
+            is_forecast: true,
+            ..situation.scenario.clone()
+        };
+        plan::solve_from(
+            Situation {
+                scenario,
+                ..situation
+            },
+            &mut self.guesses[year].clone(),
+        )
     }
 
     fn decide(

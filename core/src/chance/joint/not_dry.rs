@@ -37,6 +37,7 @@ fn grade(outlook: &Outlook, not_dry: &NotDry, future: &[f64]) -> [f64; 2] {
     let mut scenario = Scenario {
         volumes: future.to_vec(),
         dryness: outlook.dryness.clone(),
+        is_forecast: false,
     };
     not_dry.settle(model, &mut scenario);
     let plan = plan::solve_from_start(model, &scenario, outlook.terms);

@@ -1,6 +1,7 @@
 //! The ways to fail that a reliability says nothing of. It is a promise of enough water in a year.
 
-use acrefoot_core::model::{Flow, Model};
+use acrefoot_core::chance::pools;
+use acrefoot_core::model::{Deposit, Flow, Meaning, Model, Terms};
 use acrefoot_study::text::list;
 
 /// Whether the steps of some year's volume differ from one future to the next.
@@ -46,5 +47,33 @@ pub fn sentences(model: &Model) -> Vec<String> {
             names(piped)
         ));
     }
+    if demand_does_not_make_up(model) {
+        sentences.push(
+            "The promise takes a low demand to make up for a low allocation. But the water that it \
+             frees may not go in a bank, and cuts shrink with it: see `risk` under foresight."
+                .into(),
+        );
+    }
     sentences
+}
+
+/// Whether demand is promised together with an allocation, though a unit less of each is not always
+/// as good.
+fn demand_does_not_make_up(model: &Model) -> bool {
+    let uncertain = model.arriving_volumes(model.years - 1);
+    let pools = pools(model, &Terms::default(), &uncertain);
+    let mut shared = pools.iter().filter(|pool| pool.len() > 1);
+    let Some(pool) = shared.find(|pool| model.is_demand(pool[pool.len() - 1])) else {
+        return false;
+    };
+    let Meaning::Offer(allocation) = model.meaning(pool[0]) else {
+        return false;
+    };
+    let takes_only_some = |deposit: &Deposit| {
+        let mut sources = (0..model.sources.len()).map(Flow::Source);
+        deposit.from.contains(&Flow::Allocation(allocation))
+            && sources.any(|source| !deposit.from.contains(&source))
+    };
+    let mut deposits = model.banks.iter().filter_map(|bank| bank.deposit.as_ref());
+    !model.shortages.is_empty() || deposits.any(takes_only_some)
 }
