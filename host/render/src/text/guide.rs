@@ -123,6 +123,9 @@ pub fn action_table(model: &Model, guide: &Guide) -> Option<Figures> {
     if table.rows[0].storage.len() > 1 {
         note += " In each row, all the stores are about equally full.";
     }
+    if any(|cell| cell.surplus > 0.0) {
+        note += " Water beyond demand must be taken, or costs more to keep than to let go.";
+    }
     note += " For any other case, run: acrefoot plan --state";
     Some(Figures {
         title: format!("What to do in {}, once its volumes are known", table.year),
