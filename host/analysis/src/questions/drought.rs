@@ -57,9 +57,6 @@ pub struct Drought {
     pub notes: Vec<String>,
     #[serde(flatten)]
     pub plan: Plan,
-    /// The volumes that are uncertain, but have no record to replay.
-    #[serde(skip)]
-    pub at_average: Vec<String>,
     /// What the record's average would bring.
     #[serde(skip)]
     pub usual_total: f64,
@@ -174,10 +171,6 @@ fn driest(
             .map(|&row| first_year + row as i32)
             .collect(),
         notes: notes(whole.model(), years, foreseen),
-        at_average: (model.arriving_volumes(years - 1).into_iter())
-            .filter(|&index| model.quantity(index).record().is_none())
-            .map(|index| model.quantity_name(index).into())
-            .collect(),
         plan,
         end_credit: f64::from(years == model.years) * end_value * model.discount(years),
         model: own_years,

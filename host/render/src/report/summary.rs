@@ -167,7 +167,7 @@ impl Findings<'_> {
             if let Choice::WithinRisk(most) = self.choice {
                 let limit = level(most);
                 sentences.push(format!(
-                    "This choice costs least with shortage priced in, and may NOT keep the risk within \
+                    "This choice goes by cost with shortage priced in, and may NOT keep the risk within \
                      {limit}. To choose projects that do, run: acrefoot invest --max-risk {most}"
                 ));
             }

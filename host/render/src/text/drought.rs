@@ -131,8 +131,10 @@ pub fn sentence(run: &Drought) -> String {
         "If the record's worst drought, {}, began again now, {effects}.",
         span(run, run.record_years[0])
     )];
-    if !run.at_average.is_empty() {
-        let names = list(&run.at_average);
+    let mut at_average = run.model.arriving_volumes(run.length - 1);
+    at_average.retain(|&index| run.model.quantity(index).record().is_none());
+    if !at_average.is_empty() {
+        let names = list(at_average.iter().map(|&it| run.model.quantity_name(it)));
         sentences.push(format!(
             "That takes an average {names}, for lack of a record. A real drought may be worse."
         ));
